@@ -1,0 +1,52 @@
+//! Errors and warnings as data, so that one list serves terminals and rustc.
+
+/// A stretch of input: bytes of a decoded file, or tokens of a macro call.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    /// Which source: 0 is the spec, imported files follow.
+    pub source: usize,
+    pub start: usize,
+    pub end: usize,
+}
+
+/// A value and where the user wrote it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Spanned<T> {
+    pub value: T,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+/// A place, a cause and a fix.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub span: Span,
+    /// The cause, in the user's terms.
+    pub message: String,
+    /// What would work; shown under the excerpt.
+    pub fix: String,
+}
+
+impl Diagnostic {
+    pub fn error(span: Span, message: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Error,
+            span,
+            message: message.into(),
+            fix: fix.into(),
+        }
+    }
+
+    pub fn warning(span: Span, message: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Warning,
+            ..Self::error(span, message, fix)
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Generates IIR filters for microcontrollers.
+
+mod design;
+mod diagnostic;
+mod spec;

@@ -1,0 +1,15 @@
+//! Unchecked keys and values: the one shape that TOML and macro arguments are both read into.
+
+use crate::diagnostic::Spanned;
+
+/// Entries in the order written.
+pub type Table = Vec<(Spanned<String>, Spanned<Value>)>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    Number(f64),
+    Text(String),
+    Bool(bool),
+    Array(Vec<Spanned<Value>>),
+    Table(Table),
+}

@@ -1,0 +1,1 @@
+//! Macros that design filters at build time.
