@@ -1,5 +1,14 @@
 //! Generates IIR filters for microcontrollers.
 
+mod analysis;
+mod built;
 mod design;
 mod diagnostic;
+mod emit;
+#[cfg(feature = "cli")]
+mod export;
+mod kernel;
+mod plan;
+#[cfg(feature = "cli")]
+mod report;
 mod spec;

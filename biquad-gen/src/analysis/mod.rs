@@ -1,0 +1,1 @@
+//! Responses and norms of cascades.

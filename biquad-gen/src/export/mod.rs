@@ -1,0 +1,1 @@
+//! Coefficient tables for other tools.

@@ -1,0 +1,1 @@
+//! The typed straight-line program for one sample.

@@ -1,0 +1,1 @@
+//! From ideal sections and limits to word widths and quantized coefficients.
