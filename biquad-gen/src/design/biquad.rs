@@ -6,3 +6,42 @@ pub struct Biquad {
     pub b: [f64; 3],
     pub a: [f64; 3],
 }
+
+impl Biquad {
+    /// Divides through by `a[0]`. Equal coefficients, and ratios of two, stay exact.
+    pub fn normalised(b: [f64; 3], a: [f64; 3]) -> Self {
+        // Adding zero turns -0.0 into 0.0, which would otherwise be printed with its sign.
+        let divide = |c: f64| c / a[0] + 0.0;
+        Self {
+            b: b.map(divide),
+            a: a.map(divide),
+        }
+    }
+
+    /// The same section with its numerator multiplied by `gain`.
+    pub fn scaled(self, gain: f64) -> Self {
+        Self {
+            b: self.b.map(|b| b * gain + 0.0),
+            ..self
+        }
+    }
+
+    /// Whether both poles lie strictly inside the unit circle, decided without rounding error.
+    pub fn is_stable(&self) -> bool {
+        let (a1, a2) = (self.a[1].abs(), self.a[2]);
+        let sum = 1.0 + a2;
+        let rounded_away = a2 - (sum - 1.0);
+        a2.abs() < 1.0 && (a1 < sum || (a1 == sum && rounded_away > 0.0))
+    }
+
+    /// The distance of the outer pole from the origin.
+    pub fn pole_radius(&self) -> f64 {
+        let (half, a2) = (self.a[1].abs() / 2.0, self.a[2]);
+        let discriminant = libm::fma(half, half, -a2);
+        if discriminant < 0.0 {
+            libm::sqrt(a2)
+        } else {
+            half + libm::sqrt(discriminant)
+        }
+    }
+}

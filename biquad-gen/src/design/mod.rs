@@ -1,12 +1,145 @@
 //! The ideal filter, in f64. All elementary functions come from `libm`, so every host agrees.
+//!
+//! Equalities between coefficients that hold mathematically (b0 = b2, b1 = ±2·b0, b1 = a1, ...)
+//! hold exactly in the results, since the planner recognises structure by them.
 
+mod bessel;
 mod biquad;
+mod classic;
+mod cookbook;
+mod describe;
+mod elliptic;
+mod prototype;
+#[cfg(test)]
+mod tests;
 
 pub use biquad::Biquad;
+pub use describe::describe;
+
+use crate::diagnostic::Diagnostic;
+use crate::spec::{Band, Family, Preset, Section, Shape};
 
 /// One ideal second-order section and the index of the spec's section that it came from.
 #[derive(Clone, Copy, Debug)]
 pub struct Stage {
     pub biquad: Biquad,
     pub origin: usize,
+}
+
+/// The ideal sections in the order written, with `scale_db` in the first numerator.
+pub fn design(preset: &Preset) -> Result<Vec<Stage>, Vec<Diagnostic>> {
+    let mut stages = Vec::new();
+    let mut errors = Vec::new();
+    for (origin, section) in preset.sections.iter().enumerate() {
+        let biquads = match &section.shape {
+            Shape::Cookbook(cookbook) => cookbook::design(cookbook, preset.fs),
+            Shape::Classic(classic) => classic::design(classic, preset.fs),
+            Shape::Raw { b, a } => vec![Biquad::normalised(*b, *a)],
+        };
+        errors.extend(biquads.iter().find_map(|biquad| fault(biquad, section)));
+        stages.extend(biquads.into_iter().map(|biquad| Stage { biquad, origin }));
+    }
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    if let Some(Stage { biquad, .. }) = stages.first_mut() {
+        *biquad = biquad.scaled(amplitude(preset.scale_db));
+        if !biquad.b.iter().all(|b| b.is_finite()) || biquad.b == [0.0; 3] {
+            return Err(vec![Diagnostic::error(
+                preset.span,
+                "the overall gain is beyond the range of f64",
+                "bring `scale_db` closer to 0",
+            )]);
+        }
+    }
+    Ok(stages)
+}
+
+/// `preset` with the `f0` of its one section, or the edge of its low- or high-pass, replaced.
+pub fn retuned(preset: &Preset, f0: f64) -> Preset {
+    let mut preset = preset.clone();
+    match preset.sections.first_mut().map(|first| &mut first.shape) {
+        Some(Shape::Cookbook(cookbook)) => cookbook.f0 = f0,
+        Some(Shape::Classic(classic)) => {
+            if let Band::Lowpass(edge) | Band::Highpass(edge) = &mut classic.band {
+                *edge = f0;
+            }
+        }
+        Some(Shape::Raw { .. }) | None => {}
+    }
+    preset
+}
+
+fn amplitude(db: f64) -> f64 {
+    libm::pow(10.0, db / 20.0)
+}
+
+fn fault(biquad: &Biquad, section: &Section) -> Option<Diagnostic> {
+    let error = |message: &str, fix: &str| Some(Diagnostic::error(section.span, message, fix));
+    let raw = matches!(section.shape, Shape::Raw { .. });
+    let remedy = match &section.shape {
+        Shape::Raw { .. } => "check the numbers against their source",
+        Shape::Cookbook(_) => {
+            "use a less extreme width or gain, or move `f0` further from 0 Hz and from fs/2"
+        }
+        Shape::Classic(classic) if matches!(classic.family, Family::Elliptic { .. }) => {
+            "lower `order` or `ripple_db`, raise `stop_db`, or move the edges further from 0 Hz \
+             and from fs/2"
+        }
+        Shape::Classic(_) => {
+            "lower `order`, use less extreme levels, or move the edges further from each other, \
+             from 0 Hz and from fs/2"
+        }
+    };
+    if !biquad.b.iter().chain(&biquad.a).all(|c| c.is_finite()) {
+        error("the coefficients of this section are not finite", remedy)
+    } else if !biquad.is_stable() && raw {
+        Some(unstable_raw(biquad, section))
+    } else if !biquad.is_stable() {
+        error(
+            "this section is unstable: a pole is too close to the unit circle even for f64",
+            remedy,
+        )
+    } else if biquad.b == [0.0; 3] {
+        error(
+            "the numerator of this section is zero, so the filter would be silent",
+            if raw {
+                "if small coefficients were printed as 0, export them again with 17 significant \
+                 digits"
+            } else {
+                remedy
+            },
+        )
+    } else {
+        None
+    }
+}
+
+fn unstable_raw(biquad: &Biquad, section: &Section) -> Diagnostic {
+    // An error of e in a coefficient moves a double pole by √e, so four decimals can give 1.01.
+    const JUST_OUTSIDE: f64 = 1.02;
+    let radius = biquad.pole_radius();
+    let negated = Biquad {
+        a: [1.0, -biquad.a[1], -biquad.a[2]],
+        ..*biquad
+    };
+    let fix = if radius < JUST_OUTSIDE {
+        "too few printed digits are the likely cause (MATLAB writes five to CSV by default): \
+         export the coefficients again with 17 significant digits"
+    } else if negated.is_stable() {
+        "it would be stable with a1 and a2 negated, so the source probably uses the other sign \
+         convention; here the denominator is a0 + a1/z + a2/z^2"
+    } else {
+        "a stable section has |a2| < 1 and |a1| < 1 + a2 after division by a0; check the order \
+         of the numbers"
+    };
+    let place = if radius < 1.0 + 5e-7 {
+        "on the unit circle".to_owned()
+    } else if radius < 1e6 {
+        format!("outside the unit circle, at radius {radius:.6}")
+    } else {
+        "far outside the unit circle".to_owned()
+    };
+    let message = format!("this section is unstable: a pole lies {place}");
+    Diagnostic::error(section.span, message, fix)
 }

@@ -1,0 +1,62 @@
+//! The nine filters of Robert Bristow-Johnson's Audio EQ Cookbook.
+
+use std::f64::consts::{LN_2, PI};
+
+use libm::{cos, sin, sinh, sqrt, tan};
+
+use super::{Biquad, amplitude};
+use crate::spec::{Cookbook, Response, Width};
+
+/// One biquad for each harmonic.
+pub fn design(spec: &Cookbook, fs: f64) -> Vec<Biquad> {
+    let at = |harmonic: &f64| section(spec, 2.0 * PI * (harmonic * spec.f0 / fs), fs);
+    spec.harmonics.iter().map(at).collect()
+}
+
+fn section(spec: &Cookbook, w0: f64, fs: f64) -> Biquad {
+    let (sin_w0, cos_w0) = (sin(w0), cos(w0));
+    let gain = amplitude(spec.gain_db / 2.0);
+    let alpha = match spec.width {
+        Width::Q(q) => sin_w0 / (2.0 * q),
+        Width::Octaves(octaves) => sin_w0 * sinh(LN_2 / 2.0 * octaves * w0 / sin_w0),
+        Width::Hz(hz) => tan(PI * hz / fs),
+        Width::Slope(slope) => sin_w0 / 2.0 * sqrt((gain + 1.0 / gain) * (1.0 / slope - 1.0) + 2.0),
+    };
+    // (1 ∓ cos w0) / 2, without the cancellation near 0 Hz and fs/2.
+    let (low, high) = (square(sin(w0 / 2.0)), square(cos(w0 / 2.0)));
+    let resonator = |alpha: f64| [1.0 + alpha, -2.0 * cos_w0, 1.0 - alpha];
+    let shelf = |low: f64, high: f64| {
+        let damping = sqrt(gain) * alpha;
+        [
+            low + high + damping,
+            2.0 * (low - high),
+            low + high - damping,
+        ]
+    };
+    let poles = resonator(alpha);
+    let (b, a) = match spec.response {
+        Response::Lowpass => ([low, 2.0 * low, low], poles),
+        Response::Highpass => ([high, -2.0 * high, high], poles),
+        Response::Bandpass => ([alpha, 0.0, -alpha], poles),
+        Response::BandpassSkirt => ([sin_w0 / 2.0, 0.0, -sin_w0 / 2.0], poles),
+        Response::Notch => {
+            let floor = spec.depth_db.map_or(0.0, |depth| amplitude(-depth));
+            (resonator(alpha * floor), poles)
+        }
+        Response::Allpass => (resonator(-alpha), poles),
+        Response::Peaking => (resonator(alpha * gain), resonator(alpha / gain)),
+        Response::Lowshelf => (
+            shelf(gain * low, high).map(|b| gain * b),
+            shelf(low, gain * high),
+        ),
+        Response::Highshelf => (
+            shelf(low, gain * high).map(|b| gain * b),
+            shelf(gain * low, high),
+        ),
+    };
+    Biquad::normalised(b, a)
+}
+
+fn square(x: f64) -> f64 {
+    x * x
+}

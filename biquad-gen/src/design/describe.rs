@@ -1,0 +1,82 @@
+//! A section's parameters in words.
+
+use crate::spec::{Band, Classic, Cookbook, Family, Response, Section, Shape, Width};
+
+/// A short ASCII line in the spec's own terms, such as "notch, f0 = 50 Hz, q = 30".
+pub fn describe(section: &Section) -> String {
+    let parts = match &section.shape {
+        Shape::Cookbook(spec) => cookbook(spec),
+        Shape::Classic(spec) => classic(spec),
+        Shape::Raw { .. } => vec!["raw coefficients".to_owned()],
+    };
+    parts.join(", ")
+}
+
+fn cookbook(spec: &Cookbook) -> Vec<String> {
+    let (name, has_gain) = match spec.response {
+        Response::Lowpass => ("lowpass", false),
+        Response::Highpass => ("highpass", false),
+        Response::Bandpass => ("bandpass", false),
+        Response::BandpassSkirt => ("bandpass_skirt", false),
+        Response::Notch => ("notch", false),
+        Response::Allpass => ("allpass", false),
+        Response::Peaking => ("peaking", true),
+        Response::Lowshelf => ("lowshelf", true),
+        Response::Highshelf => ("highshelf", true),
+    };
+    let width = match spec.width {
+        Width::Q(q) => key("q", q),
+        Width::Octaves(octaves) => key("bw_octaves", octaves),
+        Width::Hz(hz) => key("bw_hz", hz),
+        Width::Slope(slope) => key("slope", slope),
+    };
+    let mut parts = vec![name.to_owned(), hertz("f0", spec.f0), width];
+    parts.extend(has_gain.then(|| key("gain_db", spec.gain_db)));
+    parts.extend(spec.depth_db.map(|depth| key("depth_db", depth)));
+    if spec.harmonics != [1.0] {
+        let multiples: Vec<_> = spec.harmonics.iter().copied().map(number).collect();
+        parts.push(format!("harmonics = [{}]", multiples.join(", ")));
+    }
+    parts
+}
+
+fn classic(spec: &Classic) -> Vec<String> {
+    let (family, ripple, stop) = match spec.family {
+        Family::Butterworth => ("Butterworth", None, None),
+        Family::LinkwitzRiley => ("Linkwitz-Riley", None, None),
+        Family::Bessel => ("Bessel", None, None),
+        Family::Chebyshev1 { ripple_db } => ("Chebyshev I", Some(ripple_db), None),
+        Family::Chebyshev2 { stop_db } => ("Chebyshev II", None, Some(stop_db)),
+        Family::Elliptic { ripple_db, stop_db } => ("elliptic", Some(ripple_db), Some(stop_db)),
+    };
+    let between = |low, high| format!("{}, {}", hertz("f_low", low), hertz("f_high", high));
+    let (band, edges) = match spec.band {
+        Band::Lowpass(f0) => ("lowpass", hertz("f0", f0)),
+        Band::Highpass(f0) => ("highpass", hertz("f0", f0)),
+        Band::Bandpass(low, high) => ("bandpass", between(low, high)),
+        Band::Bandstop(low, high) => ("bandstop", between(low, high)),
+    };
+    let order = format!("order = {}", spec.order);
+    let mut parts = vec![format!("{family} {band}"), order, edges];
+    parts.extend(ripple.map(|db| key("ripple_db", db)));
+    parts.extend(stop.map(|db| key("stop_db", db)));
+    parts
+}
+
+fn key(name: &str, value: f64) -> String {
+    format!("{name} = {}", number(value))
+}
+
+fn hertz(name: &str, value: f64) -> String {
+    format!("{} Hz", key(name, value))
+}
+
+/// At most seven significant digits, without trailing zeros.
+fn number(value: f64) -> String {
+    let rounded = format!("{value:.6e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-6..1e12).contains(&rounded.abs()) {
+        format!("{rounded}")
+    } else {
+        format!("{rounded:e}")
+    }
+}
