@@ -1,14 +1,39 @@
-//! Generates IIR filters for microcontrollers.
+//! Generates IIR filters for microcontrollers, as C and Rust that give the same bits.
+//!
+//! This library is for build scripts: see [`Builder`]. Depend on it with
+//! `default-features = false`, which leaves out the `biquad-gen` command and its dependencies.
 
 mod analysis;
+mod builder;
 mod built;
+#[cfg(feature = "cli")]
+mod cli;
+mod compile;
 mod design;
 mod diagnostic;
 mod emit;
+mod error;
 #[cfg(feature = "cli")]
 mod export;
+mod files;
 mod kernel;
 mod plan;
 #[cfg(feature = "cli")]
 mod report;
 mod spec;
+
+pub use builder::Builder;
+pub use error::Error;
+
+/// For the command and `biquad-macros` only. Any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    #[cfg(feature = "cli")]
+    pub use crate::cli::main;
+    pub use crate::diagnostic::{Diagnostic, Source, Span, Spanned, draw, printable};
+    pub use crate::emit::rust;
+    pub use crate::files::Inputs;
+    pub use crate::spec::limits::NESTING;
+    pub use crate::spec::tree::{Table, Value};
+    pub use crate::spec::{File, Filter, Spec};
+}

@@ -1,7 +1,23 @@
 //! From TOML, macro tokens and imported files to checked filters.
 
+mod cascade;
+mod check;
+mod decode;
+mod fields;
+mod filter;
 pub mod import;
+mod keys;
+pub mod limits;
 mod model;
+mod names;
+#[cfg(feature = "cli")]
+pub mod schema;
+mod section;
+mod spelling;
+mod syntax;
 pub mod tree;
+mod value;
 
+pub use check::{File, Spec};
+pub use decode::decode;
 pub use model::*;

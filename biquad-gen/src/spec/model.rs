@@ -183,3 +183,17 @@ pub enum Band {
     Bandpass(f64, f64),
     Bandstop(f64, f64),
 }
+
+impl Shape {
+    /// How many second-order sections it designs to.
+    pub fn biquads(&self) -> usize {
+        match self {
+            Self::Cookbook(cookbook) => cookbook.harmonics.len(),
+            Self::Classic(Classic { order, band, .. }) => match band {
+                Band::Lowpass(_) | Band::Highpass(_) => order.div_ceil(2) as usize,
+                Band::Bandpass(..) | Band::Bandstop(..) => *order as usize,
+            },
+            Self::Raw { .. } => 1,
+        }
+    }
+}

@@ -1,7 +1,11 @@
 //! Errors and warnings as data, so that one list serves terminals and rustc.
 
+mod draw;
+
+pub use draw::{Source, draw, draw_all, printable};
+
 /// A stretch of input: bytes of a decoded file, or tokens of a macro call.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Span {
     /// Which source: 0 is the spec, imported files follow.
     pub source: usize,
@@ -16,14 +20,15 @@ pub struct Spanned<T> {
     pub span: Span,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Whether a diagnostic stops the build.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
     Error,
     Warning,
 }
 
 /// A place, a cause and a fix.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Diagnostic {
     pub severity: Severity,
     pub span: Span,
@@ -34,6 +39,10 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
     pub fn error(span: Span, message: impl Into<String>, fix: impl Into<String>) -> Self {
         Self {
             severity: Severity::Error,

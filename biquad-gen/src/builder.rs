@@ -1,0 +1,92 @@
+//! Generating from a build script.
+
+use std::path::{Path, PathBuf};
+
+use crate::built::Built;
+use crate::diagnostic::draw_all;
+use crate::emit::{self, Origin};
+use crate::error::Error;
+use crate::files::{Inputs, Output, write_all};
+
+type Printer = fn(&[Built], &Origin) -> String;
+
+/// Generates C and Rust from a spec, in a `build.rs`.
+///
+/// ```no_run
+/// # fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let out_dir = std::path::PathBuf::from(std::env::var("OUT_DIR")?);
+/// biquad_gen::Builder::new("filters.toml")
+///     .emit_c("c/filters.h")
+///     .emit_rust(out_dir.join("filters.rs"))
+///     .run()?;
+/// # Ok(())
+/// # }
+/// ```
+#[derive(Clone, Debug)]
+#[must_use = "nothing is generated until `run` is called"]
+pub struct Builder {
+    spec: PathBuf,
+    outputs: Vec<(PathBuf, Printer)>,
+}
+
+impl Builder {
+    /// Starts from the TOML file at `spec`. In a build script, paths are relative to the crate's
+    /// manifest.
+    pub fn new(spec: impl AsRef<Path>) -> Self {
+        Self {
+            spec: spec.as_ref().to_path_buf(),
+            outputs: Vec::new(),
+        }
+    }
+
+    /// Asks for a C header at `path`.
+    pub fn emit_c(self, path: impl AsRef<Path>) -> Self {
+        self.emit(path.as_ref(), emit::c)
+    }
+
+    /// Asks for Rust items at `path`, to be used with `include!` or `mod`.
+    pub fn emit_rust(self, path: impl AsRef<Path>) -> Self {
+        self.emit(path.as_ref(), emit::rust)
+    }
+
+    fn emit(mut self, path: &Path, printer: Printer) -> Self {
+        self.outputs.push((path.to_path_buf(), printer));
+        self
+    }
+
+    /// Builds the filters and writes the files that have changed, creating their folders. Tells
+    /// cargo to watch the spec and its imports, and passes warnings on to it.
+    ///
+    /// # Errors
+    ///
+    /// If the spec has faults, or a file cannot be read or written. No file has then been touched.
+    pub fn run(self) -> Result<(), Error> {
+        let mut inputs = Inputs::default();
+        let spec = inputs.load(&self.spec);
+        for path in &inputs.paths {
+            // Cargo reads one instruction a line, and has no way to escape a line break.
+            let line = path.to_str().filter(|line| !line.contains(['\n', '\r']));
+            let why = "cargo needs a UTF-8 path with no line break";
+            let line = line.ok_or_else(|| Error::file("watch", path, why))?;
+            println!("cargo:rerun-if-changed={line}");
+        }
+
+        let mut spec = spec?;
+        let built = spec.build();
+        spec.verdict()?;
+        for line in draw_all(&spec.diagnostics, &spec.sources).lines() {
+            println!(
+                "cargo:warning={}",
+                line.strip_prefix("warning: ").unwrap_or(line)
+            );
+        }
+
+        let origin = spec.origin();
+        let print = |(path, printer): (PathBuf, Printer)| Output {
+            path,
+            text: printer(&built, &origin),
+        };
+        let outputs: Vec<_> = self.outputs.into_iter().map(print).collect();
+        write_all(&outputs, &inputs)
+    }
+}

@@ -1,0 +1,81 @@
+//! Flags and subcommands.
+
+use std::path::PathBuf;
+
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser, Subcommand, ValueHint};
+
+use super::product::Product;
+
+const EXAMPLES: &str = "\
+Examples:
+  biquad-gen init
+  biquad-gen filters.toml --emit c -o filters.h
+  biquad-gen filters.toml --emit c,rust --out-dir generated
+  biquad-gen filters.toml --emit c -o filters.h --check
+
+Exit status: 0 done; 1 bad spec, stale output or a failed read or write; 2 bad usage.";
+
+/// Generates IIR filters for microcontrollers, in C and Rust, from a TOML spec
+#[derive(Parser)]
+#[command(name = "biquad-gen", version, after_help = EXAMPLES)]
+#[command(args_conflicts_with_subcommands = true, arg_required_else_help = true)]
+pub struct Args {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub generate: Generate,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Write a commented starter spec
+    Init {
+        /// The file to create, or - for standard output
+        #[arg(default_value = "filters.toml")]
+        path: PathBuf,
+    },
+    /// Print a JSON Schema of the spec, for completion in editors
+    Schema,
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("place").args(["output", "out_dir"]))]
+pub struct Generate {
+    /// The TOML file that describes the filters
+    #[arg(required = true, value_hint = ValueHint::FilePath)]
+    pub spec: Option<PathBuf>,
+
+    /// What to generate, separated by commas [default: by the extension of --output, else c]
+    #[arg(long, value_name = "KIND", value_delimiter = ',', ignore_case = true)]
+    pub emit: Vec<Product>,
+
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+
+    /// Write files named after the spec into this folder
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub out_dir: Option<PathBuf>,
+
+    /// Write nothing, and exit with 1 if a file is missing or out of date
+    #[arg(long, requires = "place")]
+    pub check: bool,
+
+    /// Also write a Make rule that lists the spec and its imports
+    #[arg(long, value_name = "FILE", requires = "place", value_hint = ValueHint::FilePath)]
+    pub depfile: Option<PathBuf>,
+
+    /// Print only warnings and errors
+    #[arg(short, long)]
+    pub quiet: bool,
+}
+
+/// Ends the process as clap does for the mistakes that it finds itself.
+pub fn bad_usage(message: &str) -> ! {
+    Args::command()
+        .error(ErrorKind::ArgumentConflict, message)
+        .exit()
+}

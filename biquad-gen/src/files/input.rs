@@ -1,0 +1,61 @@
+//! Reads a spec and its imports, and remembers which files those were.
+
+use std::fs;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use crate::diagnostic::Source;
+use crate::error::Error;
+use crate::spec::tree::Table;
+use crate::spec::{File, Spec, limits};
+
+/// The files that a result depends on.
+#[derive(Debug, Default)]
+pub struct Inputs {
+    /// The spec first. Includes files that could not be read.
+    pub paths: Vec<PathBuf>,
+}
+
+impl Inputs {
+    /// Reads and checks a spec, which may be a pipe.
+    pub fn load(&mut self, path: &Path) -> Result<Spec, Error> {
+        self.paths.push(path.to_path_buf());
+        let file = read(path, limits::SPEC_BYTES).map_err(|why| Error::file("read", path, why))?;
+        let folder = path.parent().unwrap_or(Path::new(""));
+        Ok(Spec::from_toml(file, &mut |name| self.import(folder, name)))
+    }
+
+    /// Checks a macro's arguments, whose imports are relative to `folder`.
+    pub fn check(&mut self, tree: &Table, source: Source, folder: &Path) -> Spec {
+        Spec::from_tree(tree, source, &mut |name| self.import(folder, name))
+    }
+
+    fn import(&mut self, folder: &Path, name: &str) -> Result<File, String> {
+        // A spec that was written on Windows must build elsewhere too.
+        let path = folder.join(name.replace('\\', "/"));
+        if !self.paths.contains(&path) {
+            self.paths.push(path.clone());
+        }
+        // Opening a pipe or a device could block for ever.
+        let file = fs::metadata(&path).and_then(|metadata| {
+            if !metadata.is_file() {
+                return Err(io::Error::other("it is not a regular file"));
+            }
+            read(&path, limits::IMPORT_BYTES)
+        });
+        file.map_err(|why| format!("{}: {why}", path.display()))
+    }
+}
+
+fn read(path: &Path, limit: usize) -> io::Result<File> {
+    let mut bytes = Vec::new();
+    fs::File::open(path)?
+        .take(limit as u64 + 1)
+        .read_to_end(&mut bytes)?;
+    if bytes.len() > limit {
+        let why = format!("it is larger than the limit of {} MiB", limit >> 20);
+        return Err(io::Error::other(why));
+    }
+    let name = path.display().to_string();
+    Ok(File { name, bytes })
+}

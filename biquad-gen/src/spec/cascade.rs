@@ -1,0 +1,199 @@
+//! Gathers the sections of one filter or preset: its own, a list, or an imported file.
+
+use super::check::Checker;
+use super::fields::{Fields, Scope, section_keys};
+use super::import::{self, Options, Shelves, Signs};
+use super::keys::{Key, Level};
+use super::spelling::quoted;
+use super::tree::Value;
+use super::value::Datum;
+use super::{Preset, Section, decode, limits, section};
+use crate::diagnostic::{Source, Span, Spanned};
+
+const ORIGINS: [Key; 3] = [Key::Sections, Key::Import, Key::Type];
+
+/// What the sections of one preset have in common.
+#[derive(Clone, Copy)]
+pub struct Setting<'s, 'a> {
+    pub scope: &'s Scope<'s, 'a>,
+    pub defaults: &'s Fields<'a>,
+    pub span: Span,
+    pub tuned_from: Option<Spanned<f64>>,
+}
+
+impl Checker<'_> {
+    /// Gives a preset with no name.
+    pub(super) fn cascade(&mut self, setting: Setting) -> Option<Preset> {
+        let Setting { scope, span, .. } = setting;
+        if scope.peek(Key::Fs).is_none() {
+            let fix = "add, for example, `fs = 48000`";
+            self.error(span, "the sample rate `fs` is missing", fix);
+        }
+        let fs = scope.number(Key::Fs).map(|fs| fs.value);
+        let mut scale_db = scope.number(Key::ScaleDb).map_or(0.0, |db| db.value);
+
+        let origins = scope.nearest_of(&ORIGINS);
+        let origin = ORIGINS
+            .into_iter()
+            .find(|&key| origins.iter().any(|field| field.key == key));
+        let sections = match origin {
+            Some(Key::Sections) => self.listed(setting, fs),
+            Some(Key::Import) => self.imported(scope, fs).map(|imported| {
+                scale_db += imported.scale_db;
+                imported.sections
+            }),
+            _ => self
+                .section(scope, span, setting, fs)
+                .map(|only| vec![only]),
+        };
+        let overridden = |&key: &Key| origins.iter().all(|field| field.key != key);
+        scope.excuse(
+            &[Key::Sections, Key::Import]
+                .into_iter()
+                .filter(overridden)
+                .collect::<Vec<_>>(),
+        );
+        scope.refuse(
+            &[Key::Import],
+            "a filter takes its sections from `sections` or from `import`; keep one",
+        );
+        scope.refuse(
+            &[Key::ImportSigns, Key::ImportShelves],
+            "it says how to read the file in `import`",
+        );
+
+        let sections = sections?;
+        let biquads: usize = sections.iter().map(|section| section.shape.biquads()).sum();
+        self.biquads += biquads.saturating_sub(sections.len());
+        if biquads > limits::BIQUADS {
+            self.too_many_biquads(span, biquads);
+            return None;
+        }
+        let preset = Preset {
+            name: None,
+            span,
+            fs: fs?,
+            scale_db,
+            sections,
+        };
+        (!scope.is_faulty()).then_some(preset)
+    }
+
+    fn too_many_biquads(&mut self, span: Span, count: usize) {
+        let cause = format!("the filter has {count} second-order sections");
+        let fix = format!(
+            "the limit is {}; split it into several filters",
+            limits::BIQUADS
+        );
+        self.error(span, cause, fix);
+    }
+
+    fn section(
+        &mut self,
+        scope: &Scope,
+        span: Span,
+        setting: Setting,
+        fs: Option<f64>,
+    ) -> Option<Section> {
+        self.biquads += 1;
+        let reader = section::Reader {
+            scope,
+            span,
+            fs,
+            tuned_from: setting.tuned_from,
+            diagnostics: &mut self.diagnostics,
+        };
+        reader.section()
+    }
+
+    fn listed(&mut self, setting: Setting, fs: Option<f64>) -> Option<Vec<Section>> {
+        let why = "the filter has `sections`: put the key in one of them (a preset gives a whole new list)";
+        setting.scope.refuse(&section_keys(), why);
+        let Some(Spanned {
+            value: Datum::Sections(items),
+            span,
+        }) = setting.scope.take(Key::Sections)
+        else {
+            Scope::new(vec![setting.defaults]).excuse(&section_keys());
+            return None;
+        };
+        if items.len() > limits::BIQUADS {
+            self.too_many_biquads(span, items.len());
+            return None;
+        }
+        let read = |item: &Spanned<Value>| {
+            let Value::Table(table) = &item.value else {
+                let fix = "for example `{ type = \"lowpass\", f0 = 1000 }`";
+                self.error(item.span, "a section must be a table", fix);
+                return None;
+            };
+            let fields = Fields::read(table, Level::Section, &mut self.diagnostics);
+            let scope = Scope::new(vec![&fields, setting.defaults]);
+            let section = self.section(&scope, item.span, setting, fs);
+            fields.finish(&mut self.diagnostics);
+            section
+        };
+        let sections: Vec<_> = items.iter().map(read).collect();
+        sections.into_iter().collect()
+    }
+
+    fn imported(&mut self, scope: &Scope, fs: Option<f64>) -> Option<import::Imported> {
+        scope.refuse(
+            &section_keys(),
+            "the filter's sections come from the file in `import`",
+        );
+        let options = Options {
+            signs: scope.word(Key::ImportSigns).map(|word| match word {
+                "negated" => Signs::Negated,
+                _ => Signs::Cookbook,
+            }),
+            shelves: scope.word(Key::ImportShelves).map(|word| match word {
+                "midpoint" => Shelves::Midpoint,
+                _ => Shelves::Corner,
+            }),
+        };
+        let Spanned {
+            value: Datum::Path(path),
+            span,
+        } = scope.take(Key::Import)?
+        else {
+            return None;
+        };
+        let source = self.source(path, span)?;
+        let text = &self.sources[source].text;
+        self.imported_bytes += text.len();
+        if scope.is_faulty() {
+            return None;
+        }
+        let imported = import::parse(text, source, fs?, options, &mut self.diagnostics)?;
+        self.biquads += imported.sections.len();
+        if imported.sections.is_empty() {
+            let cause = format!("{} holds no sections", quoted(path));
+            self.error(span, cause, "a filter needs at least one");
+            return None;
+        }
+        Some(imported)
+    }
+
+    /// Reads a file the first time that it is named.
+    fn source(&mut self, path: &str, span: Span) -> Option<usize> {
+        if let Some(&source) = self.imports.get(path) {
+            return Some(source);
+        }
+        let read = (self.read)(path).and_then(|file| {
+            let text =
+                decode(&file.bytes).map_err(|why| format!("{why}; save it as UTF-8 text"))?;
+            Ok((file.name, text))
+        });
+        let cause = || format!("cannot import {}", quoted(path));
+        let (name, text) = read.map_err(|why| self.error(span, cause(), why)).ok()?;
+        let source = self.sources.len();
+        self.sources.push(Source {
+            name,
+            text,
+            imported_at: Some(span),
+        });
+        self.imports.insert(path.to_string(), source);
+        Some(source)
+    }
+}

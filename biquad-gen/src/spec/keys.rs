@@ -1,0 +1,227 @@
+//! Every key of a spec: its spellings, its place, and the values it takes. The checker and the
+//! JSON Schema both read this table.
+
+use super::limits;
+
+/// The innermost table that takes a key; the tables around it take it too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    Section,
+    Preset,
+    Filter,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unit {
+    None,
+    Hertz,
+    Decibels,
+    Octaves,
+    Lsb,
+}
+
+/// A number from `min` to `max`, both included.
+#[derive(Clone, Copy, Debug)]
+pub struct Quantity {
+    pub unit: Unit,
+    pub min: f64,
+    pub max: f64,
+}
+
+/// A name, then its other spellings.
+pub type Spellings = &'static [&'static str];
+
+#[derive(Clone, Copy, Debug)]
+pub enum Kind {
+    Number(Quantity),
+    Integer(u32, u32),
+    /// A list with a least and a greatest length.
+    Numbers(Quantity, usize, usize),
+    Word(&'static [Spellings]),
+    Flag,
+    Path,
+    Sections,
+    Presets,
+    Tune,
+}
+
+pub struct Definition {
+    pub key: Key,
+    pub spellings: Spellings,
+    pub level: Level,
+    pub kind: Kind,
+    /// A value that would do, as TOML.
+    pub example: &'static str,
+    #[cfg(feature = "cli")]
+    pub meaning: &'static str,
+}
+
+const fn quantity(unit: Unit, min: f64, max: f64) -> Quantity {
+    Quantity { unit, min, max }
+}
+
+const fn number(unit: Unit, min: f64, max: f64) -> Kind {
+    Kind::Number(quantity(unit, min, max))
+}
+
+pub const FREQUENCY: Quantity = quantity(Unit::Hertz, 1e-9, 1e12);
+const HERTZ: Kind = Kind::Number(FREQUENCY);
+const LIMIT_DB: Kind = number(Unit::Decibels, -400.0, -0.001);
+const COEFFICIENTS: Kind = Kind::Numbers(quantity(Unit::None, -1e18, 1e18), 3, 3);
+
+const TYPES: &[Spellings] = &[
+    &["lowpass", "lpf", "lp", "highcut"],
+    &["highpass", "hpf", "hp", "lowcut"],
+    &["bandpass", "bpf", "bp"],
+    &["bandpass_skirt", "bpf_skirt"],
+    &["notch"],
+    &["allpass", "apf", "ap"],
+    &["peaking", "peaking_eq", "peak", "peq", "pk", "bell"],
+    &["lowshelf", "low_shelving", "ls", "lsf"],
+    &["highshelf", "high_shelving", "hs", "hsf"],
+    &["bandstop", "band_reject", "bsf"],
+    &["raw"],
+];
+const FAMILIES: &[Spellings] = &[
+    &["butterworth", "butter"],
+    &["linkwitz_riley", "lr"],
+    &["bessel"],
+    &["chebyshev1", "cheby1", "chebyshev_i"],
+    &["chebyshev2", "cheby2", "chebyshev_ii", "inverse_chebyshev"],
+    &["elliptic", "ellip", "cauer"],
+];
+const FORMATS: &[Spellings] = &[
+    &["q15", "q1.15", "int16", "int16_t", "i16"],
+    &["q31", "q1.31", "int32", "int32_t", "i32"],
+    &["f32", "float", "float32"],
+    &["f64", "double", "float64"],
+];
+
+macro_rules! keys {
+    ($($key:ident $spellings:tt $level:ident, $kind:expr, $example:literal, $meaning:literal;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Key { $($key),* }
+
+        pub const KEYS: &[Definition] = &[$(Definition {
+            key: Key::$key,
+            spellings: &$spellings,
+            level: Level::$level,
+            kind: $kind,
+            example: $example,
+            #[cfg(feature = "cli")]
+            meaning: $meaning,
+        }),*];
+    };
+}
+
+keys! {
+    Fs ["fs", "sample_rate", "sampling_rate"] Preset, number(Unit::Hertz, 1e-6, 1e12), "48000",
+        "Sample rate in Hz.";
+    ScaleDb ["scale_db"] Preset, number(Unit::Decibels, -200.0, 200.0), "-6",
+        "Overall gain in dB.";
+    Sections ["sections"] Preset, Kind::Sections, "[{ type = \"lowpass\", f0 = 1000 }]",
+        "The cascade.";
+    Import ["import"] Preset, Kind::Path, "\"eq.txt\"",
+        "A file of sections, relative to the spec.";
+    ImportSigns ["import_signs"] Preset, Kind::Word(&[&["cookbook"], &["negated"]]), "\"negated\"",
+        "The sign of a1 and a2 in an imported table of five columns.";
+    ImportShelves ["import_shelves"] Preset, Kind::Word(&[&["corner"], &["midpoint"]]), "\"corner\"",
+        "What Fc means in imported LS and HS lines that have a Q.";
+
+    Format ["format"] Filter, Kind::Word(FORMATS), "\"q15\"",
+        "The type of the samples going in and out.";
+    Precision ["precision"] Filter, Kind::Word(&[&["auto"], &["plain"]]), "\"plain\"",
+        "auto takes the cheapest kernel within the limits; plain is the textbook kernel.";
+    ResponseErrorDb ["response_error_db"] Filter, LIMIT_DB, "-60",
+        "Limit on the error of the response, in dB relative to its peak.";
+    NoiseDbfs ["noise_dbfs"] Filter, LIMIT_DB, "-90",
+        "Fixed point: limit on rms arithmetic error, in dB relative to full scale.";
+    MaxErrorLsb ["max_error_lsb"] Filter, number(Unit::Lsb, 0.001, 4294967296.0), "1",
+        "Fixed point: a proven bound on the output's error, for every input.";
+    FracBits ["frac_bits"] Filter, Kind::Integer(0, 31), "13",
+        "Plain fixed point: fraction bits of the coefficients.";
+    Structure ["structure"] Filter, Kind::Word(&[&["df1"], &["df2t", "tdf2"]]), "\"df2t\"",
+        "df1, or df2t with plain floats.";
+    Channels ["channels"] Filter, Kind::Integer(1, limits::CHANNELS), "2",
+        "Interleaved channels, each with its own state.";
+    Presets ["presets"] Filter, Kind::Presets, "{ eu = { f0 = 50 }, us = { f0 = 60 } }",
+        "Named overrides of keys, switched at run time. The first is the default.";
+    Tune ["tune"] Filter, Kind::Tune, "{ f0 = [40, 400] }",
+        "The range of f0 for retuning at run time.";
+    SelfTest ["self_test"] Filter, Kind::Flag, "true",
+        "Also emit a known-answer test.";
+    ReportAt ["report_at"] Filter, Kind::Numbers(FREQUENCY, 1, limits::LIST), "[10, 100]",
+        "Frequencies in Hz at which reports give gain, phase and delay.";
+
+    Type ["type"] Section, Kind::Word(TYPES), "\"lowpass\"",
+        "The kind of response.";
+    F0 ["f0", "fc", "freq", "frequency", "cutoff"] Section, HERTZ, "1000",
+        "Centre, corner or shelf midpoint frequency in Hz.";
+    GainDb ["gain_db", "db_gain"] Section, number(Unit::Decibels, -120.0, 120.0), "3",
+        "Gain in dB of a peaking or shelving section.";
+    Q ["q"] Section, number(Unit::None, 0.001, 1e6), "0.707",
+        "Width as a quality factor.";
+    BwOctaves ["bw_octaves", "bw_oct"] Section, number(Unit::Octaves, 1e-6, 20.0), "1",
+        "Width in octaves.";
+    BwHz ["bw_hz"] Section, HERTZ, "10",
+        "Width in Hz.";
+    Slope ["slope", "s"] Section, number(Unit::None, 0.001, 1000.0), "1",
+        "Steepness of a shelf; 1 is the steepest without overshoot.";
+    DepthDb ["depth_db"] Section, number(Unit::Decibels, 0.001, 300.0), "40",
+        "Depth in dB of a notch of finite depth.";
+    Harmonics ["harmonics"] Section,
+        Kind::Numbers(quantity(Unit::None, 0.001, 1e6), 1, limits::LIST), "[1, 3, 5]",
+        "Repeat the section at these multiples of f0.";
+    Order ["order"] Section, Kind::Integer(1, limits::ORDER), "4",
+        "Order of the analog prototype, as in scipy.signal.iirfilter.";
+    Family ["family"] Section, Kind::Word(FAMILIES), "\"bessel\"",
+        "The analog prototype of a filter with an order.";
+    RippleDb ["ripple_db"] Section, number(Unit::Decibels, 1e-6, 40.0), "0.5",
+        "Pass-band ripple in dB, for chebyshev1 and elliptic.";
+    StopDb ["stop_db"] Section, number(Unit::Decibels, 0.1, 300.0), "60",
+        "Stop-band attenuation in dB, for chebyshev2 and elliptic.";
+    FLow ["f_low"] Section, HERTZ, "300",
+        "Lower edge in Hz of a band with an order.";
+    FHigh ["f_high"] Section, HERTZ, "3400",
+        "Upper edge in Hz of a band with an order.";
+    B ["b"] Section, COEFFICIENTS, "[0.25, 0.5, 0.25]",
+        "Numerator of a raw section: b0, b1, b2.";
+    A ["a"] Section, COEFFICIENTS, "[1, -0.5, 0.25]",
+        "Denominator of a raw section: a0, a1, a2, with the cookbook's signs.";
+}
+
+/// Words that leave a unit or a meaning open, and the key that is most likely meant.
+pub const NEAR_MISSES: &[(&str, Key)] = &[
+    ("gain", Key::GainDb),
+    ("bw", Key::BwHz),
+    ("bandwidth", Key::BwHz),
+    ("width", Key::BwHz),
+    ("depth", Key::DepthDb),
+    ("ripple", Key::RippleDb),
+    ("rp", Key::RippleDb),
+    ("rs", Key::StopDb),
+    ("attenuation", Key::StopDb),
+    ("scale", Key::ScaleDb),
+    ("preamp", Key::ScaleDb),
+    ("rate", Key::Fs),
+    ("f", Key::F0),
+    ("fo", Key::F0),
+    ("center", Key::F0),
+    ("centre", Key::F0),
+    ("kind", Key::Type),
+];
+
+impl Key {
+    pub fn definition(self) -> &'static Definition {
+        &KEYS[self as usize]
+    }
+
+    pub fn name(self) -> &'static str {
+        self.definition().spellings[0]
+    }
+
+    /// `f0 = 1000`, in backticks.
+    pub fn example(self) -> String {
+        format!("`{} = {}`", self.name(), self.definition().example)
+    }
+}

@@ -1,0 +1,353 @@
+//! Checks the keys of one section against each other and the sample rate.
+
+use super::fields::{Scope, section_keys};
+use super::keys::Key;
+use super::spelling::figure;
+use super::{Band, Classic, Cookbook, Family, Response, Section, Shape, Width};
+use crate::diagnostic::{Diagnostic, Span, Spanned};
+
+const WIDTHS: [Key; 4] = [Key::Q, Key::BwOctaves, Key::BwHz, Key::Slope];
+const EDGES: [Key; 2] = [Key::FLow, Key::FHigh];
+
+pub struct Reader<'r, 's, 'a> {
+    pub scope: &'r Scope<'s, 'a>,
+    /// Where to point when a key is missing.
+    pub span: Span,
+    /// Nothing if it is missing or faulty, which has been reported.
+    pub fs: Option<f64>,
+    /// Stands in for a missing `f0`.
+    pub tuned_from: Option<Spanned<f64>>,
+    pub diagnostics: &'r mut Vec<Diagnostic>,
+}
+
+// Each method takes all the keys it can use before it gives up, so that one fault hides no other
+// and no good key is blamed for having no effect.
+impl Reader<'_, '_, '_> {
+    pub fn section(mut self) -> Option<Section> {
+        let scope = self.scope;
+        self.require(Key::Type, "a section");
+        let Some(name) = scope.word(Key::Type) else {
+            scope.excuse(&section_keys());
+            return None;
+        };
+        let shape = match name {
+            "raw" => self.raw(),
+            "lowpass" | "highpass" | "bandpass" | "bandstop" if self.is_classic(name) => {
+                self.classic(name).map(Shape::Classic)
+            }
+            _ => self.cookbook(name).map(Shape::Cookbook),
+        };
+        scope.refuse(&[Key::B, Key::A], "only a `raw` section takes coefficients");
+        scope.refuse(
+            &[Key::GainDb],
+            "only peaking and shelving sections have a gain; `scale_db` sets a filter's overall gain",
+        );
+        scope.refuse(&[Key::DepthDb], "only a notch has a depth");
+        let span = self.span;
+        shape
+            .filter(|_| !scope.is_faulty())
+            .map(|shape| Section { span, shape })
+    }
+
+    fn fail<T>(
+        &mut self,
+        span: Span,
+        cause: impl Into<String>,
+        fix: impl Into<String>,
+    ) -> Option<T> {
+        self.diagnostics.push(Diagnostic::error(span, cause, fix));
+        None
+    }
+
+    fn require(&mut self, key: Key, who: &str) {
+        if self.scope.peek(key).is_none() && !self.scope.has_unknown() {
+            let cause = format!("{who} needs `{}`", key.name());
+            self.fail::<()>(
+                self.span,
+                cause,
+                format!("add, for example, {}", key.example()),
+            );
+        }
+    }
+
+    fn required(&mut self, key: Key, who: &str) -> Option<Spanned<f64>> {
+        self.require(key, &format!("`{who}`"));
+        self.scope.number(key)
+    }
+
+    /// A frequency that must lie below half the sample rate.
+    fn frequency(&mut self, key: Key, who: &str) -> Option<Spanned<f64>> {
+        if key == Key::F0 && self.scope.peek(key).is_none() && self.tuned_from.is_some() {
+            return self.tuned_from;
+        }
+        let hz = self.required(key, who)?;
+        let checked = below_nyquist(key.name(), hz, self.fs?);
+        checked.map_err(|error| self.diagnostics.push(error)).ok()?;
+        Some(hz)
+    }
+
+    fn raw(&mut self) -> Option<Shape> {
+        let [b, a] = [Key::B, Key::A].map(|key| {
+            self.require(key, "`raw`");
+            self.scope.numbers(key)
+        });
+        self.scope
+            .refuse(&section_keys(), "a `raw` section takes only `b` and `a`");
+        if let Some(b) = b.filter(|b| b.value == [0.0; 3]) {
+            self.fail::<()>(b.span, "b is all zeros", "the filter would be silent");
+        }
+        if let Some(a) = a.filter(|a| a.value[0].abs() < 1e-18) {
+            return self.fail(
+                a.span,
+                "a0 must not be zero",
+                "`a` is [a0, a1, a2], and a0 is usually 1",
+            );
+        }
+        Some(Shape::Raw {
+            b: b?.value.try_into().ok().filter(|b| *b != [0.0; 3])?,
+            a: a?.value.try_into().ok()?,
+        })
+    }
+
+    /// Whether the section comes from an analog prototype and not from the cookbook.
+    fn is_classic(&self, name: &str) -> bool {
+        let insists = |keys: &[Key]| keys.iter().any(|&key| self.scope.insists_on(key));
+        let is_band = name.starts_with("band");
+        let has_width = insists(&WIDTHS);
+        let is_cookbook = has_width || insists(&[Key::Harmonics]) || is_band && insists(&[Key::F0]);
+        insists(&[Key::Order])
+            || !has_width && (insists(&[Key::Family]) || is_band && insists(&EDGES))
+            || !is_cookbook && self.scope.peek(Key::Order).is_some()
+    }
+
+    fn cookbook(&mut self, name: &str) -> Option<Cookbook> {
+        use Response::*;
+        let scope = self.scope;
+        let response = match name {
+            "lowpass" => Lowpass,
+            "highpass" => Highpass,
+            "bandpass" => Bandpass,
+            "bandpass_skirt" => BandpassSkirt,
+            "allpass" => Allpass,
+            "peaking" => Peaking,
+            "lowshelf" => Lowshelf,
+            "highshelf" => Highshelf,
+            _ => Notch,
+        };
+        let f0 = self.frequency(Key::F0, name);
+        let gain_db = match response {
+            Peaking | Lowshelf | Highshelf => self.required(Key::GainDb, name).map(|db| db.value),
+            _ => Some(0.0),
+        };
+        let width = self.width(name, response, gain_db);
+        let depth_db = (response == Notch).then(|| scope.number(Key::DepthDb));
+        let harmonics = self.harmonics(f0.map(|f0| f0.value));
+        scope.refuse(
+            &[
+                Key::Order,
+                Key::Family,
+                Key::RippleDb,
+                Key::StopDb,
+                Key::FLow,
+                Key::FHigh,
+            ],
+            "it is for a lowpass, highpass, bandpass or bandstop that has an `order` and no width",
+        );
+        Some(Cookbook {
+            response,
+            f0: f0?.value,
+            width: width?,
+            gain_db: gain_db?,
+            depth_db: depth_db.flatten().map(|db| db.value),
+            harmonics: harmonics?,
+        })
+    }
+
+    fn width(&mut self, name: &str, response: Response, gain_db: Option<f64>) -> Option<Width> {
+        let is_shelf = matches!(response, Response::Lowshelf | Response::Highshelf);
+        let keys = if is_shelf { &WIDTHS[..] } else { &WIDTHS[..3] };
+        let given = self.scope.nearest_of(keys);
+        self.scope.excuse(keys);
+        self.scope.refuse(
+            &[Key::Slope],
+            "only shelves have a slope; use `q`, `bw_octaves` or `bw_hz`",
+        );
+        let key = match given[..] {
+            [] if is_shelf => return Some(Width::Slope(1.0)),
+            [] if matches!(response, Response::Lowpass | Response::Highpass) => {
+                return Some(Width::Q(std::f64::consts::FRAC_1_SQRT_2));
+            }
+            [] if self.scope.has_unknown() || self.scope.insists_on(Key::Slope) => return None,
+            [] => {
+                let fix = "add one of `q`, `bw_octaves` and `bw_hz`";
+                return self.fail(self.span, format!("`{name}` needs a width"), fix);
+            }
+            [only] => only.key,
+            [first, second, ..] if first.datum.is_none() || second.datum.is_none() => return None,
+            [first, second, ..] => {
+                let names = (first.key.name(), second.key.name());
+                let cause = format!("two widths: `{}` and `{}`", names.0, names.1);
+                return self.fail(second.key_span, cause, "keep one of them");
+            }
+        };
+        let width = self.scope.number(key)?;
+        match key {
+            Key::Q => Some(Width::Q(width.value)),
+            Key::BwOctaves => Some(Width::Octaves(width.value)),
+            Key::BwHz => self.frequency(key, name).map(|hz| Width::Hz(hz.value)),
+            _ => self.slope(width, gain_db?),
+        }
+    }
+
+    /// The cookbook takes the root of (A + 1/A)(1/S − 1) + 2, which must be positive.
+    fn slope(&mut self, slope: Spanned<f64>, gain_db: f64) -> Option<Width> {
+        let a = libm::pow(10.0, gain_db / 40.0);
+        let sum = a + 1.0 / a;
+        if sum * (1.0 / slope.value - 1.0) + 2.0 > 0.0 {
+            return Some(Width::Slope(slope.value));
+        }
+        let steepest = (sum / (sum - 2.0) * 1000.0).floor() / 1000.0;
+        let fix = format!(
+            "at {} dB, slope must be under {}",
+            figure(gain_db),
+            figure(steepest)
+        );
+        self.fail(
+            slope.span,
+            "no shelf of this gain has so steep a slope",
+            fix,
+        )
+    }
+
+    fn harmonics(&mut self, f0: Option<f64>) -> Option<Vec<f64>> {
+        let Some(Spanned { value: all, span }) = self.scope.numbers(Key::Harmonics) else {
+            return Some(vec![1.0]);
+        };
+        if let Some(at) = (1..all.len()).find(|&at| all[..at].contains(&all[at])) {
+            let cause = format!("harmonic {} is listed twice", figure(all[at]));
+            return self.fail(span, cause, "list each multiple of f0 once");
+        }
+        let highest = all.iter().copied().fold(0.0, f64::max);
+        let value = highest * f0?;
+        let what = format!("harmonic {} ({} Hz)", figure(highest), figure(value));
+        let checked = below_nyquist(&what, Spanned { value, span }, self.fs?);
+        checked.map_err(|error| self.diagnostics.push(error)).ok()?;
+        Some(all.to_vec())
+    }
+
+    fn classic(&mut self, name: &str) -> Option<Classic> {
+        let scope = self.scope;
+        self.require(Key::Order, "a section with a family or with band edges");
+        let order = scope.number(Key::Order);
+        let family = self.family();
+        let band = self.band(name);
+        scope.refuse(
+            &WIDTHS,
+            "with `order`, the family sets the shape: remove `order` for one cookbook section of this width, or remove the width",
+        );
+        scope.refuse(
+            &[Key::Harmonics],
+            "only a section without `order` repeats at harmonics",
+        );
+        let Spanned { value, span } = order?;
+        let (order, family) = (value as u32, family?);
+        if family == Family::LinkwitzRiley && order % 2 == 1 {
+            let fix = format!("it is a Butterworth filter twice: use {}", order + 1);
+            return self.fail(span, "a Linkwitz-Riley filter needs an even order", fix);
+        }
+        let band = band?;
+        Some(Classic {
+            family,
+            order,
+            band,
+        })
+    }
+
+    fn family(&mut self) -> Option<Family> {
+        let scope = self.scope;
+        let name = match scope.word(Key::Family) {
+            Some(name) => name,
+            None if scope.peek(Key::Family).is_none() => "butterworth",
+            None => {
+                scope.excuse(&[Key::RippleDb, Key::StopDb]);
+                return None;
+            }
+        };
+        scope.refuse(
+            &[Key::RippleDb],
+            "only the families chebyshev1 and elliptic have ripple",
+        );
+        scope.refuse(
+            &[Key::StopDb],
+            "only the families chebyshev2 and elliptic take it",
+        );
+        Some(match name {
+            "linkwitz_riley" => Family::LinkwitzRiley,
+            "bessel" => Family::Bessel,
+            "chebyshev1" => Family::Chebyshev1 {
+                ripple_db: self.required(Key::RippleDb, name)?.value,
+            },
+            "chebyshev2" => Family::Chebyshev2 {
+                stop_db: self.required(Key::StopDb, name)?.value,
+            },
+            "elliptic" => {
+                let [ripple, stop] =
+                    [Key::RippleDb, Key::StopDb].map(|key| self.required(key, name));
+                let (ripple_db, stop) = (ripple?.value, stop?);
+                if stop.value <= ripple_db {
+                    let fix = format!("ripple_db is {}", figure(ripple_db));
+                    return self.fail(stop.span, "stop_db must be above ripple_db", fix);
+                }
+                let stop_db = stop.value;
+                Family::Elliptic { ripple_db, stop_db }
+            }
+            _ => Family::Butterworth,
+        })
+    }
+
+    fn band(&mut self, name: &str) -> Option<Band> {
+        if !name.starts_with("band") {
+            self.scope.refuse(
+                &EDGES,
+                "only a bandpass or bandstop has two edges; use `f0`",
+            );
+            let f0 = self.frequency(Key::F0, name)?.value;
+            return Some(if name == "lowpass" {
+                Band::Lowpass(f0)
+            } else {
+                Band::Highpass(f0)
+            });
+        }
+        self.scope.refuse(
+            &[Key::F0],
+            "with `order`, a band lies between `f_low` and `f_high`",
+        );
+        let [low, high] = EDGES.map(|key| self.frequency(key, name));
+        let (low, high) = (low?.value, high?);
+        if high.value <= low {
+            let fix = format!("f_low is {} Hz", figure(low));
+            return self.fail(high.span, "f_high must be above f_low", fix);
+        }
+        let band = if name == "bandpass" {
+            Band::Bandpass
+        } else {
+            Band::Bandstop
+        };
+        Some(band(low, high.value))
+    }
+}
+
+pub fn below_nyquist(what: &str, hz: Spanned<f64>, fs: f64) -> Result<(), Diagnostic> {
+    if hz.value < fs / 2.0 {
+        return Ok(());
+    }
+    Err(Diagnostic::error(
+        hz.span,
+        format!("{what} must be below half the sample rate"),
+        format!(
+            "fs is {} Hz, so {what} must be under {} Hz",
+            figure(fs),
+            figure(fs / 2.0)
+        ),
+    ))
+}

@@ -1,0 +1,184 @@
+//! Checks one value against its key's definition, with no regard to other keys.
+
+use super::keys::{FREQUENCY, Key, Kind, Quantity, Spellings, Unit};
+use super::spelling::{figure, is_one_of, nearest, quoted};
+use super::tree::{Table, Value};
+use crate::diagnostic::{Diagnostic, Span, Spanned};
+
+/// A value of the kind that its key takes.
+#[derive(Clone, Debug)]
+pub enum Datum<'a> {
+    Number(f64),
+    Numbers(Vec<f64>),
+    /// The first of the word's spellings.
+    Word(&'static str),
+    Flag(bool),
+    Path(&'a str),
+    Sections(&'a [Spanned<Value>]),
+    Presets(&'a Table),
+}
+
+pub fn read(key: Key, entry: &Spanned<Value>) -> Result<Datum<'_>, Diagnostic> {
+    let span = entry.span;
+    let wrong = |what: &str| Err(must_be(key, span, what));
+    match (key.definition().kind, &entry.value) {
+        (Kind::Number(quantity), _) => number(key, quantity, entry).map(Datum::Number),
+        (Kind::Integer(min, max), _) => {
+            let value = finite(key, Unit::None, entry)?;
+            if value.fract() != 0.0 || !(f64::from(min)..=f64::from(max)).contains(&value) {
+                return wrong(&format!("a whole number from {min} to {max}"));
+            }
+            Ok(Datum::Number(value))
+        }
+        (Kind::Numbers(quantity, least, most), Value::Array(items))
+            if (least..=most).contains(&items.len()) =>
+        {
+            numbers(key, quantity, items)
+        }
+        (Kind::Numbers(_, least, most), _) if least == most => {
+            wrong(&format!("a list of {least} numbers, with decimal points"))
+        }
+        (Kind::Numbers(_, least, most), _) => {
+            wrong(&format!("a list of {least} to {most} numbers"))
+        }
+        (Kind::Word(words), Value::Text(text)) => word(key, words, text, span),
+        (Kind::Word(_), _) => wrong("a word"),
+        (Kind::Flag, Value::Bool(flag)) => Ok(Datum::Flag(*flag)),
+        (Kind::Flag, Value::Text(text)) if is_one_of(text, &["true", "false"]) => {
+            Ok(Datum::Flag(is_one_of(text, &["true"])))
+        }
+        (Kind::Flag, _) => wrong("true or false"),
+        (Kind::Path, Value::Text(path)) if path.contains(char::is_control) => {
+            Err(Diagnostic::error(
+                span,
+                "the path holds a control character",
+                "a backslash in double quotes starts an escape: write paths with `/`",
+            ))
+        }
+        (Kind::Path, Value::Text(path)) if !path.is_empty() => Ok(Datum::Path(path)),
+        (Kind::Path, _) => wrong("the path of a file"),
+        (Kind::Sections, Value::Array(items)) if !items.is_empty() => Ok(Datum::Sections(items)),
+        (Kind::Sections, _) => wrong("a list of one or more tables"),
+        (Kind::Presets, Value::Table(table)) if !table.is_empty() => Ok(Datum::Presets(table)),
+        (Kind::Presets, _) => wrong("a table of one or more named tables"),
+        (Kind::Tune, _) => tune(entry),
+    }
+}
+
+fn must_be(key: Key, span: Span, what: &str) -> Diagnostic {
+    let cause = format!("{} must be {what}", key.name());
+    Diagnostic::error(span, cause, format!("for example {}", key.example()))
+}
+
+fn tune(entry: &Spanned<Value>) -> Result<Datum<'_>, Diagnostic> {
+    if let Value::Table(table) = &entry.value
+        && let [(key, range)] = &table[..]
+        && is_one_of(&key.value, Key::F0.definition().spellings)
+        && let Value::Array(ends) = &range.value
+        && let [low, high] = &ends[..]
+    {
+        let low = number(Key::Tune, FREQUENCY, low)?;
+        let high = number(Key::Tune, FREQUENCY, high)?;
+        if low >= high {
+            let what = "a range from a lower to a higher frequency";
+            return Err(must_be(Key::Tune, range.span, what));
+        }
+        return Ok(Datum::Numbers(vec![low, high]));
+    }
+    let what = "a table with the lowest and highest f0, and nothing else";
+    Err(must_be(Key::Tune, entry.span, what))
+}
+
+fn word(
+    key: Key,
+    words: &[Spellings],
+    text: &str,
+    span: Span,
+) -> Result<Datum<'static>, Diagnostic> {
+    if let Some(spellings) = words.iter().find(|spellings| is_one_of(text, spellings)) {
+        return Ok(Datum::Word(spellings[0]));
+    }
+    let names: Vec<_> = words.iter().map(|spellings| spellings[0]).collect();
+    let choices = format!("one of {}", names.join(", "));
+    let candidates = words
+        .iter()
+        .flat_map(|all| all.iter().map(|&one| (one, all[0])));
+    let fix = match nearest(text, candidates) {
+        Some(name) => format!("did you mean `{name}`? It is {choices}"),
+        None => format!("use {choices}"),
+    };
+    let cause = format!("unknown {} {}", key.name(), quoted(text));
+    Err(Diagnostic::error(span, cause, fix))
+}
+
+fn numbers(key: Key, of: Quantity, items: &[Spanned<Value>]) -> Result<Datum<'static>, Diagnostic> {
+    let values = items.iter().map(|item| number(key, of, item));
+    values.collect::<Result<_, _>>().map(Datum::Numbers)
+}
+
+fn number(key: Key, quantity: Quantity, entry: &Spanned<Value>) -> Result<f64, Diagnostic> {
+    let Quantity { unit, min, max } = quantity;
+    let value = finite(key, unit, entry)?;
+    if (min..=max).contains(&value) {
+        return Ok(value);
+    }
+    let what = if min > 0.0 && value <= 0.0 {
+        "above zero".to_string()
+    } else if max < 0.0 && value >= 0.0 {
+        "below zero".to_string()
+    } else {
+        format!("from {} to {}", figure(min), figure(max))
+    };
+    Err(must_be(key, entry.span, &what))
+}
+
+fn finite(key: Key, unit: Unit, entry: &Spanned<Value>) -> Result<f64, Diagnostic> {
+    let value = match &entry.value {
+        Value::Number(value) => Some(*value),
+        Value::Text(text) if text.contains(',') && text.contains(|c: char| c.is_ascii_digit()) => {
+            return Err(Diagnostic::error(
+                entry.span,
+                format!(
+                    "{} has a decimal comma or a thousands separator",
+                    quoted(text)
+                ),
+                "use a decimal point and no separators, as in 0.707 or 48000",
+            ));
+        }
+        Value::Text(text) => with_unit(text, unit),
+        _ => None,
+    };
+    let what = match (value, unit) {
+        (Some(value), _) if value.is_finite() => return Ok(value),
+        (Some(_), _) => "a finite number",
+        (None, Unit::None) => "a number",
+        (None, Unit::Hertz) => "a number of Hz, or a string with mHz, Hz, kHz or MHz",
+        (None, Unit::Decibels) => "a number of dB",
+        (None, Unit::Octaves) => "a number of octaves",
+        (None, Unit::Lsb) => "a number of LSB",
+    };
+    Err(must_be(key, entry.span, what))
+}
+
+/// Reads `"44.1 kHz"`, `"-3dB"` or `"0.707"`.
+fn with_unit(text: &str, unit: Unit) -> Option<f64> {
+    let text = text.trim().replace('−', "-").replace('_', "");
+    let digits = text.trim_end_matches(char::is_alphabetic);
+    let suffix = &text[digits.len()..];
+    let power = match (unit, suffix.to_ascii_lowercase().as_str()) {
+        (_, "")
+        | (Unit::Hertz, "hz")
+        | (Unit::Decibels, "db" | "dbfs")
+        | (Unit::Octaves, "oct" | "octave" | "octaves")
+        | (Unit::Lsb, "lsb") => 0,
+        (Unit::Hertz, "k" | "khz") => 3,
+        (Unit::Hertz, "mhz") if suffix.starts_with('M') => 6,
+        (Unit::Hertz, "mhz") if suffix == "mHz" => -3,
+        _ => return None,
+    };
+    // Moving the exponent, unlike multiplying, makes "1.001 kHz" exactly 1001.
+    let digits = digits.trim_end();
+    let (mantissa, exponent) = digits.split_once(['e', 'E']).unwrap_or((digits, "0"));
+    let exponent = exponent.parse::<i32>().ok()?.checked_add(power)?;
+    format!("{mantissa}e{exponent}").parse().ok()
+}
