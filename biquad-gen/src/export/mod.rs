@@ -1,1 +1,5 @@
 //! Coefficient tables for other tools.
+
+mod layout;
+
+pub use layout::{Layout, builtin_layouts, layouts};
