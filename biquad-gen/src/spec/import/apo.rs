@@ -1,0 +1,121 @@
+//! Equalizer APO's configuration text, which AutoEq and REW also write.
+
+mod filter;
+mod tokens;
+
+use super::Reader;
+use super::text::{Line, is_filler, number, quoted};
+use tokens::tokens;
+
+/// Commands that change the sound in ways that one cascade of biquads cannot.
+const UNSUPPORTED: [&str; 13] = [
+    "channel",
+    "convolution",
+    "copy",
+    "delay",
+    "else",
+    "elseif",
+    "endif",
+    "eval",
+    "graphiceq",
+    "if",
+    "include",
+    "loudnesscorrection",
+    "vstplugin",
+];
+const MAX_GAIN_DB: f64 = 200.0;
+
+/// The key and the parameters of a line, in lower case. A comment has neither.
+fn command(line: &Line) -> (String, String) {
+    let plain = line.plain();
+    let code = plain.split('#').next().unwrap_or_default();
+    let (key, parameters) = code.split_once(':').unwrap_or((code, ""));
+    let trimmed = |text: &str| text.trim_matches(is_filler).to_owned();
+    (trimmed(key), trimmed(parameters))
+}
+
+fn is_switched(parameters: &str) -> bool {
+    matches!(parameters.split(is_filler).next(), Some("on" | "off"))
+}
+
+pub fn marks(line: &Line) -> bool {
+    let (key, parameters) = command(line);
+    let alone_in_a_file = ["preamp", "graphiceq", "include", "convolution"];
+    (key.starts_with("filter") && is_switched(&parameters))
+        || (alone_in_a_file.contains(&key.as_str()) && !parameters.is_empty())
+}
+
+pub fn read(lines: &[Line], reader: &mut Reader) {
+    // Titles and REW's notes are free text, up to the first filter.
+    let mut in_head = true;
+    let mut decimal_mark = None;
+    for line in lines {
+        let (key, parameters) = command(line);
+        let span = line.span;
+        let words = tokens(&format!("{key} {parameters}"));
+        let has = |wanted: &str| words.iter().any(|word| word == wanted);
+        let is_numbered = |rest: &str| rest.chars().all(|c| c.is_ascii_digit() || is_filler(c));
+        let is_filter = key.strip_prefix("filter").is_some_and(|rest| {
+            is_switched(&parameters) || (!parameters.is_empty() && is_numbered(rest) && !in_head)
+        });
+        match key.as_str() {
+            "" if parameters.is_empty() => {}
+            _ if is_filter => {
+                in_head = false;
+                filter::read(&tokens(&parameters), span, decimal_mark, reader);
+            }
+            "preamp" => preamp(&parameters, line, reader),
+            "channel" if parameters == "all" => {}
+            _ if UNSUPPORTED.contains(&key.as_str()) => reader.error(
+                span,
+                format!("the command {} cannot be imported", quoted(&key)),
+                "keep only the Preamp and Filter lines of one channel; put # before the rest",
+            ),
+            "device" | "stage" => reader.warn(
+                span,
+                "this selection is ignored: every filter in the file is imported",
+                "put # before this line, and before filters that are meant for something else",
+            ),
+            "equaliser" | "equalizer" if parameters != "generic" => reader.warn(
+                span,
+                "REW fitted these filters to an equaliser that may define Q and shelves otherwise",
+                "they are read as Equalizer APO would; export for the Generic equaliser to be sure",
+            ),
+            "notes" | "dated" | "equaliser" | "equalizer" => {}
+            _ if key.starts_with("room eq") => {
+                decimal_mark = key.chars().find(|c| matches!(c, '.' | ','));
+            }
+            _ if (has("on") && has("fc")) || is_gain(&words) => reader.error(
+                span,
+                "this line looks like a filter or a gain, but is no known command",
+                "start it with `Filter:` or `Preamp:`, or put # before it",
+            ),
+            _ if in_head => {}
+            _ => reader.warn(
+                span,
+                "this line is no known command, and is ignored",
+                "correct it, or put # before it",
+            ),
+        }
+    }
+}
+
+fn is_gain(words: &[String]) -> bool {
+    matches!(words, [_, value, unit] if number(value).is_some() && unit == "db")
+}
+
+fn preamp(parameters: &str, line: &Line, reader: &mut Reader) {
+    let gain = match &tokens(parameters)[..] {
+        [value] => number(value),
+        [value, unit] if unit == "db" => number(value),
+        _ => None,
+    };
+    match gain.filter(|gain| (gain + reader.imported.scale_db).abs() <= MAX_GAIN_DB) {
+        Some(gain) => reader.imported.scale_db += gain,
+        None => reader.error(
+            line.span,
+            format!("expected a gain within ±{MAX_GAIN_DB} dB"),
+            "write it like `Preamp: -6.1 dB`",
+        ),
+    }
+}
