@@ -1,1 +1,38 @@
-//! Responses and norms of cascades.
+//! Responses and norms of cascades, in closed form where one exists.
+
+mod arrange;
+mod grid;
+mod norm;
+mod poly;
+
+#[cfg(feature = "cli")]
+pub use arrange::arrange;
+pub use arrange::{Freedom, order, peak_exponents};
+pub use grid::{Grid, largest, magnitude};
+pub use norm::{Reach, l1, l1_of_difference, l1_of_prefixes};
+pub use poly::{Complex, Point, Poly, Transfer};
+
+/// An amplitude ratio in decibels.
+pub fn decibels(ratio: f64) -> f64 {
+    20.0 * libm::log10(ratio)
+}
+
+/// Decibels as an amplitude ratio.
+pub fn amplitude(decibels: f64) -> f64 {
+    libm::pow(10.0, decibels / 20.0)
+}
+
+/// 2 to the power `exponent`, exactly.
+pub fn pow2(exponent: i32) -> f64 {
+    libm::scalbn(1.0, exponent)
+}
+
+/// The largest `e` with 2^e ≤ `value`, for a positive value.
+pub fn floor_log2(value: f64) -> i32 {
+    libm::frexp(value).1 - 1
+}
+
+/// The sum of the absolute values.
+pub fn abs_sum(values: &[f64]) -> f64 {
+    values.iter().map(|value| value.abs()).sum()
+}
