@@ -9,10 +9,10 @@ mod table;
 mod tests;
 mod text;
 
+use super::limits::BIQUADS as MAX_SECTIONS;
 use super::{Section, Shape};
 use crate::diagnostic::{Diagnostic, Severity, Span};
 
-const MAX_SECTIONS: usize = 128;
 /// Beyond this the file is of some other kind, and more messages would not help.
 const MAX_MESSAGES: usize = 20;
 

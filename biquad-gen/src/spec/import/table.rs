@@ -1,7 +1,7 @@
 //! Second-order sections as scipy, MATLAB and spreadsheets write them: a row for each section.
 
 use super::rows::{Row, cells, rows};
-use super::text::{Line, is_filler, number, quoted};
+use super::text::{Line, is_filler, is_spreadsheet_error, number, quoted};
 use super::{Reader, Signs};
 use crate::diagnostic::Diagnostic;
 
@@ -82,7 +82,10 @@ pub fn read(lines: &[Line], reader: &mut Reader) {
 
 /// A row with a typing error is still data, so that it is reported and not skipped as a title.
 fn is_data(row: &Row) -> bool {
-    let count = row.cells.iter().filter_map(|cell| value(cell)).count();
+    let is_numeric = |cell: &&String| {
+        value(cell).is_some() || cell.parse::<f64>().is_ok() || is_spreadsheet_error(cell)
+    };
+    let count = row.cells.iter().filter(is_numeric).count();
     let is_pandas_header = row.cells == ["0", "1", "2", "3", "4", "5"];
     !is_pandas_header && (count == row.cells.len() || (count >= 4 && 2 * count > row.cells.len()))
 }

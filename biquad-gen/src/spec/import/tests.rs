@@ -210,6 +210,7 @@ fn locales_and_editors_do_not_change_the_result() {
                 .replace('.', ","),
             text.replace('-', "\u{2212}"),
             text.to_uppercase(),
+            format!("```text\n{text}\n```"),
             format!("\u{feff}{text}"),
             format!("Filter design: café, 2nd try [48 kHz]\n\n{text}"),
         ] {
@@ -277,6 +278,8 @@ fn what_cannot_be_read_is_refused_on_its_line() {
         (format!("1,2,l,1,0,0\n{SOS}"), 1, "found `l`"),
         (format!("{SOS}1,2,1,1,0"), 3, "has 5 numbers"),
         (format!("{SOS}1,2,NaN,1,0,0"), 3, "finite"),
+        (format!("{SOS}#REF!,2,1,1,0,0"), 3, "found `#REF!`"),
+        (format!("#N/A,#N/A,nan,1,0,0\n{SOS}"), 1, "found `#N/A`"),
         (format!("{SOS}g = 0.5"), 3, "found `g`"),
         (format!("g = 0.5\n{SOS}"), 1, "separate gain"),
         (format!("b0,b1,b2,a1,a2,gain\n{SOS}"), 1, "column names"),

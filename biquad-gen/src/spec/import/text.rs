@@ -16,9 +16,19 @@ impl Line<'_> {
 
     /// The text before any comment.
     pub fn code(&self) -> &str {
+        if self.text.split(is_filler).take(2).any(is_spreadsheet_error) {
+            return self.text;
+        }
         let end = ["#", "%", "//"].iter().filter_map(|m| self.text.find(m));
         &self.text[..end.min().unwrap_or(self.text.len())]
     }
+}
+
+/// Such as `#REF!` or `#N/A`, which would otherwise turn its row into a comment.
+pub fn is_spreadsheet_error(cell: &str) -> bool {
+    let name = cell.strip_prefix('#').unwrap_or_default();
+    let is_marked = name.ends_with(['!', '?']) || name.starts_with("N/") || name == "NV";
+    is_marked && name.contains(char::is_uppercase) && !name.contains(char::is_lowercase)
 }
 
 pub fn is_filler(c: char) -> bool {
@@ -38,7 +48,8 @@ pub fn lines(text: &str, source: usize) -> Vec<Line<'_>> {
         let span = Span { source, start, end };
         Line { text, span }
     });
-    lines.filter(|l| !l.text.chars().all(is_filler)).collect()
+    let is_blank = |text: &str| text.chars().all(is_filler) || text.starts_with("```");
+    lines.filter(|line| !is_blank(line.text)).collect()
 }
 
 /// A finite number whose decimal mark is a point or a comma.
