@@ -103,6 +103,12 @@ pub struct Wire {
     pub extended_bits: u32,
 }
 
+impl Wire {
+    pub fn bytes_for(&self, section: &[Slot]) -> usize {
+        self.bytes as usize * section.len()
+    }
+}
+
 /// What a library demands of the table's spelling.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {

@@ -1,0 +1,50 @@
+//! Spreads a cascade's gain over its sections so that the numerators fit fixed-point words.
+
+use super::words::Encoding;
+use crate::analysis::{Grid, Transfer, arrange, floor_log2, largest, pow2};
+use crate::design::Stage;
+
+/// A cascade ordered and scaled so that a steady sine clips no prefix before the output.
+pub struct Arrangement {
+    stages: Vec<Stage>,
+    /// For each stage, the factor by which its output can rise with that still true.
+    headroom: Vec<f64>,
+}
+
+impl Arrangement {
+    pub fn new(stages: &[Stage]) -> Self {
+        let stages = arrange(stages);
+        let sections: Vec<Transfer> = stages.iter().map(|stage| stage.biquad.into()).collect();
+        let grid = Grid::for_cascade(&sections);
+        let ceiling = grid.peak(&sections).max(1.0);
+        let mut prefix = vec![1.0; grid.points.len()];
+        let headroom = |section| {
+            let gains = prefix.iter_mut().zip(grid.gains(section));
+            gains.for_each(|(product, gain)| *product *= gain);
+            (ceiling / largest(prefix.iter().copied())).max(1.0)
+        };
+        let headroom = sections.iter().map(headroom).collect();
+        Self { stages, headroom }
+    }
+
+    /// Stages whose numerators fit, and the gain that they lack for it: exactly 1 if none.
+    ///
+    /// Excess gain first moves towards the input, as far as headroom allows and by powers of two,
+    /// which keep a section's structure. What still does not fit moves towards the output.
+    pub fn fitted(&self, encoding: Encoding) -> (Vec<Stage>, f64) {
+        let mut stages = self.stages.clone();
+        for later in (1..stages.len()).rev() {
+            let room = encoding.numerator_room(&stages[later].biquad).min(1.0);
+            let moved = pow2(-floor_log2(room)).min(self.headroom[later - 1]);
+            stages[later].biquad = stages[later].biquad.scaled(1.0 / moved);
+            stages[later - 1].biquad = stages[later - 1].biquad.scaled(moved);
+        }
+        let mut missing = 1.0_f64;
+        for Stage { biquad, .. } in &mut stages {
+            let gain = missing.min(encoding.numerator_room(biquad));
+            *biquad = biquad.scaled(gain);
+            missing /= gain;
+        }
+        (stages, if missing > 1.0 + 1e-12 { missing } else { 1.0 })
+    }
+}

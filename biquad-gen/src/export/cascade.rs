@@ -1,0 +1,167 @@
+//! One preset of one filter, designed: the unit that every exporter writes a table for.
+
+use std::collections::BTreeSet;
+
+use crate::analysis::{self, Grid, Transfer, largest, magnitude};
+use crate::design::{Biquad, Stage, describe, design};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::emit::Origin;
+use crate::spec::{Filter, Format, Name, Preset};
+
+/// One filter for each preset, named `FILTER_PRESET`.
+pub fn separately(filters: &[Filter]) -> Vec<Filter> {
+    let alone = |filter: &Filter, preset: &Preset| {
+        let own = &filter.name;
+        let joined = preset.name.as_ref().map(|name| Name {
+            written: format!("{}.{}", own.written, name.written),
+            snake: format!("{}_{}", own.snake, name.snake),
+            upper: format!("{}_{}", own.upper, name.upper),
+            camel: format!("{}{}", own.camel, name.camel),
+        });
+        Filter {
+            name: joined.unwrap_or_else(|| own.clone()),
+            span: preset.name.as_ref().map_or(filter.span, |_| preset.span),
+            presets: vec![Preset {
+                name: None,
+                ..preset.clone()
+            }],
+            report_at: filter.report_at.clone(),
+            ..*filter
+        }
+    };
+    let presets = filters
+        .iter()
+        .flat_map(|f| f.presets.iter().map(move |p| (f, p)));
+    presets
+        .map(|(filter, preset)| alone(filter, preset))
+        .collect()
+}
+
+pub struct Cascade {
+    /// Has one preset.
+    pub filter: Filter,
+    /// The ideal sections, in the order written.
+    pub stages: Vec<Stage>,
+}
+
+/// Designs every preset of every filter, leaving out those that fail.
+pub fn cascades(filters: &[Filter], diagnostics: &mut Vec<Diagnostic>) -> Vec<Cascade> {
+    let mut names = BTreeSet::new();
+    let mut cascades = Vec::new();
+    for filter in separately(filters) {
+        if !names.insert(filter.name.snake.clone()) {
+            let message = format!("two tables would be named `{}`", filter.name.snake);
+            let fix = "a preset's table is named FILTER_PRESET; rename one of them";
+            diagnostics.push(Diagnostic::error(filter.span, message, fix));
+        }
+        match design(&filter.presets[0]) {
+            Ok(stages) => cascades.push(Cascade { filter, stages }),
+            Err(errors) => diagnostics.extend(errors),
+        }
+    }
+    cascades
+}
+
+impl Cascade {
+    pub fn name(&self) -> &str {
+        &self.filter.name.snake
+    }
+
+    pub fn fs(&self) -> f64 {
+        self.filter.presets[0].fs
+    }
+
+    pub fn describe(&self, stage: &Stage) -> String {
+        describe(&self.filter.presets[0].sections[stage.origin])
+    }
+
+    pub fn span(&self, stage: &Stage) -> Span {
+        self.filter.presets[0].sections[stage.origin].span
+    }
+
+    pub fn peak_gain(&self) -> f64 {
+        let ideal = self.transfers();
+        Grid::for_cascade(&ideal).peak(&ideal)
+    }
+
+    /// The largest distance of `built` from the ideal response, relative to the ideal peak.
+    pub fn response_error(&self, built: &[Biquad]) -> f64 {
+        let ideal = self.transfers();
+        let built: Vec<Transfer> = built.iter().map(|&biquad| biquad.into()).collect();
+        let grid = Grid::new(ideal.iter().chain(&built).map(|section| section.a));
+        let pairs = grid.response(&ideal).into_iter().zip(grid.response(&built));
+        largest(pairs.map(|(ideal, built)| magnitude(built - ideal))) / grid.peak(&ideal)
+    }
+
+    fn transfers(&self) -> Vec<Transfer> {
+        self.stages
+            .iter()
+            .map(|stage| stage.biquad.into())
+            .collect()
+    }
+
+    pub fn response_limit_db(&self) -> f64 {
+        let default = match self.filter.format {
+            Format::Q15 => -60.0,
+            Format::Q31 | Format::F32 | Format::F64 => -80.0,
+        };
+        let set = self.filter.limits.response_error_db;
+        set.map_or(default, |limit| limit.value)
+    }
+
+    /// Warns of promises in the spec that only the generated code can keep.
+    pub fn warn_of_lost_keys(&self, diagnostics: &mut Vec<Diagnostic>) {
+        let tune = self.filter.tune.map(|key| key.span);
+        let bound = self.filter.limits.max_error_lsb.map(|key| key.span);
+        for (span, message) in [
+            (
+                tune,
+                "a table cannot be retuned, so it holds this filter at `f0`",
+            ),
+            (
+                bound,
+                "`max_error_lsb` is not proven for another tool's arithmetic",
+            ),
+        ] {
+            let fix = "use --emit c or --emit rust to have it";
+            diagnostics.extend(span.map(|span| Diagnostic::warning(span, message, fix)));
+        }
+    }
+
+    pub fn check_length(&self, most: usize, target: &str) -> Result<(), Diagnostic> {
+        let count = self.stages.len();
+        if count <= most {
+            return Ok(());
+        }
+        Err(Diagnostic::error(
+            self.filter.span,
+            format!(
+                "`{}` has {count} sections, but {target} takes at most {most}",
+                self.name()
+            ),
+            "split it into several filters and run them one after another, or lower the order",
+        ))
+    }
+}
+
+/// For formats that cannot keep tables apart.
+pub fn warn_if_several(cascades: &[Cascade], fix: &str, diagnostics: &mut Vec<Diagnostic>) {
+    if let [_, second, ..] = cascades {
+        let message = format!(
+            "{} filters or presets share this output, and a reader would take them for one cascade",
+            cascades.len()
+        );
+        diagnostics.push(Diagnostic::warning(second.filter.span, message, fix));
+    }
+}
+
+/// Not below -300 dB, so that an exact result still prints as a number.
+pub fn decibels(ratio: f64) -> f64 {
+    analysis::decibels(ratio).clamp(-300.0, f64::INFINITY)
+}
+
+/// The spec's name with nothing in it that could end or continue a comment.
+pub fn spec_name(origin: &Origin) -> String {
+    let is_safe = |c: char| c.is_alphanumeric() || " ._-+".contains(c);
+    origin.spec_name.replace(|c| !is_safe(c), "_")
+}

@@ -1,0 +1,202 @@
+//! Tables and instances for Arm's CMSIS-DSP, with the error that its arithmetic will have.
+
+mod kernel;
+mod measure;
+#[cfg(test)]
+mod tests;
+
+use askama::Template;
+
+use super::arrangement::Arrangement;
+use super::cascade::{Cascade, cascades, spec_name};
+use super::layout::{Slot, Word};
+use super::words::Encoding;
+use crate::design::{Biquad, Stage};
+use crate::diagnostic::Diagnostic;
+use crate::emit::Origin;
+use crate::spec::{Filter, Format, Precision, Structure};
+use kernel::Kernel;
+pub use measure::Figures;
+
+/// The q15 instance counts its stages in an `int8_t`.
+const MAX_STAGES: usize = 127;
+/// With fewer fraction bits, the q15 kernel's shifted sum can wrap before it is saturated.
+const MIN_FRACTION: u32 = 2;
+
+/// A C header with a table, an instance type and two functions for each filter and preset.
+pub fn cmsis(filters: &[Filter], origin: &Origin, diagnostics: &mut Vec<Diagnostic>) -> String {
+    let cascades = cascades(filters, diagnostics);
+    let mut entries = Vec::new();
+    for cascade in &cascades {
+        cascade.warn_of_lost_keys(diagnostics);
+        match choose(cascade) {
+            Ok((table, figures)) => {
+                diagnostics.extend(figures.warning(cascade));
+                entries.push(Entry {
+                    cascade,
+                    table,
+                    figures,
+                });
+            }
+            Err(error) => diagnostics.push(error),
+        }
+    }
+    let spec_name = spec_name(origin);
+    format!("{}\n", Header { spec_name, entries })
+}
+
+/// How CMSIS-DSP does on each preset of `filter`, or why it cannot run it.
+pub fn figures(filter: &Filter) -> Vec<Result<Figures, Diagnostic>> {
+    let cascades = cascades(std::slice::from_ref(filter), &mut Vec::new());
+    let figures = |cascade| choose(cascade).map(|(_, figures)| figures);
+    cascades.iter().map(figures).collect()
+}
+
+/// The kernel that the format and structure name. Under `auto`, q31 gets 64-bit state if the
+/// noise calls for it.
+fn choose(cascade: &Cascade) -> Result<(Table, Figures), Diagnostic> {
+    let filter = &cascade.filter;
+    let kernel = match (filter.format, filter.structure) {
+        (Format::Q15, _) => Kernel::Q15,
+        (Format::Q31, _) => Kernel::Q31,
+        (Format::F32, Structure::Df1) => Kernel::F32,
+        (Format::F32, Structure::Df2t) => Kernel::TransposedF32,
+        (Format::F64, _) => Kernel::TransposedF64,
+    };
+    let mut table = Table::new(cascade, kernel)?;
+    let mut figures = Figures::measure(cascade, &table);
+    if kernel == Kernel::Q31 && filter.precision == Precision::Auto && figures.is_too_noisy() {
+        table.kernel = Kernel::WideQ31;
+        figures = Figures::measure(cascade, &table);
+    }
+    Ok((table, figures))
+}
+
+struct Table {
+    kernel: Kernel,
+    order: Vec<Slot>,
+    word: Word,
+    stages: Vec<Stage>,
+    /// The stages as rounded.
+    built: Vec<Biquad>,
+}
+
+impl Table {
+    fn new(cascade: &Cascade, kernel: Kernel) -> Result<Self, Diagnostic> {
+        cascade.check_length(MAX_STAGES, "CMSIS-DSP")?;
+        let filter = &cascade.filter;
+        let order = Slot::list(match filter.format {
+            Format::Q15 => "b0 0 b1 b2 -a1 -a2",
+            _ => "b0 b1 b2 -a1 -a2",
+        });
+        let (word, stages) = match filter.format {
+            Format::Q15 => fixed_point(cascade, &order, 16)?,
+            Format::Q31 => fixed_point(cascade, &order, 32)?,
+            Format::F32 => (Word::F32, cascade.stages.clone()),
+            Format::F64 => (Word::F64, cascade.stages.clone()),
+        };
+        let encoding = Encoding {
+            order: &order,
+            word,
+        };
+        let round = |stage| encoding.round(stage, cascade, remedy(filter.format));
+        let built = stages.iter().map(round).collect::<Result<_, _>>()?;
+        Ok(Self {
+            kernel,
+            order,
+            word,
+            stages,
+            built,
+        })
+    }
+
+    fn encoding(&self) -> Encoding<'_> {
+        Encoding {
+            order: &self.order,
+            word: self.word,
+        }
+    }
+
+    fn post_shift(&self) -> Option<u32> {
+        match self.word {
+            Word::Fixed { integer, .. } => Some(integer - 1),
+            Word::F32 | Word::F64 => None,
+        }
+    }
+}
+
+/// One postShift serves the whole cascade: the least that holds it, unless `frac_bits` is given.
+fn fixed_point(
+    cascade: &Cascade,
+    order: &[Slot],
+    bits: u32,
+) -> Result<(Word, Vec<Stage>), Diagnostic> {
+    let filter = &cascade.filter;
+    let arrangement = Arrangement::new(&cascade.stages);
+    let has_large_a1 = cascade
+        .stages
+        .iter()
+        .any(|stage| stage.biquad.a[1].abs() >= 1.0);
+    let most = bits - 1 - u32::from(has_large_a1);
+    let allowed = |fraction: &u32| filter.frac_bits.is_none_or(|n| n.value == *fraction);
+    let fit = |fraction: u32| {
+        let integer = bits - fraction;
+        let word = Word::Fixed { integer, fraction };
+        let (stages, missing) = arrangement.fitted(Encoding { order, word });
+        (missing == 1.0).then_some((word, stages))
+    };
+    let found = (MIN_FRACTION..=most).rev().filter(allowed).find_map(fit);
+    found.ok_or_else(|| {
+        let message = format!(
+            "the coefficients of `{}` do not fit CMSIS-DSP's words",
+            cascade.name()
+        );
+        match filter.frac_bits {
+            Some(n) => Diagnostic::error(n.span, message, "remove `frac_bits`"),
+            None => Diagnostic::error(filter.span, message, "lower the gain with `scale_db`"),
+        }
+    })
+}
+
+fn remedy(format: Format) -> &'static str {
+    match format {
+        Format::Q15 => "use format = \"q31\", or --emit c, which chooses arithmetic wide enough",
+        Format::F32 => {
+            "use format = \"f64\" or \"q31\", or --emit c, which has more precise kernels"
+        }
+        Format::Q31 | Format::F64 => {
+            "lower fs or Q, or use --emit c, which has more precise kernels"
+        }
+    }
+}
+
+#[derive(Template)]
+#[template(path = "export/cmsis.h", escape = "none")]
+struct Header<'a> {
+    spec_name: String,
+    entries: Vec<Entry<'a>>,
+}
+
+struct Entry<'a> {
+    cascade: &'a Cascade,
+    table: Table,
+    figures: Figures,
+}
+
+impl Entry<'_> {
+    /// Each stage's description and words.
+    fn rows(&self) -> Vec<(String, String)> {
+        let encoding = self.table.encoding();
+        let row = |(stage, biquad)| {
+            let words = encoding.words(biquad).into_iter();
+            let literals: Vec<_> = words.map(|word| encoding.literal(word, "f")).collect();
+            (self.cascade.describe(stage), literals.join(", "))
+        };
+        self.table
+            .stages
+            .iter()
+            .zip(&self.table.built)
+            .map(row)
+            .collect()
+    }
+}

@@ -1,0 +1,140 @@
+//! The error of a table when CMSIS-DSP runs it.
+
+use super::kernel::direct;
+use super::{Table, remedy};
+use crate::design::Biquad;
+use crate::diagnostic::Diagnostic;
+use crate::export::cascade::{Cascade, decibels};
+use crate::spec::Format;
+
+/// What CMSIS-DSP makes of one filter or preset, beside the spec's limits.
+#[derive(Clone, Debug)]
+pub struct Figures {
+    /// The CMSIS-DSP function that the figures are for.
+    pub function: &'static str,
+    /// From rounding the coefficients; for floats, the arithmetic's error is added.
+    pub response_error_db: f64,
+    pub response_limit_db: f64,
+    /// The worst rms error of the arithmetic on noise, on constants and in silence after noise.
+    pub noise_dbfs: f64,
+    /// Fixed point only.
+    pub noise_limit_dbfs: Option<f64>,
+}
+
+impl Figures {
+    pub(super) fn measure(cascade: &Cascade, table: &Table) -> Self {
+        let format = cascade.filter.format;
+        let peak = cascade.peak_gain();
+        let (mut noise, mut relative) = (0.0_f64, 0.0_f64);
+        for (input, settled) in stimuli(table, 0.25 / peak.max(1.0), format) {
+            let mut exact = input.clone();
+            for Biquad { b, a } in &table.built {
+                direct([b[0], b[1], b[2], -a[1], -a[2]], &mut exact, |x| x);
+            }
+            let actual = table.run(&input);
+            let errors: Vec<_> = actual.iter().zip(exact).map(|(y, e)| y - e).collect();
+            let (error, level) = (rms(&errors[settled..]), rms(&input));
+            noise = noise.max(error / format.full_scale());
+            if !format.is_fixed() {
+                relative = relative.max(error / (peak * level));
+            }
+        }
+        let default_noise_limit = match format {
+            Format::Q15 => Some(-90.3),
+            Format::Q31 => Some(-138.5),
+            Format::F32 | Format::F64 => None,
+        };
+        let noise_limit = cascade.filter.limits.noise_dbfs.map(|limit| limit.value);
+        Self {
+            function: table.kernel.names().process,
+            response_error_db: decibels(cascade.response_error(&table.built) + relative),
+            response_limit_db: cascade.response_limit_db(),
+            noise_dbfs: decibels(noise),
+            noise_limit_dbfs: noise_limit.or(default_noise_limit),
+        }
+    }
+
+    pub fn keeps_limits(&self) -> bool {
+        self.response_error_db <= self.response_limit_db && !self.is_too_noisy()
+    }
+
+    pub(super) fn is_too_noisy(&self) -> bool {
+        self.noise_limit_dbfs
+            .is_some_and(|limit| self.noise_dbfs > limit)
+    }
+
+    /// Such as "response error -71.2 dB (limit -60), noise -85.0 dBFS (limit -90.3)".
+    pub fn summary(&self) -> String {
+        let limit = |limit: f64| format!(" (limit {limit})");
+        format!(
+            "response error {:.1} dB{}, noise {:.1} dBFS{}",
+            self.response_error_db,
+            limit(self.response_limit_db),
+            self.noise_dbfs,
+            self.noise_limit_dbfs.map(limit).unwrap_or_default()
+        )
+    }
+
+    pub(super) fn warning(&self, cascade: &Cascade) -> Option<Diagnostic> {
+        let (name, function, summary) = (cascade.name(), self.function, self.summary());
+        let message = format!("`{name}` misses its limits in {function}: {summary}");
+        let fix = remedy(cascade.filter.format);
+        (!self.keeps_limits()).then(|| Diagnostic::warning(cascade.filter.span, message, fix))
+    }
+}
+
+impl Table {
+    /// CMSIS-DSP's output from rest. Fixed-point samples are whole numbers.
+    pub(super) fn run(&self, input: &[f64]) -> Vec<f64> {
+        let mut samples = input.to_vec();
+        for biquad in &self.built {
+            let words = self.encoding().words(biquad);
+            if let [b0, .., b1, b2, a1, a2] = words[..] {
+                let post_shift = self.post_shift().unwrap_or(0);
+                self.kernel
+                    .run([b0, b1, b2, a1, a2], post_shift, &mut samples);
+            }
+        }
+        samples
+    }
+}
+
+/// Inputs of at most `level` times full scale, each with the sample from which it is judged.
+fn stimuli(table: &Table, level: f64, format: Format) -> [(Vec<f64>, usize); 4] {
+    let radius = table
+        .built
+        .iter()
+        .map(Biquad::pole_radius)
+        .fold(0.0, f64::max);
+    let longest = ((1 << 23) / table.built.len()).min(1 << 20);
+    let length = ((20.0 / (1.0 - radius)) as usize).clamp(1 << 13, longest);
+    let sample = |x: f64| match format {
+        Format::Q15 | Format::Q31 => libm::round(x * level * format.full_scale()),
+        Format::F32 | Format::F64 => f64::from((x * level) as f32),
+    };
+    let mut seed = 1_u64;
+    let mut random = || {
+        seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1);
+        f64::from((seed >> 32) as i32) / 2147483648.0
+    };
+    let noise: Vec<_> = (0..length).map(|_| sample(random())).collect();
+    let mut burst = noise.clone();
+    burst[length / 4..].fill(0.0);
+    let tail = length - length / 4;
+    [
+        (noise, 0),
+        (vec![sample(0.9); length], tail),
+        (vec![sample(-0.37); length], tail),
+        (burst, tail),
+    ]
+}
+
+/// Infinite if the filter has blown up.
+fn rms(values: &[f64]) -> f64 {
+    let power = values.iter().map(|x| x * x).sum::<f64>() / values.len() as f64;
+    if power.is_nan() {
+        f64::INFINITY
+    } else {
+        libm::sqrt(power)
+    }
+}
