@@ -32,6 +32,9 @@ pub fn parse(text: &str) -> Result<Table, Vec<Diagnostic>> {
         let start = before.rfind('\n').map_or(0, |at| at + 1);
         let end = before.len() + after.find('\n').unwrap_or(after.len());
         next_line = end + 1;
+        if message.contains("recurs") {
+            return Err(vec![too_deep(span(range))]);
+        }
         let (cause, fix) = habit(&text[start..end], before.len() - start, message).unwrap_or((
             message,
             "a spec is TOML: lines of `key = value` under `[filter.NAME]`",
@@ -51,8 +54,6 @@ fn habit(line: &str, at: usize, message: &str) -> Option<(&'static str, &'static
 
     Some(if message.contains("duplicate") {
         ("this name is defined twice", "remove or rename one of them")
-    } else if message.contains("recurs") {
-        ("tables and arrays are nested too deeply", NESTING_FIX)
     } else if code.contains(['“', '”', '„', '‘', '’']) {
         (
             "curly quotes do not make a string",
@@ -89,7 +90,7 @@ fn habit(line: &str, at: usize, message: &str) -> Option<(&'static str, &'static
             "a number needs a digit before its point",
             "write 0.5, not .5",
         )
-    } else if message.contains("quoted") || has_unit(code) {
+    } else if message.contains("quoted") || has_bare_word(before, rest) {
         (
             "words, and numbers with a unit, need quotes",
             "write them as in `type = \"notch\"` or `f0 = \"1 kHz\"`; `true` and `false` are lower case",
@@ -109,12 +110,22 @@ fn decimal_in_table(code: &str) -> bool {
     })
 }
 
-fn has_unit(code: &str) -> bool {
-    let code = code.trim_end().to_ascii_lowercase();
-    ["hz", "db", "k"].iter().any(|unit| code.ends_with(unit)) && code.contains('=')
+/// Whether the value at which parsing stopped is a word, or ends in a unit.
+fn has_bare_word(before: &str, rest: &str) -> bool {
+    let Some((_, head)) = before.rsplit_once('=') else {
+        return false;
+    };
+    let tail = rest.split([',', '}', ']', '#']).next().unwrap_or(rest);
+    let value = format!("{head}{tail}");
+    let is_letter = |c: char| c.is_ascii_alphabetic();
+    !value.contains(['"', '\''])
+        && (value.trim().starts_with(is_letter) || value.trim().ends_with(is_letter))
 }
 
-const NESTING_FIX: &str = "a spec needs no more than 16 levels";
+fn too_deep(span: Span) -> Diagnostic {
+    let fix = format!("the limit is {} levels", limits::NESTING);
+    Diagnostic::error(span, "tables and arrays are nested too deeply", fix)
+}
 
 fn span(range: Range<usize>) -> Span {
     Span {
@@ -140,8 +151,7 @@ fn table(entries: &DeTable, depth: usize) -> Result<Table, Diagnostic> {
 fn value(entry: &toml::Spanned<DeValue>, depth: usize) -> Result<Spanned<Value>, Diagnostic> {
     let span = span(entry.span());
     if depth > limits::NESTING {
-        let cause = "tables and arrays are nested too deeply";
-        return Err(Diagnostic::error(span, cause, NESTING_FIX));
+        return Err(too_deep(span));
     }
     let value = match entry.get_ref() {
         DeValue::String(text) => Value::Text(text.to_string()),
