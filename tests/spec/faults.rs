@@ -200,6 +200,8 @@ fn habits_from_other_formats() {
         type = “notch” | | curly quotes
         gain_db = −3 | | minus sign
         q = .5 | | digit before
+        ```toml | | code fence
+        type = "ｎｏｔｃｈ" | | not ASCII
         f0: 50 | | not `:`
         f0 = 50; // hum | | start comments with `#`
         f0 = 50, | | cannot end in

@@ -54,6 +54,11 @@ fn habit(line: &str, at: usize, message: &str) -> Option<(&'static str, &'static
 
     Some(if message.contains("duplicate") {
         ("this name is defined twice", "remove or rename one of them")
+    } else if code.trim_start().starts_with("```") {
+        (
+            "a Markdown code fence is not part of the spec",
+            "remove this line",
+        )
     } else if code.contains(['“', '”', '„', '‘', '’']) {
         (
             "curly quotes do not make a string",

@@ -105,6 +105,9 @@ fn word(
         .flat_map(|all| all.iter().map(|&one| (one, all[0])));
     let fix = match nearest(text, candidates) {
         Some(name) => format!("did you mean `{name}`? It is {choices}"),
+        None if !text.is_ascii() => {
+            format!("it holds characters that are not ASCII; use {choices}")
+        }
         None => format!("use {choices}"),
     };
     let cause = format!("unknown {} {}", key.name(), quoted(text));
