@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::error::ErrorKind;
-use clap::{CommandFactory, Parser, Subcommand, ValueHint};
+use clap::{CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
 
 use super::product::Product;
 
@@ -52,6 +52,14 @@ pub struct Generate {
     #[arg(long, value_name = "KIND", value_delimiter = ',', ignore_case = true)]
     pub emit: Vec<Product>,
 
+    /// The layout of --emit table: a built-in one, or one that the spec defines
+    #[arg(long, value_name = "NAME")]
+    pub layout: Option<String>,
+
+    /// The language of --emit table [default: rust if --output ends in .rs, else c]
+    #[arg(long, requires = "layout", ignore_case = true)]
+    pub lang: Option<Lang>,
+
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
@@ -71,6 +79,12 @@ pub struct Generate {
     /// Print only warnings and errors
     #[arg(short, long)]
     pub quiet: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Lang {
+    C,
+    Rust,
 }
 
 /// Ends the process as clap does for the mistakes that it finds itself.

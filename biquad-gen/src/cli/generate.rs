@@ -1,37 +1,58 @@
 //! The main job: a spec in, files out.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::args::{Generate, bad_usage};
-use super::product::Product;
-use super::{depfile, is_stdout, note, print};
-use crate::diagnostic::{draw_all, printable};
+use super::args::Generate;
+use super::product::{Material, Product};
+use super::request::{self, Place, Request};
+use super::{depfile, note, print};
+use crate::diagnostic::{Diagnostic, draw_all, printable};
 use crate::error::Error;
+use crate::export;
 use crate::files::{Inputs, Output, write_all};
+use crate::spec::Filter;
 
 pub fn run(args: &Generate) -> Result<(), Error> {
-    let Some(path) = &args.spec else {
-        bad_usage("name a spec, or write one with `biquad-gen init`")
-    };
-    let orders = orders(args, path);
-
+    let request = Request::new(args);
     let mut inputs = Inputs::default();
-    let mut spec = inputs.load(path)?;
-    let built = spec.build();
+    let mut spec = inputs.load(request.spec)?;
+    let own_layouts = export::layouts(&spec.layouts, &mut spec.diagnostics);
+    let needs_kernels = request
+        .products
+        .iter()
+        .any(|product| product.needs_kernels());
+    let built = if needs_kernels {
+        spec.build()
+    } else {
+        Vec::new()
+    };
+    spec.verdict()?;
+
+    let layout = args
+        .layout
+        .as_ref()
+        .map(|name| request::layout(name, &own_layouts));
+    let material = Material {
+        filters: &spec.filters,
+        built: &built,
+        origin: &spec.origin(),
+        layout: layout.as_ref(),
+        language: request.language,
+    };
+    let mut outputs = Vec::new();
+    for &product in &request.products {
+        outputs.extend(make(product, material, &request, &mut spec.diagnostics));
+    }
     spec.verdict()?;
     if !spec.diagnostics.is_empty() {
         note(draw_all(&spec.diagnostics, &spec.sources) + "\n");
     }
 
-    let mut outputs = Vec::new();
-    for (product, place) in orders {
-        let text = product.text(&spec, &built);
-        match place {
-            Some(path) => outputs.push(Output { path, text }),
-            None => print(text.as_bytes())?,
-        }
-    }
-    if args.check {
+    if let Place::Stdout = request.place {
+        outputs
+            .iter()
+            .try_for_each(|output| print(output.text.as_bytes()))?;
+    } else if args.check {
         check(&outputs)?;
     } else {
         if let Some(path) = args.depfile.clone() {
@@ -46,37 +67,43 @@ pub fn run(args: &Generate) -> Result<(), Error> {
     Ok(())
 }
 
-/// Each product and its file; none stands for standard output.
-fn orders(args: &Generate, spec: &Path) -> Vec<(Product, Option<PathBuf>)> {
-    let file = args.output.clone().filter(|path| !is_stdout(path));
-    let mut products = Vec::new();
-    for &product in &args.emit {
-        if !products.contains(&product) {
-            products.push(product);
-        }
+fn make(
+    product: Product,
+    material: Material,
+    request: &Request,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Output> {
+    let mut output = |material: Material, infix: &str| Output {
+        text: product.text(material, diagnostics),
+        path: match request.place {
+            Place::Stdout => PathBuf::new(),
+            Place::File(path) => path.to_path_buf(),
+            Place::Folder(folder) => {
+                let mut name = request.spec.file_stem().unwrap_or_default().to_os_string();
+                name.push(format!("{infix}{}", product.ending(material)));
+                folder.join(name)
+            }
+        },
+    };
+    let is_folder = matches!(request.place, Place::Folder(_));
+    let parts = if is_folder && product.holds_one_filter(material) {
+        export::separately(material.filters)
+    } else {
+        Vec::new()
+    };
+    if parts.len() < 2 {
+        return vec![output(material, "")];
     }
-    if products.is_empty() {
-        let implied = file.as_deref().map_or(Some(Product::C), Product::for_path);
-        products.push(implied.unwrap_or_else(|| {
-            bad_usage("the extension of --output does not say what to generate; add --emit")
-        }));
-    }
-
-    if let Some(folder) = &args.out_dir {
-        let place = |product: Product| {
-            let mut name = spec.file_stem().unwrap_or_default().to_os_string();
-            name.push(product.ending());
-            (product, Some(folder.join(name)))
-        };
-        return products.into_iter().map(place).collect();
-    }
-    if products.len() > 1 {
-        bad_usage("several kinds of output need --out-dir");
-    }
-    if file.is_none() && (args.check || args.depfile.is_some()) {
-        bad_usage("--check and --depfile need a file, not standard output");
-    }
-    vec![(products[0], file)]
+    let each = |filters: &[Filter]| {
+        output(
+            Material {
+                filters,
+                ..material
+            },
+            &format!("_{}", filters[0].name.snake),
+        )
+    };
+    parts.chunks(1).map(each).collect()
 }
 
 fn check(outputs: &[Output]) -> Result<(), Error> {

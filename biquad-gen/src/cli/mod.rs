@@ -4,6 +4,7 @@ mod args;
 mod depfile;
 mod generate;
 mod product;
+mod request;
 
 use std::fmt::Display;
 use std::fs;
