@@ -164,6 +164,9 @@ fn keys_with_no_effect() {
 
 #[test]
 fn tuning() {
+    let cascade = "fs = 8000\ntype = 'lpf'\ntune = { f0 = [40, 400] }\n[filter.a]\n[filter.b]
+        sections = [{ f0 = 50 }, { q = 1 }]";
+    assert_fault(cascade, "{ q", "needs `f0`");
     assert_faults(
         "tune = { f0 = [40, 400] }; ",
         "

@@ -106,7 +106,7 @@ impl Checker<'_> {
         reader.section()
     }
 
-    fn listed(&mut self, setting: Setting, fs: Option<f64>) -> Option<Vec<Section>> {
+    fn listed(&mut self, mut setting: Setting, fs: Option<f64>) -> Option<Vec<Section>> {
         let why = "the filter has `sections`: put the key in one of them (a preset gives a whole new list)";
         setting.scope.refuse(&section_keys(), why);
         let Some(Spanned {
@@ -120,6 +120,10 @@ impl Checker<'_> {
         if items.len() > limits::BIQUADS {
             self.too_many_biquads(span, items.len());
             return None;
+        }
+        if items.len() > 1 && !setting.scope.insists_on(Key::Tune) {
+            // A cascade passes over a default `tune`, which then cannot supply its `f0`.
+            setting.tuned_from = None;
         }
         let read = |item: &Spanned<Value>| {
             let Value::Table(table) = &item.value else {
