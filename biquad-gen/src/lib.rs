@@ -3,7 +3,11 @@
 //! This library is for build scripts: see [`Builder`]. Depend on it with
 //! `default-features = false`, which leaves out the `biquad-gen` command and its dependencies.
 
+// `internal` makes much of the crate reachable without making it public.
+#![allow(missing_docs)]
+
 mod analysis;
+#[warn(missing_docs)]
 mod builder;
 mod built;
 #[cfg(feature = "cli")]
@@ -12,6 +16,7 @@ mod compile;
 mod design;
 mod diagnostic;
 mod emit;
+#[warn(missing_docs)]
 mod error;
 #[cfg(feature = "cli")]
 mod export;

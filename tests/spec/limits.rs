@@ -54,6 +54,17 @@ fn defaults_cannot_multiply_into_endless_work() {
 }
 
 #[test]
+fn layouts_and_long_text() {
+    let layouts = repeat(257, |n| format!("[layout.l{n}]\n"));
+    let spec = format!("{DEFAULTS}[filter.x]\n{layouts}");
+    assert!(refusal(check(&spec)).contains("257 layouts"));
+    let zeros = "0".repeat(1024);
+    for keys in [format!("f0 = '{zeros}5'"), format!("f{zeros} = 5")] {
+        assert!(refusal(check(&one(&keys))).contains("the limit is 1024 bytes"));
+    }
+}
+
+#[test]
 fn nesting() {
     for depth in [20, 100_000] {
         let lists = format!("a = {}{}", "[".repeat(depth), "]".repeat(depth));

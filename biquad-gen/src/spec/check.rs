@@ -1,5 +1,6 @@
 //! Checks a whole spec: its version, defaults and list of filters.
 
+use std::borrow::Borrow;
 use std::collections::HashMap;
 
 use super::fields::{Entry, Fields};
@@ -159,10 +160,10 @@ impl Checker<'_> {
             let fix = "put each filter's keys under a heading such as `[filter.hum]`";
             self.error(Span::default(), "the spec has no filters", fix);
         }
-        if let Some((name, _)) = tables.get(limits::FILTERS) {
-            let cause = format!("the spec has {} filters", tables.len());
-            let fix = format!("the limit is {}; split the spec", limits::FILTERS);
-            self.error(name.span, cause, fix);
+        if self.has_too_many(layouts, "layouts", limits::LAYOUTS) {
+            layouts.clear();
+        }
+        if self.has_too_many(&tables, "filters", limits::FILTERS) {
             return Vec::new();
         }
 
@@ -181,6 +182,19 @@ impl Checker<'_> {
             defaults.finish(&mut self.diagnostics);
         }
         filters
+    }
+
+    fn has_too_many(&mut self, tables: &[impl Borrow<Entry>], what: &str, limit: usize) -> bool {
+        let Some((name, _)) = tables.get(limit).map(Borrow::borrow) else {
+            return false;
+        };
+        let cause = format!("the spec has {} {what}", tables.len());
+        self.error(
+            name.span,
+            cause,
+            format!("the limit is {limit}; split the spec"),
+        );
+        true
     }
 
     fn version(&mut self, entry: &Spanned<Value>) -> bool {

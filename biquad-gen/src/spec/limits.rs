@@ -14,6 +14,9 @@ pub const CHANNELS: u32 = 256;
 pub const PRESETS: usize = 256;
 /// Numbers in `harmonics` or `report_at`.
 pub const LIST: usize = 128;
+pub const LAYOUTS: usize = 256;
+/// Bytes in one key or string.
+pub const TEXT_BYTES: usize = 1024;
 pub const NAME_CHARS: usize = 64;
 /// Tables and arrays inside one another.
 pub const NESTING: usize = 16;

@@ -95,7 +95,7 @@ fn habit(line: &str, at: usize, message: &str) -> Option<(&'static str, &'static
             "a number needs a digit before its point",
             "write 0.5, not .5",
         )
-    } else if message.contains("quoted") || has_bare_word(before, rest) {
+    } else if has_bare_word(before, rest) {
         (
             "words, and numbers with a unit, need quotes",
             "write them as in `type = \"notch\"` or `f0 = \"1 kHz\"`; `true` and `false` are lower case",
@@ -132,6 +132,14 @@ fn too_deep(span: Span) -> Diagnostic {
     Diagnostic::error(span, "tables and arrays are nested too deeply", fix)
 }
 
+fn bounded(text: &str, span: Span) -> Result<String, Diagnostic> {
+    if text.len() > limits::TEXT_BYTES {
+        let fix = format!("the limit is {} bytes", limits::TEXT_BYTES);
+        return Err(Diagnostic::error(span, "this text is too long", fix));
+    }
+    Ok(text.to_string())
+}
+
 fn span(range: Range<usize>) -> Span {
     Span {
         source: 0,
@@ -143,9 +151,10 @@ fn span(range: Range<usize>) -> Span {
 fn table(entries: &DeTable, depth: usize) -> Result<Table, Diagnostic> {
     let mut table = Table::new();
     for (key, entry) in entries {
+        let span = span(key.span());
         let key = Spanned {
-            value: key.get_ref().to_string(),
-            span: span(key.span()),
+            value: bounded(key.get_ref(), span)?,
+            span,
         };
         table.push((key, value(entry, depth + 1)?));
     }
@@ -159,7 +168,7 @@ fn value(entry: &toml::Spanned<DeValue>, depth: usize) -> Result<Spanned<Value>,
         return Err(too_deep(span));
     }
     let value = match entry.get_ref() {
-        DeValue::String(text) => Value::Text(text.to_string()),
+        DeValue::String(text) => Value::Text(bounded(text, span)?),
         DeValue::Integer(integer) => {
             let parsed = i128::from_str_radix(integer.as_str(), integer.radix());
             Value::Number(parsed.map_or(f64::INFINITY, |integer| integer as f64))
