@@ -8,7 +8,8 @@ use crate::spec::Filter;
 /// the same f64 back. The importer knows the comment that starts each filter.
 pub fn sos(filters: &[Filter], diagnostics: &mut Vec<Diagnostic>) -> String {
     let cascades = cascades(filters, diagnostics);
-    let fix = "take each filter's rows by the range in its comment, or use --out-dir for a file each";
+    let fix =
+        "take each filter's rows by the range in its comment, or use --out-dir for a file each";
     warn_if_several(&cascades, fix, diagnostics);
     let mut lines = vec!["# b0,b1,b2,a0,a1,a2".to_owned()];
     let mut start = 0;

@@ -57,7 +57,8 @@ pub fn table(
         }
     }
     if layout.style == Style::MinidspText {
-        let fix = "load one block at a time (blank lines part them), or use --out-dir for a file each";
+        let fix =
+            "load one block at a time (blank lines part them), or use --out-dir for a file each";
         warn_if_several(&cascades, fix, diagnostics);
         return tables.iter().map(minidsp).collect::<Vec<_>>().join("\n");
     }
