@@ -9,7 +9,7 @@ mod poly;
 pub use arrange::arrange;
 pub use arrange::{Freedom, order, peak_exponents};
 pub use grid::{Grid, largest, magnitude};
-pub use norm::{Reach, l1, l1_of_difference, l1_of_prefixes};
+pub use norm::{Reach, l1, l1_of_difference, l1_of_prefixes, rough_l1};
 pub use poly::{Complex, Point, Poly, Transfer};
 
 /// An amplitude ratio in decibels.

@@ -48,6 +48,15 @@ impl Reach {
     }
 }
 
+fn peak_to_l1(sections: usize) -> f64 {
+    (4 * sections + 1) as f64 * Grid::PEAK_MARGIN
+}
+
+/// A bound on the l1 norm of a cascade from its peak gain alone, for terms too small to sum.
+pub fn rough_l1(sections: &[Transfer]) -> f64 {
+    Grid::for_cascade(sections).peak(sections) * peak_to_l1(sections.len())
+}
+
 /// For each section: its side, and at each point of the grid [|H|, |1/A|, |(1 − side·z⁻¹)/A|].
 struct Spectra(Vec<(f64, Vec<[f64; 3]>)>);
 
@@ -81,12 +90,11 @@ impl Spectra {
                 onward = f64::max(onward, *rest);
                 *rest *= gain[0];
             }
-            let factor = |sections: usize| (4 * sections + 1) as f64 * Grid::PEAK_MARGIN;
             reaches.push(Reach {
-                level: level * factor(later + 1),
-                slope: slope * factor(later + 1),
+                level: level * peak_to_l1(later + 1),
+                slope: slope * peak_to_l1(later + 1),
                 side: *side,
-                onward: onward * factor(later),
+                onward: onward * peak_to_l1(later),
             });
         }
         reaches.reverse();

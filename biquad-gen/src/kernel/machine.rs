@@ -1,0 +1,88 @@
+//! One channel of a built filter, run by the interpreter.
+
+use super::Kernel;
+use super::interpret::{Scope, Value};
+use super::ir::{Program, Ty};
+
+/// Has the operations of the generated code, and gives the same bits.
+///
+/// Samples are passed as f64: whole numbers of LSB in fixed point, the value itself in floats.
+#[derive(Clone, Debug)]
+pub struct Machine<'a> {
+    kernel: &'a Kernel,
+    vars: Vec<Value>,
+    state: Vec<Vec<Value>>,
+    words: Vec<Vec<f64>>,
+    preset: usize,
+}
+
+impl<'a> Machine<'a> {
+    /// At rest, with the first preset.
+    pub fn new(kernel: &'a Kernel) -> Self {
+        let vars = kernel.programs().map(|program| program.vars.len()).max().unwrap_or(0);
+        let state = kernel.state.fields.iter().map(|field| vec![Value::new(field.ty, 0.0); field.length]);
+        Self { kernel, vars: vec![Value::Int(0); vars], state: state.collect(), words: kernel.coefficients[0].clone(), preset: 0 }
+    }
+
+    pub fn select(&mut self, preset: usize) {
+        self.preset = preset;
+        self.words.clone_from(&self.kernel.coefficients[preset]);
+    }
+
+    /// Takes millihertz in fixed point, else hertz. Does nothing without `tune`.
+    pub fn set_f0(&mut self, request: f64) {
+        if let Some(retune) = &self.kernel.retune {
+            self.run(&retune.program, 0, 0, &mut [saturated(retune.request, request)]);
+        }
+    }
+
+    pub fn prime(&mut self, x: f64) {
+        self.run(&self.kernel.prime, 0, 0, &mut [saturated(self.kernel.sample, x)]);
+    }
+
+    pub fn process(&mut self, x: f64) -> f64 {
+        let mut samples = [x];
+        self.process_in_place(&mut samples);
+        samples[0]
+    }
+
+    /// Inputs are first rounded and clamped to the format.
+    pub fn process_in_place(&mut self, samples: &mut [f64]) {
+        for chunk in samples.chunks_mut(64) {
+            let mut values = [Value::Int(0); 64];
+            let values = &mut values[..chunk.len()];
+            values.iter_mut().zip(&*chunk).for_each(|(value, &x)| *value = saturated(self.kernel.sample, x));
+            for pass in &self.kernel.passes {
+                for (count, section) in pass.sections.clone().enumerate() {
+                    self.run(&pass.program, section, count, values);
+                }
+            }
+            chunk.iter_mut().zip(values).for_each(|(y, value)| *y = value.real());
+        }
+    }
+
+    fn run(&mut self, program: &Program, section: usize, count: usize, samples: &mut [Value]) {
+        let mut scope = Scope {
+            vars: &mut self.vars,
+            state: &mut self.state,
+            words: &mut self.words,
+            gains: &self.kernel.dc_gains[self.preset],
+            table: self.kernel.retune.as_ref().map_or(&[], |retune| &retune.table),
+            section,
+            count,
+            sample: Value::Int(0),
+        };
+        scope.run(&program.before);
+        for sample in samples {
+            scope.sample = *sample;
+            scope.run(&program.each);
+            *sample = scope.sample;
+        }
+        scope.run(&program.after);
+    }
+}
+
+fn saturated(ty: Ty, x: f64) -> Value {
+    let (low, high) = ty.limits();
+    Value::new(ty, if ty.is_float() { x } else { x.round_ties_even().clamp(low as f64, high as f64) })
+}

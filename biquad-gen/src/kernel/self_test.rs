@@ -1,0 +1,69 @@
+//! The known answer that a generated `self_test` must reproduce.
+//!
+//! The templates spell out the same steps: digest the tables, then for each setting prime the
+//! filter and digest its output for a block and for single samples.
+
+use super::ir::Ty;
+use super::{Kernel, Machine};
+
+/// Frames in the block: odd, so that both the unrolled loop and the remainder run.
+pub const BLOCK: usize = 19;
+/// Blocks for each setting; the later ones are quieter, since saturation hides errors.
+pub const ROUNDS: u32 = 6;
+
+/// One step of a multiplicative hash. It is a bijection, so no single change can go unseen.
+fn mix(digest: u32, word: u32) -> u32 {
+    (digest ^ word).wrapping_mul(0x0100_0193).rotate_left(5)
+}
+
+fn digest_value(digest: u32, ty: Ty, value: f64) -> u32 {
+    match ty {
+        Ty::F32 => mix(digest, (value as f32).to_bits()),
+        Ty::F64 => mix(mix(digest, value.to_bits() as u32), (value.to_bits() >> 32) as u32),
+        _ => mix(digest, value as i32 as u32),
+    }
+}
+
+/// Noise that is `quieter` bits below full scale.
+fn noise(seed: &mut u32, ty: Ty, quieter: u32) -> f64 {
+    *seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+    let word = *seed as i32 >> quieter;
+    match ty {
+        Ty::I16 => (word >> 16).into(),
+        Ty::I32 => word.into(),
+        _ => f64::from(word >> 8) / 8_388_608.0,
+    }
+}
+
+/// The frequencies that a tuned filter is tested at, as `set_f0` takes them.
+pub fn requests(range: [f64; 2], ty: Ty) -> [f64; 3] {
+    let between = range[0] + 0.37 * (range[1] - range[0]);
+    [range[0], super::interpret::Value::new(ty, between).real(), range[1]]
+}
+
+pub fn answer(kernel: &Kernel, channels: usize, requests: &[f64]) -> u32 {
+    let coefficients = kernel.coefficients.iter().flatten().flatten();
+    let mut digest = coefficients.fold(0, |digest, &word| digest_value(digest, kernel.word, word));
+    for &word in kernel.retune.iter().flat_map(|retune| retune.table.iter().flatten()) {
+        digest = digest_value(digest, kernel.work, word);
+    }
+    let mut seed = 1;
+    let mut machines = vec![Machine::new(kernel); channels];
+    for setting in 0..kernel.coefficients.len().max(requests.len()) {
+        let level = noise(&mut seed, kernel.sample, 2);
+        for machine in &mut machines {
+            match requests.get(setting) {
+                Some(&request) => machine.set_f0(request),
+                None => machine.select(setting),
+            }
+            machine.prime(level);
+        }
+        for round in 0..ROUNDS {
+            for index in 0..BLOCK * channels {
+                let y = machines[index % channels].process(noise(&mut seed, kernel.sample, 2 * round));
+                digest = digest_value(digest, kernel.sample, y);
+            }
+        }
+    }
+    digest
+}

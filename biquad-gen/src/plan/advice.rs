@@ -1,0 +1,57 @@
+//! Tells the user what was missed and what would work.
+
+use super::limits::Miss;
+use super::rung::Rung;
+use crate::diagnostic::{Diagnostic, Spanned};
+use crate::spec::{Filter, Format, Precision};
+
+pub fn explain(filter: &Filter, preset: usize, rung: Rung, miss: Miss) -> Diagnostic {
+    let format = filter.format.name();
+    let subject = match &filter.presets[preset].name {
+        Some(name) if !matches!(miss, Miss::Unstable | Miss::DoesNotFit) => {
+            format!("preset `{}` of `{}`", name.written, filter.name.written)
+        }
+        _ => format!("`{}`", filter.name.written),
+    };
+    let tenth_up = |db: f64| (db * 10.0).ceil() / 10.0;
+    let (set, relaxed): (Option<Spanned<f64>>, _) = match miss {
+        Miss::Response { db, .. } => (filter.limits.response_error_db, Some(("response_error_db", tenth_up(db))).filter(|_| db < -1.0)),
+        Miss::Noise { dbfs, .. } => (filter.limits.noise_dbfs, Some(("noise_dbfs", tenth_up(dbfs))).filter(|_| dbfs < -1.0)),
+        Miss::Bound { lsb, .. } => (filter.limits.max_error_lsb, Some(("max_error_lsb", lsb)).filter(|_| lsb.is_finite())),
+        Miss::Clips => (filter.limits.max_error_lsb, None),
+        _ => (None, None),
+    };
+    let accept = relaxed.map_or_else(String::new, |(key, value)| format!("set `{key} = {value}`, or "));
+    let span = set.map_or(filter.span, |limit| limit.span);
+    if filter.precision == Precision::Auto {
+        let message = format!("{subject} cannot keep its limits in {format}: the best arithmetic leaves {miss}");
+        let wider = match filter.format {
+            Format::Q15 => "use `format = \"q31\"`, or ",
+            Format::Q31 | Format::F32 => "use `format = \"f64\"`, or ",
+            Format::F64 => "",
+        };
+        let ease = if filter.tune.is_some() { "narrow the `tune` range" } else { "lower the gain, the Q or the sample rate" };
+        return Diagnostic::error(span, message, format!("{accept}{wider}{ease}"));
+    }
+    let auto = "use `precision = \"auto\"`, which picks arithmetic that is wide enough";
+    let kernel = format!("the {} {format} kernel", rung.name(filter.format));
+    match (miss, filter.frac_bits) {
+        (Miss::DoesNotFit, Some(bits)) => Diagnostic::error(
+            bits.span,
+            format!("the coefficients of {subject} do not fit {format} words with {} fraction bits", bits.value),
+            "lower `frac_bits`, or remove it to get the most that fit",
+        ),
+        (Miss::Unstable, bits) => Diagnostic::error(
+            bits.map_or(span, |bits| bits.span),
+            format!("{subject} is unstable as built: {kernel} leaves {miss}"),
+            if bits.is_some() { format!("remove `frac_bits`, or {auto}") } else { auto.to_owned() },
+        ),
+        _ => {
+            let message = format!("{kernel} leaves {subject} with {miss}");
+            match (set, miss) {
+                (None, Miss::Response { .. } | Miss::Noise { .. }) => Diagnostic::warning(span, message, format!("{accept}{auto}")),
+                _ => Diagnostic::error(span, message, format!("{accept}{auto}")),
+            }
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! The limits in force, and the ways to miss them.
+
+use std::fmt;
+
+use crate::analysis::{amplitude, decibels};
+use crate::spec::{Filter, Format};
+
+/// The user's limits with the defaults filled in.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// A share of the ideal filter's peak gain.
+    pub response: f64,
+    /// In LSB rms; fixed point only.
+    pub noise: Option<f64>,
+    /// In LSB.
+    pub bound: Option<f64>,
+}
+
+impl Limits {
+    pub fn of(filter: &Filter) -> Self {
+        let set = filter.limits;
+        let response_db = match filter.format {
+            _ if filter.tune.is_some() => -50.0,
+            Format::Q15 => -60.0,
+            _ => -80.0,
+        };
+        let noise = match filter.format {
+            Format::Q15 => Some(1.0),
+            Format::Q31 => Some(256.0),
+            Format::F32 | Format::F64 => None,
+        };
+        let set_noise = set.noise_dbfs.map(|db| amplitude(db.value) * filter.format.full_scale());
+        Self {
+            response: amplitude(set.response_error_db.map_or(response_db, |db| db.value)),
+            noise: set_noise.or(noise),
+            bound: set.max_error_lsb.map(|lsb| lsb.value),
+        }
+    }
+}
+
+/// Why some arithmetic will not do.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Miss {
+    Response { db: f64, limit: f64 },
+    Noise { dbfs: f64, limit: f64 },
+    Bound { lsb: f64, limit: f64 },
+    /// The state can saturate, so no bound holds for every input.
+    Clips,
+    /// Saturated state could keep an oscillation going after the overload has passed.
+    Recovery,
+    Unstable,
+    DoesNotFit,
+}
+
+impl Miss {
+    pub fn response(error: f64, limit: f64) -> Self {
+        Self::Response { db: decibels(error), limit: decibels(limit) }
+    }
+
+    pub fn noise(lsb: f64, limit: f64, format: Format) -> Self {
+        let dbfs = |lsb| decibels(lsb / format.full_scale());
+        Self::Noise { dbfs: dbfs(lsb), limit: dbfs(limit) }
+    }
+}
+
+/// Completes "... would leave" and "... leaves".
+impl fmt::Display for Miss {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Response { db, limit } => {
+                write!(f, "a response error of {db:.1} dB (limit {limit:.1} dB)")
+            }
+            Self::Noise { dbfs, limit } => {
+                write!(f, "noise of up to {dbfs:.1} dBFS (limit {limit:.1} dBFS)")
+            }
+            Self::Bound { lsb, limit } => {
+                write!(f, "an error of up to {lsb:.2} LSB (limit {limit} LSB)")
+            }
+            Self::Clips => f.write_str("state that can saturate, so that no error bound holds"),
+            Self::Recovery => f.write_str("saturating state that may not recover from overload"),
+            Self::Unstable => f.write_str("a pole on or outside the unit circle"),
+            Self::DoesNotFit => f.write_str("a coefficient too large for its word"),
+        }
+    }
+}
