@@ -1,25 +1,66 @@
 //! Takes one checked filter through design, planning and kernel construction.
 
 use crate::diagnostic::Diagnostic;
+use crate::emit::comment;
+use crate::kernel::Kernel;
+use crate::plan::{self, Figures, Plan};
 use crate::spec::Filter;
 
 /// A filter that is ready to print and to run.
 #[derive(Clone, Debug)]
 pub struct Built {
     pub spec: Filter,
+    pub plan: Plan,
+    pub kernel: Kernel,
     pub warnings: Vec<Diagnostic>,
 }
 
 pub fn build(filter: &Filter) -> Result<Built, Vec<Diagnostic>> {
+    let (plan, warnings) = plan::plan(filter)?;
+    let kernel = Kernel::new(&plan, filter).map_err(|step| {
+        vec![Diagnostic::error(
+            filter.span,
+            format!(
+                "biquad-gen cannot show that its kernel for `{}` never overflows",
+                filter.name.written
+            ),
+            format!("try another format, and report this spec as a bug: {step}"),
+        )]
+    })?;
     Ok(Built {
         spec: filter.clone(),
-        warnings: Vec::new(),
+        plan,
+        kernel,
+        warnings,
     })
 }
 
 impl Built {
+    /// The figures of the preset, or the place in the tuning range, with the worst response error.
+    pub fn worst(&self) -> &Figures {
+        let members = self.plan.members.iter().map(|member| &member.figures);
+        let all = members.chain(self.plan.tuning.iter().map(|tuning| &tuning.worst));
+        all.max_by(|p, q| p.response_error().total_cmp(&q.response_error()))
+            .expect("a filter has a preset")
+    }
+
     /// One line for the terminal.
     pub fn summary(&self) -> String {
-        format!("{}: {}", self.spec.name.written, self.spec.format.name())
+        let mut kernels: Vec<&str> = Vec::new();
+        for run in &self.plan.runs {
+            if !kernels.contains(&&*run.name) {
+                kernels.push(&run.name);
+            }
+        }
+        let sections = self.kernel.sections();
+        format!(
+            "{}: {}, {sections} section{} ({}), {}, {} bytes of state",
+            self.spec.name.written,
+            self.spec.format.name(),
+            if sections == 1 { "" } else { "s" },
+            kernels.join("; "),
+            comment::errors(self, self.worst()),
+            self.kernel.state_bytes(),
+        )
     }
 }

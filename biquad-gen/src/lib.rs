@@ -33,11 +33,13 @@ pub use error::Error;
 /// For the command and `biquad-macros` only. Any release may change it.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::built::Built;
     #[cfg(feature = "cli")]
     pub use crate::cli::main;
     pub use crate::diagnostic::{Diagnostic, Source, Span, Spanned, draw, printable};
-    pub use crate::emit::rust;
+    pub use crate::emit::{c, rust};
     pub use crate::files::Inputs;
+    pub use crate::kernel::Machine;
     pub use crate::spec::limits::NESTING;
     pub use crate::spec::tree::{Table, Value};
     pub use crate::spec::{File, Filter, Spec};

@@ -1,20 +1,115 @@
 //! Spells built filters in C and Rust.
 
+mod c;
+pub mod comment;
+mod print;
+mod rust;
+mod view;
+
+use askama::Template;
+
 use crate::built::Built;
+use crate::kernel::Helper;
+use crate::kernel::ir::{Op, Ty};
+use view::View;
 
 /// Where a generated file comes from, for its head.
 #[derive(Clone, Debug)]
 pub struct Origin {
-    /// The spec's file name, without its folder. The user's text: printers escape it.
+    /// The spec's file name, without its folder. The user's text: see [`Origin::name`].
     pub spec_name: String,
 }
 
+impl Origin {
+    /// The name with only such characters as mean nothing in a comment, a shell or a CSV cell.
+    pub fn name(&self) -> String {
+        let harmless = |c: char| c.is_ascii_alphanumeric() || "._-".contains(c);
+        self.spec_name
+            .chars()
+            .map(|c| if harmless(c) { c } else { '_' })
+            .collect()
+    }
+
+    fn stem(&self) -> String {
+        let name = self.name();
+        name.rsplit_once('.')
+            .map_or(&*name, |(stem, _)| stem)
+            .to_owned()
+    }
+}
+
+#[derive(Template)]
+#[template(path = "c/header.h", escape = "none")]
+struct Header<'a> {
+    origin: &'a Origin,
+    guard: u32,
+    filters: Vec<View>,
+    built: &'a [Built],
+}
+
+impl Header<'_> {
+    fn has_self_test(&self) -> bool {
+        self.built.iter().any(|built| built.spec.self_test)
+    }
+
+    /// Whether some kernel needs the named group of helpers.
+    fn needs(&self, group: &str) -> bool {
+        let mut found = false;
+        for program in self.built.iter().flat_map(|built| built.kernel.programs()) {
+            program.walk(&mut |expr| {
+                found |= group
+                    == match &expr.op {
+                        _ if expr.ty == Ty::F32 => "f32",
+                        _ if expr.ty == Ty::F64 => "f64",
+                        Op::Call(Helper::MulUpper | Helper::MacUpper, _) => "upper",
+                        Op::Call(Helper::MulLong | Helper::MacLong | Helper::Saturate32(_), _) => {
+                            "long"
+                        }
+                        Op::Call(Helper::MacPairs, _) => "pairs",
+                        Op::Call(Helper::Saturate16(_), _) => "saturate16",
+                        _ => "fixed",
+                    };
+            });
+        }
+        found
+    }
+}
+
+#[derive(Template)]
+#[template(path = "rust/module.rs.txt", escape = "none")]
+struct Module<'a> {
+    origin: &'a Origin,
+    filters: Vec<View>,
+}
+
 /// One self-contained header.
-pub fn c(_filters: &[Built], _origin: &Origin) -> String {
-    String::new()
+pub fn c(built: &[Built], origin: &Origin) -> String {
+    let filters: Vec<View> = built.iter().map(View::new::<c::C>).collect();
+    // Headers that differ get different guards, so a clash of names is an error and not a silence.
+    let text = filters
+        .iter()
+        .flat_map(|view| view.snake.bytes().chain(view.coefficients.bytes()));
+    let guard = text.fold(0x811c_9dc5, |hash: u32, byte| {
+        (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)
+    });
+    format!(
+        "{}\n",
+        Header {
+            origin,
+            guard,
+            filters,
+            built
+        }
+    )
 }
 
 /// Items only, with no inner attributes and no `use`, so that the text can be included anywhere.
-pub fn rust(_filters: &[Built], _origin: &Origin) -> String {
-    String::new()
+pub fn rust(built: &[Built], origin: &Origin) -> String {
+    format!(
+        "{}\n",
+        Module {
+            origin,
+            filters: built.iter().map(View::new::<rust::Rust>).collect()
+        }
+    )
 }

@@ -34,11 +34,21 @@ pub fn program(recipe: &FixedRecipe, place: &Place, format: Format) -> Program {
     let [x1, x2] = place.past_inputs(&mut program);
     let [y1, y2] = place.past_outputs(&mut program);
     let carries = place.own(&mut program, &["e1", "e2"][..recipe.feedback.order()]);
-    let scale = if place.is_first { place.input.exponent as u32 } else { 0 };
+    let scale = if place.is_first {
+        place.input.exponent as u32
+    } else {
+        0
+    };
     let x0 = program.bind("x0", Expr::new(Ty::I32, Op::Input).shifted_up(scale));
     let signals = [x0.clone(), x1.clone(), x2.clone(), y1.clone(), y2.clone()];
     let wholes = recipe.plain.into_iter().zip(signals.clone()).collect();
-    let mut section = Section { program, recipe, place, signals, wholes };
+    let mut section = Section {
+        program,
+        recipe,
+        place,
+        signals,
+        wholes,
+    };
 
     let products = section.products(&recipe.terms);
     let fine = section.products(&recipe.fine_terms);
@@ -51,9 +61,15 @@ pub fn program(recipe: &FixedRecipe, place: &Place, format: Format) -> Program {
     program.paragraph();
     advance(&mut program, &[x1, x2], x0);
     advance(&mut program, &[y1, y2], y0.clone());
-    advance(&mut program, &carries, sum.clone().low_bits(recipe.frac).cast(Ty::I32));
+    advance(
+        &mut program,
+        &carries,
+        sum.clone().low_bits(recipe.frac).cast(Ty::I32),
+    );
     let output = match place.is_last {
-        true if recipe.output_from_sum => Helper::Saturate32(recipe.frac - place.output.exponent.unsigned_abs()).call([sum]),
+        true if recipe.output_from_sum => {
+            Helper::Saturate32(recipe.frac - place.output.exponent.unsigned_abs()).call([sum])
+        }
         true => to_sample(y0, place, format),
         false => y0,
     };
@@ -70,10 +86,21 @@ fn word(program: &mut Program, recipe: &FixedRecipe, place: &Place, term: &Term)
     };
     let whole = Expr::int(Ty::I64, term.whole.abs() << recipe.frac);
     // The whole part alone can be one more than a 32-bit word holds.
-    let ty = if term.whole.abs() << recipe.frac > i32::MAX.into() { Ty::I64 } else { Ty::I32 };
-    let parts = [(1, place.word(term.column).cast(ty)), (-term.whole.signum(), whole.cast(ty))];
+    let ty = if term.whole.abs() << recipe.frac > i32::MAX.into() {
+        Ty::I64
+    } else {
+        Ty::I32
+    };
+    let parts = [
+        (1, place.word(term.column).cast(ty)),
+        (-term.whole.signum(), whole.cast(ty)),
+    ];
     let rest = combination(parts).expect("the word is there").cast(Ty::I32);
-    let rest = if recipe.multiply == Multiply::Short { Helper::Opaque.call([rest]) } else { rest };
+    let rest = if recipe.multiply == Multiply::Short {
+        Helper::Opaque.call([rest])
+    } else {
+        rest
+    };
     program.keep(&format!("{}{suffix}", WORD_NAMES[term.column % 5]), rest)
 }
 
@@ -81,7 +108,11 @@ fn word(program: &mut Program, recipe: &FixedRecipe, place: &Place, term: &Term)
 fn to_sample(y0: Expr, place: &Place, format: Format) -> Expr {
     let exponent = place.output.exponent;
     let shift = exponent.unsigned_abs().min(31);
-    let grown = if exponent < 0 { Helper::Grow(shift).call([y0]) } else { y0 };
+    let grown = if exponent < 0 {
+        Helper::Grow(shift).call([y0])
+    } else {
+        y0
+    };
     if format == Format::Q31 || place.output.bits == 16 {
         return grown;
     }
@@ -101,15 +132,25 @@ impl Section<'_> {
         let mut products = Vec::new();
         for term in terms {
             let sign = term.sign();
-            let parts = term.signals.iter().map(|factor| sign * factor).zip(self.signals.clone());
+            let parts = term
+                .signals
+                .iter()
+                .map(|factor| sign * factor)
+                .zip(self.signals.clone());
             let mut signal = combination(parts).expect("a term has a signal");
             if term.whole != 0 {
                 if !matches!(signal.op, Op::Var(_)) {
-                    signal = self.program.bind(&format!("{}_sum", WORD_NAMES[term.column]), signal);
+                    signal = self
+                        .program
+                        .bind(&format!("{}_sum", WORD_NAMES[term.column]), signal);
                 }
                 self.wholes.push((sign * term.whole, signal.clone()));
             }
-            products.push(Product { sign, word: word(&mut self.program, self.recipe, self.place, term), signal });
+            products.push(Product {
+                sign,
+                word: word(&mut self.program, self.recipe, self.place, term),
+                signal,
+            });
         }
         products
     }
@@ -142,9 +183,18 @@ impl Section<'_> {
     }
 
     /// The sum and the new output, from exact products.
-    fn exact(&mut self, mut products: Vec<Product>, fine: Vec<Product>, carries: &[Expr]) -> (Expr, Expr) {
+    fn exact(
+        &mut self,
+        mut products: Vec<Product>,
+        fine: Vec<Product>,
+        carries: &[Expr],
+    ) -> (Expr, Expr) {
         let (recipe, frac) = (self.recipe, self.recipe.frac);
-        let ty = if recipe.multiply == Multiply::Short { Ty::I32 } else { Ty::I64 };
+        let ty = if recipe.multiply == Multiply::Short {
+            Ty::I32
+        } else {
+            Ty::I64
+        };
         let mut sum = Sum::new("acc");
         if recipe.rounds {
             sum.add(&mut self.program, 1, Expr::int(ty, 1 << (frac - 1)));
@@ -153,8 +203,14 @@ impl Section<'_> {
         match recipe.feedback {
             Feedback::Exact => {
                 let through = |(column, carry): (usize, &Expr)| {
-                    let word = self.program.keep(WORD_NAMES[column], self.place.word(column).cast(Ty::I32));
-                    Product { sign: -1, word, signal: carry.clone() }
+                    let word = self
+                        .program
+                        .keep(WORD_NAMES[column], self.place.word(column).cast(Ty::I32));
+                    Product {
+                        sign: -1,
+                        word,
+                        signal: carry.clone(),
+                    }
                 };
                 let fed = (3..).zip(carries).map(through).collect();
                 self.add_shifted(&mut sum, "fed", fed, frac);
@@ -163,7 +219,11 @@ impl Section<'_> {
                 for (tap, carry) in taps.into_iter().zip(carries).filter(|(tap, _)| *tap != 0) {
                     match ty {
                         Ty::I32 => sum.add(&mut self.program, tap, carry.clone()),
-                        _ => products.push(Product { sign: 1, word: Expr::int(Ty::I32, tap), signal: carry.clone() }),
+                        _ => products.push(Product {
+                            sign: 1,
+                            word: Expr::int(Ty::I32, tap),
+                            signal: carry.clone(),
+                        }),
                     }
                 }
             }
@@ -171,10 +231,17 @@ impl Section<'_> {
         self.accumulate(&mut sum, products);
         let sum = sum.value(ty);
 
-        let wholes = std::mem::take(&mut self.wholes).into_iter().map(|(factor, signal)| (factor, signal.cast(ty)));
-        let with_wholes = combination([(1, sum.clone() >> frac)].into_iter().chain(wholes)).expect("the sum is there");
+        let wholes = std::mem::take(&mut self.wholes)
+            .into_iter()
+            .map(|(factor, signal)| (factor, signal.cast(ty)));
+        let with_wholes = combination([(1, sum.clone() >> frac)].into_iter().chain(wholes))
+            .expect("the sum is there");
         // A saturating helper does the shift itself, where nothing is added after it.
-        let (value, shift) = if with_wholes == sum.clone() >> frac { (sum.clone(), frac) } else { (with_wholes, 0) };
+        let (value, shift) = if with_wholes == sum.clone() >> frac {
+            (sum.clone(), frac)
+        } else {
+            (with_wholes, 0)
+        };
         let output = match (self.place.output.clamps, self.place.output.bits, ty) {
             (false, ..) => (value >> shift).proven(None).cast(Ty::I32),
             (true, 32, _) => Helper::Saturate32(shift).call([value]),
@@ -193,6 +260,9 @@ impl Section<'_> {
         self.add_shifted(&mut sum, "fine", fine, self.recipe.fine_bits);
         self.accumulate(&mut sum, products);
         let sum = sum.value(Ty::I32);
-        (sum.clone(), sum.shifted_up(16 - self.recipe.frac).proven(None))
+        (
+            sum.clone(),
+            sum.shifted_up(16 - self.recipe.frac).proven(None),
+        )
     }
 }

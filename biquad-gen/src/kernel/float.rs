@@ -15,7 +15,12 @@ struct Section<'a> {
 }
 
 pub fn program(recipe: &FloatRecipe, place: &Place, sample: Ty) -> Program {
-    let mut section = Section { program: Program::default(), recipe, place, sample };
+    let mut section = Section {
+        program: Program::default(),
+        recipe,
+        place,
+        sample,
+    };
     let output = match recipe.form {
         Form::Df1 | Form::Double => section.direct(),
         Form::Df2t => section.transposed(),
@@ -24,7 +29,18 @@ pub fn program(recipe: &FloatRecipe, place: &Place, sample: Ty) -> Program {
     let mut program = section.program;
     program.each.push(Stmt::Output(output));
     // Coefficients read better ahead of the state.
-    program.before.sort_by_key(|stmt| matches!(stmt, Stmt::Let(_, Expr { op: Op::Load(_), .. })));
+    program.before.sort_by_key(|stmt| {
+        matches!(
+            stmt,
+            Stmt::Let(
+                _,
+                Expr {
+                    op: Op::Load(_),
+                    ..
+                }
+            )
+        )
+    });
     program
 }
 
@@ -41,7 +57,11 @@ impl Section<'_> {
             word = word.cast(Ty::F64) + self.place.word(column + 5).cast(Ty::F64);
             constant = constant.filter(|_| self.recipe.constants[column + 5] == Some(0.0));
         }
-        let names = if matches!(self.recipe.form, Form::Delta { .. }) { DELTA_NAMES } else { WORD_NAMES };
+        let names = if matches!(self.recipe.form, Form::Delta { .. }) {
+            DELTA_NAMES
+        } else {
+            WORD_NAMES
+        };
         match constant {
             Some(whole @ (-1.0 | 0.0 | 1.0)) => (sign * whole as i64, signal),
             _ => (sign, self.program.keep(names[column], word) * signal),
@@ -56,10 +76,14 @@ impl Section<'_> {
         let inputs = self.place.past_inputs(&mut self.program);
         let (ty, outputs) = match self.recipe.form {
             Form::Double => (Ty::F64, self.place.own(&mut self.program, &["y1", "y2"])),
-            _ => (self.sample, self.place.past_outputs(&mut self.program).into()),
+            _ => (
+                self.sample,
+                self.place.past_outputs(&mut self.program).into(),
+            ),
         };
         let x0 = self.input();
-        let signals = [&x0, &inputs[0], &inputs[1], &outputs[0], &outputs[1]].map(|signal| signal.clone().cast(ty));
+        let signals = [&x0, &inputs[0], &inputs[1], &outputs[0], &outputs[1]]
+            .map(|signal| signal.clone().cast(ty));
         let mut terms = self.recipe.terms.clone();
         // The newest output comes last, so that the next sample waits for as little as possible.
         terms.sort_by_key(|term| term.signals[3] != 0);
@@ -69,7 +93,13 @@ impl Section<'_> {
             let signal = match factors {
                 // The first half is the next sample's second half.
                 [1, middle @ (2 | -2), 1, 0, 0] => {
-                    let half = |at: usize| plus(Some(signals[at].clone()), middle / 2, signals[at + 1].clone());
+                    let half = |at: usize| {
+                        plus(
+                            Some(signals[at].clone()),
+                            middle / 2,
+                            signals[at + 1].clone(),
+                        )
+                    };
                     plus(Some(half(0)), middle / 2, half(1))
                 }
                 _ => self.sum(factors.into_iter().zip(signals.clone())),
@@ -88,9 +118,15 @@ impl Section<'_> {
         let sums = self.place.own(&mut self.program, &["s1", "s2"]);
         let x0 = self.input();
         let direct = self.times(1, 0, x0.clone());
-        let y0 = self.program.bind("y0", self.sum([direct, (1, sums[0].clone())]));
+        let y0 = self
+            .program
+            .bind("y0", self.sum([direct, (1, sums[0].clone())]));
         for (at, carried) in [(0, 1), (1, 0)] {
-            let terms = [self.times(1, 1 + at, x0.clone()), (carried, sums[1].clone()), self.times(-1, 3 + at, y0.clone())];
+            let terms = [
+                self.times(1, 1 + at, x0.clone()),
+                (carried, sums[1].clone()),
+                self.times(-1, 3 + at, y0.clone()),
+            ];
             self.program.set(&sums[at], self.sum(terms));
         }
         y0
@@ -100,20 +136,32 @@ impl Section<'_> {
     fn delta(&mut self, side: i64, compensated: bool) -> Expr {
         let [x1, x2] = self.place.past_inputs(&mut self.program);
         let mut names = vec!["w1", "d1"];
-        names.extend(if compensated { &["w_lost", "d_lost"][..] } else { &[] });
-        names.extend(if self.recipe.rebases() { &["kx1", "kx2"][..] } else { &[] });
+        names.extend(if compensated {
+            &["w_lost", "d_lost"][..]
+        } else {
+            &[]
+        });
+        names.extend(if self.recipe.rebases() {
+            &["kx1", "kx2"][..]
+        } else {
+            &[]
+        });
         let own = self.place.own(&mut self.program, &names);
         let (w1, d1) = (&own[0], &own[1]);
         let x0 = self.input();
         let directs = &own[own.len() - if self.recipe.rebases() { 2 } else { 0 }..];
         if let [kx1, kx2] = directs {
-            self.program.each.push(Stmt::Break("Zero, unless a new preset has changed k and so what w stands for.".into()));
-            let [first, second] = [("moved1", kx1, &x1), ("moved2", kx2, &x2)].map(|(name, old, x)| {
-                let new = self.times(-1, 0, x.clone());
-                self.program.bind(name, self.sum([(1, old.clone()), new]))
-            });
+            self.program.each.push(Stmt::Break(
+                "Zero, unless a new preset has changed k and so what w stands for.".into(),
+            ));
+            let [first, second] =
+                [("moved1", kx1, &x1), ("moved2", kx2, &x2)].map(|(name, old, x)| {
+                    let new = self.times(-1, 0, x.clone());
+                    self.program.bind(name, self.sum([(1, old.clone()), new]))
+                });
             self.program.set(w1, w1.clone() + first.clone());
-            self.program.set(d1, d1.clone() + plus(Some(first), -side, second));
+            self.program
+                .set(d1, d1.clone() + plus(Some(first), -side, second));
             self.program.paragraph();
         }
 
@@ -123,7 +171,11 @@ impl Section<'_> {
             0 => (w1.clone(), -side),
             _ => (self.sum([target, (-side, w1.clone())]), 1),
         };
-        let terms = [self.times(1, 1, x0.clone() - x2.clone()), self.times(gap_sign, 4, gap), self.times(-side, 3, d1.clone())];
+        let terms = [
+            self.times(1, 1, x0.clone() - x2.clone()),
+            self.times(gap_sign, 4, gap),
+            self.times(-side, 3, d1.clone()),
+        ];
         for (sign, term) in terms.into_iter().filter(|term| term.0 != 0) {
             step.add(&mut self.program, sign, term);
         }
@@ -131,17 +183,26 @@ impl Section<'_> {
         for (name, at) in [("d", 1), ("w", 0)] {
             let old = own[at].clone();
             if compensated {
-                change = self.program.bind(&format!("{name}_step"), plus(Some(change), side, own[at + 2].clone()));
+                change = self.program.bind(
+                    &format!("{name}_step"),
+                    plus(Some(change), side, own[at + 2].clone()),
+                );
             }
-            let new = self.program.bind(&format!("{name}0"), plus(Some(change.clone()), side, old.clone()));
+            let new = self.program.bind(
+                &format!("{name}0"),
+                plus(Some(change.clone()), side, old.clone()),
+            );
             if compensated {
-                self.program.set(&own[at + 2], change - plus(Some(new.clone()), -side, old));
+                self.program
+                    .set(&own[at + 2], change - plus(Some(new.clone()), -side, old));
             }
             self.program.set(&own[at], new.clone());
             change = new;
         }
         let direct = self.times(1, 0, x0.clone());
-        let y0 = self.program.bind("y0", self.sum([direct.clone(), (1, change)]));
+        let y0 = self
+            .program
+            .bind("y0", self.sum([direct.clone(), (1, change)]));
         self.program.paragraph();
         advance(&mut self.program, &[x1, x2], x0);
         advance(&mut self.program, directs, direct.1);

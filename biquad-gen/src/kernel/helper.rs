@@ -47,8 +47,12 @@ impl Helper {
 
     /// The exact result for integers. Unused arguments are zero.
     pub fn apply(self, [a, b, c]: [i128; 3]) -> i128 {
-        let saturate = |value: i128, bits: u32| value.clamp(-(1 << (bits - 1)), (1 << (bits - 1)) - 1);
-        let (low, high) = (|word: i128| i128::from(word as i16), |word: i128| word >> 16);
+        let saturate =
+            |value: i128, bits: u32| value.clamp(-(1 << (bits - 1)), (1 << (bits - 1)) - 1);
+        let (low, high) = (
+            |word: i128| i128::from(word as i16),
+            |word: i128| word >> 16,
+        );
         match self {
             Self::Opaque => a,
             Self::MulLong | Self::Product => a * b,

@@ -61,7 +61,11 @@ impl Scope<'_> {
                     self.store(*slot, Value::Int((pair as i16).into()));
                     self.store(slot.offset(1), Value::Int(pair >> 16));
                 }
-                Stmt::Tune { section, column, value } => self.words[*section][*column] = self.eval(value).real(),
+                Stmt::Tune {
+                    section,
+                    column,
+                    value,
+                } => self.words[*section][*column] = self.eval(value).real(),
                 Stmt::Output(value) => self.sample = self.eval(value),
                 Stmt::Break(_) => {}
             }
@@ -84,10 +88,14 @@ impl Scope<'_> {
             Op::Float(value) => Value::Float(*value),
             Op::Input => self.sample,
             Op::Load(slot) => self.load(*slot),
-            Op::LoadPair(slot) => Value::Int((self.load(*slot).int() & 0xffff) | (self.load(slot.offset(1)).int() << 16)),
+            Op::LoadPair(slot) => Value::Int(
+                (self.load(*slot).int() & 0xffff) | (self.load(slot.offset(1)).int() << 16),
+            ),
             Op::Word(column) => Value::new(ty, self.words[self.section][*column]),
             Op::Gain(column) => Value::new(ty, self.gains[*column]),
-            Op::Table(row, column) => Value::new(ty, self.table[self.eval(row).int() as usize][*column]),
+            Op::Table(row, column) => {
+                Value::new(ty, self.table[self.eval(row).int() as usize][*column])
+            }
             Op::Proven(inner, _) => self.eval(inner),
             Op::Cast(inner) if ty.is_float() => Value::new(ty, self.eval(inner).real()),
             Op::Cast(inner) => Value::Int(self.eval(inner).int()),
@@ -96,10 +104,14 @@ impl Scope<'_> {
                 Value::Float(value) => Value::Float(-value),
             },
             Op::Binary(op, left, right) => match (op, self.eval(left), self.eval(right)) {
-                (op, Value::Int(left), Value::Int(right)) => Value::Int(op.apply(left.into(), right.into()) as i64),
+                (op, Value::Int(left), Value::Int(right)) => {
+                    Value::Int(op.apply(left.into(), right.into()) as i64)
+                }
                 (Binary::Add, left, right) => Value::new(ty, left.real() + right.real()),
                 (Binary::Sub, left, right) => Value::new(ty, left.real() - right.real()),
-                _ => unreachable!("float products are calls, and floats have no bits to shift or mask"),
+                _ => unreachable!(
+                    "float products are calls, and floats have no bits to shift or mask"
+                ),
             },
             Op::Call(helper, arguments) if ty.is_float() => {
                 let argument = |at: usize| self.eval(&arguments[at]).real();
@@ -116,7 +128,10 @@ impl Scope<'_> {
                 Value::Int(helper.apply(values) as i64)
             }
         };
-        debug_assert!(ty.is_float() || (ty.limits().0..=ty.limits().1).contains(&value.int()), "{expr:?} overflows");
+        debug_assert!(
+            ty.is_float() || (ty.limits().0..=ty.limits().1).contains(&value.int()),
+            "{expr:?} overflows"
+        );
         value
     }
 }

@@ -54,7 +54,10 @@ pub struct Slot {
 
 impl Slot {
     pub fn offset(self, by: usize) -> Self {
-        Self { index: self.index + by, ..self }
+        Self {
+            index: self.index + by,
+            ..self
+        }
     }
 }
 
@@ -106,7 +109,11 @@ pub enum Stmt {
     Store(Slot, Expr),
     StorePair(Slot, Expr),
     /// Stores a section's coefficient word, in `set_f0`.
-    Tune { section: usize, column: usize, value: Expr },
+    Tune {
+        section: usize,
+        column: usize,
+        value: Expr,
+    },
     Output(Expr),
     /// Starts a paragraph; the comment may be empty.
     Break(String),
@@ -133,7 +140,12 @@ impl Program {
     pub fn walk(&self, visit: &mut impl FnMut(&Expr)) {
         for stmt in self.before.iter().chain(&self.each).chain(&self.after) {
             match stmt {
-                Stmt::Let(_, value) | Stmt::Set(_, value) | Stmt::Store(_, value) | Stmt::StorePair(_, value) | Stmt::Tune { value, .. } | Stmt::Output(value) => value.walk(visit),
+                Stmt::Let(_, value)
+                | Stmt::Set(_, value)
+                | Stmt::Store(_, value)
+                | Stmt::StorePair(_, value)
+                | Stmt::Tune { value, .. }
+                | Stmt::Output(value) => value.walk(visit),
                 Stmt::Break(_) => {}
             }
         }
@@ -147,14 +159,27 @@ impl Program {
 
     fn declare(&mut self, name: &str, value: Expr) -> (Expr, Stmt) {
         let index = self.vars.len();
-        self.vars.push(Var { name: name.to_owned(), ty: value.ty, mutable: false });
-        (Expr { ty: value.ty, op: Op::Var(index) }, Stmt::Let(index, value))
+        self.vars.push(Var {
+            name: name.to_owned(),
+            ty: value.ty,
+            mutable: false,
+        });
+        (
+            Expr {
+                ty: value.ty,
+                op: Op::Var(index),
+            },
+            Stmt::Let(index, value),
+        )
     }
 
     /// A variable that is set up once, or the one of this name that already is.
     pub fn keep(&mut self, name: &str, value: Expr) -> Expr {
         if let Some(index) = self.vars.iter().position(|var| var.name == name) {
-            return Expr { ty: value.ty, op: Op::Var(index) };
+            return Expr {
+                ty: value.ty,
+                op: Op::Var(index),
+            };
         }
         let (var, stmt) = self.declare(name, value);
         self.before.push(stmt);
@@ -169,7 +194,9 @@ impl Program {
     }
 
     pub fn set(&mut self, var: &Expr, value: Expr) {
-        let Op::Var(index) = var.op else { unreachable!("only variables are assigned") };
+        let Op::Var(index) = var.op else {
+            unreachable!("only variables are assigned")
+        };
         self.vars[index].mutable = true;
         self.each.push(Stmt::Set(index, value));
     }
@@ -187,7 +214,10 @@ pub struct Sum {
 
 impl Sum {
     pub fn new(name: &str) -> Self {
-        Self { name: name.to_owned(), var: None }
+        Self {
+            name: name.to_owned(),
+            var: None,
+        }
     }
 
     /// Replaces the sum so far, if there is one, with what `next` makes of it.
@@ -229,7 +259,9 @@ pub fn combination(terms: impl IntoIterator<Item = (i64, Expr)>) -> Option<Expr>
     if let Some(first) = terms.iter().position(|term| term.0 > 0) {
         terms[..=first].rotate_right(1);
     }
-    terms.into_iter().fold(None, |sum, (factor, value)| Some(plus(sum, factor, value)))
+    terms
+        .into_iter()
+        .fold(None, |sum, (factor, value)| Some(plus(sum, factor, value)))
 }
 
 impl Expr {
@@ -242,7 +274,14 @@ impl Expr {
     }
 
     pub fn constant(ty: Ty, value: f64) -> Self {
-        Self::new(ty, if ty.is_float() { Op::Float(value) } else { Op::Int(value as i64) })
+        Self::new(
+            ty,
+            if ty.is_float() {
+                Op::Float(value)
+            } else {
+                Op::Int(value as i64)
+            },
+        )
     }
 
     pub fn cast(self, ty: Ty) -> Self {
@@ -276,7 +315,9 @@ impl Expr {
     fn walk(&self, visit: &mut impl FnMut(&Self)) {
         visit(self);
         match &self.op {
-            Op::Table(inner, _) | Op::Neg(inner) | Op::Cast(inner) | Op::Proven(inner, _) => inner.walk(visit),
+            Op::Table(inner, _) | Op::Neg(inner) | Op::Cast(inner) | Op::Proven(inner, _) => {
+                inner.walk(visit)
+            }
             Op::Binary(_, left, right) => [left, right].iter().for_each(|part| part.walk(visit)),
             Op::Call(_, arguments) => arguments.iter().for_each(|part| part.walk(visit)),
             _ => {}
@@ -319,6 +360,10 @@ impl Shr<u32> for Expr {
     type Output = Self;
     fn shr(self, bits: u32) -> Self {
         let count = Self::int(self.ty, bits.into());
-        if bits == 0 { self } else { self.binary(Binary::Shr, count) }
+        if bits == 0 {
+            self
+        } else {
+            self.binary(Binary::Shr, count)
+        }
     }
 }

@@ -19,9 +19,23 @@ pub struct Machine<'a> {
 impl<'a> Machine<'a> {
     /// At rest, with the first preset.
     pub fn new(kernel: &'a Kernel) -> Self {
-        let vars = kernel.programs().map(|program| program.vars.len()).max().unwrap_or(0);
-        let state = kernel.state.fields.iter().map(|field| vec![Value::new(field.ty, 0.0); field.length]);
-        Self { kernel, vars: vec![Value::Int(0); vars], state: state.collect(), words: kernel.coefficients[0].clone(), preset: 0 }
+        let vars = kernel
+            .programs()
+            .map(|program| program.vars.len())
+            .max()
+            .unwrap_or(0);
+        let state = kernel
+            .state
+            .fields
+            .iter()
+            .map(|field| vec![Value::new(field.ty, 0.0); field.length]);
+        Self {
+            kernel,
+            vars: vec![Value::Int(0); vars],
+            state: state.collect(),
+            words: kernel.coefficients[0].clone(),
+            preset: 0,
+        }
     }
 
     pub fn select(&mut self, preset: usize) {
@@ -32,12 +46,22 @@ impl<'a> Machine<'a> {
     /// Takes millihertz in fixed point, else hertz. Does nothing without `tune`.
     pub fn set_f0(&mut self, request: f64) {
         if let Some(retune) = &self.kernel.retune {
-            self.run(&retune.program, 0, 0, &mut [saturated(retune.request, request)]);
+            self.run(
+                &retune.program,
+                0,
+                0,
+                &mut [saturated(retune.request, request)],
+            );
         }
     }
 
     pub fn prime(&mut self, x: f64) {
-        self.run(&self.kernel.prime, 0, 0, &mut [saturated(self.kernel.sample, x)]);
+        self.run(
+            &self.kernel.prime,
+            0,
+            0,
+            &mut [saturated(self.kernel.sample, x)],
+        );
     }
 
     pub fn process(&mut self, x: f64) -> f64 {
@@ -51,13 +75,19 @@ impl<'a> Machine<'a> {
         for chunk in samples.chunks_mut(64) {
             let mut values = [Value::Int(0); 64];
             let values = &mut values[..chunk.len()];
-            values.iter_mut().zip(&*chunk).for_each(|(value, &x)| *value = saturated(self.kernel.sample, x));
+            values
+                .iter_mut()
+                .zip(&*chunk)
+                .for_each(|(value, &x)| *value = saturated(self.kernel.sample, x));
             for pass in &self.kernel.passes {
                 for (count, section) in pass.sections.clone().enumerate() {
                     self.run(&pass.program, section, count, values);
                 }
             }
-            chunk.iter_mut().zip(values).for_each(|(y, value)| *y = value.real());
+            chunk
+                .iter_mut()
+                .zip(values)
+                .for_each(|(y, value)| *y = value.real());
         }
     }
 
@@ -67,7 +97,11 @@ impl<'a> Machine<'a> {
             state: &mut self.state,
             words: &mut self.words,
             gains: &self.kernel.dc_gains[self.preset],
-            table: self.kernel.retune.as_ref().map_or(&[], |retune| &retune.table),
+            table: self
+                .kernel
+                .retune
+                .as_ref()
+                .map_or(&[], |retune| &retune.table),
             section,
             count,
             sample: Value::Int(0),
@@ -84,5 +118,12 @@ impl<'a> Machine<'a> {
 
 fn saturated(ty: Ty, x: f64) -> Value {
     let (low, high) = ty.limits();
-    Value::new(ty, if ty.is_float() { x } else { x.round_ties_even().clamp(low as f64, high as f64) })
+    Value::new(
+        ty,
+        if ty.is_float() {
+            x
+        } else {
+            x.round_ties_even().clamp(low as f64, high as f64)
+        },
+    )
 }

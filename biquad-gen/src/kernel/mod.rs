@@ -21,7 +21,7 @@ pub use machine::Machine;
 pub use state::{Field, State};
 
 use crate::plan::{Plan, Recipe};
-use crate::spec::Format;
+use crate::spec::{Filter, Format};
 use ir::{Program, Ty};
 
 /// Everything that one channel of a filter computes.
@@ -42,6 +42,8 @@ pub struct Kernel {
     /// By preset: the factors that `prime` needs and that differ between presets.
     pub dc_gains: Vec<Vec<f64>>,
     pub retune: Option<Retune>,
+    channels: usize,
+    has_presets: bool,
 }
 
 /// One program, applied to each of a run of sections in turn.
@@ -63,7 +65,8 @@ pub struct Retune {
 
 impl Kernel {
     /// The error says which step could overflow; the planner is meant to rule that out.
-    pub fn new(plan: &Plan, format: Format) -> Result<Self, String> {
+    pub fn new(plan: &Plan, filter: &Filter) -> Result<Self, String> {
+        let format = filter.format;
         let sample = match format {
             Format::Q15 => Ty::I16,
             Format::Q31 => Ty::I32,
@@ -71,38 +74,76 @@ impl Kernel {
             Format::F64 => Ty::F64,
         };
         let work = if sample == Ty::I16 { Ty::I32 } else { sample };
-        let all_words = || plan.members.iter().flat_map(|member| &member.sections).map(|section| &section.words);
+        let all_words = || {
+            plan.members
+                .iter()
+                .flat_map(|member| &member.sections)
+                .map(|section| &section.words)
+        };
         let mut ranges = Vec::new();
         for run in &plan.runs {
             if let Recipe::Fixed(recipe) = &run.recipe {
                 ranges.extend(recipe.ranges.into_iter().enumerate());
             }
         }
-        ranges.extend(all_words().flat_map(|words| words.iter().map(|&word| (word, word)).enumerate()));
+        ranges.extend(
+            all_words().flat_map(|words| words.iter().map(|&word| (word, word)).enumerate()),
+        );
         let has_fine = ranges.iter().any(|&(column, range)| column >= 5 && range != (0.0, 0.0))
             || plan.runs.iter().any(|run| matches!(&run.recipe, Recipe::Float(recipe) if recipe.form == crate::plan::Form::Double));
-        let short = ranges.iter().all(|(_, range)| range.1.max(-range.0) <= f64::from(i16::MAX));
+        let short = ranges
+            .iter()
+            .all(|(_, range)| range.1.max(-range.0) <= f64::from(i16::MAX));
         let word = if short { sample } else { work };
         let row_length = if has_fine { 10 } else { 5 };
-        let rows = |member: &crate::plan::Member| member.sections.iter().map(|section| section.words[..row_length].to_vec()).collect();
+        let rows = |member: &crate::plan::Member| {
+            member
+                .sections
+                .iter()
+                .map(|section| section.words[..row_length].to_vec())
+                .collect()
+        };
 
         let state = State::new(plan, sample);
         let pass = |(index, run): (usize, &crate::plan::Run)| {
             let place = state.place(plan, index, word);
             let (program, pairs) = match &run.recipe {
-                Recipe::Fixed(recipe) => (fixed::program(recipe, &place, format), pairs::program(recipe, &place, plan)),
+                Recipe::Fixed(recipe) => (
+                    fixed::program(recipe, &place, format),
+                    pairs::program(recipe, &place, plan),
+                ),
                 Recipe::Float(recipe) => (float::program(recipe, &place, sample), None),
             };
-            Pass { sections: run.sections.clone(), program, pairs }
+            Pass {
+                sections: run.sections.clone(),
+                program,
+                pairs,
+            }
         };
         let mut passes: Vec<Pass> = plan.runs.iter().enumerate().map(pass).collect();
         if passes.iter().any(|pass| pass.pairs.is_none()) {
             passes.iter_mut().for_each(|pass| pass.pairs = None);
         }
         let (prime, dc_gains) = prime::program(plan, &state, sample);
-        let retune = plan.tuning.as_ref().map(|tuning| retune::program(plan, tuning, word, row_length));
+        let retune = plan
+            .tuning
+            .as_ref()
+            .map(|tuning| retune::program(plan, tuning, word, row_length));
         let coefficients = plan.members.iter().map(rows).collect();
-        let kernel = Self { sample, work, word, row_length, coefficients, state, passes, prime, dc_gains, retune };
+        let kernel = Self {
+            sample,
+            work,
+            word,
+            row_length,
+            coefficients,
+            state,
+            passes,
+            prime,
+            dc_gains,
+            retune,
+            channels: filter.channels,
+            has_presets: filter.presets[0].name.is_some(),
+        };
         if format.is_fixed() {
             range::check(&kernel, plan)?;
         }
@@ -114,9 +155,13 @@ impl Kernel {
     }
 
     /// The size of the generated state type on a 32-bit target.
-    pub fn state_bytes(&self, channels: usize) -> usize {
-        let fields = self.state.fields.iter().map(|field| (field.ty.bytes(), channels * field.length));
-        let preset = (self.coefficients.len() > 1).then_some((4, 1));
+    pub fn state_bytes(&self) -> usize {
+        let fields = self
+            .state
+            .fields
+            .iter()
+            .map(|field| (field.ty.bytes(), self.channels * field.length));
+        let preset = self.has_presets.then_some((4, 1));
         let words = (self.word.bytes(), self.sections() * self.row_length);
         let tuned = self.retune.iter().flat_map(|_| [words, (4, 1)]);
         let (mut size, mut alignment) = (0usize, 1);
@@ -128,7 +173,12 @@ impl Kernel {
     }
 
     pub fn programs(&self) -> impl Iterator<Item = &Program> {
-        let passes = self.passes.iter().flat_map(|pass| std::iter::once(&pass.program).chain(&pass.pairs));
-        passes.chain([&self.prime]).chain(self.retune.iter().map(|retune| &retune.program))
+        let passes = self
+            .passes
+            .iter()
+            .flat_map(|pass| std::iter::once(&pass.program).chain(&pass.pairs));
+        passes
+            .chain([&self.prime])
+            .chain(self.retune.iter().map(|retune| &retune.program))
     }
 }

@@ -10,7 +10,12 @@ use crate::plan::{FixedRecipe, Plan};
 /// `None` where packing does not apply or would not pay.
 pub fn program(recipe: &FixedRecipe, place: &Place, plan: &Plan) -> Option<Program> {
     let live = plan.members.len() > 1 || plan.tuning.is_some();
-    let size = |columns: std::ops::Range<usize>| recipe.ranges[columns].iter().map(|range| range.1.max(-range.0)).sum::<f64>();
+    let size = |columns: std::ops::Range<usize>| {
+        recipe.ranges[columns]
+            .iter()
+            .map(|range| range.1.max(-range.0))
+            .sum::<f64>()
+    };
     let fits = |words: f64| (words + 1.0) * 32768.0 <= f64::from(i32::MAX);
     if !recipe.rounds || recipe.frac < 2 || live || !fits(size(0..3)) || !fits(size(3..5)) {
         return None;
@@ -25,11 +30,23 @@ pub fn program(recipe: &FixedRecipe, place: &Place, plan: &Plan) -> Option<Progr
     let ys = program.keep("y2_y1", Expr::new(Ty::I32, Op::LoadPair(output_line)));
     let new = program.bind("x0_xn", Expr::new(Ty::I32, Op::Input));
 
-    let output = |program: &mut Program, name: &str, forward: [(_, &Expr, &Expr); 2], back: &[(_, &Expr, &Expr)]| {
-        let chain = |program: &mut Program, part: &str, start: i64, steps: &[(super::Helper, &Expr, &Expr)]| {
+    let output = |program: &mut Program,
+                  name: &str,
+                  forward: [(_, &Expr, &Expr); 2],
+                  back: &[(_, &Expr, &Expr)]| {
+        let chain = |program: &mut Program,
+                     part: &str,
+                     start: i64,
+                     steps: &[(super::Helper, &Expr, &Expr)]| {
             let mut sum = Sum::new(&format!("{name}_{part}"));
             for &(helper, a, b) in steps {
-                sum.update(program, |sum| helper.call([sum.unwrap_or(Expr::int(Ty::I32, start)), a.clone(), b.clone()]));
+                sum.update(program, |sum| {
+                    helper.call([
+                        sum.unwrap_or(Expr::int(Ty::I32, start)),
+                        a.clone(),
+                        b.clone(),
+                    ])
+                });
             }
             sum.value(Ty::I32)
         };
@@ -37,18 +54,33 @@ pub fn program(recipe: &FixedRecipe, place: &Place, plan: &Plan) -> Option<Progr
         // A sum that needs 33 bits is made in halves. If joining them saturates, so does the output.
         let sum = match fits(size(0..5)) {
             true => chain(program, "acc", half, &[&forward[..], back].concat()),
-            false => AddSaturating.call([chain(program, "b", half / 2, &forward), chain(program, "a", half / 2, back)]),
+            false => AddSaturating.call([
+                chain(program, "b", half / 2, &forward),
+                chain(program, "a", half / 2, back),
+            ]),
         };
         program.bind(name, Saturate16(recipe.frac).call([sum]))
     };
-    let y0 = output(&mut program, "y0", [(MacPairs, &xs, &b21), (MacLowHigh, &new, &b10)], &[(MacPairs, &ys, &a21)]);
+    let y0 = output(
+        &mut program,
+        "y0",
+        [(MacPairs, &xs, &b21), (MacLowHigh, &new, &b10)],
+        &[(MacPairs, &ys, &a21)],
+    );
     let back = [(MacLowHigh, &a21, &ys), (MacLowHigh, &y0, &a21)];
-    let next = output(&mut program, "yn", [(MacLowHigh, &b21, &xs), (MacPairs, &new, &b10)], &back);
+    let next = output(
+        &mut program,
+        "yn",
+        [(MacLowHigh, &b21, &xs), (MacPairs, &new, &b10)],
+        &back,
+    );
     program.paragraph();
     program.set(&xs, new);
     program.set(&ys, Pair.call([y0, next]));
     program.each.push(Stmt::Output(ys.clone()));
     program.after.push(Stmt::StorePair(input_line, xs));
-    program.after.extend(place.is_last.then_some(Stmt::StorePair(output_line, ys)));
+    program
+        .after
+        .extend(place.is_last.then_some(Stmt::StorePair(output_line, ys)));
     Some(program)
 }

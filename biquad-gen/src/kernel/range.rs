@@ -28,18 +28,31 @@ fn of_type(ty: Ty) -> Interval {
 }
 
 fn of_node(node: &Node) -> Interval {
-    (-node.bound as i128, (node.bound as i128).min((1 << (node.bits - 1)) - 1))
+    (
+        -node.bound as i128,
+        (node.bound as i128).min((1 << (node.bits - 1)) - 1),
+    )
 }
 
 fn hull(values: impl IntoIterator<Item = i128>) -> Interval {
-    values.into_iter().fold((i128::MAX, i128::MIN), |(low, high), value| (low.min(value), high.max(value)))
+    values
+        .into_iter()
+        .fold((i128::MAX, i128::MIN), |(low, high), value| {
+            (low.min(value), high.max(value))
+        })
 }
 
 fn columns(rows: &[&Vec<f64>]) -> Vec<Interval> {
-    (0..rows.first().map_or(0, |row| row.len())).map(|column| hull(rows.iter().map(|row| row[column] as i128))).collect()
+    (0..rows.first().map_or(0, |row| row.len()))
+        .map(|column| hull(rows.iter().map(|row| row[column] as i128)))
+        .collect()
 }
 
-fn within(inner: Interval, outer: Interval, what: &dyn std::fmt::Debug) -> Result<Interval, String> {
+fn within(
+    inner: Interval,
+    outer: Interval,
+    what: &dyn std::fmt::Debug,
+) -> Result<Interval, String> {
     match outer.0 <= inner.0 && inner.1 <= outer.1 {
         true => Ok(inner),
         false => Err(format!("{what:?} spans {inner:?}, beyond {outer:?}")),
@@ -48,27 +61,54 @@ fn within(inner: Interval, outer: Interval, what: &dyn std::fmt::Debug) -> Resul
 
 pub fn check(kernel: &Kernel, plan: &Plan) -> Result<(), String> {
     let mut analysis = Analysis {
-        state: kernel.state.fields.iter().map(|field| vec![(0, 0); field.length]).collect(),
+        state: kernel
+            .state
+            .fields
+            .iter()
+            .map(|field| vec![(0, 0); field.length])
+            .collect(),
         gains: columns(&kernel.dc_gains.iter().collect::<Vec<_>>()),
         ..Analysis::default()
     };
     for (line, node) in kernel.state.lines.iter().zip(&plan.nodes) {
-        line.iter().for_each(|line| analysis.state[line.field][line.index..][..2].fill(of_node(node)));
+        line.iter()
+            .for_each(|line| analysis.state[line.field][line.index..][..2].fill(of_node(node)));
     }
     for ((run, pass), own) in plan.runs.iter().zip(&kernel.passes).zip(&kernel.state.own) {
-        let Recipe::Fixed(recipe) = &run.recipe else { continue };
+        let Recipe::Fixed(recipe) = &run.recipe else {
+            continue;
+        };
         if let Some(own) = own {
-            analysis.state[own.field][own.index..][..own.stride * run.sections.len()].fill((0, (1 << recipe.frac) - 1));
+            analysis.state[own.field][own.index..][..own.stride * run.sections.len()]
+                .fill((0, (1 << recipe.frac) - 1));
         }
         for (count, section) in run.sections.clone().enumerate() {
             analysis.count = count;
             analysis.words = match plan.tuning {
-                Some(_) => recipe.ranges.iter().map(|range| (range.0 as i128, range.1 as i128)).collect(),
-                None => columns(&kernel.coefficients.iter().map(|rows| &rows[section]).collect::<Vec<_>>()),
+                Some(_) => recipe
+                    .ranges
+                    .iter()
+                    .map(|range| (range.0 as i128, range.1 as i128))
+                    .collect(),
+                None => columns(
+                    &kernel
+                        .coefficients
+                        .iter()
+                        .map(|rows| &rows[section])
+                        .collect::<Vec<_>>(),
+                ),
             };
             analysis.node = of_node(&plan.nodes[section + 1]);
-            let input = if section == 0 { of_type(kernel.sample) } else { of_node(&plan.nodes[section]) };
-            let output = if section + 1 == kernel.sections() { of_type(kernel.sample) } else { analysis.node };
+            let input = if section == 0 {
+                of_type(kernel.sample)
+            } else {
+                of_node(&plan.nodes[section])
+            };
+            let output = if section + 1 == kernel.sections() {
+                of_type(kernel.sample)
+            } else {
+                analysis.node
+            };
             analysis.program(&pass.program, input, output)?;
             if let Some(pairs) = &pass.pairs {
                 analysis.program(pairs, of_type(Ty::I32), of_type(Ty::I32))?;
@@ -85,7 +125,12 @@ pub fn check(kernel: &Kernel, plan: &Plan) -> Result<(), String> {
 }
 
 impl Analysis {
-    fn program(&mut self, program: &Program, input: Interval, output: Interval) -> Result<(), String> {
+    fn program(
+        &mut self,
+        program: &Program,
+        input: Interval,
+        output: Interval,
+    ) -> Result<(), String> {
         self.vars = vec![(0, 0); program.vars.len()];
         self.input = input;
         self.run(&program.before, output)?;
@@ -107,8 +152,12 @@ impl Analysis {
     fn run(&mut self, stmts: &[Stmt], output: Interval) -> Result<(), String> {
         for stmt in stmts {
             match stmt {
-                Stmt::Let(var, value) | Stmt::Set(var, value) => self.vars[*var] = self.eval(value)?,
-                Stmt::Store(slot, value) => drop(within(self.eval(value)?, self.slot(*slot), stmt)?),
+                Stmt::Let(var, value) | Stmt::Set(var, value) => {
+                    self.vars[*var] = self.eval(value)?
+                }
+                Stmt::Store(slot, value) => {
+                    drop(within(self.eval(value)?, self.slot(*slot), stmt)?)
+                }
                 Stmt::Output(value) => drop(within(self.eval(value)?, output, stmt)?),
                 // Pairs hold what the program for one sample would have stored.
                 Stmt::StorePair(_, value) | Stmt::Tune { value, .. } => drop(self.eval(value)?),
@@ -142,7 +191,10 @@ impl Analysis {
                 (low.max(limits.0), high.min(limits.1))
             }
             Op::Binary(Binary::And, value, mask) => (0, self.eval(value).and(self.eval(mask))?.1),
-            Op::Binary(op, left, right) => corners([self.eval(left)?, self.eval(right)?, (0, 0)], |[a, b, _]| op.apply(a, b)),
+            Op::Binary(op, left, right) => corners(
+                [self.eval(left)?, self.eval(right)?, (0, 0)],
+                |[a, b, _]| op.apply(a, b),
+            ),
             Op::Call(helper, arguments) => {
                 let mut ranges = [(0, 0); 3];
                 for (range, argument) in ranges.iter_mut().zip(arguments) {
@@ -156,14 +208,28 @@ impl Analysis {
 
 /// The range of a function that is monotonic in each argument.
 fn corners(ranges: [Interval; 3], function: impl Fn([i128; 3]) -> i128) -> Interval {
-    let corner = |bits: usize| std::array::from_fn(|i| if bits >> i & 1 == 0 { ranges[i].0 } else { ranges[i].1 });
+    let corner = |bits: usize| {
+        std::array::from_fn(|i| {
+            if bits >> i & 1 == 0 {
+                ranges[i].0
+            } else {
+                ranges[i].1
+            }
+        })
+    };
     hull((0..8).map(corner).map(function))
 }
 
 fn call(helper: Helper, [a, b, c]: [Interval; 3], expr: &Expr) -> Result<Interval, String> {
     let short = of_type(Ty::I16);
     let is_known = |range: Interval| range.0 == range.1;
-    let low = |pair: Interval| if is_known(pair) { ((pair.0 as i16).into(), (pair.0 as i16).into()) } else { short };
+    let low = |pair: Interval| {
+        if is_known(pair) {
+            ((pair.0 as i16).into(), (pair.0 as i16).into())
+        } else {
+            short
+        }
+    };
     let high = |pair: Interval| (pair.0 >> 16, pair.1 >> 16);
     let mac = |ranges| corners(ranges, |[sum, p, q]| sum + p * q);
     let halves: &[Interval] = match helper {
@@ -172,7 +238,9 @@ fn call(helper: Helper, [a, b, c]: [Interval; 3], expr: &Expr) -> Result<Interva
         Helper::Pair => &[a, b],
         _ => &[],
     };
-    halves.iter().try_for_each(|&half| within(half, short, expr).map(drop))?;
+    halves
+        .iter()
+        .try_for_each(|&half| within(half, short, expr).map(drop))?;
     Ok(match helper {
         Helper::Pair if !(is_known(a) && is_known(b)) => of_type(Ty::I32),
         Helper::MacPairs => mac([mac([a, low(b), low(c)]), high(b), high(c)]),

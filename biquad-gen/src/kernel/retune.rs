@@ -24,17 +24,35 @@ pub fn program(plan: &Plan, tuning: &Tuning, word: Ty, row_length: usize) -> Ret
     let mut program = Program::default();
     let request = if word.is_float() { word } else { Ty::U32 };
     let [low, high] = tuning.range.map(|end| Expr::constant(request, end));
-    let offset = program.bind("offset", Helper::Clamp.call([Expr::new(request, Op::Input), low.clone(), high]) - low);
+    let offset = program.bind(
+        "offset",
+        Helper::Clamp.call([Expr::new(request, Op::Input), low.clone(), high]) - low,
+    );
     let (row, weights) = match word.is_float() {
         true => locate_float(&mut program, tuning, offset),
         false => locate_fixed(&mut program, tuning, offset),
     };
-    let mut builder = Builder { program, tuning, word, row_length, row, weights };
+    let mut builder = Builder {
+        program,
+        tuning,
+        word,
+        row_length,
+        row,
+        weights,
+    };
     for run in &plan.runs {
         for section in run.sections.clone() {
             let several = tuning.entries.len() > 1;
-            builder.program.each.push(Stmt::Break(if several { format!("Section {}", section + 1) } else { String::new() }));
-            let suffix = if several { format!("_{}", section + 1) } else { String::new() };
+            builder.program.each.push(Stmt::Break(if several {
+                format!("Section {}", section + 1)
+            } else {
+                String::new()
+            }));
+            let suffix = if several {
+                format!("_{}", section + 1)
+            } else {
+                String::new()
+            };
             match &run.recipe {
                 Recipe::Fixed(recipe) => builder.fixed(recipe, section, &suffix),
                 Recipe::Float(recipe) => builder.float(recipe, section, &suffix),
@@ -44,15 +62,24 @@ pub fn program(plan: &Plan, tuning: &Tuning, word: Ty, row_length: usize) -> Ret
     let mut program = builder.program;
     if tuning.table.is_empty() {
         // No word changes over so narrow a range, so the position is of no use.
-        program.each.retain(|stmt| matches!(stmt, Stmt::Tune { .. }));
+        program
+            .each
+            .retain(|stmt| matches!(stmt, Stmt::Tune { .. }));
     }
-    Retune { program, request, table: tuning.table.clone() }
+    Retune {
+        program,
+        request,
+        table: tuning.table.clone(),
+    }
 }
 
 /// The whole part of `position`, held to the table so that compilers can see that it is.
 fn segment(program: &mut Program, tuning: &Tuning, position: Expr) -> Expr {
     let [first, last] = [0, tuning.segments as i64 - 1].map(|end| Expr::int(Ty::U32, end));
-    program.bind("segment", Helper::Clamp.call([position.cast(Ty::U32), first, last]))
+    program.bind(
+        "segment",
+        Helper::Clamp.call([position.cast(Ty::U32), first, last]),
+    )
 }
 
 fn first_row(program: &mut Program, segment: Expr, rows: i64) -> Expr {
@@ -75,34 +102,69 @@ fn locate_float(program: &mut Program, tuning: &Tuning, offset: Expr) -> (Expr, 
 
 fn locate_fixed(program: &mut Program, tuning: &Tuning, offset: Expr) -> (Expr, Vec<Expr>) {
     let span = (tuning.range[1] - tuning.range[0]) as u32;
-    let (up, down) = (span.leading_zeros() - 1, FRAC - tuning.segments.next_power_of_two().ilog2());
+    let (up, down) = (
+        span.leading_zeros() - 1,
+        FRAC - tuning.segments.next_power_of_two().ilog2(),
+    );
     let scale = (((tuning.segments as i64) << (FRAC + down)) - 1) / i64::from(span << up);
-    let position = Helper::MulLong.call([Expr::int(Ty::I32, scale), offset.cast(Ty::I32).shifted_up(up)]);
+    let position = Helper::MulLong.call([
+        Expr::int(Ty::I32, scale),
+        offset.cast(Ty::I32).shifted_up(up),
+    ]);
     let position = program.bind("position", position >> down);
     let segment = segment(program, tuning, position.clone() >> FRAC);
     let row = first_row(program, segment, 2);
-    program.each.push(Stmt::Break("The weights (1 - t)^2, 2 t (1 - t) and t^2, which add up to exactly one.".into()));
+    program.each.push(Stmt::Break(
+        "The weights (1 - t)^2, 2 t (1 - t) and t^2, which add up to exactly one.".into(),
+    ));
     let one = 1 << FRAC;
     let t = program.bind("t", position.low_bits(FRAC).cast(Ty::I32));
-    let w2 = program.bind("w2", (Helper::MulLong.call([t.clone(), t.clone()]) >> FRAC).cast(Ty::I32));
-    let w1 = program.bind("w1", (Expr::int(Ty::I32, 2) * (t - w2.clone())).proven(Some((0, one))));
-    let w0 = program.bind("w0", (Expr::int(Ty::I32, one) - w1.clone() - w2.clone()).proven(Some((0, one))));
+    let w2 = program.bind(
+        "w2",
+        (Helper::MulLong.call([t.clone(), t.clone()]) >> FRAC).cast(Ty::I32),
+    );
+    let w1 = program.bind(
+        "w1",
+        (Expr::int(Ty::I32, 2) * (t - w2.clone())).proven(Some((0, one))),
+    );
+    let w0 = program.bind(
+        "w0",
+        (Expr::int(Ty::I32, one) - w1.clone() - w2.clone()).proven(Some((0, one))),
+    );
     (row, vec![w0, w1, w2])
 }
 
 impl Builder<'_> {
     fn entry(&self, below: i64, column: usize) -> Expr {
-        let row = combination([(1, self.row.clone()), (below.min(1), Expr::int(Ty::Index, below))]);
-        let ty = if self.word.is_float() { self.word } else { Ty::I32 };
-        Expr::new(ty, Op::Table(Box::new(row.expect("the row is there")), column))
+        let row = combination([
+            (1, self.row.clone()),
+            (below.min(1), Expr::int(Ty::Index, below)),
+        ]);
+        let ty = if self.word.is_float() {
+            self.word
+        } else {
+            Ty::I32
+        };
+        Expr::new(
+            ty,
+            Op::Table(Box::new(row.expect("the row is there")), column),
+        )
     }
 
     fn store(&mut self, section: usize, column: usize, value: Expr) {
-        self.program.each.push(Stmt::Tune { section, column, value: value.cast(self.word) });
+        self.program.each.push(Stmt::Tune {
+            section,
+            column,
+            value: value.cast(self.word),
+        });
     }
 
     fn float(&mut self, recipe: &FloatRecipe, section: usize, suffix: &str) {
-        let names = if matches!(recipe.form, Form::Delta { .. }) { DELTA_NAMES } else { WORD_NAMES };
+        let names = if matches!(recipe.form, Form::Delta { .. }) {
+            DELTA_NAMES
+        } else {
+            WORD_NAMES
+        };
         let mut found: Vec<(Entry, Expr)> = Vec::new();
         for (name, entry) in names.into_iter().zip(self.tuning.entries[section]) {
             let value = match (entry, found.iter().find(|(other, _)| *other == entry)) {
@@ -112,7 +174,10 @@ impl Builder<'_> {
                     let t = || self.weights[0].clone();
                     let slope = self.entry(1, column) + t() * self.entry(2, column);
                     let slope = self.program.bind(&format!("{name}{suffix}_slope"), slope);
-                    self.program.bind(&format!("{name}{suffix}"), self.entry(0, column) + t() * slope)
+                    self.program.bind(
+                        &format!("{name}{suffix}"),
+                        self.entry(0, column) + t() * slope,
+                    )
                 }
                 (Entry::Derived(_), _) => unreachable!("only fixed-point words are derived"),
             };
@@ -145,13 +210,17 @@ impl Builder<'_> {
                 if fine_bits > 0 {
                     sum = sum + (self.weighted(&name(word, "_fine"), column + 1) >> fine_bits);
                 }
-                self.program.bind(&name(word, ""), sum >> (FRAC - fine_bits))
+                self.program
+                    .bind(&name(word, ""), sum >> (FRAC - fine_bits))
             }
             Entry::Derived(_) => Expr::int(Ty::I64, 0),
         });
         for (word, entry) in entries.iter().enumerate() {
-            let Entry::Derived(factors) = entry else { continue };
-            let mut constant = (factors[5] * crate::analysis::pow2((recipe.frac + fine_bits) as i32)) as i64;
+            let Entry::Derived(factors) = entry else {
+                continue;
+            };
+            let mut constant =
+                (factors[5] * crate::analysis::pow2((recipe.frac + fine_bits) as i32)) as i64;
             let mut parts = Vec::new();
             for (&factor, other) in factors.iter().zip(&words) {
                 match other.op {
@@ -162,8 +231,12 @@ impl Builder<'_> {
             words[word] = match combination(parts) {
                 None => Expr::int(Ty::I64, constant),
                 Some(varying) => {
-                    let value = combination([(1, varying), (constant.signum(), Expr::int(Ty::I64, constant.abs()))]);
-                    self.program.bind(&name(word, ""), value.expect("the varying part is there"))
+                    let value = combination([
+                        (1, varying),
+                        (constant.signum(), Expr::int(Ty::I64, constant.abs())),
+                    ]);
+                    self.program
+                        .bind(&name(word, ""), value.expect("the varying part is there"))
                 }
             };
         }

@@ -19,7 +19,11 @@ fn mix(digest: u32, word: u32) -> u32 {
 fn digest_value(digest: u32, ty: Ty, value: f64) -> u32 {
     match ty {
         Ty::F32 => mix(digest, (value as f32).to_bits()),
-        Ty::F64 => mix(mix(digest, value.to_bits() as u32), (value.to_bits() >> 32) as u32),
+        Ty::F64 => mix(
+            mix(digest, value.to_bits() as u32),
+            (value.to_bits() >> 32) as u32,
+        ),
+        Ty::I16 => mix(digest, (value as i16 as u16).into()),
         _ => mix(digest, value as i32 as u32),
     }
 }
@@ -38,13 +42,21 @@ fn noise(seed: &mut u32, ty: Ty, quieter: u32) -> f64 {
 /// The frequencies that a tuned filter is tested at, as `set_f0` takes them.
 pub fn requests(range: [f64; 2], ty: Ty) -> [f64; 3] {
     let between = range[0] + 0.37 * (range[1] - range[0]);
-    [range[0], super::interpret::Value::new(ty, between).real(), range[1]]
+    [
+        range[0],
+        super::interpret::Value::new(ty, between).real(),
+        range[1],
+    ]
 }
 
 pub fn answer(kernel: &Kernel, channels: usize, requests: &[f64]) -> u32 {
     let coefficients = kernel.coefficients.iter().flatten().flatten();
     let mut digest = coefficients.fold(0, |digest, &word| digest_value(digest, kernel.word, word));
-    for &word in kernel.retune.iter().flat_map(|retune| retune.table.iter().flatten()) {
+    for &word in kernel
+        .retune
+        .iter()
+        .flat_map(|retune| retune.table.iter().flatten())
+    {
         digest = digest_value(digest, kernel.work, word);
     }
     let mut seed = 1;
@@ -60,7 +72,8 @@ pub fn answer(kernel: &Kernel, channels: usize, requests: &[f64]) -> u32 {
         }
         for round in 0..ROUNDS {
             for index in 0..BLOCK * channels {
-                let y = machines[index % channels].process(noise(&mut seed, kernel.sample, 2 * round));
+                let y =
+                    machines[index % channels].process(noise(&mut seed, kernel.sample, 2 * round));
                 digest = digest_value(digest, kernel.sample, y);
             }
         }

@@ -41,53 +41,100 @@ fn own_length(recipe: &Recipe) -> usize {
         Recipe::Float(recipe) => match recipe.form {
             Form::Df1 => 0,
             Form::Df2t | Form::Double => 2,
-            Form::Delta { compensated, .. } => 2 + 2 * usize::from(compensated) + 2 * usize::from(recipe.rebases()),
+            Form::Delta { compensated, .. } => {
+                2 + 2 * usize::from(compensated) + 2 * usize::from(recipe.rebases())
+            }
         },
     }
 }
 
 impl State {
     pub fn new(plan: &Plan, sample: Ty) -> Self {
-        let ty = if sample == Ty::I16 && plan.nodes[0].bits == 32 { Ty::I32 } else { sample };
+        let ty = if sample == Ty::I16 && plan.nodes[0].bits == 32 {
+            Ty::I32
+        } else {
+            sample
+        };
         let form = |run: &crate::plan::Run| match &run.recipe {
             Recipe::Fixed(_) => Form::Df1,
             Recipe::Float(recipe) => recipe.form,
         };
-        let mut state = Self { fields: Vec::new(), lines: Vec::new(), own: Vec::new() };
+        let mut state = Self {
+            fields: Vec::new(),
+            lines: Vec::new(),
+            own: Vec::new(),
+        };
         let last = &plan.runs[plan.runs.len() - 1];
         for node in 0..=last.sections.end {
-            let kept = form(last) != Form::Df2t && (node < last.sections.end || form(last) == Form::Df1);
-            let about = "Two past values, older first, of the input and then of each section's output.";
+            let kept =
+                form(last) != Form::Df2t && (node < last.sections.end || form(last) == Form::Df1);
+            let about =
+                "Two past values, older first, of the input and then of each section's output.";
             let line = kept.then(|| state.allot("delay", about, ty, 2, 1));
             state.lines.push(line);
         }
         for run in &plan.runs {
             let (name, about, ty) = match form(run) {
-                Form::Df1 => ("carry", "What rounding dropped from past outputs, newer first.", ty),
+                Form::Df1 => (
+                    "carry",
+                    "What rounding dropped from past outputs, newer first.",
+                    ty,
+                ),
                 Form::Df2t => ("partial", "The two partial sums of each section.", ty),
                 Form::Delta { .. } => ("delta", "The variables of each delta-form section.", ty),
-                Form::Double => ("precise", "Two past outputs, newer first, of each f64 section.", Ty::F64),
+                Form::Double => (
+                    "precise",
+                    "Two past outputs, newer first, of each f64 section.",
+                    Ty::F64,
+                ),
             };
             let length = own_length(&run.recipe);
-            let own = (length > 0).then(|| state.allot(name, about, ty, length, run.sections.len()));
+            let own =
+                (length > 0).then(|| state.allot(name, about, ty, length, run.sections.len()));
             state.own.push(own);
         }
         state
     }
 
-    fn allot(&mut self, name: &'static str, about: &'static str, ty: Ty, stride: usize, count: usize) -> Slot {
-        let field = self.fields.iter().position(|field| field.name == name).unwrap_or_else(|| {
-            self.fields.push(Field { name, about, ty, length: 0 });
-            self.fields.len() - 1
-        });
+    fn allot(
+        &mut self,
+        name: &'static str,
+        about: &'static str,
+        ty: Ty,
+        stride: usize,
+        count: usize,
+    ) -> Slot {
+        let field = self
+            .fields
+            .iter()
+            .position(|field| field.name == name)
+            .unwrap_or_else(|| {
+                self.fields.push(Field {
+                    name,
+                    about,
+                    ty,
+                    length: 0,
+                });
+                self.fields.len() - 1
+            });
         let index = self.fields[field].length;
         self.fields[field].length += stride * count;
-        Slot { field, index, stride }
+        Slot {
+            field,
+            index,
+            stride,
+        }
     }
 
     pub(super) fn place(&self, plan: &Plan, run: usize, word: Ty) -> Place {
         let sections = &plan.runs[run].sections;
-        let fixed_if_alone = |slot: Slot| if sections.len() == 1 { Slot { stride: 0, ..slot } } else { slot };
+        let fixed_if_alone = |slot: Slot| {
+            if sections.len() == 1 {
+                Slot { stride: 0, ..slot }
+            } else {
+                slot
+            }
+        };
         Place {
             input: plan.nodes[sections.start],
             output: plan.nodes[sections.start + 1],
@@ -107,29 +154,53 @@ impl Place {
         Expr::new(self.word, Op::Word(column))
     }
 
-    fn recall(&self, program: &mut Program, name: &str, slot: Option<Slot>, at: usize, store: bool) -> Expr {
-        let slot = slot.expect("the state has room for every recipe").offset(at);
+    fn recall(
+        &self,
+        program: &mut Program,
+        name: &str,
+        slot: Option<Slot>,
+        at: usize,
+        store: bool,
+    ) -> Expr {
+        let slot = slot
+            .expect("the state has room for every recipe")
+            .offset(at);
         let stored = self.types[slot.field];
-        let var = program.keep(name, Expr::new(stored, Op::Load(slot)).cast(if stored == Ty::I16 { Ty::I32 } else { stored }));
+        let var = program.keep(
+            name,
+            Expr::new(stored, Op::Load(slot)).cast(if stored == Ty::I16 {
+                Ty::I32
+            } else {
+                stored
+            }),
+        );
         if store {
-            program.after.push(Stmt::Store(slot, var.clone().cast(stored)));
+            program
+                .after
+                .push(Stmt::Store(slot, var.clone().cast(stored)));
         }
         var
     }
 
     /// x1 and x2.
     pub fn past_inputs(&self, program: &mut Program) -> [Expr; 2] {
-        [("x1", 1), ("x2", 0)].map(|(name, at)| self.recall(program, name, self.input_line, at, true))
+        [("x1", 1), ("x2", 0)]
+            .map(|(name, at)| self.recall(program, name, self.input_line, at, true))
     }
 
     /// y1 and y2. The next section needs them as they were, and stores them as its own inputs.
     pub fn past_outputs(&self, program: &mut Program) -> [Expr; 2] {
-        [("y1", 1), ("y2", 0)].map(|(name, at)| self.recall(program, name, self.output_line, at, self.is_last))
+        [("y1", 1), ("y2", 0)]
+            .map(|(name, at)| self.recall(program, name, self.output_line, at, self.is_last))
     }
 
     /// The section's own variables, in the order stored.
     pub fn own(&self, program: &mut Program, names: &[&str]) -> Vec<Expr> {
-        names.iter().enumerate().map(|(at, name)| self.recall(program, name, self.own, at, true)).collect()
+        names
+            .iter()
+            .enumerate()
+            .map(|(at, name)| self.recall(program, name, self.own, at, true))
+            .collect()
     }
 }
 

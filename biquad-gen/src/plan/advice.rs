@@ -15,22 +15,39 @@ pub fn explain(filter: &Filter, preset: usize, rung: Rung, miss: Miss) -> Diagno
     };
     let tenth_up = |db: f64| (db * 10.0).ceil() / 10.0;
     let (set, relaxed): (Option<Spanned<f64>>, _) = match miss {
-        Miss::Response { db, .. } => (filter.limits.response_error_db, Some(("response_error_db", tenth_up(db))).filter(|_| db < -1.0)),
-        Miss::Noise { dbfs, .. } => (filter.limits.noise_dbfs, Some(("noise_dbfs", tenth_up(dbfs))).filter(|_| dbfs < -1.0)),
-        Miss::Bound { lsb, .. } => (filter.limits.max_error_lsb, Some(("max_error_lsb", lsb)).filter(|_| lsb.is_finite())),
+        Miss::Response { db, .. } => (
+            filter.limits.response_error_db,
+            Some(("response_error_db", tenth_up(db))).filter(|_| db < -1.0),
+        ),
+        Miss::Noise { dbfs, .. } => (
+            filter.limits.noise_dbfs,
+            Some(("noise_dbfs", tenth_up(dbfs))).filter(|_| dbfs < -1.0),
+        ),
+        Miss::Bound { lsb, .. } => (
+            filter.limits.max_error_lsb,
+            Some(("max_error_lsb", lsb)).filter(|_| lsb.is_finite()),
+        ),
         Miss::Clips => (filter.limits.max_error_lsb, None),
         _ => (None, None),
     };
-    let accept = relaxed.map_or_else(String::new, |(key, value)| format!("set `{key} = {value}`, or "));
+    let accept = relaxed.map_or_else(String::new, |(key, value)| {
+        format!("set `{key} = {value}`, or ")
+    });
     let span = set.map_or(filter.span, |limit| limit.span);
     if filter.precision == Precision::Auto {
-        let message = format!("{subject} cannot keep its limits in {format}: the best arithmetic leaves {miss}");
+        let message = format!(
+            "{subject} cannot keep its limits in {format}: the best arithmetic leaves {miss}"
+        );
         let wider = match filter.format {
             Format::Q15 => "use `format = \"q31\"`, or ",
             Format::Q31 | Format::F32 => "use `format = \"f64\"`, or ",
             Format::F64 => "",
         };
-        let ease = if filter.tune.is_some() { "narrow the `tune` range" } else { "lower the gain, the Q or the sample rate" };
+        let ease = if filter.tune.is_some() {
+            "narrow the `tune` range"
+        } else {
+            "lower the gain, the Q or the sample rate"
+        };
         return Diagnostic::error(span, message, format!("{accept}{wider}{ease}"));
     }
     let auto = "use `precision = \"auto\"`, which picks arithmetic that is wide enough";
@@ -38,18 +55,27 @@ pub fn explain(filter: &Filter, preset: usize, rung: Rung, miss: Miss) -> Diagno
     match (miss, filter.frac_bits) {
         (Miss::DoesNotFit, Some(bits)) => Diagnostic::error(
             bits.span,
-            format!("the coefficients of {subject} do not fit {format} words with {} fraction bits", bits.value),
+            format!(
+                "the coefficients of {subject} do not fit {format} words with {} fraction bits",
+                bits.value
+            ),
             "lower `frac_bits`, or remove it to get the most that fit",
         ),
         (Miss::Unstable, bits) => Diagnostic::error(
             bits.map_or(span, |bits| bits.span),
             format!("{subject} is unstable as built: {kernel} leaves {miss}"),
-            if bits.is_some() { format!("remove `frac_bits`, or {auto}") } else { auto.to_owned() },
+            if bits.is_some() {
+                format!("remove `frac_bits`, or {auto}")
+            } else {
+                auto.to_owned()
+            },
         ),
         _ => {
             let message = format!("{kernel} leaves {subject} with {miss}");
             match (set, miss) {
-                (None, Miss::Response { .. } | Miss::Noise { .. }) => Diagnostic::warning(span, message, format!("{accept}{auto}")),
+                (None, Miss::Response { .. } | Miss::Noise { .. }) => {
+                    Diagnostic::warning(span, message, format!("{accept}{auto}"))
+                }
                 _ => Diagnostic::error(span, message, format!("{accept}{auto}")),
             }
         }

@@ -41,7 +41,11 @@ impl Figures {
     /// What `noise_dbfs` limits, in LSB rms.
     pub fn noise(&self) -> f64 {
         // A constant output can sit half an LSB off for ever, unless it ought to be a whole number.
-        let moving = if self.whole_dc_gain { UNIFORM_RMS + self.inner_noise } else { 0.5 };
+        let moving = if self.whole_dc_gain {
+            UNIFORM_RMS + self.inner_noise
+        } else {
+            0.5
+        };
         self.inner_noise + moving.min(self.output_rounding)
     }
 }
@@ -80,7 +84,11 @@ impl Frame {
         };
         let extra = built.unwrap_or(&[]).iter().zip(ideal).filter_map(moved);
         let grid = Grid::new(ideal.iter().map(|section| section.a).chain(extra));
-        let gains: Vec<Vec<f64>> = built.unwrap_or(ideal).iter().map(|section| grid.gains(section)).collect();
+        let gains: Vec<Vec<f64>> = built
+            .unwrap_or(ideal)
+            .iter()
+            .map(|section| grid.gains(section))
+            .collect();
         let running = |gains: &mut dyn Iterator<Item = &Vec<f64>>| -> Vec<Vec<f64>> {
             let step = |product: &mut Vec<f64>, gain: &Vec<f64>| {
                 let next = product.iter().zip(gain).map(|(p, g)| p * g).collect();
@@ -94,14 +102,27 @@ impl Frame {
         let ideal: Vec<Vec<Complex>> = ideal.iter().map(|section| sample(&grid, section)).collect();
         let total = product(ideal.iter());
         let peak = largest(total.iter().copied().map(magnitude));
-        Self { grid, ideal, total, peak, before, after }
+        Self {
+            grid,
+            ideal,
+            total,
+            peak,
+            before,
+            after,
+        }
     }
 
     pub fn share(&self, index: usize, section: &Quantized) -> Share {
         let points = &self.grid.points;
         let (before, after) = (&self.before[index], &self.after[index]);
-        let mut share = Share { response: sample(&self.grid, &section.transfer), ..Share::default() };
-        let poles: Vec<f64> = points.iter().map(|point| 1.0 / section.transfer.a.magnitude(point)).collect();
+        let mut share = Share {
+            response: sample(&self.grid, &section.transfer),
+            ..Share::default()
+        };
+        let poles: Vec<f64> = points
+            .iter()
+            .map(|point| 1.0 / section.transfer.a.magnitude(point))
+            .collect();
         for (i, point) in points.iter().enumerate() {
             let (built, ideal) = (share.response[i], self.ideal[index][i]);
             let mut doubt = 0.0;
@@ -109,7 +130,10 @@ impl Frame {
                 doubt += magnitude(change.b.at(point) - built * change.a.at(point)) * poles[i];
             }
             let others = before[i] * after[i] / self.peak;
-            let gap = magnitude(Complex { re: built.re - ideal.re, im: built.im - ideal.im });
+            let gap = magnitude(Complex {
+                re: built.re - ideal.re,
+                im: built.im - ideal.im,
+            });
             share.doubt = share.doubt.max(doubt * others);
             share.coefficient_error = share.coefficient_error.max((gap + doubt) * others);
         }
@@ -128,14 +152,17 @@ impl Frame {
             match &rounding.size {
                 Size::Absolute { spread, bias } => {
                     let typical = 2.0 * spread * UNIFORM_RMS * self.grid.noise_gain(&path);
-                    share.noise += spread * largest(path.iter().copied()) * SAMPLING_MARGIN + bias.abs() * path[0];
+                    share.noise += spread * largest(path.iter().copied()) * SAMPLING_MARGIN
+                        + bias.abs() * path[0];
                     share.bias += bias.abs() * path[0];
                     share.variance += typical * typical;
                 }
                 Size::Relative(signals) => {
                     let mut size = vec![0.0; points.len()];
                     for signal in signals {
-                        size.iter_mut().zip(gains(signal, before)).for_each(|(sum, g)| *sum += g * g);
+                        size.iter_mut()
+                            .zip(gains(signal, before))
+                            .for_each(|(sum, g)| *sum += g * g);
                     }
                     let error = self.float_error(&size, &path) / self.peak;
                     share.float_error = libm::hypot(share.float_error, error);
@@ -167,7 +194,10 @@ impl Frame {
         let built = product(shares.iter().map(|share| &share.response));
         let mut worst = (0.0, 0.0);
         for (i, (built, ideal)) in built.iter().zip(&self.total).enumerate() {
-            let error = magnitude(Complex { re: built.re - ideal.re, im: built.im - ideal.im });
+            let error = magnitude(Complex {
+                re: built.re - ideal.re,
+                im: built.im - ideal.im,
+            });
             if error > worst.0 {
                 worst = (error, self.grid.points[i].w);
             }
@@ -182,7 +212,8 @@ impl Frame {
             worst_at: worst.1,
             float_error: sum(|share| share.float_error * share.float_error).sqrt(),
             inner_noise: sum(|share| share.noise),
-            typical_noise: (sum(|share| share.variance) + bias * bias + final_rms * final_rms).sqrt(),
+            typical_noise: (sum(|share| share.variance) + bias * bias + final_rms * final_rms)
+                .sqrt(),
             output_rounding,
             whole_dc_gain: (dc_gain - dc_gain.round()).abs() < 1e-6,
         }
@@ -192,7 +223,11 @@ impl Frame {
     pub fn measure(ideal: &[Transfer], sections: &[Quantized], output_rounding: f64) -> Figures {
         let built: Vec<Transfer> = sections.iter().map(|section| section.transfer).collect();
         let frame = Self::new(ideal, Some(&built));
-        let shares: Vec<Share> = sections.iter().enumerate().map(|(k, section)| frame.share(k, section)).collect();
+        let shares: Vec<Share> = sections
+            .iter()
+            .enumerate()
+            .map(|(k, section)| frame.share(k, section))
+            .collect();
         frame.figures(&shares.iter().collect::<Vec<_>>(), output_rounding)
     }
 }
@@ -206,7 +241,10 @@ fn product<'a>(mut responses: impl Iterator<Item = &'a Vec<Complex>>) -> Vec<Com
     for response in responses {
         // Spelled out because generic complex arithmetic is slow in a macro's unoptimised build.
         for (p, h) in product.iter_mut().zip(response) {
-            *p = Complex { re: p.re * h.re - p.im * h.im, im: p.re * h.im + p.im * h.re };
+            *p = Complex {
+                re: p.re * h.re - p.im * h.im,
+                im: p.re * h.im + p.im * h.re,
+            };
         }
     }
     product

@@ -3,7 +3,9 @@
 //! `docs/error-bound.md` has the argument.
 
 use super::{Member, Node, Quantized, Size};
-use crate::analysis::{Poly, Reach, Transfer, abs_sum, l1, l1_of_difference, l1_of_prefixes, pow2, rough_l1};
+use crate::analysis::{
+    Poly, Reach, Transfer, abs_sum, l1, l1_of_difference, l1_of_prefixes, pow2, rough_l1,
+};
 use crate::design::Biquad;
 use crate::spec::Format;
 
@@ -35,19 +37,28 @@ pub fn ranges(sections: &[Quantized], nodes: &[Node], format: Format) -> Vec<f64
     };
     let noises: Vec<(f64, f64)> = sections.iter().enumerate().map(noise).collect();
     let at_node = |(j, (gain, reaches)): (usize, (f64, &Vec<Reach>))| {
-        let arrives = |(reach, noise): (&Reach, &(f64, f64))| noise.0 * reach.onward + noise.1 * reach.level;
+        let arrives =
+            |(reach, noise): (&Reach, &(f64, f64))| noise.0 * reach.onward + noise.1 * reach.level;
         let noise: f64 = reaches.iter().zip(&noises).map(arrives).sum();
         (gain * format.full_scale() + noise) / lsb(j + 1)
     };
-    l1_of_prefixes(&built, &reaches).into_iter().zip(&reaches).enumerate().map(at_node).collect()
+    l1_of_prefixes(&built, &reaches)
+        .into_iter()
+        .zip(&reaches)
+        .enumerate()
+        .map(at_node)
+        .collect()
 }
 
 /// Each rounding's spread, bias and the numerator of its path.
 fn roundings(section: &Quantized) -> impl Iterator<Item = (f64, f64, Poly)> {
-    section.roundings.iter().filter_map(|rounding| match rounding.size {
-        Size::Absolute { spread, bias } => Some((spread, bias, rounding.path.zeros[0])),
-        Size::Relative(_) => None,
-    })
+    section
+        .roundings
+        .iter()
+        .filter_map(|rounding| match rounding.size {
+            Size::Absolute { spread, bias } => Some((spread, bias, rounding.path.zeros[0])),
+            Size::Relative(_) => None,
+        })
 }
 
 /// The most, in LSB, by which the output can differ from the ideal filter's clamped output, from
@@ -56,7 +67,11 @@ pub fn error_bound(member: &Member, format: Format) -> f64 {
     let full_scale = format.full_scale();
     let built = transfers(&member.sections);
     let ideal: Vec<Biquad> = member.ideal.iter().map(|stage| stage.biquad).collect();
-    let errors: Vec<Biquad> = member.sections.iter().map(|section| section.error).collect();
+    let errors: Vec<Biquad> = member
+        .sections
+        .iter()
+        .map(|section| section.error)
+        .collect();
     let mut bound = full_scale * l1_of_difference(&ideal, &errors, &built, ENOUGH_LSB / full_scale);
     bound += full_scale * rearrangement(&ideal) + member.figures.output_rounding;
     for (k, section) in member.sections.iter().enumerate() {

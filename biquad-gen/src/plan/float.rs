@@ -36,34 +36,64 @@ pub enum Form {
     ///
     /// k is the gain at the far end of the band, so w is slow and d is small, and no rounding of a
     /// large value is magnified by the poles.
-    Delta { side: f64, compensated: bool },
+    Delta {
+        side: f64,
+        compensated: bool,
+    },
 }
 
 /// Quantizes `rows` for one kernel. `None` if the rung does not exist here.
-pub(super) fn realize(rung: Floating, rows: &[Row], filter: &Filter) -> Option<(FloatRecipe, Vec<Quantized>)> {
+pub(super) fn realize(
+    rung: Floating,
+    rows: &[Row],
+    filter: &Filter,
+) -> Option<(FloatRecipe, Vec<Quantized>)> {
     let single = filter.format == Format::F32;
     let (switched, tuned) = (filter.presets.len() > 1, filter.tune.is_some());
     let side = hardest(rows).side();
     let form = match rung {
         Floating::Df1 => Form::Df1,
         Floating::Df2t => Form::Df2t,
-        Floating::Delta => Form::Delta { side, compensated: false },
-        Floating::Compensated => Form::Delta { side, compensated: true },
+        Floating::Delta => Form::Delta {
+            side,
+            compensated: false,
+        },
+        Floating::Compensated => Form::Delta {
+            side,
+            compensated: true,
+        },
         Floating::Double if single && !tuned => Form::Double,
         Floating::Double => return None,
     };
-    let mut recipe = FloatRecipe { form, terms: Vec::new(), constants: [None; 10], single, switched, tuned };
+    let mut recipe = FloatRecipe {
+        form,
+        terms: Vec::new(),
+        constants: [None; 10],
+        single,
+        switched,
+        tuned,
+    };
     let quantize = |row: &Row| match form {
         Form::Df1 | Form::Df2t if single && !tuned => structured(&row.ideal),
         _ => recipe.targets(row),
     };
-    let sections: Vec<Quantized> = rows.iter().map(|row| recipe.describe(quantize(row), row)).collect();
+    let sections: Vec<Quantized> = rows
+        .iter()
+        .map(|row| recipe.describe(quantize(row), row))
+        .collect();
     let words: Vec<Words> = sections.iter().map(|section| section.words).collect();
-    recipe.constants = std::array::from_fn(|i| Some(words[0][i]).filter(|&first| words.iter().all(|row| row[i] == first)));
-    let wholes: Vec<Words> = words.iter().map(|row| std::array::from_fn(|i| row[i % 5] + row[i % 5 + 5])).collect();
+    recipe.constants = std::array::from_fn(|i| {
+        Some(words[0][i]).filter(|&first| words.iter().all(|row| row[i] == first))
+    });
+    let wholes: Vec<Words> = words
+        .iter()
+        .map(|row| std::array::from_fn(|i| row[i % 5] + row[i % 5 + 5]))
+        .collect();
     let direct = terms::direct(0, |column| recipe.constants[column] != Some(0.0));
     // A factor of two saves nothing except in x0 ± 2·x1 + x2, whose halves are reused.
-    let allowed = |term: &Term| term.signals.iter().all(|f| f.abs() < 2) || matches!(term.signals, [1, _, 1, 0, 0]);
+    let allowed = |term: &Term| {
+        term.signals.iter().all(|f| f.abs() < 2) || matches!(term.signals, [1, _, 1, 0, 0])
+    };
     recipe.terms = terms::share(direct, &wholes, &[1, 2], allowed);
     Some((recipe, sections))
 }
@@ -76,7 +106,9 @@ fn structured(ideal: &Biquad) -> [f64; 5] {
         return coefficients;
     }
     let steps = coefficients.map(|c| pow2((floor_log2(c.abs().max(1e-30)) - 23 + FRAC).max(0)));
-    Lattice::new(&[*ideal], FRAC, steps).quantize(ideal).map(|word| word as f64 * pow2(-FRAC))
+    Lattice::new(&[*ideal], FRAC, steps)
+        .quantize(ideal)
+        .map(|word| word as f64 * pow2(-FRAC))
 }
 
 impl FloatRecipe {
@@ -99,8 +131,13 @@ impl FloatRecipe {
         let Transfer { b, a } = row.ideal.into();
         let gain = |side: f64| {
             let gain = b.at_end(side) / a.at_end(side);
-            let doubt = 4.0 * f64::EPSILON * (abs_sum(&row.ideal.b) + 4.0 * gain.abs()) / a.at_end(side);
-            if (gain - gain.round()).abs() <= doubt.min(1e-6) { gain.round() } else { gain }
+            let doubt =
+                4.0 * f64::EPSILON * (abs_sum(&row.ideal.b) + 4.0 * gain.abs()) / a.at_end(side);
+            if (gain - gain.round()).abs() <= doubt.min(1e-6) {
+                gain.round()
+            } else {
+                gain
+            }
         };
         let k = gain(-side);
         let m = k * row.ideal.a[2] - row.ideal.b[2];
@@ -108,7 +145,11 @@ impl FloatRecipe {
     }
 
     pub(super) fn round(&self, value: f64) -> f64 {
-        if self.single { f64::from(value as f32) } else { value }
+        if self.single {
+            f64::from(value as f32)
+        } else {
+            value
+        }
     }
 
     /// Half a unit in the last place of 1.
@@ -119,15 +160,34 @@ impl FloatRecipe {
     fn transfer(&self, words: [f64; 5]) -> Transfer {
         let Form::Delta { side, .. } = self.form else {
             let [b0, b1, b2, a1, a2] = words;
-            return Biquad { b: [b0, b1, b2], a: [1.0, a1, a2] }.into();
+            return Biquad {
+                b: [b0, b1, b2],
+                a: [1.0, a1, a2],
+            }
+            .into();
         };
         let [k, m, h, alpha, beta] = words;
         let poly = |near: f64, far: f64, odd: f64| match side > 0.0 {
-            true => Poly { dc: near, nyquist: far, odd },
-            false => Poly { dc: far, nyquist: near, odd },
+            true => Poly {
+                dc: near,
+                nyquist: far,
+                odd,
+            },
+            false => Poly {
+                dc: far,
+                nyquist: near,
+                odd,
+            },
         };
         let far = 4.0 - 2.0 * alpha - beta;
-        Transfer { b: poly((k + 2.0 * h) * beta, k * far, k * alpha + 2.0 * m + h * beta), a: poly(beta, far, alpha) }
+        Transfer {
+            b: poly(
+                (k + 2.0 * h) * beta,
+                k * far,
+                k * alpha + 2.0 * m + h * beta,
+            ),
+            a: poly(beta, far, alpha),
+        }
     }
 
     /// What a section does whose words are `values`, rounded.
@@ -149,12 +209,21 @@ impl FloatRecipe {
             moved[word] *= 1.0 + SHARE;
             let moved = self.transfer(moved);
             let change = |to: Poly, from: Poly| {
-                let change = Poly { dc: to.dc - from.dc, nyquist: to.nyquist - from.nyquist, odd: to.odd - from.odd };
+                let change = Poly {
+                    dc: to.dc - from.dc,
+                    nyquist: to.nyquist - from.nyquist,
+                    odd: to.odd - from.odd,
+                };
                 change.scaled(2.0 * self.unit() / SHARE)
             };
-            Transfer { b: change(moved.b, transfer.b), a: change(moved.a, transfer.a) }
+            Transfer {
+                b: change(moved.b, transfer.b),
+                a: change(moved.a, transfer.a),
+            }
         };
-        let doubts = (0..5).filter(|&word| self.tuned && built[word].fract() != 0.0).map(nudge);
+        let doubts = (0..5)
+            .filter(|&word| self.tuned && built[word].fract() != 0.0)
+            .map(nudge);
         let effective = match self.form {
             Form::Delta { .. } => flatten(&transfer.biquad()),
             _ => built,
@@ -164,7 +233,10 @@ impl FloatRecipe {
         Quantized {
             words,
             transfer,
-            error: Biquad { b: [b0, b1, b2], a: [0.0, a1, a2] },
+            error: Biquad {
+                b: [b0, b1, b2],
+                a: [0.0, a1, a2],
+            },
             roundings: self.roundings(built, transfer),
             doubts: doubts.collect(),
         }
@@ -178,14 +250,23 @@ impl FloatRecipe {
                 signal.zeros[0] = signal.zeros[0].scaled(weight * unit);
                 signal
             };
-            Rounding { size: Size::Relative(signals.iter().map(signal).collect()), path: Spectrum::new(path) }
+            Rounding {
+                size: Size::Relative(signals.iter().map(signal).collect()),
+                path: Spectrum::new(path),
+            }
         };
         let unit = self.unit();
         let Form::Delta { side, compensated } = self.form else {
             let twice = |words: &[f64]| libm::sqrt(2.0 * words.iter().map(|w| w * w).sum::<f64>());
-            let signals = [(twice(&words[..3]), &[a][..]), (twice(&[words[3], words[4], 0.7]), &[b])];
+            let signals = [
+                (twice(&words[..3]), &[a][..]),
+                (twice(&[words[3], words[4], 0.7]), &[b]),
+            ];
             return match self.form {
-                Form::Double => vec![rounding(pow2(-53), &signals, &[Poly::ONE]), rounding(unit, &[(1.0, &[b])], &[a])],
+                Form::Double => vec![
+                    rounding(pow2(-53), &signals, &[Poly::ONE]),
+                    rounding(unit, &[(1.0, &[b])], &[a]),
+                ],
                 _ => vec![rounding(unit, &signals, &[Poly::ONE])],
             };
         };
@@ -193,8 +274,16 @@ impl FloatRecipe {
         let w = Poly::new([m + h * beta, side * h * beta, -m]);
         let (slope, span) = (Poly::new([1.0, -side, 0.0]), Poly::new([1.0, 0.0, -1.0]));
         let (d, damping) = ([w, slope], Poly::new([1.0, side * (alpha - 1.0), 0.0]));
-        let step = [(2.0 * m, &[span, a][..]), (4.0 * h * beta, &[a]), (2.0 * beta, &[w]), (2.0 * alpha, &d)];
-        let mut roundings = vec![rounding(unit, &step, &[Poly::ONE]), rounding(unit, &[(k, &[a]), (1.0, &[b])], &[a])];
+        let step = [
+            (2.0 * m, &[span, a][..]),
+            (4.0 * h * beta, &[a]),
+            (2.0 * beta, &[w]),
+            (2.0 * alpha, &d),
+        ];
+        let mut roundings = vec![
+            rounding(unit, &step, &[Poly::ONE]),
+            rounding(unit, &[(k, &[a]), (1.0, &[b])], &[a]),
+        ];
         // Compensation passes the rounding of d and of w through a difference.
         if compensated {
             roundings.push(rounding(unit, &[(1.0, &d)], &[slope]));

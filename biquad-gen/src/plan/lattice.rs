@@ -15,7 +15,13 @@ const EXACT_GAIN_BITS: i32 = 4;
 const FACTOR_BITS: i32 = 2 * EXACT_GAIN_BITS + 4;
 
 pub fn flatten(biquad: &Biquad) -> [f64; 5] {
-    [biquad.b[0], biquad.b[1], biquad.b[2], biquad.a[1], biquad.a[2]]
+    [
+        biquad.b[0],
+        biquad.b[1],
+        biquad.b[2],
+        biquad.a[1],
+        biquad.a[2],
+    ]
 }
 
 /// The words that can be written, in units of 2^-`frac`.
@@ -31,9 +37,16 @@ pub struct Lattice {
 impl Lattice {
     /// Keeps the structure that all of `sections` share.
     pub fn new(sections: &[Biquad], frac: i32, steps: [f64; 5]) -> Self {
-        let mut lattice = Self { frac, steps, derived: [None; 5] };
+        let mut lattice = Self {
+            frac,
+            steps,
+            derived: [None; 5],
+        };
         let all: Vec<Vec<Linear>> = sections.iter().map(equations).collect();
-        for equation in all[0].iter().filter(|&e| all.iter().all(|others| others.contains(e))) {
+        for equation in all[0]
+            .iter()
+            .filter(|&e| all.iter().all(|others| others.contains(e)))
+        {
             lattice.impose(*equation);
         }
         lattice
@@ -57,9 +70,14 @@ impl Lattice {
             exact.then_some((word, value))
         };
         // The numerator gives way first, since the poles matter more.
-        let mut words = [1, 0, 3, 4, 2].into_iter().filter(|&word| equation[word] != 0.0);
+        let mut words = [1, 0, 3, 4, 2]
+            .into_iter()
+            .filter(|&word| equation[word] != 0.0);
         if let Some((word, value)) = words.find_map(solved_for) {
-            self.derived.iter_mut().flatten().for_each(|other| substitute(other, word, &value));
+            self.derived
+                .iter_mut()
+                .flatten()
+                .for_each(|other| substitute(other, word, &value));
             self.derived[word] = Some(value);
         }
     }
@@ -72,7 +90,11 @@ impl Lattice {
                 let values = free.into_iter().chain([1 << self.frac]);
                 let scaled = factors.iter().map(|factor| (factor * 4096.0) as i128);
                 const { assert!(1 << FACTOR_BITS == 4096) };
-                scaled.zip(values).map(|(factor, value)| factor * value).sum::<i128>() >> FACTOR_BITS
+                scaled
+                    .zip(values)
+                    .map(|(factor, value)| factor * value)
+                    .sum::<i128>()
+                    >> FACTOR_BITS
             }
         })
     }
@@ -87,7 +109,11 @@ impl Lattice {
         let candidate = |ups: u32| {
             let round = |word: usize, shift: f64| {
                 let steps = (targets[word] + shift) / self.steps[word];
-                let steps = if ups >> word & 1 == 1 { steps.ceil() } else { steps.floor() };
+                let steps = if ups >> word & 1 == 1 {
+                    steps.ceil()
+                } else {
+                    steps.floor()
+                };
                 (steps * self.steps[word]) as i128
             };
             let mut words = self.complete(std::array::from_fn(|word| round(word, 0.0)));
@@ -107,7 +133,11 @@ impl Lattice {
                 error = f64::max(error, magnitude(sum));
             }
             let one = 1 << self.frac;
-            (words[4] >= one || words[3].abs() >= one + words[4], error, words)
+            (
+                words[4] >= one || words[3].abs() >= one + words[4],
+                error,
+                words,
+            )
         };
         let candidates = (0..32).filter(|ups| ups & unused == 0).map(candidate);
         let best = candidates.min_by(|p, q| p.0.cmp(&q.0).then(p.1.total_cmp(&q.1)));
@@ -122,7 +152,9 @@ pub fn offsets(words: [i128; 5], targets: [f64; 5]) -> [f64; 5] {
 
 fn substitute(into: &mut Linear, word: usize, value: &Linear) {
     let factor = std::mem::take(&mut into[word]);
-    into.iter_mut().zip(value).for_each(|(sum, part)| *sum += factor * part);
+    into.iter_mut()
+        .zip(value)
+        .for_each(|(sum, part)| *sum += factor * part);
 }
 
 /// How the response changes with each coefficient, around the poles and at both ends of the band.
@@ -133,9 +165,18 @@ fn sensitivities(ideal: &Biquad) -> Vec<[Complex; 5]> {
     let near = [-2.5, -1.0, 0.0, 1.0, 2.5].map(|k| (angle + k * distance).clamp(0.0, PI));
     let at = |w: f64| {
         let point = Point::new(w);
-        let (z, inverse) = (Complex::new(libm::cos(w), libm::sin(w)), transfer.a.at(&point).inv());
+        let (z, inverse) = (
+            Complex::new(libm::cos(w), libm::sin(w)),
+            transfer.a.at(&point).inv(),
+        );
         let feedback = -transfer.at(&point) * inverse;
-        [z * inverse, inverse, z.conj() * inverse, feedback, z.conj() * feedback]
+        [
+            z * inverse,
+            inverse,
+            z.conj() * inverse,
+            feedback,
+            z.conj() * feedback,
+        ]
     };
     near.into_iter().chain([0.0, PI]).map(at).collect()
 }
@@ -144,7 +185,9 @@ fn sensitivities(ideal: &Biquad) -> Vec<[Complex; 5]> {
 fn equations(section: &Biquad) -> Vec<Linear> {
     let c = flatten(section);
     let (b_size, a_size) = (abs_sum(&section.b), abs_sum(&section.a));
-    let mut candidates: Vec<Linear> = (0..5).map(|zero| std::array::from_fn(|i| f64::from(i == zero))).collect();
+    let mut candidates: Vec<Linear> = (0..5)
+        .map(|zero| std::array::from_fn(|i| f64::from(i == zero)))
+        .collect();
     for sign in [1.0, -1.0] {
         candidates.push([sign, 0.0, 1.0, 0.0, 0.0, 0.0]);
         candidates.push([1.0, sign, 1.0, 0.0, 0.0, 0.0]);
@@ -157,9 +200,17 @@ fn equations(section: &Biquad) -> Vec<Linear> {
         candidates.push([1.0, 1.0, 1.0, -g, -g, -g]);
     }
     candidates.retain(|factors| {
-        let sum: f64 = factors.iter().zip(c.into_iter().chain([1.0])).map(|(f, c)| f * c).sum();
-        let uses = |part: &[f64]| part.iter().fold(0.0, |most, factor| f64::max(most, factor.abs()));
-        sum.abs() <= 4.0 * f64::EPSILON * (uses(&factors[..3]) * b_size + uses(&factors[3..]) * a_size)
+        let sum: f64 = factors
+            .iter()
+            .zip(c.into_iter().chain([1.0]))
+            .map(|(f, c)| f * c)
+            .sum();
+        let uses = |part: &[f64]| {
+            part.iter()
+                .fold(0.0, |most, factor| f64::max(most, factor.abs()))
+        };
+        sum.abs()
+            <= 4.0 * f64::EPSILON * (uses(&factors[..3]) * b_size + uses(&factors[3..]) * a_size)
     });
     candidates
 }

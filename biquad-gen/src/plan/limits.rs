@@ -29,7 +29,9 @@ impl Limits {
             Format::Q31 => Some(256.0),
             Format::F32 | Format::F64 => None,
         };
-        let set_noise = set.noise_dbfs.map(|db| amplitude(db.value) * filter.format.full_scale());
+        let set_noise = set
+            .noise_dbfs
+            .map(|db| amplitude(db.value) * filter.format.full_scale());
         Self {
             response: amplitude(set.response_error_db.map_or(response_db, |db| db.value)),
             noise: set_noise.or(noise),
@@ -41,9 +43,18 @@ impl Limits {
 /// Why some arithmetic will not do.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Miss {
-    Response { db: f64, limit: f64 },
-    Noise { dbfs: f64, limit: f64 },
-    Bound { lsb: f64, limit: f64 },
+    Response {
+        db: f64,
+        limit: f64,
+    },
+    Noise {
+        dbfs: f64,
+        limit: f64,
+    },
+    Bound {
+        lsb: f64,
+        limit: f64,
+    },
     /// The state can saturate, so no bound holds for every input.
     Clips,
     /// Saturated state could keep an oscillation going after the overload has passed.
@@ -54,12 +65,18 @@ pub enum Miss {
 
 impl Miss {
     pub fn response(error: f64, limit: f64) -> Self {
-        Self::Response { db: decibels(error), limit: decibels(limit) }
+        Self::Response {
+            db: decibels(error),
+            limit: decibels(limit),
+        }
     }
 
     pub fn noise(lsb: f64, limit: f64, format: Format) -> Self {
         let dbfs = |lsb| decibels(lsb / format.full_scale());
-        Self::Noise { dbfs: dbfs(lsb), limit: dbfs(limit) }
+        Self::Noise {
+            dbfs: dbfs(lsb),
+            limit: dbfs(limit),
+        }
     }
 }
 

@@ -110,7 +110,9 @@ impl Quantized {
     fn is_stable(&self) -> bool {
         let doubt = |of: fn(&Poly) -> f64| self.doubts.iter().map(|d| of(&d.a).abs()).sum::<f64>();
         let sides: [fn(&Poly) -> f64; 3] = [|a| a.dc, |a| a.nyquist, |a| a.odd];
-        sides.into_iter().all(|side| side(&self.transfer.a) > doubt(side))
+        sides
+            .into_iter()
+            .all(|side| side(&self.transfer.a) > doubt(side))
     }
 }
 
@@ -137,7 +139,9 @@ struct Spectrum {
 
 impl Spectrum {
     fn new(zeros: &[Poly]) -> Self {
-        Self { zeros: zeros.to_vec() }
+        Self {
+            zeros: zeros.to_vec(),
+        }
     }
 }
 
@@ -153,5 +157,7 @@ struct Row {
 fn hardest(rows: &[Row]) -> Poly {
     let ease = |a: &Poly| a.dc.min(a.nyquist);
     let denominators = rows.iter().map(|row| Poly::new(row.ideal.a));
-    denominators.min_by(|p, q| ease(p).total_cmp(&ease(q))).unwrap_or(Poly::ONE)
+    denominators
+        .min_by(|p, q| ease(p).total_cmp(&ease(q)))
+        .unwrap_or(Poly::ONE)
 }

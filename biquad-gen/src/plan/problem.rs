@@ -43,10 +43,21 @@ impl<'a> Problem<'a> {
             errors.dedup();
             return Err(errors);
         }
-        let mut problem = Self { filter, limits: Limits::of(filter), cases: Vec::new(), runs: Vec::new(), places: Vec::new() };
-        let freedom = if problem.is_live() { Freedom::WithinSections } else { Freedom::Full };
+        let mut problem = Self {
+            filter,
+            limits: Limits::of(filter),
+            cases: Vec::new(),
+            runs: Vec::new(),
+            places: Vec::new(),
+        };
+        let freedom = if problem.is_live() {
+            Freedom::WithinSections
+        } else {
+            Freedom::Full
+        };
         let (first, places) = order(&designs[0], freedom);
-        let origins = |stages: &[Stage]| stages.iter().map(|stage| stage.origin).collect::<Vec<_>>();
+        let origins =
+            |stages: &[Stage]| stages.iter().map(|stage| stage.origin).collect::<Vec<_>>();
         let mut arranged = vec![first];
         for stages in &designs[1..] {
             arranged.push(match origins(stages) == origins(&designs[0]) {
@@ -63,11 +74,21 @@ impl<'a> Problem<'a> {
             arranged.push(problem.at((low + high) / 2.0)?);
         }
         let count = arranged.iter().map(Vec::len).max().unwrap_or(0);
-        let through = Stage { biquad: Biquad { b: [1.0, 0.0, 0.0], a: [1.0, 0.0, 0.0] }, origin: usize::MAX };
+        let through = Stage {
+            biquad: Biquad {
+                b: [1.0, 0.0, 0.0],
+                a: [1.0, 0.0, 0.0],
+            },
+            origin: usize::MAX,
+        };
         for mut stages in arranged {
             stages.resize(count, through);
             let transfers = transfers(&stages);
-            problem.cases.push(Case { frame: Frame::new(&transfers, None), stages, transfers });
+            problem.cases.push(Case {
+                frame: Frame::new(&transfers, None),
+                stages,
+                transfers,
+            });
         }
         problem.runs = match count <= MOST_SEPARATE_SECTIONS {
             true => (0..count).map(|k| k..k + 1).collect(),
@@ -101,5 +122,9 @@ pub fn transfers(stages: &[Stage]) -> Vec<Transfer> {
 }
 
 pub fn row(stages: &[Stage], nodes: &[Node], section: usize) -> Row {
-    Row { ideal: stages[section].biquad, input_exponent: nodes[section].exponent, output_exponent: nodes[section + 1].exponent }
+    Row {
+        ideal: stages[section].biquad,
+        input_exponent: nodes[section].exponent,
+        output_exponent: nodes[section + 1].exponent,
+    }
 }

@@ -115,6 +115,10 @@ impl Rung {
             Shaping::Exact => Some("full error feedback"),
         };
         let parts: Vec<&str> = [state, words, feedback].into_iter().flatten().collect();
-        if parts.is_empty() { "plain".into() } else { parts.join(", ") }
+        if parts.is_empty() {
+            "plain".into()
+        } else {
+            parts.join(", ")
+        }
     }
 }

@@ -25,7 +25,10 @@ pub fn worst_gains(problem: &Problem) -> Vec<f64> {
     gains[0] = 1.0;
     for case in &problem.cases {
         let norms = l1_of_prefixes(&case.transfers, &Reach::all(&case.transfers));
-        gains[1..].iter_mut().zip(norms).for_each(|(gain, norm)| *gain = norm.max(*gain));
+        gains[1..]
+            .iter_mut()
+            .zip(norms)
+            .for_each(|(gain, norm)| *gain = norm.max(*gain));
     }
     gains
 }
@@ -33,7 +36,12 @@ pub fn worst_gains(problem: &Problem) -> Vec<f64> {
 /// A node that holds samples as they are.
 pub fn sample_node(format: Format) -> Node {
     let bits = if format == Format::Q15 { 16 } else { 32 };
-    Node { bits, exponent: 0, bound: format.full_scale(), clamps: true }
+    Node {
+        bits,
+        exponent: 0,
+        bound: format.full_scale(),
+        clamps: true,
+    }
 }
 
 /// Nodes with room for `margin` times `gains`, or saturating ones if there is no margin.
@@ -44,39 +52,77 @@ pub fn nodes(problem: &Problem, tier: Tier, gains: &[f64], margin: Option<f64>) 
     // Nothing is proven across a change of coefficients, so such filters saturate everywhere.
     let clamps = problem.is_live() || margin.is_none();
     let margin = margin.unwrap_or(1.0);
-    let size = |node: usize| gains[node] * format.full_scale() * if node == 0 { 1.0 } else { margin };
+    let size =
+        |node: usize| gains[node] * format.full_scale() * if node == 0 { 1.0 } else { margin };
     let place = |node: usize, bits: u32, exponent: i32| {
-        let bound = if clamps && node > 0 { pow2(bits as i32 - 1) } else { (size(node) * pow2(exponent)).ceil() };
-        Node { bits, exponent, bound, clamps: clamps && node > 0 }
+        let bound = if clamps && node > 0 {
+            pow2(bits as i32 - 1)
+        } else {
+            (size(node) * pow2(exponent)).ceil()
+        };
+        Node {
+            bits,
+            exponent,
+            bound,
+            clamps: clamps && node > 0,
+        }
     };
-    let fitting = |size: f64, bits: u32| floor_log2((pow2(bits as i32 - 1) - 2.0) / size).clamp(-200, 200);
-    let mut nodes: Vec<Node> = (0..=last).map(|node| place(node, sample.bits, fitting(size(node), sample.bits))).collect();
+    let fitting =
+        |size: f64, bits: u32| floor_log2((pow2(bits as i32 - 1) - 2.0) / size).clamp(-200, 200);
+    let mut nodes: Vec<Node> = (0..=last)
+        .map(|node| place(node, sample.bits, fitting(size(node), sample.bits)))
+        .collect();
     nodes[0] = sample;
     match (tier, format) {
         (Tier::Sample, Format::Q15) if problem.filter.precision == Precision::Plain => {
             // Sixteen bits cannot spare room for the worst input, only for steady sines.
-            let all: Vec<Vec<i32>> = problem.cases.iter().map(|case| peak_exponents(&case.transfers)).collect();
-            let exponent = |node: usize| all.iter().map(|exponents| exponents[node]).min().unwrap_or(0);
-            nodes = (0..=last).map(|node| Node { exponent: exponent(node), ..sample }).collect();
+            let all: Vec<Vec<i32>> = problem
+                .cases
+                .iter()
+                .map(|case| peak_exponents(&case.transfers))
+                .collect();
+            let exponent = |node: usize| {
+                all.iter()
+                    .map(|exponents| exponents[node])
+                    .min()
+                    .unwrap_or(0)
+            };
+            nodes = (0..=last)
+                .map(|node| Node {
+                    exponent: exponent(node),
+                    ..sample
+                })
+                .collect();
         }
         (Tier::Sample, _) => nodes[last] = sample,
         (Tier::Headroom, Format::Q15) => {
             // The 32-bit sum of a section needs more room than the nodes beside it.
             let sum = |section: usize| {
                 let biquads = problem.cases.iter().map(|case| case.stages[section].biquad);
-                let sums = biquads.map(|c| (abs_sum(&c.b) + 0.5) * size(section) + abs_sum(&c.a) * size(section + 1));
+                let sums = biquads.map(|c| {
+                    (abs_sum(&c.b) + 0.5) * size(section) + abs_sum(&c.a) * size(section + 1)
+                });
                 sums.fold(0.0, f64::max)
             };
             let own = |node: usize| {
-                let beside = (node.saturating_sub(1)..last.min(node + 1)).map(sum).fold(size(node), f64::max);
+                let beside = (node.saturating_sub(1)..last.min(node + 1))
+                    .map(sum)
+                    .fold(size(node), f64::max);
                 fitting(beside.min(MOST_GUARD * size(node)), 32)
             };
             let owns: Vec<i32> = (0..=last).map(own).collect();
             let shared = |own: i32| {
-                let near = owns.iter().copied().filter(|other| (own - COMMON_SCALE_BITS..own).contains(other));
+                let near = owns
+                    .iter()
+                    .copied()
+                    .filter(|other| (own - COMMON_SCALE_BITS..own).contains(other));
                 near.min().unwrap_or(own)
             };
-            nodes = owns.iter().enumerate().map(|(node, &own)| place(node, 32, shared(own))).collect();
+            nodes = owns
+                .iter()
+                .enumerate()
+                .map(|(node, &own)| place(node, 32, shared(own)))
+                .collect();
             nodes[last] = place(last, 32, nodes[last].exponent.min(24));
         }
         (Tier::Headroom, _) => nodes[last] = place(last, 32, nodes[last].exponent.min(0)),

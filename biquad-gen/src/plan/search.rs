@@ -44,21 +44,36 @@ impl<'a> Search<'a> {
             _ if filter.structure == Structure::Df2t => Rung::Float(Floating::Df2t),
             _ => Rung::Float(Floating::Df1),
         };
-        let mut search = Self { problem, nodes, choices: Vec::new() };
+        let mut search = Self {
+            problem,
+            nodes,
+            choices: Vec::new(),
+        };
         for run in 0..problem.runs.len() {
             let choice = search.first_from(run, Some(lowest), Need::Coefficients, None);
             let fault = |passed: Option<(Rung, Miss)>| passed.unwrap_or((lowest, Miss::DoesNotFit));
-            search.choices.push(choice.map_err(fault).map_err(|(rung, miss)| (run, rung, miss))?);
+            search.choices.push(
+                choice
+                    .map_err(fault)
+                    .map_err(|(rung, miss)| (run, rung, miss))?,
+            );
         }
         Ok(search)
     }
 
     fn next(&self, rung: Rung, need: Need) -> Option<Rung> {
-        rung.next(need).filter(|_| self.problem.filter.precision == Precision::Auto)
+        rung.next(need)
+            .filter(|_| self.problem.filter.precision == Precision::Auto)
     }
 
     /// The first rung from `rung` up that gives stable sections.
-    fn first_from(&self, run: usize, mut rung: Option<Rung>, mut need: Need, mut passed: Option<(Rung, Miss)>) -> Result<Choice, Option<(Rung, Miss)>> {
+    fn first_from(
+        &self,
+        run: usize,
+        mut rung: Option<Rung>,
+        mut need: Need,
+        mut passed: Option<(Rung, Miss)>,
+    ) -> Result<Choice, Option<(Rung, Miss)>> {
         while let Some(current) = rung {
             match self.realize(run, current) {
                 Some(Ok(choice)) => return Ok(Choice { passed, ..choice }),
@@ -73,11 +88,17 @@ impl<'a> Search<'a> {
     fn realize(&self, run: usize, rung: Rung) -> Option<Result<Choice, Miss>> {
         let (problem, filter) = (self.problem, self.problem.filter);
         let span = problem.runs[run].clone();
-        let rows_of = |case: usize| span.clone().map(move |k| row(&problem.cases[case].stages, &self.nodes, k));
+        let rows_of = |case: usize| {
+            span.clone()
+                .map(move |k| row(&problem.cases[case].stages, &self.nodes, k))
+        };
         let rows: Vec<Row> = (0..problem.cases.len()).flat_map(rows_of).collect();
         let (recipe, sections) = match rung {
             Rung::Fixed(width, shaping) => {
-                let widest = |nodes: &[Node]| Node { bound: nodes.iter().map(|node| node.bound).fold(0.0, f64::max), ..nodes[0] };
+                let widest = |nodes: &[Node]| Node {
+                    bound: nodes.iter().map(|node| node.bound).fold(0.0, f64::max),
+                    ..nodes[0]
+                };
                 let setting = Setting {
                     input: widest(&self.nodes[span.clone()]),
                     output: widest(&self.nodes[span.start + 1..=span.end]),
@@ -96,22 +117,41 @@ impl<'a> Search<'a> {
                 (Recipe::Float(recipe), sections)
             }
         };
-        if sections.iter().any(|section| section.words.iter().any(|word| !word.is_finite())) {
+        if sections
+            .iter()
+            .any(|section| section.words.iter().any(|word| !word.is_finite()))
+        {
             return Some(Err(Miss::DoesNotFit));
         }
         if !sections.iter().all(Quantized::is_stable) {
             return Some(Err(Miss::Unstable));
         }
-        let sections: Vec<Vec<Quantized>> = sections.chunks(span.len()).map(<[_]>::to_vec).collect();
+        let sections: Vec<Vec<Quantized>> =
+            sections.chunks(span.len()).map(<[_]>::to_vec).collect();
         let shares = (problem.cases.iter().zip(&sections))
-            .map(|(case, sections)| span.clone().zip(sections).map(|(k, section)| case.frame.share(k, section)).collect())
+            .map(|(case, sections)| {
+                span.clone()
+                    .zip(sections)
+                    .map(|(k, section)| case.frame.share(k, section))
+                    .collect()
+            })
             .collect();
-        Some(Ok(Choice { rung, recipe, sections, shares, passed: None }))
+        Some(Ok(Choice {
+            rung,
+            recipe,
+            sections,
+            shares,
+            passed: None,
+        }))
     }
 
     /// Half an LSB if the last node has fraction bits to round away.
     pub fn output_rounding(&self) -> f64 {
-        if self.nodes[self.problem.sections()].exponent > 0 { 0.5 } else { 0.0 }
+        if self.nodes[self.problem.sections()].exponent > 0 {
+            0.5
+        } else {
+            0.0
+        }
     }
 
     /// Moves runs up until the limits are met or nothing more helps. Says whether any moved.
@@ -126,19 +166,31 @@ impl<'a> Search<'a> {
     }
 
     fn step(&mut self, case: usize, caution: Caution) -> bool {
-        let shares: Vec<&Share> = self.choices.iter().flat_map(|choice| &choice.shares[case]).collect();
-        let figures = self.problem.cases[case].frame.figures(&shares, self.output_rounding());
+        let shares: Vec<&Share> = self
+            .choices
+            .iter()
+            .flat_map(|choice| &choice.shares[case])
+            .collect();
+        let figures = self.problem.cases[case]
+            .frame
+            .figures(&shares, self.output_rounding());
         for (miss, weights) in self.misses(&figures, caution) {
             let mut suspects = Vec::new();
             for (run, choice) in self.choices.iter().enumerate() {
                 let sum = |of: fn(&Share) -> f64| choice.shares[case].iter().map(of).sum::<f64>();
-                suspects.push((weights[0] * sum(|share| share.coefficient_error + share.float_error), run, Need::Coefficients));
+                suspects.push((
+                    weights[0] * sum(|share| share.coefficient_error + share.float_error),
+                    run,
+                    Need::Coefficients,
+                ));
                 suspects.push((weights[1] * sum(|share| share.noise), run, Need::State));
             }
             suspects.sort_by(|p, q| q.0.total_cmp(&p.0));
             for (_, run, need) in suspects.into_iter().filter(|suspect| suspect.0 > 0.0) {
                 let rung = self.choices[run].rung;
-                if let Ok(choice) = self.first_from(run, self.next(rung, need), need, Some((rung, miss))) {
+                if let Ok(choice) =
+                    self.first_from(run, self.next(rung, need), need, Some((rung, miss)))
+                {
                     self.choices[run] = choice;
                     return true;
                 }
@@ -162,7 +214,8 @@ impl<'a> Search<'a> {
         }
         // A peak gain is the least that an l1 norm can be.
         let scale = figures.peak * format.full_scale();
-        let lsb = (figures.inner_noise + figures.coefficient_error * scale) * caution.bound + figures.output_rounding;
+        let lsb = (figures.inner_noise + figures.coefficient_error * scale) * caution.bound
+            + figures.output_rounding;
         if let Some(limit) = limits.bound.filter(|&limit| lsb > limit) {
             misses.push((Miss::Bound { lsb, limit }, [scale, 1.0]));
         }

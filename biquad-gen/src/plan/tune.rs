@@ -58,9 +58,19 @@ struct Fitter<'a> {
 }
 
 /// The smallest table that keeps the response limit, or the best one. `None` if none is stable.
-pub fn fit(problem: &Problem, plan: &Plan, output_rounding: f64) -> Result<Option<Tuning>, Vec<Diagnostic>> {
-    let Some(tune) = problem.filter.tune else { return Ok(None) };
-    let recipes: Vec<&Recipe> = plan.runs.iter().flat_map(|run| run.sections.clone().map(|_| &run.recipe)).collect();
+pub fn fit(
+    problem: &Problem,
+    plan: &Plan,
+    output_rounding: f64,
+) -> Result<Option<Tuning>, Vec<Diagnostic>> {
+    let Some(tune) = problem.filter.tune else {
+        return Ok(None);
+    };
+    let recipes: Vec<&Recipe> = plan
+        .runs
+        .iter()
+        .flat_map(|run| run.sections.clone().map(|_| &run.recipe))
+        .collect();
     let (range, unit) = match recipes[0] {
         Recipe::Fixed(_) => (tune.value.map(|hz| (hz * 1000.0).round()), 1e-3),
         Recipe::Float(recipe) => (tune.value.map(|hz| recipe.round(hz)), 1.0),
@@ -72,7 +82,13 @@ pub fn fit(problem: &Problem, plan: &Plan, output_rounding: f64) -> Result<Optio
             "the ends must differ, and in fixed point lie between 0.001 Hz and 2.1 MHz; scale `fs` and `f0` together if need be",
         )]);
     }
-    let fitter = Fitter { problem, plan, recipes, range: range.map(|end| end * unit), output_rounding };
+    let fitter = Fitter {
+        problem,
+        plan,
+        recipes,
+        range: range.map(|end| end * unit),
+        output_rounding,
+    };
     let mut best: Option<(Curves, Figures, f64)> = None;
     let mut segments = 1;
     while segments * 3 * problem.sections() <= MOST_ROWS {
@@ -84,7 +100,9 @@ pub fn fit(problem: &Problem, plan: &Plan, output_rounding: f64) -> Result<Optio
         let (figures, f0) = fitter.worst(&curves)?;
         let error = figures.response_error();
         // Once rounding dominates, a larger table only costs flash.
-        let floor = |(_, best, _): &(_, Figures, _)| curves.len() > 8 && error > 0.9 * best.response_error();
+        let floor = |(_, best, _): &(_, Figures, _)| {
+            curves.len() > 8 && error > 0.9 * best.response_error()
+        };
         if error > plan.limits.response && best.as_ref().is_some_and(floor) {
             break;
         }
@@ -95,7 +113,14 @@ pub fn fit(problem: &Problem, plan: &Plan, output_rounding: f64) -> Result<Optio
     }
     Ok(best.map(|(curves, worst, worst_f0)| {
         let (table, entries) = fitter.tabulate(&curves);
-        Tuning { range, segments: curves.len(), table, entries, worst, worst_f0 }
+        Tuning {
+            range,
+            segments: curves.len(),
+            table,
+            entries,
+            worst,
+            worst_f0,
+        }
     }))
 }
 
@@ -118,17 +143,27 @@ impl Fitter<'_> {
     }
 
     fn curves(&self, segments: usize) -> Result<Curves, Vec<Diagnostic>> {
-        let knots = (0..=2 * segments).map(|half| self.targets(self.frequency(half as f64 / 2.0, segments)));
+        let knots = (0..=2 * segments)
+            .map(|half| self.targets(self.frequency(half as f64 / 2.0, segments)));
         let knots = knots.collect::<Result<Vec<_>, _>>()?;
         let curve = |segment: usize, section: usize| {
             let [start, middle, end] = [0, 1, 2].map(|half| knots[2 * segment + half][section]);
             let pull = std::array::from_fn(|i| middle[i] + (middle[i] - (start[i] + end[i]) / 2.0));
             [start, pull, end].map(|point| match self.recipes[section] {
-                Recipe::Fixed(recipe) => recipe.lattice.complete(nearest(point)).map(|word| word as f64),
+                Recipe::Fixed(recipe) => recipe
+                    .lattice
+                    .complete(nearest(point))
+                    .map(|word| word as f64),
                 Recipe::Float(_) => point,
             })
         };
-        Ok((0..segments).map(|segment| (0..self.recipes.len()).map(|section| curve(segment, section)).collect()).collect())
+        Ok((0..segments)
+            .map(|segment| {
+                (0..self.recipes.len())
+                    .map(|section| curve(segment, section))
+                    .collect()
+            })
+            .collect())
     }
 
     fn describe(&self, stages: &[Stage], section: usize, words: [f64; 5]) -> Quantized {
@@ -144,12 +179,19 @@ impl Fitter<'_> {
         let safe = |section: usize, point: [f64; 5]| {
             let in_range = match self.recipes[section] {
                 Recipe::Fixed(recipe) => {
-                    let margin = |factors: Linear| factors[..5].iter().map(|f| f.abs() as i128).sum();
-                    recipe.admits(nearest(point), recipe.lattice.derived.map(|value| value.map_or(0, margin)))
+                    let margin =
+                        |factors: Linear| factors[..5].iter().map(|f| f.abs() as i128).sum();
+                    recipe.admits(
+                        nearest(point),
+                        recipe.lattice.derived.map(|value| value.map_or(0, margin)),
+                    )
                 }
                 Recipe::Float(_) => true,
             };
-            in_range && self.describe(&self.plan.members[0].ideal, section, point).is_stable()
+            in_range
+                && self
+                    .describe(&self.plan.members[0].ideal, section, point)
+                    .is_stable()
         };
         let mut sections = curves.iter().flat_map(|segment| segment.iter().enumerate());
         sections.all(|(section, points)| points.iter().all(|&point| safe(section, point)))
@@ -159,8 +201,13 @@ impl Fitter<'_> {
     fn worst(&self, curves: &Curves) -> Result<(Figures, f64), Vec<Diagnostic>> {
         let count = curves.len();
         // Neighbouring segments err alike, so a long table is checked in full only near its ends.
-        let checked = |&segment: &usize| segment < 4 || segment + 4 >= count || segment % count.div_ceil(12) == 0;
-        let mut positions: Vec<f64> = (0..count).filter(checked).flat_map(|s| CHECKS.map(|t| s as f64 + t)).collect();
+        let checked = |&segment: &usize| {
+            segment < 4 || segment + 4 >= count || segment % count.div_ceil(12) == 0
+        };
+        let mut positions: Vec<f64> = (0..count)
+            .filter(checked)
+            .flat_map(|s| CHECKS.map(|t| s as f64 + t))
+            .collect();
         // Near the ends of the band, the same change of a word matters ever more.
         for halvings in [3, 4, 5, 6, 8, 10, 60] {
             positions.extend([pow2(-halvings), count as f64 - pow2(-halvings)]);
@@ -172,14 +219,20 @@ impl Fitter<'_> {
             let (t, f0) = (position - segment as f64, self.frequency(position, count));
             let stages = self.problem.at(f0)?;
             let section = |(section, [p0, p1, p2]): (usize, &[[f64; 5]; 3])| {
-                let word = |i: usize| p0[i] + t * (2.0 * (p1[i] - p0[i]) + t * (p0[i] - 2.0 * p1[i] + p2[i]));
+                let word = |i: usize| {
+                    p0[i] + t * (2.0 * (p1[i] - p0[i]) + t * (p0[i] - 2.0 * p1[i] + p2[i]))
+                };
                 self.describe(&stages, section, std::array::from_fn(word))
             };
-            let sections: Vec<Quantized> = curves[segment].iter().enumerate().map(section).collect();
+            let sections: Vec<Quantized> =
+                curves[segment].iter().enumerate().map(section).collect();
             let mut figures = Frame::measure(&transfers(&stages), &sections, self.output_rounding);
             // Covers the frequencies between those checked.
             figures.coefficient_error *= 1.15;
-            let noise = (worst.inner_noise.max(figures.inner_noise), worst.typical_noise.max(figures.typical_noise));
+            let noise = (
+                worst.inner_noise.max(figures.inner_noise),
+                worst.typical_noise.max(figures.typical_noise),
+            );
             if figures.response_error() > worst_response {
                 (worst_response, worst_f0) = (figures.response_error(), f0);
             }
@@ -195,7 +248,11 @@ impl Fitter<'_> {
     fn tabulate(&self, curves: &Curves) -> (Vec<Vec<f64>>, Vec<[Entry; 5]>) {
         let (mut columns, mut entries): (Vec<Vec<f64>>, _) = (Vec::new(), Vec::new());
         for (section, recipe) in self.recipes.iter().enumerate() {
-            let points = |word: usize| curves.iter().map(move |segment| segment[section].map(|point| point[word]));
+            let points = |word: usize| {
+                curves
+                    .iter()
+                    .map(move |segment| segment[section].map(|point| point[word]))
+            };
             entries.push(std::array::from_fn(|word| {
                 let first = curves[0][section][0][word];
                 let (parts, constant) = match recipe {
@@ -203,15 +260,29 @@ impl Fitter<'_> {
                         if let Some(factors) = recipe.lattice.derived[word] {
                             return Entry::Derived(factors);
                         }
-                        let chain = || [first].into_iter().chain(points(word).flat_map(|[_, pull, end]| [pull, end]));
+                        let chain = || {
+                            [first]
+                                .into_iter()
+                                .chain(points(word).flat_map(|[_, pull, end]| [pull, end]))
+                        };
                         let unit = pow2(recipe.fine_bits as i32);
                         let mut parts = vec![chain().map(|word| (word / unit).floor()).collect()];
-                        parts.extend((unit > 1.0).then(|| chain().map(|word| word.rem_euclid(unit)).collect()));
-                        (parts, Some(first).filter(|_| chain().all(|word| word == first)))
+                        parts.extend(
+                            (unit > 1.0)
+                                .then(|| chain().map(|word| word.rem_euclid(unit)).collect()),
+                        );
+                        (
+                            parts,
+                            Some(first).filter(|_| chain().all(|word| word == first)),
+                        )
                     }
                     Recipe::Float(recipe) => {
-                        let powers = |[p0, p1, p2]: [f64; 3]| [p0, 2.0 * (p1 - p0), (p0 - p1) + (p2 - p1)];
-                        let column: Vec<f64> = points(word).flat_map(powers).map(|c| recipe.round(c) + 0.0).collect();
+                        let powers =
+                            |[p0, p1, p2]: [f64; 3]| [p0, 2.0 * (p1 - p0), (p0 - p1) + (p2 - p1)];
+                        let column: Vec<f64> = points(word)
+                            .flat_map(powers)
+                            .map(|c| recipe.round(c) + 0.0)
+                            .collect();
                         if let Some(twin) = columns.iter().position(|other| *other == column) {
                             return Entry::Column(twin);
                         }
@@ -226,7 +297,12 @@ impl Fitter<'_> {
             }));
         }
         let rows = columns.first().map_or(0, Vec::len);
-        ((0..rows).map(|row| columns.iter().map(|column| column[row]).collect()).collect(), entries)
+        (
+            (0..rows)
+                .map(|row| columns.iter().map(|column| column[row]).collect())
+                .collect(),
+            entries,
+        )
     }
 }
 

@@ -30,9 +30,17 @@ struct Attempt {
 pub fn plan(filter: &crate::spec::Filter) -> Result<(Plan, Vec<Diagnostic>), Vec<Diagnostic>> {
     let problem = Problem::new(filter)?;
     let fixed = filter.format.is_fixed();
-    let gains = if fixed { scaling::worst_gains(&problem) } else { Vec::new() };
+    let gains = if fixed {
+        scaling::worst_gains(&problem)
+    } else {
+        Vec::new()
+    };
     let mut best = None;
-    if !fixed || filter.precision == Precision::Plain || filter.format == Format::Q15 || recovers(&problem, &gains) {
+    if !fixed
+        || filter.precision == Precision::Plain
+        || filter.format == Format::Q15
+        || recovers(&problem, &gains)
+    {
         best = Some(attempt(&problem, Tier::Sample, &gains)?);
     }
     let best = match best {
@@ -40,19 +48,29 @@ pub fn plan(filter: &crate::spec::Filter) -> Result<(Plan, Vec<Diagnostic>), Vec
         Some(best) if best.misses.is_empty() && recovers(&problem, &gains) => best,
         narrow => {
             let mut wide = attempt(&problem, Tier::Headroom, &gains)?;
-            if let (Some(narrow), Some(plan), Format::Q15) = (narrow, &mut wide.plan, filter.format) {
-                let miss = narrow.misses.first().map_or(Miss::Recovery, |(_, miss)| *miss);
+            if let (Some(narrow), Some(plan), Format::Q15) = (narrow, &mut wide.plan, filter.format)
+            {
+                let miss = narrow
+                    .misses
+                    .first()
+                    .map_or(Miss::Recovery, |(_, miss)| *miss);
                 for run in &mut plan.runs {
-                    run.reason.get_or_insert_with(|| format!("16-bit state would leave {miss}"));
+                    run.reason
+                        .get_or_insert_with(|| format!("16-bit state would leave {miss}"));
                 }
             }
             wide
         }
     };
-    let diagnostics: Vec<Diagnostic> =
-        best.misses.iter().map(|&(preset, miss)| super::advice::explain(filter, preset, best.rung, miss)).collect();
+    let diagnostics: Vec<Diagnostic> = best
+        .misses
+        .iter()
+        .map(|&(preset, miss)| super::advice::explain(filter, preset, best.rung, miss))
+        .collect();
     match best.plan {
-        Some(plan) if diagnostics.iter().all(|d| d.severity == Severity::Warning) => Ok((plan, diagnostics)),
+        Some(plan) if diagnostics.iter().all(|d| d.severity == Severity::Warning) => {
+            Ok((plan, diagnostics))
+        }
         _ => Err(diagnostics),
     }
 }
@@ -60,7 +78,11 @@ pub fn plan(filter: &crate::spec::Filter) -> Result<(Plan, Vec<Diagnostic>), Vec
 /// Whether the last section may keep the saturated output as its state.
 fn recovers(problem: &Problem, gains: &[f64]) -> bool {
     let last = problem.sections() - 1;
-    gains[last + 1] * FIRST_MARGIN < 1.0 || problem.cases.iter().all(|case| scaling::recovers(case.transfers[last].a))
+    gains[last + 1] * FIRST_MARGIN < 1.0
+        || problem
+            .cases
+            .iter()
+            .all(|case| scaling::recovers(case.transfers[last].a))
 }
 
 fn attempt(problem: &Problem, tier: Tier, gains: &[f64]) -> Result<Attempt, Vec<Diagnostic>> {
@@ -73,21 +95,37 @@ fn attempt(problem: &Problem, tier: Tier, gains: &[f64]) -> Result<Attempt, Vec<
         };
         let mut search = match Search::new(problem, nodes) {
             Ok(search) => search,
-            Err((_, rung, miss)) => return Ok(Attempt { plan: None, misses: vec![(0, miss)], rung }),
+            Err((_, rung, miss)) => {
+                return Ok(Attempt {
+                    plan: None,
+                    misses: vec![(0, miss)],
+                    rung,
+                });
+            }
         };
         let mut attempt = refine(problem, &mut search)?;
         // Under `auto` a miss is final, and the proof would only cost time.
         let usable = attempt.misses.is_empty() || problem.filter.precision == Precision::Plain;
-        let Some(plan) = attempt.plan.as_mut().filter(|_| usable && format.is_fixed()) else {
+        let Some(plan) = attempt
+            .plan
+            .as_mut()
+            .filter(|_| usable && format.is_fixed())
+        else {
             return Ok(attempt);
         };
         let excess = prove_ranges(plan, format);
         if excess <= 1.0 {
             let clipping = plan.members.iter().position(|member| !member.never_clips);
-            attempt.misses.extend(clipping.filter(|_| problem.limits.bound.is_some()).map(|preset| (preset, Miss::Clips)));
+            attempt.misses.extend(
+                clipping
+                    .filter(|_| problem.limits.bound.is_some())
+                    .map(|preset| (preset, Miss::Clips)),
+            );
             return Ok(attempt);
         }
-        margin = margin.map(|margin| margin * excess * 1.1).filter(|&margin| round < MARGIN_ROUNDS && margin < 4.0);
+        margin = margin
+            .map(|margin| margin * excess * 1.1)
+            .filter(|&margin| round < MARGIN_ROUNDS && margin < 4.0);
     }
     unreachable!("without a margin every node saturates, so none can exceed its bound")
 }
@@ -98,9 +136,16 @@ fn prove_ranges(plan: &mut Plan, format: Format) -> f64 {
     let mut excess = 0.0;
     for member in &mut plan.members {
         let ranges = bound::ranges(&member.sections, &plan.nodes, format);
-        let filled = || ranges.iter().zip(&plan.nodes[1..]).map(|(range, node): (_, &Node)| ((range + 1.0) / node.bound, node.clamps));
+        let filled = || {
+            ranges
+                .iter()
+                .zip(&plan.nodes[1..])
+                .map(|(range, node): (_, &Node)| ((range + 1.0) / node.bound, node.clamps))
+        };
         member.never_clips = filled().all(|(share, _)| share <= 1.0);
-        let unproven = filled().filter(|(_, clamps)| !clamps).map(|(share, _)| if share.is_nan() { f64::INFINITY } else { share });
+        let unproven = filled()
+            .filter(|(_, clamps)| !clamps)
+            .map(|(share, _)| if share.is_nan() { f64::INFINITY } else { share });
         excess = largest(unproven.chain([excess]));
     }
     excess
@@ -109,7 +154,11 @@ fn prove_ranges(plan: &mut Plan, format: Format) -> f64 {
 /// Climbs by estimates, then checks in full, with more caution each time the check fails.
 fn refine(problem: &Problem, search: &mut Search) -> Result<Attempt, Vec<Diagnostic>> {
     // A tuning table needs a share of the response limit for itself.
-    let mut caution = Caution { response: if problem.is_tuned() { 1.6 } else { 1.0 }, noise: 1.0, bound: 1.2 };
+    let mut caution = Caution {
+        response: if problem.is_tuned() { 1.6 } else { 1.0 },
+        noise: 1.0,
+        bound: 1.2,
+    };
     search.climb(caution);
     let mut attempt = check(problem, search)?;
     for round in 1..=CAUTION_ROUNDS {
@@ -133,9 +182,18 @@ fn refine(problem: &Problem, search: &mut Search) -> Result<Attempt, Vec<Diagnos
         if !moved {
             break;
         }
-        let before: Vec<Rung> = attempt.plan.iter().flat_map(|plan| plan.runs.iter().map(|run| run.rung)).collect();
+        let before: Vec<Rung> = attempt
+            .plan
+            .iter()
+            .flat_map(|plan| plan.runs.iter().map(|run| run.rung))
+            .collect();
         // Report the figure that was checked, not the inflated estimate.
-        for (choice, rung) in search.choices.iter_mut().zip(before).filter(|(choice, rung)| choice.rung != *rung) {
+        for (choice, rung) in search
+            .choices
+            .iter_mut()
+            .zip(before)
+            .filter(|(choice, rung)| choice.rung != *rung)
+        {
             choice.passed = Some((rung, attempt.misses[0].1));
         }
         attempt = check(problem, search)?;
@@ -150,20 +208,45 @@ fn check(problem: &Problem, search: &Search) -> Result<Attempt, Vec<Diagnostic>>
         recipe: choice.recipe.clone(),
         rung: choice.rung,
         name: choice.rung.name(format),
-        reason: choice.passed.map(|(rung, miss)| format!("\"{}\" would leave {miss}", rung.name(format))),
+        reason: choice
+            .passed
+            .map(|(rung, miss)| format!("\"{}\" would leave {miss}", rung.name(format))),
     };
     let runs: Vec<Run> = search.choices.iter().zip(&problem.runs).map(run).collect();
     let rung = runs[runs.len() - 1].rung;
-    let mut plan = Plan { nodes: search.nodes.clone(), runs, members: Vec::new(), tuning: None, limits };
-    for (index, case) in problem.cases[..problem.filter.presets.len()].iter().enumerate() {
-        let sections: Vec<Quantized> = search.choices.iter().flat_map(|choice| choice.sections[index].clone()).collect();
+    let mut plan = Plan {
+        nodes: search.nodes.clone(),
+        runs,
+        members: Vec::new(),
+        tuning: None,
+        limits,
+    };
+    for (index, case) in problem.cases[..problem.filter.presets.len()]
+        .iter()
+        .enumerate()
+    {
+        let sections: Vec<Quantized> = search
+            .choices
+            .iter()
+            .flat_map(|choice| choice.sections[index].clone())
+            .collect();
         let figures = Frame::measure(&case.transfers, &sections, search.output_rounding());
-        plan.members.push(Member { ideal: case.stages.clone(), sections, figures, never_clips: false, error_bound: None });
+        plan.members.push(Member {
+            ideal: case.stages.clone(),
+            sections,
+            figures,
+            never_clips: false,
+            error_bound: None,
+        });
     }
     let mut judged: Vec<_> = plan.members.iter().map(|member| member.figures).collect();
     if problem.is_tuned() {
         let Some(tuning) = tune::fit(problem, &plan, search.output_rounding())? else {
-            return Ok(Attempt { plan: None, misses: vec![(0, Miss::Unstable)], rung });
+            return Ok(Attempt {
+                plan: None,
+                misses: vec![(0, Miss::Unstable)],
+                rung,
+            });
         };
         judged = vec![tuning.worst];
         plan.tuning = Some(tuning);
@@ -173,9 +256,15 @@ fn check(problem: &Problem, search: &Search) -> Result<Attempt, Vec<Diagnostic>>
         // Written so that a NaN counts as a miss.
         let within = |figure: f64, limit: f64| figure <= limit;
         if !within(figures.response_error(), limits.response) {
-            misses.push((preset, Miss::response(figures.response_error(), limits.response)));
+            misses.push((
+                preset,
+                Miss::response(figures.response_error(), limits.response),
+            ));
         }
-        if let Some(limit) = limits.noise.filter(|&limit| !within(figures.noise(), limit)) {
+        if let Some(limit) = limits
+            .noise
+            .filter(|&limit| !within(figures.noise(), limit))
+        {
             misses.push((preset, Miss::noise(figures.noise(), limit, format)));
         }
         if let Some(limit) = limits.bound {
@@ -184,5 +273,9 @@ fn check(problem: &Problem, search: &Search) -> Result<Attempt, Vec<Diagnostic>>
             misses.extend((!within(lsb, limit)).then_some((preset, Miss::Bound { lsb, limit })));
         }
     }
-    Ok(Attempt { plan: Some(plan), misses, rung })
+    Ok(Attempt {
+        plan: Some(plan),
+        misses,
+        rung,
+    })
 }

@@ -10,7 +10,7 @@ use crate::diagnostic::{Diagnostic, Span, Spanned};
 
 /// What generated code appends to a filter's name. The printers may use no other endings.
 const C_ITEMS: &str = "state preset reset prime process process_block process_frame select \
-    set_f0 self_test coefficients step run table words";
+    prime_channel set_f0 self_test coefficients sections run table dc_gains";
 const C_CONSTANTS: &str = "FS CHANNELS SECTIONS F0_MIN F0_MAX";
 const RUST_PRESET: &str = "Preset";
 /// The prefix of the helpers that every header shares.
@@ -39,10 +39,9 @@ const KEYWORDS: [(&str, &str); 3] = [
     ),
 ];
 
-/// A struct of one of these names would hide the prelude's item from the code around it.
-const RUST_PRELUDE: &str = "AsMut AsRef Clone Copy Debug Default Drop Eq Err Fn FnMut FnOnce From \
-    Into IntoIterator Iterator None Ok Option Ord PartialEq PartialOrd Result Send Sized Some \
-    String Sync TryFrom TryInto Unpin Vec";
+/// A struct of one of these names would hide the prelude's item from the code around it. Traits
+/// such as `Eq` are left free: derives do not see the struct, and `eq` is a natural name.
+const RUST_PRELUDE: &str = "Default Err None Ok Option Result Some String Vec";
 
 fn lists(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)

@@ -102,7 +102,8 @@ pub(super) fn realize(
     let scaled: Vec<Biquad> = rows.iter().map(scaled).collect();
     let attempt = |frac: u32| {
         let layout = Layout::new(width, frac, &scaled, poles, setting.tuned);
-        let lattice = |sections: &[Biquad]| Lattice::new(sections, layout.total_bits(), layout.steps());
+        let lattice =
+            |sections: &[Biquad]| Lattice::new(sections, layout.total_bits(), layout.steps());
         let shared = lattice(&scaled);
         let quantize = |section: &Biquad| match setting.tuned {
             true => shared.quantize(section),
@@ -128,7 +129,11 @@ pub(super) fn realize(
             tuned: setting.tuned,
         };
         sums::choose(&mut recipe, width, &words, setting)?;
-        let sections = exact.iter().zip(rows).map(|(&words, row)| recipe.describe(words, row)).collect();
+        let sections = exact
+            .iter()
+            .zip(rows)
+            .map(|(&words, row)| recipe.describe(words, row))
+            .collect();
         Some((recipe, sections))
     };
     let found = match setting.frac_bits {
@@ -140,7 +145,8 @@ pub(super) fn realize(
 
 /// The ideal section between its scaled nodes.
 fn scaled(row: &Row) -> Biquad {
-    row.ideal.scaled(pow2(row.output_exponent - row.input_exponent))
+    row.ideal
+        .scaled(pow2(row.output_exponent - row.input_exponent))
 }
 
 impl FixedRecipe {
@@ -162,7 +168,9 @@ impl FixedRecipe {
         // Interpolation may leave each free word one unit from where it was checked.
         let origin = self.lattice.complete([0; 5]);
         let nudge = |word: usize| {
-            let moved = self.lattice.complete(std::array::from_fn(|i| i128::from(i == word)));
+            let moved = self
+                .lattice
+                .complete(std::array::from_fn(|i| i128::from(i == word)));
             transfer(std::array::from_fn(|i| moved[i] - origin[i]), 0)
         };
         let free = (0..5).filter(|&word| self.tuned && self.lattice.derived[word].is_none());
@@ -170,7 +178,10 @@ impl FixedRecipe {
         Quantized {
             words,
             transfer: built,
-            error: Biquad { b: [b0, b1, b2].map(|b| b * b_unit), a: [0.0, a1 * a_unit, a2 * a_unit] },
+            error: Biquad {
+                b: [b0, b1, b2].map(|b| b * b_unit),
+                a: [0.0, a1 * a_unit, a2 * a_unit],
+            },
             roundings: self.roundings(&words, built.a, pow2(-row.output_exponent)),
             doubts: free.map(nudge).collect(),
         }
@@ -179,18 +190,27 @@ impl FixedRecipe {
     /// `lsb` is the state's last bit in LSB of the samples.
     fn roundings(&self, words: &Words, denominator: Poly, lsb: f64) -> Vec<Rounding> {
         let floor = |size: f64, zeros: Poly| Rounding {
-            size: Size::Absolute { spread: size / 2.0, bias: -size / 2.0 },
+            size: Size::Absolute {
+                spread: size / 2.0,
+                bias: -size / 2.0,
+            },
             path: Spectrum::new(&[zeros]),
         };
         let has_fine = f64::from(!self.fine_terms.is_empty());
         let unit = pow2(-(self.frac as i32));
         if self.multiply == Multiply::Upper {
             let fine = has_fine + self.fine_terms.len() as f64 * pow2(-(self.fine_bits as i32));
-            return vec![floor((self.terms.len() as f64 + fine) * 65536.0 * unit * lsb, Poly::ONE)];
+            return vec![floor(
+                (self.terms.len() as f64 + fine) * 65536.0 * unit * lsb,
+                Poly::ONE,
+            )];
         }
         let mut roundings = vec![match self.feedback {
             _ if self.rounds => Rounding {
-                size: Size::Absolute { spread: lsb / 2.0, bias: 0.0 },
+                size: Size::Absolute {
+                    spread: lsb / 2.0,
+                    bias: 0.0,
+                },
                 path: Spectrum::new(&[Poly::ONE]),
             },
             Feedback::Taps([e1, e2]) => floor(lsb, Poly::new([1.0, -e1 as f64, -e2 as f64])),

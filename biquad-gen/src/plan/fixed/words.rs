@@ -35,13 +35,20 @@ pub struct Layout {
 impl Layout {
     pub fn new(width: Width, frac: u32, sections: &[Biquad], poles: Poly, tuned: bool) -> Self {
         let side = poles.side();
-        let room = |size: f64, word_bits: i32| floor_log2(0.98 / size.max(1e-30)) + word_bits - 1 - frac as i32;
+        let room = |size: f64, word_bits: i32| {
+            floor_log2(0.98 / size.max(1e-30)) + word_bits - 1 - frac as i32
+        };
         let numerator = largest(sections.iter().flat_map(|section| section.b).map(f64::abs));
         let (wanted, numerator_room) = match width {
             Width::UpperFine => {
-                let ends = sections.iter().map(|section| Poly::new(section.a).at_end(side));
+                let ends = sections
+                    .iter()
+                    .map(|section| Poly::new(section.a).at_end(side));
                 let bits = room(largest(ends), 16);
-                (if bits >= 1 { bits.min(12) } else { 8 }, room(numerator, 16))
+                (
+                    if bits >= 1 { bits.min(12) } else { 8 },
+                    room(numerator, 16),
+                )
             }
             Width::LongMiddle | Width::LongFine => (15, room(numerator, 30)),
             Width::LongFinest => (28, room(numerator, 30)),
@@ -50,8 +57,18 @@ impl Layout {
         // The cheaper rungs give up some fine bits to multiply the numerator only once.
         let flexible = matches!(width, Width::UpperFine | Width::LongMiddle);
         let fine_numerator = !tuned && numerator_room >= if flexible { 1 } else { wanted.max(1) };
-        let fine_bits = if fine_numerator { wanted.min(numerator_room) } else { wanted } as u32;
-        Self { width, frac, fine_bits, fine_numerator, side: side as i128 }
+        let fine_bits = if fine_numerator {
+            wanted.min(numerator_room)
+        } else {
+            wanted
+        } as u32;
+        Self {
+            width,
+            frac,
+            fine_bits,
+            fine_numerator,
+            side: side as i128,
+        }
     }
 
     pub fn total_bits(&self) -> i32 {
@@ -60,7 +77,11 @@ impl Layout {
 
     pub fn steps(&self) -> [f64; 5] {
         let middle_only = matches!(self.width, Width::UpperFine | Width::LongMiddle);
-        let outer = if middle_only { pow2(self.fine_bits as i32) } else { 1.0 };
+        let outer = if middle_only {
+            pow2(self.fine_bits as i32)
+        } else {
+            1.0
+        };
         let b = if self.fine_numerator { 1.0 } else { outer };
         [b, 1.0, b, 1.0, outer]
     }
@@ -74,7 +95,10 @@ impl Layout {
         if self.width == Width::UpperFine {
             // Where it fits, a middle word cancels the outer ones at z = side and leaves the small
             // sum there to its fine word.
-            for (middle, outer) in [(1, coarse[0] + coarse[2]), (3, (1 << self.frac) + coarse[4])] {
+            for (middle, outer) in [
+                (1, coarse[0] + coarse[2]),
+                (3, (1 << self.frac) + coarse[4]),
+            ] {
                 let cancelling = -self.side * outer;
                 if (exact[middle] - (cancelling << shift)).abs() <= i128::from(i16::MAX) {
                     coarse[middle] = cancelling;
@@ -91,7 +115,11 @@ impl Layout {
     /// margin for the coefficients between its sampled frequencies.
     pub fn ranges(&self, rows: &[Words], tuned: bool) -> Option<[(f64, f64); 10]> {
         let short = matches!(self.width, Width::Narrow | Width::Upper);
-        let most = if short { f64::from(i16::MAX) } else { f64::from(i32::MAX) };
+        let most = if short {
+            f64::from(i16::MAX)
+        } else {
+            f64::from(i32::MAX)
+        };
         let mut ranges = [(f64::INFINITY, f64::NEG_INFINITY); 10];
         for (column, range) in ranges.iter_mut().enumerate() {
             for row in rows {
@@ -104,7 +132,10 @@ impl Layout {
         let fine_most = pow2(self.fine_bits as i32) - 1.0;
         for column in (0..5).filter(|_| tuned) {
             let (low, high) = ranges[column];
-            if rows.iter().any(|row| row[column] != 0.0 || row[column + 5] != 0.0) {
+            if rows
+                .iter()
+                .any(|row| row[column] != 0.0 || row[column + 5] != 0.0)
+            {
                 let margin = ((high - low) / 8.0).ceil() + 64.0;
                 ranges[column] = ((low - margin).max(-most), (high + margin).min(most));
                 ranges[column + 5] = (-fine_most, fine_most);

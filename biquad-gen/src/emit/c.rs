@@ -1,0 +1,82 @@
+//! How C spells things.
+
+use super::print::{Binding, Language, Text, helper_name, list};
+use crate::kernel::Helper;
+use crate::kernel::ir::{Ty, Var};
+
+pub struct C;
+
+impl Language for C {
+    const STATE: &'static str = "s->";
+    const SAMPLE: &'static str = "v[i]";
+    const BRACKETS: [char; 2] = ['{', '}'];
+
+    fn ty(ty: Ty) -> &'static str {
+        match ty {
+            Ty::I16 => "int16_t",
+            Ty::I32 => "int32_t",
+            Ty::I64 => "int64_t",
+            Ty::U32 => "uint32_t",
+            Ty::Index => "size_t",
+            Ty::F32 => "float",
+            Ty::F64 => "double",
+        }
+    }
+
+    fn literal(ty: Ty, digits: String) -> String {
+        match ty {
+            Ty::F32 => digits + "f",
+            Ty::U32 => digits + "u",
+            _ => digits,
+        }
+    }
+
+    fn cast(value: Text, _: Ty, to: Ty) -> Text {
+        Text(
+            format!("({}){}", Self::ty(to), value.binding(Binding::Prefix)),
+            Binding::Prefix,
+        )
+    }
+
+    fn call(helper: Helper, ty: Ty, arguments: Vec<Text>) -> Text {
+        let (name, shift) = helper_name(helper);
+        let name = match (helper, ty) {
+            // These are macros: the shift must reach the instruction as a constant.
+            (Helper::Saturate16(_) | Helper::Clamp, _) => format!("BQG_{}", name.to_uppercase()),
+            (_, Ty::F32) => format!("bqg_{name}_f32"),
+            (_, Ty::F64) => format!("bqg_{name}_f64"),
+            _ => format!("bqg_{name}"),
+        };
+        let shift = shift.map_or_else(String::new, |shift| format!(", {shift}"));
+        Text::atom(format!("{name}({}{shift})", list(arguments)))
+    }
+
+    fn declare(var: &Var, value: &str) -> String {
+        format!(
+            "{}{} {} = {value};",
+            if var.mutable { "" } else { "const " },
+            Self::ty(var.ty),
+            var.name
+        )
+    }
+
+    fn load_pair(low: &str, _: &str) -> String {
+        format!("bqg_load_pair(&{low})")
+    }
+
+    fn store_pair(low: &str, _: &str, value: &str) -> String {
+        format!("bqg_store_pair(&{low}, {value});")
+    }
+
+    fn table(filter: &str, table: &str) -> String {
+        format!("{filter}_{table}")
+    }
+
+    fn comment(text: &str) -> String {
+        format!("/* {text} */")
+    }
+
+    fn widens(from: Ty, to: Ty) -> bool {
+        (from, to) == (Ty::I16, Ty::I32)
+    }
+}

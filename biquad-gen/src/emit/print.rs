@@ -1,0 +1,256 @@
+//! Prints programs. What C and Rust spell alike is here; the rest is behind [`Language`].
+
+use std::marker::PhantomData;
+
+use crate::kernel::ir::{Binary, Expr, Op, Program, Slot, Stmt, Ty, Var};
+use crate::kernel::{Field, Helper};
+
+/// How tightly printed text binds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Binding {
+    Bits,
+    Sum,
+    Product,
+    Cast,
+    Prefix,
+    Atom,
+}
+
+pub struct Text(pub String, pub Binding);
+
+impl Text {
+    pub fn atom(text: String) -> Self {
+        Self(text, Binding::Atom)
+    }
+
+    /// The text, in brackets if it binds less tightly than `least`.
+    pub fn binding(&self, least: Binding) -> String {
+        if self.1 < least {
+            format!("({})", self.0)
+        } else {
+            self.0.clone()
+        }
+    }
+}
+
+pub trait Language {
+    /// What leads to a field of the state.
+    const STATE: &'static str;
+    /// The sample inside a section's loop.
+    const SAMPLE: &'static str;
+    /// The brackets of an array's value.
+    const BRACKETS: [char; 2];
+
+    fn ty(ty: Ty) -> &'static str;
+    /// `digits` is the number as Rust prints it.
+    fn literal(ty: Ty, digits: String) -> String;
+    fn cast(value: Text, from: Ty, to: Ty) -> Text;
+    fn call(helper: Helper, ty: Ty, arguments: Vec<Text>) -> Text;
+    fn declare(var: &Var, value: &str) -> String;
+    fn load_pair(low: &str, high: &str) -> String;
+    fn store_pair(low: &str, high: &str, value: &str) -> String;
+    /// The name of one of a filter's tables.
+    fn table(filter: &str, table: &str) -> String;
+    fn comment(text: &str) -> String;
+    /// Whether a variable of type `to` can be given a `from` without a cast.
+    fn widens(from: Ty, to: Ty) -> bool;
+}
+
+/// The shortest digits that give `value` again in `ty`.
+pub fn number<L: Language>(ty: Ty, value: f64) -> String {
+    let digits = match ty {
+        Ty::F32 => format!("{:?}", value as f32),
+        Ty::F64 => format!("{value:?}"),
+        _ => (value as i64).to_string(),
+    };
+    L::literal(ty, digits)
+}
+
+pub struct Printer<'a, L> {
+    pub program: &'a Program,
+    pub fields: &'a [Field],
+    pub filter: &'a str,
+    /// What follows a field's name to pick the channel, if there are several.
+    pub channel: &'a str,
+    /// What [`Op::Input`] is called.
+    pub input: &'a str,
+    pub language: PhantomData<L>,
+}
+
+impl<L: Language> Printer<'_, L> {
+    pub fn lines(&self, stmts: &[Stmt], indent: usize) -> String {
+        let line = |text: String| format!("{:indent$}{text}\n", "");
+        let stmt = |stmt: &Stmt| match stmt {
+            Stmt::Break(comment) if comment.is_empty() => "\n".to_owned(),
+            Stmt::Break(comment) => format!("\n{}", line(L::comment(comment))),
+            Stmt::Let(var, value) => {
+                let value = match &value.op {
+                    Op::Cast(inner) if L::widens(inner.ty, value.ty) => inner,
+                    _ => value,
+                };
+                line(L::declare(&self.program.vars[*var], &self.text(value).0))
+            }
+            Stmt::Set(var, value) => line(self.assignment(*var, value)),
+            Stmt::Store(slot, value) => {
+                line(format!("{} = {};", self.slot(*slot), self.text(value).0))
+            }
+            Stmt::StorePair(slot, value) => line(L::store_pair(
+                &self.slot(*slot),
+                &self.slot(slot.offset(1)),
+                &self.text(value).0,
+            )),
+            Stmt::Tune {
+                section,
+                column,
+                value,
+            } => line(format!(
+                "{}words[{section}][{column}] = {};",
+                L::STATE,
+                self.text(value).0
+            )),
+            Stmt::Output(value) => line(format!("{} = {};", L::SAMPLE, self.text(value).0)),
+        };
+        stmts
+            .iter()
+            .map(stmt)
+            .collect::<String>()
+            .trim_end()
+            .to_owned()
+    }
+
+    fn assignment(&self, var: usize, value: &Expr) -> String {
+        let name = &self.program.vars[var].name;
+        match &value.op {
+            Op::Binary(op @ (Binary::Add | Binary::Sub), left, right)
+                if left.op == Op::Var(var) =>
+            {
+                format!("{name} {}= {};", symbol(*op), self.text(right).0)
+            }
+            _ => format!("{name} = {};", self.text(value).0),
+        }
+    }
+
+    fn slot(&self, slot: Slot) -> String {
+        let index = match (slot.stride, slot.index) {
+            (0, index) => index.to_string(),
+            (1, 0) => "at".to_owned(),
+            (1, index) => format!("at + {index}"),
+            (stride, 0) => format!("{stride} * at"),
+            (stride, index) => format!("{stride} * at + {index}"),
+        };
+        format!(
+            "{}{}{}[{index}]",
+            L::STATE,
+            self.fields[slot.field].name,
+            self.channel
+        )
+    }
+
+    fn text(&self, expr: &Expr) -> Text {
+        let signed = |text: String| match text.starts_with('-') {
+            true => Text(text, Binding::Prefix),
+            false => Text::atom(text),
+        };
+        match &expr.op {
+            Op::Int(value) => signed(L::literal(expr.ty, value.to_string())),
+            Op::Float(value) => signed(number::<L>(expr.ty, *value)),
+            Op::Var(var) => Text::atom(self.program.vars[*var].name.clone()),
+            Op::Input if self.input.starts_with('*') => {
+                Text(self.input.to_owned(), Binding::Prefix)
+            }
+            Op::Input => Text::atom(self.input.to_owned()),
+            Op::Load(slot) => Text::atom(self.slot(*slot)),
+            Op::LoadPair(slot) => {
+                Text::atom(L::load_pair(&self.slot(*slot), &self.slot(slot.offset(1))))
+            }
+            Op::Word(column) => Text::atom(format!("c[{column}]")),
+            Op::Gain(column) => Text::atom(format!("gains[{column}]")),
+            Op::Table(row, column) => Text::atom(format!(
+                "{}[{}][{column}]",
+                L::table(self.filter, "table"),
+                self.text(row).0
+            )),
+            Op::Proven(inner, _) => self.text(inner),
+            Op::Neg(inner) => Text(
+                format!("-{}", self.text(inner).binding(Binding::Atom)),
+                Binding::Prefix,
+            ),
+            Op::Cast(inner) => L::cast(self.text(inner), inner.ty, expr.ty),
+            Op::Call(helper, arguments) => L::call(
+                *helper,
+                expr.ty,
+                arguments
+                    .iter()
+                    .map(|argument| self.text(argument))
+                    .collect(),
+            ),
+            Op::Binary(op @ (Binary::Shr | Binary::And), left, right) => {
+                let right = match (op, &right.op) {
+                    (Binary::And, Op::Int(mask)) => format!("{mask:#x}"),
+                    _ => self.text(right).0,
+                };
+                Text(
+                    format!(
+                        "{} {} {right}",
+                        self.text(left).binding(Binding::Prefix),
+                        symbol(*op)
+                    ),
+                    Binding::Bits,
+                )
+            }
+            Op::Binary(op, left, right) => {
+                let (own, tighter) = match op {
+                    Binary::Mul => (Binding::Product, Binding::Cast),
+                    _ => (Binding::Sum, Binding::Product),
+                };
+                Text(
+                    format!(
+                        "{} {} {}",
+                        self.text(left).binding(own),
+                        symbol(*op),
+                        self.text(right).binding(tighter)
+                    ),
+                    own,
+                )
+            }
+        }
+    }
+}
+
+fn symbol(op: Binary) -> &'static str {
+    match op {
+        Binary::Add => "+",
+        Binary::Sub => "-",
+        Binary::Mul => "*",
+        Binary::Shr => ">>",
+        Binary::And => "&",
+    }
+}
+
+/// A helper's name, the same in both languages, and its constant shift if it has one.
+pub fn helper_name(helper: Helper) -> (&'static str, Option<u32>) {
+    match helper {
+        Helper::Opaque => ("opaque", None),
+        Helper::MulLong => ("mul", None),
+        Helper::MacLong => ("mac", None),
+        Helper::MulUpper => ("mul_upper", None),
+        Helper::MacUpper => ("mac_upper", None),
+        Helper::Saturate16(shift) => ("saturate16", Some(shift)),
+        Helper::Saturate32(shift) => ("saturate32", Some(shift)),
+        Helper::Grow(shift) => ("grow", Some(shift)),
+        Helper::AddSaturating => ("add_saturating", None),
+        Helper::Pair => ("pair", None),
+        Helper::MacPairs => ("mac_pairs", None),
+        Helper::MacLowHigh => ("mac_low_high", None),
+        Helper::Product => ("mul", None),
+        Helper::Clamp => ("clamp", None),
+    }
+}
+
+pub fn list(arguments: Vec<Text>) -> String {
+    arguments
+        .into_iter()
+        .map(|argument| argument.0)
+        .collect::<Vec<_>>()
+        .join(", ")
+}

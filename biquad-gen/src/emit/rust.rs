@@ -1,0 +1,87 @@
+//! How Rust spells things.
+
+use super::print::{Binding, Language, Text, helper_name, list};
+use crate::kernel::Helper;
+use crate::kernel::ir::{Ty, Var};
+
+pub struct Rust;
+
+impl Language for Rust {
+    const STATE: &'static str = "self.";
+    const SAMPLE: &'static str = "*sample";
+    const BRACKETS: [char; 2] = ['[', ']'];
+
+    fn ty(ty: Ty) -> &'static str {
+        match ty {
+            Ty::I16 => "i16",
+            Ty::I32 => "i32",
+            Ty::I64 => "i64",
+            Ty::U32 => "u32",
+            Ty::Index => "usize",
+            Ty::F32 => "f32",
+            Ty::F64 => "f64",
+        }
+    }
+
+    fn literal(_: Ty, digits: String) -> String {
+        digits
+    }
+
+    fn cast(value: Text, from: Ty, to: Ty) -> Text {
+        match (from, to) {
+            (Ty::I16, _) | (Ty::I32, Ty::I64) | (Ty::F32 | Ty::U32, Ty::F64) => {
+                Text::atom(format!("{}::from({})", Self::ty(to), value.0))
+            }
+            _ => Text(
+                format!("{} as {}", value.binding(Binding::Cast), Self::ty(to)),
+                Binding::Cast,
+            ),
+        }
+    }
+
+    fn call(helper: Helper, _: Ty, arguments: Vec<Text>) -> Text {
+        if let (Helper::Product, [left, right]) = (helper, &arguments[..]) {
+            // Rust never fuses a product with a sum.
+            return Text(
+                format!(
+                    "{} * {}",
+                    left.binding(Binding::Product),
+                    right.binding(Binding::Cast)
+                ),
+                Binding::Product,
+            );
+        }
+        let (name, shift) = helper_name(helper);
+        let shift = shift.map_or_else(String::new, |shift| format!("::<{shift}>"));
+        Text::atom(format!("op::{name}{shift}({})", list(arguments)))
+    }
+
+    fn declare(var: &Var, value: &str) -> String {
+        format!(
+            "let {}{}: {} = {value};",
+            if var.mutable { "mut " } else { "" },
+            var.name,
+            Self::ty(var.ty)
+        )
+    }
+
+    fn load_pair(low: &str, high: &str) -> String {
+        format!("op::join([{low}, {high}])")
+    }
+
+    fn store_pair(low: &str, high: &str, value: &str) -> String {
+        format!("[{low}, {high}] = op::split({value});")
+    }
+
+    fn table(_: &str, table: &str) -> String {
+        format!("Self::{}", table.to_uppercase())
+    }
+
+    fn comment(text: &str) -> String {
+        format!("// {text}")
+    }
+
+    fn widens(_: Ty, _: Ty) -> bool {
+        false
+    }
+}

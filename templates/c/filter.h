@@ -1,0 +1,213 @@
+{%- macro section(f, pass) -%}
+{% for line in pass.about %}{% if loop.first %}/* {% else %}
+ * {% endif %}{{ line }}{% endfor %} */
+BQG_INLINE void {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{% if pass.count > 1 %}size_t at, {% endif %}{{ f.work }} *v, size_t n)
+{
+{%- if pass.code.reads_words %}
+    const {{ f.word }} *c = {% if f.tune.is_some() %}s->tuned ? s->words[{{ pass.row }}] : {% endif %}{{ f.snake }}_coefficients{% if f.has_presets() %}[s->preset]{% endif %}[{{ pass.row }}];
+{%- endif %}
+{{ pass.code.before }}
+
+    BQG_UNROLL
+    for (size_t i = 0; i < n; i++) {
+{{ pass.code.each }}
+    }
+{{ pass.code.after }}
+}
+{%- endmacro -%}
+
+{%- macro cascade(f, passes) -%}
+{%- for pass in passes.iter() %}
+{%- if pass.count > 1 %}
+    for (size_t at = 0; at < {{ pass.count }}; at++) {
+        {{ f.snake }}_{{ pass.name }}(s, {{ f.multi("channel, ") }}at, v, n);
+    }
+{%- else %}
+    {{ f.snake }}_{{ pass.name }}(s, {{ f.multi("channel, ") }}v, n);
+{%- endif %}
+{%- endfor %}
+{%- endmacro -%}
+
+{%- let tile = format!("BQG_TILE({}, {})", f.tile[0], f.tile[1]) -%}
+{%- let frame = f.per_frame() -%}
+/* ------------------------------------------------------------------------------------------------
+{%- for line in f.about %}
+ *{% if !line.is_empty() %} {{ line }}{% endif %}
+{%- endfor %}
+ */
+
+#define {{ f.upper }}_FS {{ f.fs }}
+#define {{ f.upper }}_SECTIONS {{ f.sections }}
+{%- if f.is_multi() %}
+#define {{ f.upper }}_CHANNELS {{ f.channels }}
+{%- endif %}
+{%- if let Some(tune) = f.tune %}
+#define {{ f.upper }}_F0_MIN {{ tune.range[0] }} /* {{ tune.unit }} */
+#define {{ f.upper }}_F0_MAX {{ tune.range[1] }}
+{%- endif %}
+{%- if f.has_presets() %}
+
+typedef enum {
+{%- for preset in f.presets %}
+    {{ f.upper }}_{{ preset.upper }}{% if !loop.last %},{% endif %}
+{%- endfor %}
+} {{ f.snake }}_preset;
+{%- endif %}
+
+/* All zero bytes are a filter at rest. */
+typedef struct {
+{%- for field in f.fields %}
+    /* {{ field.about }} */
+    {{ field.ty }} {{ field.name }}{% if f.is_multi() %}[{{ f.upper }}_CHANNELS]{% endif %}[{{ field.length }}];
+{%- endfor %}
+{%- if f.has_presets() %}
+    uint32_t preset;
+{%- endif %}
+{%- if f.tune.is_some() %}
+    /* The coefficients in use, once `tuned` is set. */
+    {{ f.word }} words[{{ f.upper }}_SECTIONS][{{ f.row_length }}];
+    uint32_t tuned;
+{%- endif %}
+} {{ f.snake }}_state;
+
+/* {{ f.columns }} */
+static const {{ f.word }} {{ f.snake }}_coefficients{% if f.has_presets() %}[{{ f.presets.len() }}]{% endif %}[{{ f.upper }}_SECTIONS][{{ f.row_length }}] = {
+{{ f.coefficients }}
+};
+{%- for pass in f.passes %}
+
+{% call section(f, pass) %}{% endcall %}
+{%- endfor %}
+
+/* Up to a tile of samples through every section. */
+BQG_INLINE void {{ f.snake }}_run({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}const {{ f.sample }} *in, {{ f.sample }} *out, size_t n)
+{
+    {{ f.work }} v[{{ tile }}];
+    BQG_UNROLL
+    for (size_t i = 0; i < n; i++) {
+        v[i] = in[i{{ frame }}];
+    }
+{%- call cascade(f, f.passes) %}{% endcall %}
+    BQG_UNROLL
+    for (size_t i = 0; i < n; i++) {
+        out[i{{ frame }}] = {% if f.work != f.sample %}({{ f.sample }}){% endif %}v[i];
+    }
+}
+{%- if !f.pairs.is_empty() %}
+
+#ifdef BQG_PAIRS
+{%- for pass in f.pairs %}
+{% call section(f, pass) %}{% endcall %}
+{% endfor %}
+/* A whole tile, as n pairs. */
+BQG_INLINE void {{ f.snake }}_run_pairs({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}const int16_t *in, int16_t *out)
+{
+    enum { n = {{ f.pair_tile / 2 }} };
+    int32_t v[n];
+    BQG_UNROLL
+    for (size_t i = 0; i < n; i++) {
+{%- if f.is_multi() %}
+        v[i] = bqg_pair(in[2 * i{{ frame }}], in[(2 * i + 1){{ frame }}]);
+{%- else %}
+        v[i] = bqg_load_pair(&in[2 * i]);
+{%- endif %}
+    }
+{%- call cascade(f, f.pairs) %}{% endcall %}
+    BQG_UNROLL
+    for (size_t i = 0; i < n; i++) {
+{%- if f.is_multi() %}
+        out[2 * i{{ frame }}] = (int16_t)v[i];
+        out[(2 * i + 1){{ frame }}] = (int16_t)(v[i] >> 16);
+{%- else %}
+        bqg_store_pair(&out[2 * i], v[i]);
+{%- endif %}
+    }
+}
+#endif
+{%- endif %}
+
+/* Puts the filter at rest{% if f.has_presets() %}, with its first preset{% else if f.tune.is_some() %}, at the spec's f0{% endif %}. */
+static inline void {{ f.snake }}_reset({{ f.snake }}_state *s)
+{
+    for (size_t i = 0; i < sizeof *s; i++) {
+        ((unsigned char *)s)[i] = 0;
+    }
+}
+{%- if let Some((columns, rows)) = f.dc_gains %}
+
+static const {{ f.work }} {{ f.snake }}_dc_gains[{{ f.presets.len() }}][{{ columns }}] = {
+{{ rows }}
+};
+{%- endif %}
+
+/* Sets the state as if x had always been the input{{ f.multi(" of one channel") }}. */
+static inline void {{ f.snake }}_prime{{ f.multi("_channel") }}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{{ f.sample }} x)
+{
+{%- if f.dc_gains.is_some() %}
+    const {{ f.work }} *gains = {{ f.snake }}_dc_gains[s->preset];
+{%- endif %}
+{%- if !f.prime.reads_input %}
+    (void)x;
+{%- endif %}
+{{ f.prime.each }}
+}
+{%- if f.is_multi() %}
+
+/* The same for every channel. */
+static inline void {{ f.snake }}_prime({{ f.snake }}_state *s, {{ f.sample }} x)
+{
+    for (size_t channel = 0; channel < {{ f.upper }}_CHANNELS; channel++) {
+        {{ f.snake }}_prime_channel(s, channel, x);
+    }
+}
+
+/* Filters one sample of each channel. `in` may equal `out`. */
+static inline void {{ f.snake }}_process_frame({{ f.snake }}_state *s, const {{ f.sample }} *in, {{ f.sample }} *out)
+{
+    for (size_t channel = 0; channel < {{ f.upper }}_CHANNELS; channel++) {
+        {{ f.snake }}_run(s, channel, in + channel, out + channel, 1);
+    }
+}
+{%- else %}
+
+static inline {{ f.sample }} {{ f.snake }}_process({{ f.snake }}_state *s, {{ f.sample }} x)
+{
+    {{ f.snake }}_run(s, &x, &x, 1);
+    return x;
+}
+{%- endif %}
+
+{% include "c/block.h" %}
+{%- if f.has_presets() %}
+
+/* Switches coefficients and keeps the state. An unknown preset is ignored. */
+static inline void {{ f.snake }}_select({{ f.snake }}_state *s, {{ f.snake }}_preset preset)
+{
+    if ((uint32_t)preset < {{ f.presets.len() }}) {
+        s->preset = (uint32_t)preset;
+    }
+}
+{%- endif %}
+{%- if let Some(tune) = f.tune %}
+{%- if tune.rows > 0 %}
+
+/* {{ tune.about }} */
+static const {{ f.work }} {{ f.snake }}_table[{{ tune.rows }}][{{ tune.columns }}] = {
+{{ tune.table }}
+};
+{%- endif %}
+
+/* Retunes and keeps the state. A request outside the range{% if f.is_float %}, or NaN,{% endif %} is clamped. */
+static inline void {{ f.snake }}_set_f0({{ f.snake }}_state *s, {{ tune.request }} {{ tune.unit }})
+{
+{%- if !tune.code.reads_input %}
+    (void){{ tune.unit }};
+{%- endif %}
+{{ tune.code.each }}
+    s->tuned = 1;
+}
+{%- endif %}
+{%- if let Some(test) = f.self_test %}
+
+{% include "c/self_test.h" %}
+{%- endif %}

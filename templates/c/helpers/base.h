@@ -1,0 +1,45 @@
+#ifndef BQG_BASE
+#define BQG_BASE
+
+#if defined(__GNUC__) && !defined(BQG_PORTABLE)
+#define BQG_GNU 1
+#define BQG_RESTRICT __restrict__
+#else
+#define BQG_GNU 0
+#define BQG_RESTRICT
+#endif
+
+/* Cortex-M4, M7 and M33 have DSP instructions. Cortex-M0, M0+ and M23 have no long multiply. */
+#if BQG_GNU && defined(__arm__) && defined(__thumb2__) && defined(__ARM_FEATURE_DSP) && \
+    !defined(__ARM_BIG_ENDIAN)
+#define BQG_DSP 1
+#else
+#define BQG_DSP 0
+#endif
+#if (defined(__thumb__) && !defined(__thumb2__)) || defined(__ARM6M__) || defined(__TARGET_ARCH_6S_M)
+#define BQG_NARROW 1
+#else
+#define BQG_NARROW 0
+#endif
+
+/* A block is filtered a tile of samples at a time, so that the state rotates by renaming. */
+#if BQG_GNU && defined(__OPTIMIZE__) && !defined(__OPTIMIZE_SIZE__) && !defined(BQG_SMALL) && \
+    (defined(__clang__) || __GNUC__ >= 8)
+#define BQG_UNROLLS 1
+#define BQG_INLINE static inline __attribute__((always_inline, unused))
+#define BQG_TILE(most, narrow) (BQG_NARROW ? (narrow) : (most))
+#ifdef __clang__
+#define BQG_UNROLL _Pragma("unroll")
+#else
+#define BQG_UNROLL _Pragma("GCC unroll 8")
+#endif
+#else
+#define BQG_UNROLLS 0
+#define BQG_INLINE static inline
+#define BQG_TILE(most, narrow) 1
+#define BQG_UNROLL
+#endif
+
+#define BQG_CLAMP(x, low, high) ((x) > (low) ? ((x) < (high) ? (x) : (high)) : (low))
+
+#endif

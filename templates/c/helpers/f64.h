@@ -1,0 +1,25 @@
+#ifndef BQG_F64
+#define BQG_F64
+
+#if DBL_MANT_DIG != 53
+#error "A filter here needs a 64-bit double: on AVR, use -mdouble=64 or a fixed-point format."
+#endif
+
+/* A product that the compiler cannot fuse with the sum that follows, which would change the bits. */
+BQG_INLINE double bqg_mul_f64(double a, double b)
+{
+#if BQG_GNU && defined(__arm__) && defined(__ARM_FP) && (__ARM_FP & 8)
+    double product = a * b;
+    __asm__("" : "+w"(product));
+#elif BQG_GNU && defined(__SSE2__)
+    double product = a * b;
+    __asm__("" : "+x"(product));
+#elif BQG_GNU && (defined(__arm__) || !(defined(__clang__) || defined(__FP_FAST_FMA)))
+    const double product = a * b;
+#else
+    const volatile double product = a * b;
+#endif
+    return product;
+}
+
+#endif

@@ -1,0 +1,39 @@
+#ifndef BQG_FIXED
+#define BQG_FIXED
+
+typedef char bqg_needs_arithmetic_shift[(int32_t)-3 >> 1 == -2 && (int64_t)-3 >> 1 == -2 ? 1 : -1];
+typedef char bqg_needs_wrapping_conversion[(int32_t)UINT32_MAX == -1 ? 1 : -1];
+
+/* c, unknown to the optimiser, which would turn a multiply by it into a long chain of shifts. */
+BQG_INLINE int32_t bqg_opaque(int32_t c)
+{
+#if BQG_GNU && defined(__arm__)
+    __asm__("" : "+r"(c));
+#endif
+    return c;
+}
+
+BQG_INLINE int32_t bqg_add_saturating(int32_t a, int32_t b)
+{
+#if BQG_DSP
+    int32_t sum;
+    __asm__("qadd %0, %1, %2" : "=r"(sum) : "r"(a), "r"(b));
+    return sum;
+#else
+    return b > 0 ? (a > INT32_MAX - b ? INT32_MAX : a + b) : (a < INT32_MIN - b ? INT32_MIN : a + b);
+#endif
+}
+
+/* x << shift, saturated. */
+BQG_INLINE int32_t bqg_grow(int32_t x, int shift)
+{
+    const int32_t grown = (int32_t)((uint32_t)x << shift);
+    if (BQG_DSP && shift <= 3) {
+        x = bqg_add_saturating(x, x);
+        x = shift > 1 ? bqg_add_saturating(x, x) : x;
+        return shift > 2 ? bqg_add_saturating(x, x) : x;
+    }
+    return grown >> shift == x ? grown : (x >> 31) ^ INT32_MAX;
+}
+
+#endif
