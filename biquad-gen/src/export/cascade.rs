@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use crate::analysis::{self, Grid, Transfer, largest, magnitude};
 use crate::design::{Biquad, Stage, describe, design};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::emit::Origin;
-use crate::spec::{Filter, Format, Name, Preset};
+use crate::plan::Limits;
+use crate::spec::{Filter, Name, Preset};
 
 /// One filter for each preset, named `FILTER_PRESET`.
 pub fn separately(filters: &[Filter]) -> Vec<Filter> {
@@ -101,12 +101,7 @@ impl Cascade {
     }
 
     pub fn response_limit_db(&self) -> f64 {
-        let default = match self.filter.format {
-            Format::Q15 => -60.0,
-            Format::Q31 | Format::F32 | Format::F64 => -80.0,
-        };
-        let set = self.filter.limits.response_error_db;
-        set.map_or(default, |limit| limit.value)
+        decibels(Limits::of(&self.filter).response)
     }
 
     /// Warns of promises in the spec that only the generated code can keep.
@@ -158,10 +153,4 @@ pub fn warn_if_several(cascades: &[Cascade], fix: &str, diagnostics: &mut Vec<Di
 /// Not below -300 dB, so that an exact result still prints as a number.
 pub fn decibels(ratio: f64) -> f64 {
     analysis::decibels(ratio).clamp(-300.0, f64::INFINITY)
-}
-
-/// The spec's name with nothing in it that could end or continue a comment.
-pub fn spec_name(origin: &Origin) -> String {
-    let is_safe = |c: char| c.is_alphanumeric() || " ._-+".contains(c);
-    origin.spec_name.replace(|c| !is_safe(c), "_")
 }

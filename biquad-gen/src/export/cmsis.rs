@@ -8,7 +8,7 @@ mod tests;
 use askama::Template;
 
 use super::arrangement::Arrangement;
-use super::cascade::{Cascade, cascades, spec_name};
+use super::cascade::{Cascade, cascades};
 use super::layout::{Slot, Word};
 use super::words::Encoding;
 use crate::design::{Biquad, Stage};
@@ -41,15 +41,14 @@ pub fn cmsis(filters: &[Filter], origin: &Origin, diagnostics: &mut Vec<Diagnost
             Err(error) => diagnostics.push(error),
         }
     }
-    let spec_name = spec_name(origin);
+    let spec_name = origin.name();
     format!("{}\n", Header { spec_name, entries })
 }
 
 /// How CMSIS-DSP does on each preset of `filter`, or why it cannot run it.
-pub fn figures(filter: &Filter) -> Vec<Result<Figures, Diagnostic>> {
+pub fn figures(filter: &Filter) -> Vec<Result<(Table, Figures), Diagnostic>> {
     let cascades = cascades(std::slice::from_ref(filter), &mut Vec::new());
-    let figures = |cascade| choose(cascade).map(|(_, figures)| figures);
-    cascades.iter().map(figures).collect()
+    cascades.iter().map(choose).collect()
 }
 
 /// The kernel that the format and structure name. Under `auto`, q31 gets 64-bit state if the
@@ -72,13 +71,14 @@ fn choose(cascade: &Cascade) -> Result<(Table, Figures), Diagnostic> {
     Ok((table, figures))
 }
 
-struct Table {
+/// One filter or preset as CMSIS-DSP holds it.
+pub struct Table {
     kernel: Kernel,
     order: Vec<Slot>,
     word: Word,
-    stages: Vec<Stage>,
+    pub stages: Vec<Stage>,
     /// The stages as rounded.
-    built: Vec<Biquad>,
+    pub built: Vec<Biquad>,
 }
 
 impl Table {
@@ -117,7 +117,22 @@ impl Table {
         }
     }
 
-    fn post_shift(&self) -> Option<u32> {
+    /// The words of one of the `built` stages.
+    pub fn words(&self, biquad: &Biquad) -> Vec<f64> {
+        self.encoding().words(biquad)
+    }
+
+    /// The size of one channel's state array.
+    pub fn state_bytes(&self) -> usize {
+        let word = match self.kernel {
+            Kernel::Q15 => 2,
+            Kernel::Q31 | Kernel::F32 | Kernel::TransposedF32 => 4,
+            Kernel::WideQ31 | Kernel::TransposedF64 => 8,
+        };
+        word * self.kernel.names().state_per_stage * self.stages.len()
+    }
+
+    pub fn post_shift(&self) -> Option<u32> {
         match self.word {
             Word::Fixed { integer, .. } => Some(integer - 1),
             Word::F32 | Word::F64 => None,

@@ -24,7 +24,7 @@ mod table;
 mod words;
 
 pub use cascade::separately;
-pub use cmsis::{Figures as CmsisFigures, cmsis, figures as cmsis_figures};
+pub use cmsis::{Figures as CmsisFigures, Table as CmsisTable, cmsis, figures as cmsis_figures};
 pub use layout::{Layout, builtin_layouts, layouts};
 pub use sos::sos;
 pub use table::{Language, table};

@@ -4,7 +4,7 @@ use askama::Template;
 use heck::ToSnakeCase;
 
 use super::arrangement::Arrangement;
-use super::cascade::{Cascade, cascades, decibels, spec_name, warn_if_several};
+use super::cascade::{Cascade, cascades, decibels, warn_if_several};
 use super::layout::{COEFFICIENTS, Layout, Style, Wire, Word};
 use super::words::Encoding;
 use crate::design::Biquad;
@@ -71,7 +71,7 @@ pub fn table(
         (_, None) => ("int32_t", "i32"),
     };
     let file = File {
-        spec_name: spec_name(origin),
+        spec_name: origin.name(),
         layout,
         columns: layout.encoding().columns(),
         tables,
@@ -161,10 +161,10 @@ impl Table {
             );
         }
         if error_db > limit_db {
-            summary.push(format!("This misses the limit of {limit_db} dB."));
+            summary.push(format!("This misses the limit of {limit_db:.1} dB."));
             let message = format!(
                 "in {target}, `{name}` has a response error of {error_db:.1} dB; the limit is \
-                 {limit_db} dB"
+                 {limit_db:.1} dB"
             );
             warn(
                 message,

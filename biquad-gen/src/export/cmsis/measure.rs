@@ -5,6 +5,7 @@ use super::{Table, remedy};
 use crate::design::Biquad;
 use crate::diagnostic::Diagnostic;
 use crate::export::cascade::{Cascade, decibels};
+use crate::plan::Limits;
 use crate::spec::Format;
 
 /// What CMSIS-DSP makes of one filter or preset, beside the spec's limits.
@@ -19,6 +20,10 @@ pub struct Figures {
     pub noise_dbfs: f64,
     /// Fixed point only.
     pub noise_limit_dbfs: Option<f64>,
+    /// Floats: that error as a share of the peak gain times the rms input.
+    pub float_error: f64,
+    /// The peak gain of the ideal filter.
+    pub peak: f64,
 }
 
 impl Figures {
@@ -39,18 +44,15 @@ impl Figures {
                 relative = relative.max(error / (peak * level));
             }
         }
-        let default_noise_limit = match format {
-            Format::Q15 => Some(-90.3),
-            Format::Q31 => Some(-138.5),
-            Format::F32 | Format::F64 => None,
-        };
-        let noise_limit = cascade.filter.limits.noise_dbfs.map(|limit| limit.value);
+        let noise_limit = Limits::of(&cascade.filter).noise;
         Self {
             function: table.kernel.names().process,
             response_error_db: decibels(cascade.response_error(&table.built) + relative),
             response_limit_db: cascade.response_limit_db(),
             noise_dbfs: decibels(noise),
-            noise_limit_dbfs: noise_limit.or(default_noise_limit),
+            noise_limit_dbfs: noise_limit.map(|lsb| decibels(lsb / format.full_scale())),
+            float_error: relative,
+            peak,
         }
     }
 
@@ -63,9 +65,9 @@ impl Figures {
             .is_some_and(|limit| self.noise_dbfs > limit)
     }
 
-    /// Such as "response error -71.2 dB (limit -60), noise -85.0 dBFS (limit -90.3)".
+    /// Such as "response error -71.2 dB (limit -60.0), noise -85.0 dBFS (limit -90.3)".
     pub fn summary(&self) -> String {
-        let limit = |limit: f64| format!(" (limit {limit})");
+        let limit = |limit: f64| format!(" (limit {limit:.1})");
         format!(
             "response error {:.1} dB{}, noise {:.1} dBFS{}",
             self.response_error_db,
@@ -85,10 +87,10 @@ impl Figures {
 
 impl Table {
     /// CMSIS-DSP's output from rest. Fixed-point samples are whole numbers.
-    pub(super) fn run(&self, input: &[f64]) -> Vec<f64> {
+    pub fn run(&self, input: &[f64]) -> Vec<f64> {
         let mut samples = input.to_vec();
         for biquad in &self.built {
-            let words = self.encoding().words(biquad);
+            let words = self.words(biquad);
             if let [b0, .., b1, b2, a1, a2] = words[..] {
                 let post_shift = self.post_shift().unwrap_or(0);
                 self.kernel
