@@ -10,6 +10,7 @@ use crate::diagnostic::{Diagnostic, draw_all, printable};
 use crate::error::Error;
 use crate::export;
 use crate::files::{Inputs, Output, write_all};
+use crate::report;
 use crate::spec::Filter;
 
 pub fn run(args: &Generate) -> Result<(), Error> {
@@ -17,11 +18,9 @@ pub fn run(args: &Generate) -> Result<(), Error> {
     let mut inputs = Inputs::default();
     let mut spec = inputs.load(request.spec)?;
     let own_layouts = export::layouts(&spec.layouts, &mut spec.diagnostics);
-    let needs_kernels = request
-        .products
-        .iter()
-        .any(|product| product.needs_kernels());
-    let built = if needs_kernels {
+    let wants = |kind: fn(Product) -> bool| request.products.iter().copied().any(kind);
+    let for_cmsis = request.products.contains(&Product::Cmsis);
+    let built = if wants(Product::needs_kernels) || wants(Product::is_report) && !for_cmsis {
         spec.build()
     } else {
         Vec::new()
@@ -32,9 +31,15 @@ pub fn run(args: &Generate) -> Result<(), Error> {
         .layout
         .as_ref()
         .map(|name| request::layout(name, &own_layouts));
+    let reports = match (wants(Product::is_report), for_cmsis) {
+        (false, _) => Vec::new(),
+        (true, false) => built.iter().map(report::of_generated).collect(),
+        (true, true) => spec.filters.iter().filter_map(report::of_cmsis).collect(),
+    };
     let material = Material {
         filters: &spec.filters,
         built: &built,
+        reports: &reports,
         origin: &spec.origin(),
         layout: layout.as_ref(),
         language: request.language,

@@ -8,6 +8,7 @@ use crate::built::Built;
 use crate::diagnostic::Diagnostic;
 use crate::emit::{self, Origin};
 use crate::export::{self, Language, Layout};
+use crate::report::{self, FilterReport};
 use crate::spec::Filter;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -16,6 +17,10 @@ pub enum Product {
     C,
     /// Rust items, for `include!` or `mod`
     Rust,
+    /// The error report, in Markdown
+    Report,
+    /// The error report, for programs
+    Json,
     /// Tables and instances for CMSIS-DSP
     Cmsis,
     /// The ideal design as CSV, in scipy's layout
@@ -30,6 +35,8 @@ pub struct Material<'a> {
     pub filters: &'a [Filter],
     /// Empty unless a product needs kernels.
     pub built: &'a [Built],
+    /// Empty unless a product is a report.
+    pub reports: &'a [FilterReport],
     pub origin: &'a Origin,
     /// Present whenever a table is asked for.
     pub layout: Option<&'a Layout>,
@@ -49,6 +56,8 @@ impl Product {
         match path.extension()?.to_str()? {
             "h" | "hpp" => Some(Self::C),
             "rs" => Some(Self::Rust),
+            "md" => Some(Self::Report),
+            "json" => Some(Self::Json),
             "csv" => Some(Self::Sos),
             _ => None,
         }
@@ -56,7 +65,11 @@ impl Product {
 
     /// Exports are for other arithmetic, so a filter that our kernels refuse does not stop them.
     pub fn needs_kernels(self) -> bool {
-        !matches!(self, Self::Cmsis | Self::Sos | Self::Table)
+        matches!(self, Self::C | Self::Rust)
+    }
+
+    pub fn is_report(self) -> bool {
+        matches!(self, Self::Report | Self::Json)
     }
 
     /// What follows the spec's stem in `--out-dir`.
@@ -64,6 +77,8 @@ impl Product {
         match self {
             Self::C => ".h".into(),
             Self::Rust => ".rs".into(),
+            Self::Report => ".md".into(),
+            Self::Json => ".json".into(),
             Self::Cmsis => "_cmsis.h".into(),
             Self::Sos => ".csv".into(),
             Self::Table => {
@@ -87,6 +102,7 @@ impl Product {
         let Material {
             filters,
             built,
+            reports,
             origin,
             language,
             ..
@@ -94,6 +110,8 @@ impl Product {
         match self {
             Self::C => emit::c(built, origin),
             Self::Rust => emit::rust(built, origin),
+            Self::Report => report::markdown(reports, origin),
+            Self::Json => report::json(reports),
             Self::Cmsis => export::cmsis(filters, origin, diagnostics),
             Self::Sos => export::sos(filters, diagnostics),
             Self::Table => export::table(filters, material.layout(), language, origin, diagnostics),

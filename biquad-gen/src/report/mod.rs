@@ -1,1 +1,82 @@
-//! Reports on built filters.
+//! What was built beside what was asked for: one [`model`], printed as JSON, Markdown or HTML.
+
+mod exact;
+mod features;
+mod gather;
+mod measure;
+mod model;
+mod number;
+mod response;
+mod subject;
+mod tables;
+mod verdict;
+
+use askama::Template;
+use serde::Serialize;
+
+pub use gather::{of_cmsis, of_generated};
+pub use model::FilterReport;
+
+use crate::emit::Origin;
+use tables::Table;
+
+/// Numbers that are not finite become null.
+pub fn json(filters: &[FilterReport]) -> String {
+    #[derive(Serialize)]
+    struct Document<'a> {
+        version: u32,
+        filters: &'a [FilterReport],
+    }
+    let document = Document {
+        version: 1,
+        filters,
+    };
+    serde_json::to_string_pretty(&document).expect("the model has only string keys") + "\n"
+}
+
+#[derive(Template)]
+#[template(path = "report/report.md", escape = "none")]
+struct Markdown<'a> {
+    origin: &'a Origin,
+    filters: &'a [FilterReport],
+}
+
+pub fn markdown(filters: &[FilterReport], origin: &Origin) -> String {
+    Markdown { origin, filters }
+        .to_string()
+        .trim_end()
+        .to_owned()
+        + "\n"
+}
+
+impl Table {
+    /// Padded, so that it also reads well in a terminal.
+    fn markdown(&self) -> String {
+        let rows = || std::iter::once(&self.head).chain(&self.rows);
+        let width = |column: usize| {
+            rows()
+                .map(|row| row[column].chars().count())
+                .fold(3, usize::max)
+        };
+        let widths: Vec<usize> = (0..self.head.len()).map(width).collect();
+        let line = |cell: &dyn Fn(usize, usize) -> String| {
+            let cells: Vec<_> = widths
+                .iter()
+                .enumerate()
+                .map(|(k, &w)| cell(k, w))
+                .collect();
+            format!("| {} |", cells.join(" | "))
+        };
+        let text = |row: &Vec<String>| {
+            line(&|k, width| match self.is_numeric(k) {
+                true => format!("{:>width$}", row[k]),
+                false => format!("{:width$}", row[k]),
+            })
+        };
+        let rule =
+            line(&|k, width| "-".repeat(width - 1) + if self.is_numeric(k) { ":" } else { "-" });
+        let mut lines: Vec<String> = rows().map(text).collect();
+        lines.insert(1, rule);
+        lines.join("\n")
+    }
+}

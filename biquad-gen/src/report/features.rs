@@ -1,0 +1,158 @@
+//! Reads the spec's parameters back from coefficients.
+
+use std::f64::consts::{PI, TAU};
+
+use super::model::{Feature, Pair, Quantity};
+use super::response::{gain, is_null};
+use super::subject::{Part, Subject, transfers};
+use crate::analysis::{Poly, Transfer, decibels};
+use crate::spec::{Band, Response, Shape};
+
+type Found = Vec<(Quantity, Pair<f64>)>;
+
+/// In the order of the spec.
+pub fn features(subject: &Subject) -> Vec<Feature> {
+    let (fs, whole) = (subject.preset.fs, subject.transfers());
+    let mut features = Vec::new();
+    for (spec_section, section) in subject.preset.sections.iter().enumerate() {
+        let is_own = |part: &&Part| part.ideal.origin == spec_section;
+        let parts = subject.parts.iter().filter(is_own);
+        let found: Found = match &section.shape {
+            Shape::Raw { .. } => Vec::new(),
+            Shape::Classic(classic) => edges(classic.band, &transfers(parts), fs),
+            Shape::Cookbook(spec) => {
+                // The planner may have put the harmonics in another order.
+                let mut parts: Vec<&Part> = parts.collect();
+                let key = |part: &Part| centre(spec.response, &part.ideal.biquad.into());
+                parts.sort_by(|p, q| key(p).total_cmp(&key(q)));
+                let mut multiples = spec.harmonics.clone();
+                multiples.sort_by(f64::total_cmp);
+                let each = |(part, multiple): (&Part, f64)| {
+                    let own = transfers(std::iter::once(part)).map(|only| only[0]);
+                    cookbook(spec.response, &own, &whole, spec.f0 * multiple, fs)
+                };
+                parts.into_iter().zip(multiples).flat_map(each).collect()
+            }
+        };
+        features.extend(found.into_iter().map(|(quantity, values)| Feature {
+            spec_section,
+            quantity,
+            values,
+        }));
+    }
+    features
+}
+
+/// tan(w0 / 2) of the analog quadratic that the bilinear transform maps to `poly`.
+fn natural(poly: &Poly) -> f64 {
+    (poly.dc / poly.nyquist).sqrt()
+}
+
+/// The cookbook's alpha, which is the tangent of half the bandwidth.
+fn alpha(poly: &Poly) -> f64 {
+    2.0 * poly.odd / (poly.dc + poly.nyquist)
+}
+
+fn centre(response: Response, Transfer { b, a }: &Transfer) -> f64 {
+    match response {
+        Response::Notch => natural(b),
+        Response::Lowshelf | Response::Highshelf => (natural(a) * natural(b)).sqrt(),
+        _ => natural(a),
+    }
+}
+
+fn cookbook(
+    response: Response,
+    own: &Pair<Transfer>,
+    whole: &Pair<Vec<Transfer>>,
+    f0: f64,
+    fs: f64,
+) -> Found {
+    let w0 = TAU * f0 / fs;
+    let hertz = |tangent: f64| libm::atan(tangent) / PI * fs;
+    let built = hertz(centre(response, &own.built));
+    let mut found = vec![(Quantity::F0Hz, Pair { ideal: f0, built })];
+    match response {
+        Response::Lowpass | Response::Highpass | Response::Allpass => {
+            let q = |s: &Transfer| (s.a.dc * s.a.nyquist).sqrt() / (2.0 * s.a.odd);
+            found.push((Quantity::Q, own.map(q)));
+        }
+        Response::Peaking => {
+            let width = |s: &Transfer| hertz((alpha(&s.a) * alpha(&s.b)).sqrt());
+            found.push((Quantity::BandwidthHz, own.map(width)));
+        }
+        Response::Notch | Response::Bandpass | Response::BandpassSkirt => {
+            // The edges' tangents have the product t² and the difference alpha·(1 + t²).
+            let tangents = own.map(|s| {
+                let t = natural(&s.a);
+                let half = alpha(&s.a) * (1.0 + t * t) / 2.0;
+                let high = libm::hypot(half, t) + half;
+                [t * t / high, high]
+            });
+            found.extend([
+                (Quantity::BandwidthHz, own.map(|s| hertz(alpha(&s.a)))),
+                (Quantity::FLowHz, tangents.map(|t| hertz(t[0]))),
+                (Quantity::FHighHz, tangents.map(|t| hertz(t[1]))),
+            ]);
+        }
+        Response::Lowshelf | Response::Highshelf => {}
+    }
+    let level = |sections: &[Transfer]| match is_null(sections, w0) {
+        true => 0.0,
+        false => gain(sections, w0),
+    };
+    found.push(match response {
+        Response::Notch => {
+            let passband = own.ideal.at_end(-1.0).abs();
+            let depth = |s: &Transfer| decibels(passband / level(&[*s]));
+            (Quantity::DepthDb, own.map(depth))
+        }
+        _ => (Quantity::GainDb, whole.map(|all| decibels(level(all)))),
+    });
+    found
+}
+
+fn edges(band: Band, own: &Pair<Vec<Transfer>>, fs: f64) -> Found {
+    let edge = |ideal: f64| {
+        let w = TAU * ideal / fs;
+        let built = crossing(&own.built, gain(&own.ideal, w), w) / TAU * fs;
+        Pair { ideal, built }
+    };
+    match band {
+        Band::Lowpass(f0) | Band::Highpass(f0) => vec![(Quantity::F0Hz, edge(f0))],
+        Band::Bandpass(low, high) | Band::Bandstop(low, high) => {
+            let (low, high) = (edge(low), edge(high));
+            let width = Pair {
+                ideal: high.ideal - low.ideal,
+                built: high.built - low.built,
+            };
+            vec![
+                (Quantity::FLowHz, low),
+                (Quantity::FHighHz, high),
+                (Quantity::BandwidthHz, width),
+            ]
+        }
+    }
+}
+
+/// The frequency nearest `start` at which the gain is `level`, or NaN.
+fn crossing(sections: &[Transfer], level: f64, start: f64) -> f64 {
+    let side = gain(sections, start) > level;
+    let is_across = |w: f64| (gain(sections, w) > level) != side;
+    let ratios = std::iter::successors(Some(1e-12), |step| Some(step * 1.5))
+        .take_while(|&step| step < 100.0)
+        .flat_map(|step| [1.0 + step, 1.0 / (1.0 + step)]);
+    let Some(mut far) = ratios.map(|r| PI.min(start * r)).find(|&w| is_across(w)) else {
+        return f64::NAN;
+    };
+    let mut near = start;
+    for _ in 0..60 {
+        let middle = (near + far) / 2.0;
+        *if is_across(middle) {
+            &mut far
+        } else {
+            &mut near
+        } = middle;
+    }
+    near
+}

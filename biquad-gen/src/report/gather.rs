@@ -1,0 +1,231 @@
+//! Fills the model from a built filter, or from the tables for CMSIS-DSP.
+
+use std::f64::consts::TAU;
+
+use super::features::features;
+use super::measure::measure;
+use super::model::{
+    Arithmetic, Errors, FilterReport, Kernel, Limits, PresetReport, Probe, Section, Tuning,
+};
+use super::response::readings;
+use super::subject::Subject;
+use crate::analysis::{Grid, l1, largest, magnitude};
+use crate::built::Built;
+use crate::design::{Biquad, Stage, describe, design};
+use crate::emit::comment::{db, word_formats};
+use crate::export::{CmsisFigures, CmsisTable, cmsis_figures};
+use crate::plan::{self, Figures};
+use crate::spec::Filter;
+
+pub fn of_generated(built: &Built) -> FilterReport {
+    let (filter, plan) = (&built.spec, &built.plan);
+    let format = filter.format;
+    let errors = |figures: &Figures| Errors {
+        keeps_limits: figures.response_error() <= plan.limits.response
+            && plan.limits.noise.is_none_or(|most| figures.noise() <= most),
+        response_error_db: db(figures.response_error()),
+        noise_dbfs: db(match format.is_fixed() {
+            true => figures.noise() / format.full_scale(),
+            false => figures.float_error * figures.peak,
+        }),
+        error_bound_lsb: None,
+        error_bound_holds_always: None,
+    };
+    let preset = |(index, member): (usize, &plan::Member)| {
+        let prove = || format.is_fixed().then(|| plan::error_bound(member, format));
+        let bound = member.error_bound.or_else(prove);
+        let errors = Errors {
+            error_bound_lsb: bound,
+            error_bound_holds_always: bound.map(|_| member.never_clips),
+            ..errors(&member.figures)
+        };
+        preset(&Subject::generated(built, index), errors)
+    };
+    let kernel = |run: &plan::Run| Kernel {
+        sections: run.sections.clone().collect(),
+        name: run.name.clone(),
+        formats: word_formats(built, run),
+        reason: run.reason.clone(),
+    };
+    let mut report = assemble(
+        filter,
+        Arithmetic::Generated,
+        plan.members.iter().enumerate().map(preset).collect(),
+        plan.runs.iter().map(kernel).collect(),
+        built.kernel.state_bytes(),
+    );
+    if let (Some(tuning), Some(range)) = (&plan.tuning, filter.tune) {
+        let worst = errors(&tuning.worst);
+        report.errors = worse(report.errors, worst);
+        let words: usize = tuning.table.iter().map(Vec::len).sum();
+        report.tuning = Some(Tuning {
+            f0_hz: range.value,
+            worst_f0_hz: tuning.worst_f0,
+            response_error_db: worst.response_error_db,
+            noise_dbfs: worst.noise_dbfs,
+            table_bytes: words * built.kernel.work.bytes(),
+            segments: tuning.segments,
+        });
+    }
+    report
+}
+
+/// Nothing if CMSIS-DSP cannot run the filter, which `export::cmsis` reports.
+pub fn of_cmsis(filter: &Filter) -> Option<FilterReport> {
+    let tables: Vec<_> = cmsis_figures(filter).into_iter().flatten().collect();
+    if tables.len() != filter.presets.len() {
+        return None;
+    }
+    let report = |(spec, table): (_, &(CmsisTable, CmsisFigures))| {
+        let figures = &table.1;
+        let errors = Errors {
+            keeps_limits: figures.keeps_limits(),
+            response_error_db: figures.response_error_db,
+            noise_dbfs: match filter.format.is_fixed() {
+                true => figures.noise_dbfs,
+                false => db(figures.float_error * figures.peak),
+            },
+            error_bound_lsb: None,
+            error_bound_holds_always: None,
+        };
+        preset(&Subject::cmsis(filter, spec, table), errors)
+    };
+    let kernel = |(spec, (table, figures)): (&crate::spec::Preset, &(CmsisTable, CmsisFigures))| {
+        let owner = spec.name.as_ref().map(|name| format!(" of {}", name.snake));
+        let pad = if filter.format == crate::spec::Format::Q15 {
+            " 0,"
+        } else {
+            ""
+        };
+        let shift = table
+            .post_shift()
+            .map(|n| format!(", with postShift = {n}"));
+        Kernel {
+            sections: (0..table.stages.len()).collect(),
+            name: figures.function.to_owned(),
+            formats: format!(
+                "The words{} are b0,{pad} b1, b2, -a1 and -a2{}.",
+                owner.unwrap_or_default(),
+                shift.unwrap_or_default()
+            ),
+            reason: None,
+        }
+    };
+    let each = || filter.presets.iter().zip(&tables);
+    let state_bytes = tables.iter().map(|(table, _)| table.state_bytes()).max()?;
+    Some(assemble(
+        filter,
+        Arithmetic::Cmsis,
+        each().map(report).collect(),
+        each().map(kernel).collect(),
+        state_bytes * filter.channels,
+    ))
+}
+
+fn assemble(
+    filter: &Filter,
+    arithmetic: Arithmetic,
+    presets: Vec<PresetReport>,
+    kernels: Vec<Kernel>,
+    state_bytes: usize,
+) -> FilterReport {
+    let (limits, set) = (plan::Limits::of(filter), filter.limits);
+    // A limit that the user set is given as written, not as it comes back from a ratio.
+    let response = set.response_error_db.map(|limit| limit.value);
+    let noise = set.noise_dbfs.map(|limit| limit.value);
+    let all = presets.iter().map(|preset| preset.errors);
+    FilterReport {
+        name: filter.name.written.clone(),
+        fs: presets[0].fs,
+        format: filter.format,
+        channels: filter.channels,
+        arithmetic,
+        sos: presets[0].sos.clone(),
+        errors: all.fold(presets[0].errors, worse),
+        limits: Limits {
+            response_error_db: response.unwrap_or(db(limits.response).round()),
+            noise_dbfs: noise.or(limits.noise.map(|lsb| db(lsb / filter.format.full_scale()))),
+            max_error_lsb: limits.bound,
+        },
+        state_bytes,
+        kernels,
+        tuning: None,
+        presets,
+    }
+}
+
+fn worse(p: Errors, q: Errors) -> Errors {
+    let always = |holds: bool| holds && q.error_bound_holds_always != Some(false);
+    Errors {
+        keeps_limits: p.keeps_limits && q.keeps_limits,
+        response_error_db: p.response_error_db.max(q.response_error_db),
+        noise_dbfs: p.noise_dbfs.max(q.noise_dbfs),
+        error_bound_lsb: (p.error_bound_lsb).map(|lsb| lsb.max(q.error_bound_lsb.unwrap_or(0.0))),
+        error_bound_holds_always: p.error_bound_holds_always.map(always),
+    }
+}
+
+fn preset(subject: &Subject, errors: Errors) -> PresetReport {
+    let (spec, transfers) = (subject.preset, subject.transfers());
+    let grid = Grid::new(transfers.ideal.iter().chain(&transfers.built).map(|s| s.a));
+    let responses = transfers.map(|sections| grid.response(sections));
+    let gap = |k: &usize| magnitude(responses.built[*k] - responses.ideal[*k]);
+    let worst = (0..grid.points.len())
+        .rev()
+        .max_by(|p, q| gap(p).total_cmp(&gap(q)));
+    let sections = sections(subject, &grid);
+    let row = |&Stage { biquad, .. }: &Stage| {
+        let Biquad { b, a } = biquad;
+        [b[0], b[1], b[2], a[0], a[1], a[2]]
+    };
+    let probe = |&hz: &f64| Probe {
+        hz,
+        values: readings(&transfers, hz, spec.fs),
+    };
+    let probed = subject
+        .filter
+        .report_at
+        .iter()
+        .filter(|&&hz| hz < spec.fs / 2.0);
+    PresetReport {
+        name: spec.name.as_ref().map(|name| name.written.clone()),
+        fs: spec.fs,
+        sos: design(spec).iter().flatten().map(row).collect(),
+        errors,
+        worst_error_hz: grid.points[worst.unwrap_or(0)].w / TAU * spec.fs,
+        pole_radius: largest(sections.iter().map(|section| section.pole_radius)),
+        peak_gain_db: db(subject.peak),
+        worst_gain_db: db(l1(&transfers.built, 1e-3 * subject.peak)),
+        dc_gain: transfers.map(|all| all.iter().map(|s| s.at_end(1.0)).product::<f64>() + 0.0),
+        features: features(subject),
+        report_at: probed.map(probe).collect(),
+        measured: measure(subject),
+        sections,
+        written: spec.sections.iter().map(describe).collect(),
+        transfers,
+    }
+}
+
+fn sections(subject: &Subject, grid: &Grid) -> Vec<Section> {
+    let five = |Biquad { b, a }| [b[0], b[1], b[2], a[1], a[2]].map(|c| c + 0.0);
+    let mut gains = vec![1.0; grid.points.len()];
+    let mut sections = Vec::new();
+    for part in &subject.parts {
+        for (gain, own) in gains.iter_mut().zip(grid.gains(&part.built)) {
+            *gain *= own;
+        }
+        let headroom = db(part.room / largest(gains.iter().copied()));
+        let (ideal, error, origin) = (five(part.ideal.biquad), five(part.error), part.ideal.origin);
+        sections.push(Section {
+            spec_section: (origin < subject.preset.sections.len()).then_some(origin),
+            ideal,
+            built: std::array::from_fn(|k| ideal[k] + error[k]),
+            error,
+            words: part.words.clone(),
+            pole_radius: 1.0 - part.built.a.poles()[0].0,
+            output_format: part.output_format.clone(),
+            headroom_db: subject.filter.format.is_fixed().then_some(headroom),
+        });
+    }
+    sections
+}

@@ -1,0 +1,189 @@
+//! Runs the real kernel, for the faults that coefficients do not show.
+
+use std::f64::consts::{PI, TAU};
+
+use super::model::{Measured, Pair, Step, Tone};
+use super::subject::Subject;
+use crate::analysis::largest;
+use crate::emit::comment::db;
+use crate::spec::{Format, Response, Shape};
+
+/// Samples times sections in one test. More than four presets share four times this.
+const BUDGET: usize = 1 << 20;
+/// Samples over which a level is taken.
+const WINDOW: usize = 2048;
+const MOST_TONES: usize = 8;
+/// The peak of each test signal, in full scales.
+const LEVEL: f64 = 0.25;
+const PLOT_COLUMNS: usize = 400;
+
+struct Bench<'a> {
+    subject: &'a Subject<'a>,
+    format: Format,
+    /// In the units of the samples.
+    level: f64,
+    /// Until the transient is lost in the rounding, or the budget is spent.
+    samples: usize,
+    budget: usize,
+}
+
+pub fn measure(subject: &Subject) -> Measured {
+    let format = subject.filter.format;
+    let time_constant = |part: &super::subject::Part| 1.0 / part.built.a.poles()[0].0.max(1e-18);
+    let slowest = largest(subject.parts.iter().map(time_constant));
+    let all: f64 = subject.parts.iter().map(time_constant).sum();
+    let nepers = match format {
+        Format::Q15 => 11.0,
+        Format::F32 => 17.0,
+        Format::Q31 => 22.0,
+        Format::F64 => 37.0,
+    };
+    let needed = ((nepers * slowest + 3.0 * all) as usize).saturating_add(16);
+    let sharers = subject.parts.len() * subject.filter.presets.len().div_ceil(4);
+    let budget = (BUDGET / sharers).max(WINDOW);
+    let level = match format.is_fixed() {
+        true => (LEVEL * format.full_scale() / subject.peak.max(1.0))
+            .round()
+            .max(1.0),
+        false => LEVEL,
+    };
+    let bench = Bench {
+        subject,
+        format,
+        level,
+        samples: needed.min(budget),
+        budget,
+    };
+    let settles = needed <= budget;
+    let busy = ((4.0 * slowest) as usize).min(budget / 4).max(2 * WINDOW);
+    let (input, noise, idle_output) = bench.noise(busy, settles);
+    let (step_output, step) = bench.step();
+    let dbfs = |level: f64| db(level / format.full_scale());
+    let scale = if format.is_fixed() { 1.0 } else { input };
+    let notches = notches(subject).filter(|_| settles).take(MOST_TONES);
+    Measured {
+        settles,
+        samples: bench.samples,
+        noise_input_dbfs: dbfs(input),
+        noise_dbfs: dbfs(noise),
+        predicted_noise_dbfs: subject.predicted_noise.map(|noise| dbfs(noise * scale)),
+        step_input: level,
+        step_output,
+        idle_output,
+        tones: notches.filter_map(|hz| bench.tone(hz)).collect(),
+        step,
+    }
+}
+
+fn notches<'a>(subject: &Subject<'a>) -> impl Iterator<Item = f64> + 'a {
+    let specs = subject
+        .preset
+        .sections
+        .iter()
+        .filter_map(|section| match &section.shape {
+            Shape::Cookbook(spec) if spec.response == Response::Notch => Some(spec),
+            _ => None,
+        });
+    specs.flat_map(|spec| spec.harmonics.iter().map(|multiple| multiple * spec.f0))
+}
+
+impl Bench<'_> {
+    /// `x` times the level, as the format holds it.
+    fn sample(&self, x: f64) -> f64 {
+        match self.format {
+            Format::Q15 | Format::Q31 => (x * self.level).round(),
+            Format::F32 => f64::from((x * self.level) as f32),
+            Format::F64 => x * self.level,
+        }
+    }
+
+    /// White noise, then silence: the rms input, the rms error of the arithmetic alone, and the
+    /// largest output that remains.
+    fn noise(&self, length: usize, then_silence: bool) -> (f64, f64, Option<f64>) {
+        let mut seed = 0x9e37_79b9_7f4a_7c15_u64;
+        let mut random = || {
+            seed ^= seed << 13;
+            seed ^= seed >> 7;
+            seed ^= seed << 17;
+            seed as i64 as f64 / i64::MAX as f64
+        };
+        let input: Vec<f64> = (0..length).map(|_| self.sample(random())).collect();
+        let mut output = input.clone();
+        if then_silence {
+            output.resize(length + self.samples + self.samples / 8, 0.0);
+        }
+        (self.subject.run)(&mut output);
+        let mut exact = self.subject.unrounded();
+        let errors = input
+            .iter()
+            .zip(&output)
+            .map(|(&x, y)| y - exact.process(x));
+        let errors: Vec<f64> = errors.skip(length / 4).collect();
+        let tail = output.iter().skip(length + self.samples);
+        let idle = then_silence.then(|| largest(tail.map(|y| y.abs())));
+        (rms(&input), rms(&errors), idle)
+    }
+
+    fn step(&self) -> (Pair<f64>, Step) {
+        let mut built = vec![self.level; self.samples];
+        let mut exact = self.subject.ideal();
+        let ideal: Vec<f64> = built.iter().map(|&x| exact.process(x)).collect();
+        (self.subject.run)(&mut built);
+        let error: Vec<f64> = built.iter().zip(&ideal).map(|(y, e)| y - e).collect();
+        let outputs = Pair { ideal, built };
+        let last = outputs.map(|output| output[self.samples - 1]);
+        let swing = |y: &f64| (y - last.ideal).abs();
+        let visible = 0.005 * largest(outputs.ideal.iter().map(swing));
+        let moving = outputs.ideal.iter().rposition(|y| swing(y) > visible);
+        let shown = (moving.unwrap_or(0) * 5 / 4 + 8).min(self.samples);
+        let step = Step {
+            outputs: outputs.map(|output| thinned(&output[..shown])),
+            error: thinned(&error),
+        };
+        (last, step)
+    }
+
+    /// Nothing if the budget does not hold a few cycles.
+    fn tone(&self, hz: f64) -> Option<Tone> {
+        let w = TAU * hz / self.subject.preset.fs;
+        // Enough cycles to tell the tone from DC and from its own image.
+        let window = ((8.0 * TAU / w.min(PI - w)) as usize).max(WINDOW);
+        if window > self.budget {
+            return None;
+        }
+        let sine = |n: usize| self.sample(libm::sin(w * n as f64));
+        let mut output: Vec<f64> = (0..self.samples + window).map(sine).collect();
+        (self.subject.run)(&mut output);
+        let (mut re, mut im) = (0.0, 0.0);
+        for (n, y) in output[self.samples..].iter().enumerate() {
+            let hann = 1.0 - libm::cos(TAU * n as f64 / window as f64);
+            let (sin, cos) = libm::sincos(w * n as f64);
+            re += y * hann * cos;
+            im += y * hann * sin;
+        }
+        let amplitude = 2.0 * libm::hypot(re, im) / window as f64;
+        Some(Tone {
+            hz,
+            gain_db: db(amplitude / self.level),
+        })
+    }
+}
+
+fn rms(values: &[f64]) -> f64 {
+    (values.iter().map(|x| x * x).sum::<f64>() / values.len() as f64).sqrt()
+}
+
+/// The lowest and highest sample of each column, which keeps the envelope of a fast ring.
+fn thinned(samples: &[f64]) -> Vec<(f64, f64)> {
+    let width = samples.len().div_ceil(PLOT_COLUMNS);
+    let mut points = Vec::new();
+    for start in (0..samples.len()).step_by(width) {
+        let column = start..samples.len().min(start + width);
+        let by_level = |p: &usize, q: &usize| samples[*p].total_cmp(&samples[*q]);
+        let mut ends = [column.clone().min_by(by_level), column.max_by(by_level)];
+        ends.sort();
+        points.extend(ends.into_iter().flatten().map(|n| (n as f64, samples[n])));
+    }
+    points.dedup();
+    points
+}

@@ -1,0 +1,195 @@
+//! The facts of a report. Every field that is not skipped is part of `--emit json`, is described in
+//! `docs/reports.md`, and can never be renamed or removed.
+
+use serde::{Serialize, Serializer};
+
+use crate::analysis::Transfer;
+use crate::spec::Format;
+
+#[derive(Serialize)]
+pub struct FilterReport {
+    pub name: String,
+    /// Of the first preset, as is `sos`.
+    pub fs: f64,
+    #[serde(serialize_with = "format_name")]
+    pub format: Format,
+    pub channels: usize,
+    pub arithmetic: Arithmetic,
+    pub sos: Vec<[f64; 6]>,
+    /// The worst over the presets and the tuning range.
+    #[serde(flatten)]
+    pub errors: Errors,
+    pub limits: Limits,
+    pub state_bytes: usize,
+    pub kernels: Vec<Kernel>,
+    pub tuning: Option<Tuning>,
+    /// One without a name if the spec has none.
+    pub presets: Vec<PresetReport>,
+}
+
+fn format_name<S: Serializer>(format: &Format, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(format.name())
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Arithmetic {
+    Generated,
+    Cmsis,
+}
+
+#[derive(Clone, Copy, Serialize)]
+pub struct Errors {
+    pub keeps_limits: bool,
+    pub response_error_db: f64,
+    pub noise_dbfs: f64,
+    pub error_bound_lsb: Option<f64>,
+    /// If not, the bound holds while nothing clips.
+    pub error_bound_holds_always: Option<bool>,
+}
+
+#[derive(Clone, Copy, Serialize)]
+pub struct Limits {
+    pub response_error_db: f64,
+    pub noise_dbfs: Option<f64>,
+    pub max_error_lsb: Option<f64>,
+}
+
+#[derive(Serialize)]
+pub struct Kernel {
+    /// Indices into each preset's `sections`.
+    pub sections: Vec<usize>,
+    pub name: String,
+    pub formats: String,
+    pub reason: Option<String>,
+}
+
+#[derive(Serialize)]
+pub struct Tuning {
+    pub f0_hz: [f64; 2],
+    pub worst_f0_hz: f64,
+    pub response_error_db: f64,
+    pub noise_dbfs: f64,
+    pub table_bytes: usize,
+    #[serde(skip)]
+    pub segments: usize,
+}
+
+#[derive(Serialize)]
+pub struct PresetReport {
+    pub name: Option<String>,
+    pub fs: f64,
+    pub sos: Vec<[f64; 6]>,
+    #[serde(flatten)]
+    pub errors: Errors,
+    pub worst_error_hz: f64,
+    pub pole_radius: f64,
+    pub peak_gain_db: f64,
+    /// For the worst input there is, not only for sines.
+    pub worst_gain_db: f64,
+    pub dc_gain: Pair<f64>,
+    pub features: Vec<Feature>,
+    pub report_at: Vec<Probe>,
+    pub measured: Measured,
+    pub sections: Vec<Section>,
+    /// The spec's sections in words.
+    #[serde(skip)]
+    pub written: Vec<String>,
+    #[serde(skip)]
+    pub transfers: Pair<Vec<Transfer>>,
+}
+
+#[derive(Clone, Copy, Serialize)]
+pub struct Pair<T> {
+    pub ideal: T,
+    pub built: T,
+}
+
+impl<T> Pair<T> {
+    pub fn map<U>(&self, mut f: impl FnMut(&T) -> U) -> Pair<U> {
+        Pair {
+            ideal: f(&self.ideal),
+            built: f(&self.built),
+        }
+    }
+}
+
+/// A parameter of the spec, read back from the coefficients.
+#[derive(Serialize)]
+pub struct Feature {
+    pub spec_section: usize,
+    pub quantity: Quantity,
+    #[serde(flatten)]
+    pub values: Pair<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Quantity {
+    F0Hz,
+    FLowHz,
+    FHighHz,
+    BandwidthHz,
+    Q,
+    DepthDb,
+    GainDb,
+}
+
+#[derive(Serialize)]
+pub struct Probe {
+    pub hz: f64,
+    #[serde(flatten)]
+    pub values: Pair<Reading>,
+}
+
+/// Not finite at a null of the response.
+#[derive(Serialize)]
+pub struct Reading {
+    pub gain_db: f64,
+    pub phase_lag_deg: f64,
+    pub phase_delay_s: f64,
+    pub group_delay_s: f64,
+}
+
+/// From running the kernel. Levels are in LSB, or the value itself in floats.
+#[derive(Serialize)]
+pub struct Measured {
+    /// Whether the filter comes to rest within `samples`.
+    pub settles: bool,
+    pub samples: usize,
+    pub noise_input_dbfs: f64,
+    pub noise_dbfs: f64,
+    pub predicted_noise_dbfs: Option<f64>,
+    pub step_input: f64,
+    pub step_output: Pair<f64>,
+    pub idle_output: Option<f64>,
+    pub tones: Vec<Tone>,
+    #[serde(skip)]
+    pub step: Step,
+}
+
+/// Sample numbers and levels, thinned for plotting.
+pub struct Step {
+    pub outputs: Pair<Vec<(f64, f64)>>,
+    pub error: Vec<(f64, f64)>,
+}
+
+#[derive(Serialize)]
+pub struct Tone {
+    pub hz: f64,
+    pub gain_db: f64,
+}
+
+/// One biquad. Coefficients are b0, b1, b2, a1 and a2.
+#[derive(Serialize)]
+pub struct Section {
+    /// None where a preset has fewer sections than another.
+    pub spec_section: Option<usize>,
+    pub ideal: [f64; 5],
+    pub built: [f64; 5],
+    pub error: [f64; 5],
+    pub words: Vec<f64>,
+    pub pole_radius: f64,
+    pub output_format: String,
+    pub headroom_db: Option<f64>,
+}

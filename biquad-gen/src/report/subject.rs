@@ -1,0 +1,126 @@
+//! What a report needs to know of one preset, whichever arithmetic runs it.
+
+use super::exact::Exact;
+use super::model::Pair;
+use crate::analysis::{Transfer, pow2};
+use crate::built::Built;
+use crate::design::{Biquad, Stage};
+use crate::emit::comment::node_format;
+use crate::export::{CmsisFigures, CmsisTable};
+use crate::kernel::Machine;
+use crate::spec::{Filter, Preset};
+
+/// Filters samples in place, from rest.
+type Kernel<'a> = Box<dyn Fn(&mut [f64]) + 'a>;
+
+pub struct Subject<'a> {
+    pub filter: &'a Filter,
+    pub preset: &'a Preset,
+    /// In the order in which they run.
+    pub parts: Vec<Part>,
+    pub run: Kernel<'a>,
+    /// The ideal filter's peak gain.
+    pub peak: f64,
+    /// Rms, in LSB; for floats, a share of the rms input.
+    pub predicted_noise: Option<f64>,
+}
+
+pub struct Part {
+    pub ideal: Stage,
+    pub built: Transfer,
+    pub error: Biquad,
+    pub words: Vec<f64>,
+    pub output_format: String,
+    /// The largest signal that the output's word holds, in full scales.
+    pub room: f64,
+}
+
+impl<'a> Subject<'a> {
+    pub fn generated(built: &'a Built, preset: usize) -> Self {
+        let (format, member) = (built.spec.format, &built.plan.members[preset]);
+        let part = |k: usize| {
+            let node = &built.plan.nodes[k + 1];
+            Part {
+                ideal: member.ideal[k],
+                built: member.sections[k].transfer,
+                error: member.sections[k].error,
+                words: built.kernel.coefficients[preset][k].clone(),
+                output_format: match format.is_fixed() {
+                    true => node_format(node, format),
+                    false => format.name().to_owned(),
+                },
+                room: pow2(node.bits as i32 - 1 - node.exponent) / format.full_scale(),
+            }
+        };
+        let figures = &member.figures;
+        Self {
+            filter: &built.spec,
+            preset: &built.spec.presets[preset],
+            parts: (0..member.sections.len()).map(part).collect(),
+            run: Box::new(move |samples| {
+                let mut machine = Machine::new(&built.kernel);
+                machine.select(preset);
+                machine.process_in_place(samples);
+            }),
+            peak: figures.peak,
+            predicted_noise: Some(match format.is_fixed() {
+                true => figures.typical_noise,
+                false => figures.float_error * figures.peak,
+            }),
+        }
+    }
+
+    pub fn cmsis(
+        filter: &'a Filter,
+        preset: &'a Preset,
+        (table, figures): &'a (CmsisTable, CmsisFigures),
+    ) -> Self {
+        let part = |(ideal, built): (&Stage, &Biquad)| Part {
+            ideal: *ideal,
+            built: (*built).into(),
+            error: Biquad {
+                b: [0, 1, 2].map(|k| built.b[k] - ideal.biquad.b[k]),
+                a: [0, 1, 2].map(|k| built.a[k] - ideal.biquad.a[k]),
+            },
+            words: table.words(built),
+            output_format: filter.format.name().to_owned(),
+            room: 1.0,
+        };
+        Self {
+            filter,
+            preset,
+            parts: table.stages.iter().zip(&table.built).map(part).collect(),
+            run: Box::new(|samples| {
+                let output = table.run(samples);
+                samples.copy_from_slice(&output);
+            }),
+            peak: figures.peak,
+            predicted_noise: None,
+        }
+    }
+
+    pub fn transfers(&self) -> Pair<Vec<Transfer>> {
+        transfers(self.parts.iter())
+    }
+
+    /// The ideal filter.
+    pub fn ideal(&self) -> Exact {
+        Exact::new(self.parts.iter().map(|part| part.ideal.biquad))
+    }
+
+    /// The built coefficients without the kernel's rounding.
+    pub fn unrounded(&self) -> Exact {
+        Exact::with_errors(
+            self.parts
+                .iter()
+                .map(|part| (part.ideal.biquad, part.error)),
+        )
+    }
+}
+
+pub fn transfers<'a>(parts: impl Iterator<Item = &'a Part>) -> Pair<Vec<Transfer>> {
+    let (ideal, built) = parts
+        .map(|part| (Transfer::from(part.ideal.biquad), part.built))
+        .unzip();
+    Pair { ideal, built }
+}

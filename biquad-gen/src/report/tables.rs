@@ -1,0 +1,280 @@
+//! The model as tables of plain text, which Markdown and HTML both show.
+
+use super::model::{FilterReport, Kernel, Pair, PresetReport, Quantity};
+use super::number::{NONE, count, db, dbfs, fixed, hertz, level, radius, seconds, significant};
+use super::verdict::bound;
+use crate::spec::Format;
+
+pub struct Table {
+    pub title: &'static str,
+    pub head: Vec<String>,
+    pub rows: Vec<Vec<String>>,
+    pub note: String,
+    numeric: Vec<bool>,
+}
+
+impl Table {
+    /// Columns are separated by `|`; those of numbers start with `>`.
+    fn new(title: &'static str, columns: &str) -> Self {
+        let name = |column: &str| column.trim_start_matches('>').to_owned();
+        Self {
+            title,
+            head: columns.split('|').map(name).collect(),
+            rows: Vec::new(),
+            note: String::new(),
+            numeric: columns.split('|').map(|c| c.starts_with('>')).collect(),
+        }
+    }
+
+    fn row(&mut self, cells: &[&str]) {
+        self.rows
+            .push(cells.iter().map(|&cell| cell.to_owned()).collect());
+    }
+
+    pub fn is_numeric(&self, column: usize) -> bool {
+        self.numeric[column]
+    }
+}
+
+fn or_none(value: Option<f64>, spell: impl Fn(f64) -> String) -> String {
+    value.map_or(NONE.to_owned(), spell)
+}
+
+/// The tables about a filter as a whole.
+pub fn of_filter(filter: &FilterReport) -> Vec<Table> {
+    let mut tables = vec![presets(filter), tuning(filter), kernels(filter)];
+    tables.retain(|table| !table.rows.is_empty());
+    tables
+}
+
+pub fn of_preset(preset: &PresetReport, filter: &FilterReport) -> Vec<Table> {
+    let mut tables = vec![
+        achieved(preset),
+        measured(preset, filter.format),
+        probes(preset),
+        biquads(preset, filter.format),
+        coefficients(preset, filter.format),
+    ];
+    tables.retain(|table| !table.rows.is_empty());
+    tables
+}
+
+fn presets(filter: &FilterReport) -> Table {
+    let columns = "Preset|>fs|>Response error|>At|>Noise|>Proven error|>Pole radius|Limits";
+    let mut table = Table::new("Presets", columns);
+    for preset in &filter.presets {
+        let (Some(name), errors) = (&preset.name, preset.errors) else {
+            continue;
+        };
+        table.row(&[
+            name,
+            &hertz(preset.fs, 12),
+            &db(errors.response_error_db),
+            &hertz(preset.worst_error_hz, 4),
+            &dbfs(errors.noise_dbfs),
+            &or_none(errors.error_bound_lsb, bound),
+            &radius(preset.pole_radius),
+            if errors.keeps_limits {
+                "kept"
+            } else {
+                "missed"
+            },
+        ]);
+    }
+    table
+}
+
+fn tuning(filter: &FilterReport) -> Table {
+    let columns = "Range of f0|>Worst response error|>With f0 at|>Worst noise|>Segments|>Table";
+    let mut table = Table::new("Tuning", columns);
+    if let Some(tuning) = &filter.tuning {
+        let [low, high] = tuning.f0_hz;
+        table.row(&[
+            &format!("{} to {}", significant(low, 9), hertz(high, 9)),
+            &db(tuning.response_error_db),
+            &hertz(tuning.worst_f0_hz, 4),
+            &dbfs(tuning.noise_dbfs),
+            &tuning.segments.to_string(),
+            &count(tuning.table_bytes, "byte"),
+        ]);
+        table.note = "The other tables describe the filter as it starts, at the spec's f0.".into();
+    }
+    table
+}
+
+fn kernels(filter: &FilterReport) -> Table {
+    let columns = "Biquad|Kernel|Formats|Why not a cheaper one";
+    let mut table = Table::new("Arithmetic", columns);
+    for Kernel {
+        sections,
+        name,
+        formats,
+        reason,
+    } in &filter.kernels
+    {
+        let place = match sections[..] {
+            [first, .., last] => format!("{} to {}", first + 1, last + 1),
+            _ => (sections[0] + 1).to_string(),
+        };
+        table.row(&[&place, name, formats, reason.as_deref().unwrap_or(NONE)]);
+    }
+    table
+}
+
+fn achieved(preset: &PresetReport) -> Table {
+    let mut table = Table::new("Ideal and built", "Section|Quantity|>Ideal|>Built");
+    let mut previous = None;
+    for feature in &preset.features {
+        let label = match feature.quantity {
+            Quantity::F0Hz => "f0",
+            Quantity::FLowHz => "Lower edge",
+            Quantity::FHighHz => "Upper edge",
+            Quantity::BandwidthHz => "Bandwidth",
+            Quantity::Q => "Q",
+            Quantity::DepthDb => "Notch depth",
+            Quantity::GainDb => "Filter's gain at f0",
+        };
+        let Pair { ideal, built } = feature.values.map(|&value| match feature.quantity {
+            Quantity::DepthDb if value == f64::INFINITY => "infinite".to_owned(),
+            Quantity::DepthDb => db(value),
+            Quantity::GainDb => fixed(value, 4, " dB"),
+            Quantity::Q => significant(value, 6),
+            _ => hertz(value, 7),
+        });
+        let section = match previous.replace(feature.spec_section) == Some(feature.spec_section) {
+            true => String::new(),
+            false => section_name(preset, Some(feature.spec_section)),
+        };
+        table.row(&[&section, label, &ideal, &built]);
+    }
+    let dc = preset.dc_gain.map(|&gain| significant(gain, 7));
+    table.row(&["Whole filter", "DC gain", &dc.ideal, &dc.built]);
+    table
+}
+
+/// Such as "2: peaking".
+fn section_name(preset: &PresetReport, index: Option<usize>) -> String {
+    index.map_or("unused".to_owned(), |index| {
+        let kind = preset.written[index].split(',').next().unwrap_or_default();
+        format!("{}: {kind}", index + 1)
+    })
+}
+
+fn measured(preset: &PresetReport, format: Format) -> Table {
+    let mut table = Table::new("Running the kernel", "Test|>Expected|>Measured");
+    let run = &preset.measured;
+    let predicted = or_none(run.predicted_noise_dbfs, dbfs);
+    table.row(&[
+        &format!(
+            "Rounding noise, on white noise of {}",
+            dbfs(run.noise_input_dbfs)
+        ),
+        &predicted,
+        &dbfs(run.noise_dbfs),
+    ]);
+    let step = run.step_output.map(|&y| level(y, format));
+    let state = if run.settles { "Settled" } else { "Unsettled" };
+    let label = format!("{state} step of {}", level(run.step_input, format));
+    table.row(&[&label, &step.ideal, &step.built]);
+    if let Some(idle) = run.idle_output {
+        let idle = if format.is_fixed() {
+            level(idle, format)
+        } else {
+            significant(idle, 2)
+        };
+        table.row(&[
+            "Peak output in silence, after noise",
+            &level(0.0, format),
+            &idle,
+        ]);
+    }
+    for tone in &run.tones {
+        let ideal = super::response::readings(&preset.transfers, tone.hz, preset.fs).ideal;
+        let gain = |gain_db: f64| {
+            if gain_db > -300.0 {
+                db(gain_db)
+            } else {
+                "none".to_owned()
+            }
+        };
+        let label = format!("Tone left at {}", hertz(tone.hz, 7));
+        table.row(&[&label, &gain(ideal.gain_db), &gain(tone.gain_db)]);
+    }
+    if !run.settles {
+        table.note = format!(
+            "This filter is too slow to settle in the {} samples that a report runs. The step is \
+             compared at the last of them; the idle output and tones are not measured.",
+            run.samples
+        );
+    }
+    table
+}
+
+fn probes(preset: &PresetReport) -> Table {
+    let columns = ">Frequency|Filter|>Gain|>Phase lag|>Phase delay|>Group delay";
+    let mut table = Table::new("At chosen frequencies", columns);
+    for probe in &preset.report_at {
+        let Pair { ideal, built } = &probe.values;
+        for (hz, which, reading) in [(&*hertz(probe.hz, 9), "ideal", ideal), ("", "built", built)] {
+            table.row(&[
+                hz,
+                which,
+                &match reading.gain_db.is_finite() {
+                    true => fixed(reading.gain_db, 3, " dB"),
+                    false => "none".to_owned(),
+                },
+                &fixed(reading.phase_lag_deg, 3, "°"),
+                &seconds(reading.phase_delay_s),
+                &seconds(reading.group_delay_s),
+            ]);
+        }
+    }
+    table
+}
+
+fn biquads(preset: &PresetReport, format: Format) -> Table {
+    let columns = "Biquad|Section|>Pole radius|Output|>Headroom|Words";
+    let mut table = Table::new("Biquads, in running order", columns);
+    for (k, section) in preset.sections.iter().enumerate() {
+        let word = |&word: &f64| significant(word, if format == Format::F32 { 9 } else { 17 });
+        table.row(&[
+            &(k + 1).to_string(),
+            &section_name(preset, section.spec_section),
+            &radius(section.pole_radius),
+            &section.output_format,
+            &or_none(section.headroom_db, db),
+            &section
+                .words
+                .iter()
+                .map(word)
+                .collect::<Vec<_>>()
+                .join(", "),
+        ]);
+    }
+    table.note = format!(
+        "The filter's gain is at most {} for a sine, and {} for any input.",
+        db(preset.peak_gain_db),
+        db(preset.worst_gain_db)
+    );
+    if format.is_fixed() {
+        table.note += " Headroom is what a word has left with a full-scale sine at the input.";
+    }
+    table
+}
+
+fn coefficients(preset: &PresetReport, format: Format) -> Table {
+    let mut table = Table::new("Coefficients", "Biquad|Value|>b0|>b1|>b2|>a1|>a2");
+    let digits = if format == Format::F64 { 17 } else { 12 };
+    for (k, section) in preset.sections.iter().enumerate() {
+        for (number, which, values, digits) in [
+            (&*(k + 1).to_string(), "ideal", section.ideal, digits),
+            ("", "built", section.built, digits),
+            ("", "error", section.error, 2),
+        ] {
+            let [b0, b1, b2, a1, a2] = values.map(|value| significant(value, digits));
+            table.row(&[number, which, &b0, &b1, &b2, &a1, &a2]);
+        }
+    }
+    table.note = "Each biquad amounts to y = b0 x + b1 x1 + b2 x2 - a1 y1 - a2 y2.".to_owned();
+    table
+}

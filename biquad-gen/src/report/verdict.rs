@@ -1,0 +1,143 @@
+//! A report's sentences.
+
+use super::model::{Arithmetic, FilterReport, PresetReport};
+use super::number::{count, db, dbfs, hertz, significant};
+
+/// One figure beside its limit.
+pub struct Headline {
+    pub label: &'static str,
+    pub value: String,
+    pub detail: String,
+    pub is_miss: bool,
+}
+
+impl FilterReport {
+    pub fn verdict(&self) -> &'static str {
+        match (self.errors.keeps_limits, self.arithmetic) {
+            (true, Arithmetic::Generated) => "Keeps its limits",
+            (false, Arithmetic::Generated) => "Misses its limits",
+            (true, Arithmetic::Cmsis) => "Keeps its limits in CMSIS-DSP",
+            (false, Arithmetic::Cmsis) => "Misses its limits in CMSIS-DSP",
+        }
+    }
+
+    /// Such as "q15, 2 biquads, 3 presets".
+    pub fn outline(&self) -> String {
+        let biquads = self.presets.iter().map(|preset| preset.sections.len());
+        let mut parts = vec![
+            self.format.name().to_owned(),
+            count(biquads.max().unwrap_or(0), "biquad"),
+        ];
+        if self.presets.iter().all(|preset| preset.fs == self.fs) {
+            parts.push(format!("fs = {}", hertz(self.fs, 12)));
+        }
+        parts.extend((self.channels > 1).then(|| count(self.channels, "channel")));
+        parts.extend(
+            self.has_presets()
+                .then(|| count(self.presets.len(), "preset")),
+        );
+        parts.extend(self.tuning.as_ref().map(|_| "tunable".to_owned()));
+        parts.join(", ")
+    }
+
+    pub fn has_presets(&self) -> bool {
+        self.presets[0].name.is_some()
+    }
+
+    pub fn headlines(&self) -> Vec<Headline> {
+        let (errors, limits) = (self.errors, self.limits);
+        let place = match (&self.tuning, &self.presets[..]) {
+            (Some(_), _) => "over the tuning range".to_owned(),
+            (None, [only]) => format!("at {}", hertz(only.worst_error_hz, 4)),
+            (None, _) => "in the worst preset".to_owned(),
+        };
+        let noise = match (limits.noise_dbfs, self.arithmetic) {
+            (None, _) => "for a full-scale input; part of the response error".to_owned(),
+            (Some(limit), Arithmetic::Generated) => format!("at most; limit {}", dbfs(limit)),
+            (Some(limit), Arithmetic::Cmsis) => format!("measured; limit {}", dbfs(limit)),
+        };
+        let mut headlines = vec![
+            Headline {
+                label: "Response error",
+                value: db(errors.response_error_db),
+                detail: format!("{place}; limit {}", db(limits.response_error_db)),
+                is_miss: errors.response_error_db > limits.response_error_db,
+            },
+            Headline {
+                label: "Noise",
+                value: dbfs(errors.noise_dbfs),
+                detail: noise,
+                is_miss: limits
+                    .noise_dbfs
+                    .is_some_and(|most| errors.noise_dbfs > most),
+            },
+        ];
+        headlines.extend(errors.error_bound_lsb.map(|lsb| Headline {
+            label: "Proven error",
+            value: bound(lsb),
+            detail: self.condition(),
+            is_miss: false,
+        }));
+        headlines.push(Headline {
+            label: "State",
+            value: count(self.state_bytes, "byte"),
+            detail: match self.arithmetic {
+                Arithmetic::Generated => "on a 32-bit target".to_owned(),
+                Arithmetic::Cmsis => "without the instance struct".to_owned(),
+            },
+            is_miss: false,
+        });
+        headlines
+    }
+
+    fn condition(&self) -> String {
+        let mut text = match self.errors.error_bound_holds_always {
+            Some(true) => "for every input, from rest",
+            _ => "only while nothing clips, from rest",
+        }
+        .to_owned();
+        if self.tuning.is_some() {
+            text += ", until f0 is changed";
+        } else if self.presets.len() > 1 {
+            text += ", without a change of preset";
+        }
+        if let Some(limit) = self.limits.max_error_lsb {
+            text += &format!("; limit {limit} LSB");
+        }
+        text
+    }
+
+    /// What a reader should know before using the filter.
+    pub fn cautions(&self) -> Vec<String> {
+        let mut cautions = Vec::new();
+        let peaks = self.presets.iter().map(|preset| preset.peak_gain_db);
+        let peak = peaks.fold(0.0, f64::max);
+        if self.format.is_fixed() && peak >= 0.05 {
+            cautions.push(format!(
+                "The gain peaks at +{}, so a sine above {} can overload the output.",
+                db(peak),
+                dbfs(-peak)
+            ));
+        }
+        if self.arithmetic == Arithmetic::Cmsis && self.format == crate::spec::Format::Q31 {
+            cautions.push("CMSIS-DSP's q31 kernels wrap on overload.".to_owned());
+        }
+        cautions
+    }
+}
+
+pub fn bound(lsb: f64) -> String {
+    format!("{} LSB", significant(lsb, 15))
+}
+
+impl PresetReport {
+    /// The spec's sections, or as many as make a short paragraph.
+    pub fn design(&self) -> Vec<String> {
+        const MOST: usize = 12;
+        let mut lines: Vec<String> = self.written.iter().take(MOST).cloned().collect();
+        if self.written.len() > MOST {
+            lines.push(format!("and {} more", self.written.len() - MOST));
+        }
+        lines
+    }
+}
