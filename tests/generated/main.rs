@@ -1,0 +1,7 @@
+//! Generated C and Rust, compiled and run on the host.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod bits;
+mod style;

@@ -1,0 +1,217 @@
+//! A set of filters, the sources that run them, and the verdict on what those print.
+
+use std::fmt::Write;
+use std::fs;
+use std::path::Path;
+use std::sync::LazyLock;
+
+use biquad_gen::internal::{self, Built, File, Spec};
+
+use super::script::{self, Encoding, LONGEST_BLOCK, Step};
+use super::tools::{repository, write};
+
+pub static CORPUS: LazyLock<Suite> = LazyLock::new(|| Suite::new(include_str!("corpus.toml")));
+
+/// Whose code the driver calls.
+#[derive(Clone, Copy)]
+pub enum Language {
+    C,
+    Rust,
+    /// C and Rust take turns with one state.
+    Both,
+}
+
+pub struct Suite {
+    pub filters: Vec<Built>,
+}
+
+pub fn spec(text: &str) -> Spec {
+    let file = File {
+        name: "filters.toml".into(),
+        bytes: text.into(),
+    };
+    Spec::from_toml(file, &mut |_| Err("no imports here".into()))
+}
+
+impl Suite {
+    pub fn new(text: &str) -> Self {
+        let mut spec = spec(text);
+        let filters = spec.build();
+        spec.verdict().unwrap_or_else(|error| panic!("{error}"));
+        Self { filters }
+    }
+
+    pub fn only(&self, keep: impl Fn(&Built) -> bool) -> Self {
+        let filters: Vec<_> = self.filters.iter().filter(|f| keep(f)).cloned().collect();
+        assert!(!filters.is_empty());
+        Self { filters }
+    }
+
+    pub fn header(&self) -> String {
+        internal::c(&self.filters, &spec("").origin())
+    }
+
+    pub fn module(&self) -> String {
+        internal::rust(&self.filters, &spec("").origin())
+    }
+
+    /// Writes filters.h, and adapter.c, which uses all of it.
+    pub fn write_c(&self, folder: &Path) {
+        let mut text = String::from("#include \"filters.h\"\n#include \"adapter.h\"\n\n");
+        for filter in &self.filters {
+            let name = &filter.spec.name.snake;
+            let sample = c_type(Encoding::of_samples(filter), "int");
+            let shape = ["MONO", "FRAMES"][usize::from(filter.spec.channels > 1)];
+            writeln!(text, "{shape}({name}, {sample})").unwrap();
+            let has_settings = script::settings(filter).is_some();
+            if filter.spec.tune.is_some() {
+                let request = c_type(Encoding::of_settings(filter), "uint");
+                writeln!(text, "TUNED({name}, {request})").unwrap();
+            } else if has_settings {
+                writeln!(text, "PRESETS({name})").unwrap();
+            }
+            let optional = |has: bool, function| match has {
+                true => format!("{name}_{function}"),
+                false => "NULL".into(),
+            };
+            let set = optional(has_settings, "set");
+            let self_test = optional(filter.spec.self_test, "self_test");
+            writeln!(text, "FILTER({name}, {sample}, {set}, {self_test})").unwrap();
+        }
+        write(folder, "filters.h", &self.header());
+        write(folder, "adapter.c", &text);
+        write(folder, "adapter.h", include_str!("adapter.h"));
+        write(folder, "driver.h", include_str!("driver.h"));
+    }
+
+    /// Writes a crate that builds to libadapter.a.
+    pub fn write_rust(&self, folder: &Path) {
+        let manifest = format!(
+            "[workspace]\n\
+             [package]\nname = 'adapter'\nedition = '2024'\n\
+             [lib]\npath = 'adapter.rs'\ncrate-type = ['staticlib']\n\
+             [features]\nno_panic = []\n\
+             [dependencies]\nbiquad-runtime.path = {:?}\n",
+            repository("biquad-runtime")
+        );
+        let entries: String = self.filters.iter().map(rust_entry).collect();
+        write(folder, "Cargo.toml", &manifest);
+        write(folder, "filters.rs", &self.module());
+        write(folder, "entries.rs", &entries);
+        write(folder, "adapter.rs", include_str!("adapter.rs"));
+    }
+
+    /// Writes driver.c, and board.c from the folder of boards.
+    pub fn write_driver(&self, folder: &Path, language: Language, board: &str) {
+        let [first, second] = match language {
+            Language::C => ["c", "c"],
+            Language::Rust => ["rust", "rust"],
+            Language::Both => ["c", "rust"],
+        };
+        let words =
+            |bytes: fn(&Built) -> usize| self.filters.iter().map(bytes).max().unwrap().div_ceil(8);
+        let mut text = format!(
+            "enum {{ STATE_WORDS = {}, BUFFER_WORDS = {} }};\n",
+            words(|filter| filter.kernel.state_bytes()),
+            words(|filter| {
+                (usize::from(LONGEST_BLOCK) * filter.spec.channels + 2)
+                    * filter.kernel.sample.bytes()
+            }),
+        );
+        text += "static const struct step script[] = {\n";
+        for (_, steps) in script::phases() {
+            for Step(op, count, skew) in steps {
+                writeln!(text, "    {{{}, {count}, {skew}}},", op as u8).unwrap();
+            }
+        }
+        text += "};\n";
+        let mut subjects = String::new();
+        for filter in &self.filters {
+            let (name, channels) = (&filter.spec.name.snake, filter.spec.channels);
+            let Encoding { width, is_float } = Encoding::of_samples(filter);
+            let settings = script::settings(filter).map_or("NULL".into(), |settings| {
+                let bits = |value| format!("{:#x}", Encoding::of_settings(filter).bits(value));
+                format!("(const uint64_t[]){{{}}}", settings.map(bits).join(", "))
+            });
+            text += &format!("extern const struct filter {first}_{name}, {second}_{name};\n");
+            subjects += &format!(
+                "    {{\"{name}\", {{&{first}_{name}, &{second}_{name}}}, \
+                 {width}, {is_float}, {channels}, {settings}}},\n"
+            );
+        }
+        text += &format!("static const struct subject subjects[] = {{\n{subjects}}};\n");
+        let board = repository(&format!("tests/support/boards/{board}.c"));
+        write(folder, "board.c", &fs::read_to_string(board).unwrap());
+        write(folder, "subjects.h", &text);
+        write(folder, "driver.c", include_str!("driver.c"));
+        write(folder, "driver.h", include_str!("driver.h"));
+    }
+
+    /// How the driver's output departs from the interpreter's: a line for each filter that does.
+    /// Sizes may be smaller where types are not `aligned`.
+    pub fn faults(&self, printed: &str, aligned: bool) -> Vec<String> {
+        let fault = |filter: &Built| {
+            let mut lines = printed.lines().map(str::split_whitespace);
+            let name = &*filter.spec.name.snake;
+            let line = lines.find_map(|mut words| (words.next() == Some(name)).then_some(words));
+            let number = |word| u32::from_str_radix(word, 16).ok();
+            let numbers: Vec<u32> = line.into_iter().flatten().map_while(number).collect();
+            let [first, second, self_test, digests @ ..] = &numbers[..] else {
+                return Some("did not run".to_string());
+            };
+            let bytes = filter.kernel.state_bytes() as u32;
+            if first != second || *first > bytes || (aligned && *first != bytes) {
+                return Some(format!("has states of {first} and {second} bytes"));
+            }
+            let expected = script::interpret(filter);
+            let wrong = (0..expected.len()).find(|&at| digests.get(at) != Some(&expected[at]));
+            let wrong = wrong.map(|at| format!("differs first in `{}`", script::phases()[at].0));
+            let failed = (*self_test != 1).then(|| "fails its self-test".to_string());
+            failed
+                .into_iter()
+                .chain(wrong)
+                .reduce(|p, q| p + " and " + &q)
+        };
+        let described = |filter| fault(filter).map(|what| format!("{what}: {}", filter.summary()));
+        self.filters.iter().filter_map(described).collect()
+    }
+
+    #[track_caller]
+    pub fn judge(&self, folder: &Path, printed: &str) {
+        let faults = self.faults(printed, true);
+        assert!(faults.is_empty(), "in {folder:?}\n{}", faults.join("\n"));
+    }
+}
+
+fn c_type(encoding: Encoding, integer: &str) -> String {
+    match (encoding.is_float, encoding.width) {
+        (true, 4) => "float".into(),
+        (true, _) => "double".into(),
+        (false, width) => format!("{integer}{}_t", 8 * width),
+    }
+}
+
+fn rust_entry(filter: &Built) -> String {
+    let (name, ty) = (&filter.spec.name.snake, &filter.spec.name.camel);
+    let prime_channel = match filter.spec.channels {
+        1 => "|f, _, x| f.prime(x)".to_string(),
+        channels => format!("|f, channel, x| f.prime_channel(channel % {channels}, x)"),
+    };
+    let presets = filter.spec.presets.iter().flat_map(|preset| &preset.name);
+    let arms: String = presets
+        .enumerate()
+        .map(|(index, preset)| format!("{index} => f.select({ty}Preset::{}), ", preset.camel))
+        .collect();
+    let set = if filter.spec.tune.is_some() {
+        "|f, f0| f.set_f0(f0)".to_string()
+    } else if arms.is_empty() {
+        "|_, ()| {}".to_string()
+    } else {
+        format!("|f, index: u8| match index {{ {arms}_ => {{}} }}")
+    };
+    let self_test = match filter.spec.self_test {
+        true => format!("cfg!(feature = \"no_panic\") || {ty}::self_test()"),
+        false => "true".to_string(),
+    };
+    format!("entry!(rust_{name}, {ty}, {prime_channel}, {set}, {self_test});\n")
+}
