@@ -1,0 +1,25 @@
+/* Entry points round a generated filter. The build defines SAMPLE, and REQUEST if it has `tune`. */
+#include "filter.h"
+
+filter_state state;
+
+void block(const SAMPLE *in, SAMPLE *out, size_t n)
+{
+    filter_process_block(&state, in, out, n);
+}
+
+void single(const SAMPLE *in, SAMPLE *out)
+{
+#ifdef FILTER_CHANNELS
+    filter_process_frame(&state, in, out);
+#else
+    *out = filter_process(&state, *in);
+#endif
+}
+
+#ifdef REQUEST
+void retune(const REQUEST *f0)
+{
+    filter_set_f0(&state, *f0);
+}
+#endif

@@ -1,0 +1,91 @@
+"""Measures generated filters beside their peers. With no arguments, rewrites docs/performance.md.
+
+Anything else only prints, unless --write is given. ELF files stay in target/bench/elf, and their
+sources in target/bench/src. $BIQUAD_GEN names a generator to use in place of a release build.
+"""
+
+import argparse
+import sys
+import time
+from collections.abc import Callable, Collection
+from pathlib import Path
+
+from .build import TOOLS
+from .cores import CORES
+from .formats import FORMATS
+from .sections import accuracy, channels, cycles, generation, machine, retune, size
+from .selection import Selection
+from .tables import Table, rewrite
+from .tools import ROOT, WORK, Failure
+
+SECTIONS: dict[str, Callable[[Selection], list[Table]]] = {
+    "machine": machine.tables,
+    "accuracy": accuracy.tables,
+    "cycles": cycles.tables,
+    "size": size.tables,
+    "channels": channels.tables,
+    "retune": retune.tables,
+    "generation": generation.tables,
+}
+AXES: dict[str, Collection[str]] = {
+    "core": CORES,
+    "format": FORMATS,
+    "precision": ("plain", "auto"),
+    "tool": TOOLS,
+}
+
+
+def _some_of(choices: Collection[str]) -> Callable[[str], list[str]]:
+    def parse(text: str) -> list[str]:
+        words = text.split(",")
+        if unknown := [word for word in words if word not in choices]:
+            raise argparse.ArgumentTypeError(f"{unknown[0]!r} is not one of {', '.join(choices)}")
+        return [choice for choice in choices if choice in words]
+
+    return parse
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
+    add = parser.add_argument
+    add("sections", nargs="?", type=_some_of(SECTIONS), help=f"some of {','.join(SECTIONS)}")
+    for axis, choices in AXES.items():
+        add(f"--{axis}", type=_some_of(choices), help=f"some of {','.join(choices)}")
+    add("--workload", metavar="TEXT,...", help="filters whose names contain one of these")
+    add("--file", type=Path, help="other filters for cycles, channels and accuracy")
+    add("--no-peers", action="store_true", help="in cycles, measure only generated code")
+    add("--write", action="store_true", help="rewrite the tables of these whole sections")
+    return parser
+
+
+def main() -> None:
+    parser = _parser()
+    options = parser.parse_args()
+    narrowing = [*AXES, "workload", "file", "no_peers"]
+    if options.write and any(getattr(options, name) for name in narrowing):
+        parser.error("--write takes whole sections only")
+    cores, formats, precisions, tools = (getattr(options, a) or list(AXES[a]) for a in AXES)
+    workloads = options.workload.split(",") if options.workload else []
+    selection = Selection(
+        cores, formats, precisions, tools, workloads, options.file, not options.no_peers
+    )
+    WORK.mkdir(parents=True, exist_ok=True)
+    measured = False
+    for section in options.sections or SECTIONS:
+        start = time.monotonic()
+        tables = [table for table in SECTIONS[section](selection) if table.rows]
+        for table in tables:
+            print(f"{table.name}\n{table.markdown(padded=True)}", flush=True)
+            measured = True
+        if options.write or len(sys.argv) == 1:
+            rewrite(ROOT / "docs/performance.md", tables)
+        print(f"{section} took {time.monotonic() - start:.0f} s", file=sys.stderr)
+    if not measured:
+        raise Failure("nothing matches this selection")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except (Failure, OSError) as failure:
+        sys.exit(f"error: {failure}")

@@ -1,0 +1,175 @@
+"""Cycles, flash and RAM of the workloads, beside CMSIS-DSP, idsp and biquad."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
+from statistics import geometric_mean
+
+from .. import cmsis, crates, generated, ideal, limits
+from ..build import TOOLS, Build
+from ..cores import CORES
+from ..figures import Figures, measure
+from ..formats import FORMATS, Q31, Format
+from ..program import Program
+from ..selection import Selection
+from ..tables import Table, marked
+from ..tools import BENCH, generator, in_parallel
+
+# The least speed-up over CMSIS-DSP: block, single call.
+TARGETS = {
+    ("plain", "m4f", "q15"): (1.8, 2.2),
+    ("plain", "m4f", "q31"): (1.3, 2.4),
+    ("plain", "m4f", "f32"): (1.25, 2.0),
+    ("plain", "m0plus", "q15"): (2.3, 4.0),
+    ("plain", "m0plus", "q31"): (2.0, 2.4),
+    ("auto", "m4f", "q15"): (1.3, 2.5),
+    ("auto", "m4f", "q31"): (1.3, 2.4),
+    ("auto", "m4f", "f32"): (1.25, 2.0),
+    ("auto", "m0plus", "q15"): (6.0, 6.0),
+    ("auto", "m0plus", "q31"): (2.0, 2.4),
+}
+RUST_OVER_C = 1.1
+CRATES = ("idsp", "biquad")
+# The CMSIS-DSP column that each of ours is compared with.
+RIVALS = {"gcc": "CMSIS GCC", "clang": "CMSIS Clang", "rust": "CMSIS GCC"}
+
+Group = tuple[str, str, str]
+
+
+@dataclass
+class Row:
+    group: Group
+    workload: str
+    columns: dict[str, Figures]
+    kernel: str
+
+
+def _rivals(name: str, sos: ideal.Sos, format: Format, precision: str) -> list[Program]:
+    if precision == "plain":
+        return [cmsis.program(name, sos, kernel) for kernel in cmsis.kernels(format)]
+    kernels = cmsis.kernels(format) if format.is_float else cmsis.kernels(format, Q31)
+    programs = [cmsis.program(name, sos, kernel) for kernel in kernels]
+    accurate = [p for p in programs if limits.judge(p, sos, format) != limits.Verdict.MISSED]
+    return accurate or (programs if format.is_float else [cmsis.program(name, sos, cmsis.WIDEST)])
+
+
+def _entrants(
+    selection: Selection, case: tuple[str, str, tuple[str, ideal.Spec]]
+) -> dict[str, list[Build]]:
+    """The builds that compete for each column, still without a core."""
+    precision, format, (name, spec) = case
+    keys = {**spec, "format": format, "precision": precision}
+    ours = generated.program(f"{format}-{precision}-{name}", keys)
+    columns = {TOOLS[tool]: [Build(ours, "", tool)] for tool in selection.tools}
+    if not selection.peers:
+        return columns
+    sos = ideal.design(spec)
+    rivals = _rivals(name, sos, ours.format, precision)
+    for tool in selection.tools:
+        columns[RIVALS[tool]] = [
+            Build(rival, "", "clang" if tool == "clang" else "gcc", flags, variant)
+            for rival, (variant, flags) in product(rivals, cmsis.FLAGS.items())
+        ]
+    for crate in CRATES if "rust" in selection.tools else ():
+        columns[crate] = [
+            Build(p, "", "rust") for p in crates.programs(name, sos, ours.format, crate)
+        ]
+    return columns
+
+
+def _rows(selection: Selection) -> list[Row]:
+    workloads = selection.among(ideal.load(selection.file or BENCH / "workloads.toml"))
+    cases = list(product(selection.precisions, selection.formats, workloads.items()))
+    generator()
+    entrants = in_parallel(partial(_entrants, selection), cases)
+    fields = [
+        ((precision, core, format), name, column, [replace(build, core=core) for build in builds])
+        for core in selection.cores
+        for (precision, format, (name, _)), columns in zip(cases, entrants, strict=True)
+        for column, builds in columns.items()
+        if builds
+    ]
+    figures = measure(build for *_, builds in fields for build in builds)
+    rows: dict[tuple[Group, str], Row] = {}
+    for group, name, column, builds in fields:
+        row = rows.setdefault((group, name), Row(group, name, {}, ""))
+        best = min(builds, key=lambda build: figures[build].block)
+        single = min(figures[build].single for build in builds)
+        row.columns[column] = replace(figures[best], single=single)
+        if column in RIVALS.values() and not row.kernel:
+            row.kernel = best.program.name.rpartition("-")[2]
+    return sorted(rows.values(), key=lambda row: selection.precisions.index(row.group[0]))
+
+
+def _label(group: Group) -> str:
+    precision, core, format = group
+    return f"{precision} {CORES[core].label} {format}"
+
+
+def _ratios(rows: list[Row], top: str, bottom: str) -> list[list[float]]:
+    """Block ratios and single-call ratios, or nothing if a column is absent."""
+    if not {top, bottom} <= rows[0].columns.keys():
+        return []
+    pairs = [(row.columns[top], row.columns[bottom]) for row in rows]
+    return [[a.block / b.block for a, b in pairs], [a.single / b.single for a, b in pairs]]
+
+
+def _speedups(groups: dict[Group, list[Row]], tools: list[str]) -> Table:
+    lines = []
+    for group, rows in groups.items():
+        target = TARGETS.get(group)
+        line = [_label(group), f"{target[0]} / {target[1]}" if target else ""]
+        for tool in tools:
+            means = map(geometric_mean, _ratios(rows, RIVALS[tool], TOOLS[tool]))
+            goals = zip(means, target or (0, 0), strict=False)
+            line.append(" / ".join(marked(f"{mean:.2f}", mean >= goal) for mean, goal in goals))
+        lines.append(line)
+    return Table("speedup", ["", "Target", *(TOOLS[tool] for tool in tools)], lines)
+
+
+def _rust(groups: dict[Group, list[Row]]) -> Table:
+    lines = []
+    for group, rows in groups.items():
+        over_c = _ratios(rows, "Rust", "GCC")
+        cells = [
+            [marked(f"{r:.2f}", r <= RUST_OVER_C) for r in map(geometric_mean, over_c)],
+            [marked(f"{r:.2f}", r <= RUST_OVER_C) for r in map(max, over_c)],
+        ]
+        for crate in CRATES:
+            cells.append(
+                [marked(f"{r:.2f}", r > 1) for r in map(min, _ratios(rows, crate, "Rust"))]
+            )
+        lines.append([_label(group), *map(" / ".join, cells)])
+    header = ["", "Rust ÷ C, mean", "Rust ÷ C, worst", *(f"{c} ÷ Rust, worst" for c in CRATES)]
+    return Table("rust", header, lines)
+
+
+def _floor(row: Row) -> list[str]:
+    _, core, format = row.group
+    if core == "m0plus" and FORMATS[format].is_float:
+        return ["", ""]
+    ours = next(iter(row.columns.values()))
+    # One load and one store a sample; on the M4F each can move two q15 samples.
+    transfers = 4 if core == "m0plus" else 1 if format == "q15" else 2
+    counts = f"{ours.multiplies:.1f}, {ours.loads:.1f}, {ours.stores:.1f}"
+    return [counts, f"{ours.multiplies + ours.float_adds + transfers:.1f}"]
+
+
+def tables(selection: Selection) -> list[Table]:
+    rows = _rows(selection)
+    groups: defaultdict[Group, list[Row]] = defaultdict(list)
+    names = dict.fromkeys(name for row in rows for name in row.columns)
+    cycles, memory = [], []
+    for row in rows:
+        groups[row.group].append(row)
+        label, found = f"{_label(row.group)} {row.workload}", list(map(row.columns.get, names))
+        speeds = [f"{f.block:.1f} / {f.single:.0f}" if f else "" for f in found]
+        cycles.append([label, *_floor(row), *speeds, row.kernel])
+        memory.append([label, *(f"{f.flash} / {f.ram}+{f.stack}" if f else "" for f in found)])
+    return [
+        Table("memory", ["", *names], memory),
+        Table("cycles", ["", "Mul, load, store", "Floor", *names, "CMSIS kernel"], cycles),
+        *([_rust(groups)] if "rust" in selection.tools else []),
+        *([_speedups(groups, selection.tools)] if selection.peers else []),
+    ]

@@ -1,0 +1,100 @@
+"""What generating costs on this machine: the command, and the build of a macro's user."""
+
+import shutil
+import time
+from itertools import cycle
+from pathlib import Path
+
+import tomli_w
+
+from .. import ideal
+from ..formats import FORMATS
+from ..selection import Selection
+from ..tables import Table, marked
+from ..tools import BENCH, ROOT, WORK, generator, run, write
+
+FOLDER = WORK / "generation"
+REPEATS = 3
+MACRO_FILTERS = 28
+USE = """
+pub fn use{n}(filter: &mut Filter{n}, samples: &mut [{sample}]) {{
+    samples[0] = filter.process(samples[0]);
+    filter.process_in_place(samples);
+}}
+"""
+
+
+def _typical(count: int) -> dict[str, ideal.Spec]:
+    """The field filters in turn, through the formats, each at a sample rate of its own."""
+    field = ideal.load(BENCH / "field.toml").values()
+    return {
+        f"filter{n}": {**spec, "format": format, "fs": spec["fs"] * (1 + n / 10_000)}
+        for n, spec, format in zip(range(count), cycle(field), cycle(FORMATS))
+    }
+
+
+def _seconds(*words: str | Path, cwd: Path) -> float:
+    start = time.perf_counter()
+    run(*words, cwd=cwd)
+    return time.perf_counter() - start
+
+
+def _command(count: int) -> tuple[float, float]:
+    """Seconds and megabytes to write C and Rust."""
+    spec = write(FOLDER / f"typical{count}.toml", tomli_w.dumps({"filter": _typical(count)}))
+    # A child of this process would start with Python's memory as its peak; one of time's does not.
+    timed: list[str | Path] = ["time", "--format=%M", "--output=peak", generator()]
+    timed += [spec, "--quiet", "--emit", "c,rust", "--out-dir", "out"]
+    seconds = min(_seconds(*timed, cwd=FOLDER) for _ in range(REPEATS))
+    return seconds, int((FOLDER / "peak").read_text()) * 1024 / 1e6
+
+
+def _user(count: int) -> Path:
+    folder, filters = FOLDER / "user", _typical(count)
+    crates = ("biquad-macros", "biquad-runtime")
+    manifest = {
+        "package": {"name": "user", "edition": "2024"},
+        "dependencies": {crate: {"path": str(ROOT / crate)} for crate in crates},
+        "profile": {"dev": {"package": {"user": {"incremental": False}}}},
+        "workspace": {},
+    }
+    write(folder / "Cargo.toml", tomli_w.dumps(manifest))
+    write(folder / "filters.toml", tomli_w.dumps({"filter": filters}))
+    source = '#![no_std]\nbiquad_macros::include_filters!("filters.toml");\n'
+    for n, spec in enumerate(filters.values()):
+        source += USE.format(n=n, sample=FORMATS[spec["format"]].rust)
+    write(folder / "src/lib.rs", source)
+    return folder
+
+
+def _build(folder: Path) -> float:
+    (folder / "src/lib.rs").touch()
+    return _seconds("cargo", "build", "--offline", "--jobs=2", "--target-dir=target", cwd=folder)
+
+
+def _macro() -> tuple[float, float]:
+    """Seconds for a cold build with one filter, and for each further filter."""
+    folder = _user(1)
+    shutil.rmtree(folder / "target", ignore_errors=True)
+    shutil.copyfile(ROOT / "Cargo.lock", folder / "Cargo.lock")
+    run("cargo", "fetch", cwd=folder)
+    cold = _build(folder)
+    one, many = (min(_build(_user(n)) for _ in range(REPEATS)) for n in (1, 1 + MACRO_FILTERS))
+    return cold, (many - one) / MACRO_FILTERS
+
+
+def _row(what: str, value: float, unit: str, limit: float) -> list[str]:
+    return [what, marked(f"{value:.3g} {unit}", value < limit), f"{limit} {unit}"]
+
+
+def tables(selection: Selection) -> list[Table]:
+    rows = []
+    for count in selection.among({"cli100": 100, "cli1000": 1000}).values():
+        seconds, megabytes = _command(count)
+        rows.append(_row(f"Command, {count:,} filters: time", seconds, "s", count // 100))
+        rows.append(_row(f"Command, {count:,} filters: peak memory", megabytes, "MB", count))
+    if selection.among({"macro": None}):
+        cold, each = _macro()
+        rows.append(_row("Macro: a filter's share of a debug build", 1000 * each, "ms", 50))
+        rows.append(_row("Macro: cold debug build, two jobs", cold, "s", 25))
+    return [Table("generation", ["", "Measured", "Limit"], rows)]

@@ -1,0 +1,48 @@
+"""Flash for 1, 10 and 64 sections, beside CMSIS-DSP's smallest kernel with its table."""
+
+from itertools import product
+
+import numpy as np
+
+from .. import cmsis, generated, ideal
+from ..build import TOOLS, Build
+from ..cores import CORES
+from ..figures import measure
+from ..selection import Selection
+from ..tables import Table, marked
+
+# Enough to check the output; cycles do not matter here.
+FRAMES = 9
+
+
+def _equalizer(bands: int) -> ideal.Spec:
+    sections = [
+        {"type": "peaking", "f0": round(f0), "gain_db": 1.5 if band % 2 else -2, "q": 2}
+        for band, f0 in enumerate(np.geomspace(1000, 16000, bands).tolist())
+    ]
+    return {"fs": 48000, "sections": sections}
+
+
+def tables(selection: Selection) -> list[Table]:
+    cases = selection.among({f"eq{bands}": bands for bands in (1, 10, 64)})
+    fields = []
+    for (name, bands), precision, format in product(
+        cases.items(), selection.precisions, selection.formats
+    ):
+        spec = {**_equalizer(bands), "format": format, "precision": precision}
+        ours, sos = generated.program(f"size-{format}-{precision}-{name}", spec), ideal.design(spec)
+        rivals = [cmsis.program(f"size-{name}", sos, k) for k in cmsis.kernels(ours.format)]
+        for core in selection.cores:
+            small = [Build(ours, core, t, small=True, frames=FRAMES) for t in selection.tools]
+            theirs = [Build(rival, core, "gcc", small=True, frames=FRAMES) for rival in rivals]
+            label = f"{precision} {CORES[core].label} {format}"
+            fields.append((label, bands, small, theirs, Build(ours, core, "gcc", frames=FRAMES)))
+    figures = measure(b for *_, small, theirs, fast in fields for b in (*small, *theirs, fast))
+    rows = []
+    for label, bands, small, theirs, fast in fields:
+        least = min(figures[build].flash for build in theirs)
+        sizes = [figures[build].flash for build in small]
+        cells = [marked(str(size), bands > 1 or size < least) for size in sizes]
+        rows.append([label, str(bands), *cells, str(least), str(figures[fast].flash)])
+    ours_header = [f"{TOOLS[tool]} -Os" for tool in selection.tools]
+    return [Table("size", ["", "Sections", *ours_header, "CMSIS GCC -Os", "GCC -O2"], rows)]

@@ -1,0 +1,36 @@
+"""Markdown tables, and their marked places in a page."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from .tools import Failure, write
+
+
+@dataclass
+class Table:
+    name: str
+    header: list[str]
+    rows: list[list[str]]
+
+    def markdown(self, padded: bool = False) -> str:
+        lines = [self.header, ["---"] * len(self.header), *self.rows]
+        if padded:
+            widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+            lines = [list(map(str.rjust, line, widths)) for line in lines]
+        return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def marked(text: str, met: bool) -> str:
+    return text if met else f"{text} ✗"
+
+
+def rewrite(page: Path, tables: list[Table]) -> None:
+    text = page.read_text()
+    for table in tables:
+        start, end = f"<!-- table {table.name} -->\n", "<!-- end -->"
+        place = re.search(f"{start}(.*?){end}", text, re.DOTALL)
+        if not place:
+            raise Failure(f"{page} needs the lines {start.strip()} and {end}")
+        text = f"{text[: place.start(1)]}\n{table.markdown()}\n{text[place.end(1) :]}"
+    write(page, text)
