@@ -60,7 +60,7 @@ fn export(text: &str) -> (String, Vec<Diagnostic>) {
 #[test]
 fn q31_gets_wide_state_only_where_the_noise_needs_it() {
     let filters = filters(SPEC);
-    let function = |index: usize| figures(&filters[index]).remove(0).unwrap().function;
+    let function = |index: usize| figures(&filters[index]).remove(0).unwrap().1.function;
     assert_eq!(function(2), "arm_biquad_cascade_df1_q31");
     assert_eq!(function(3), "arm_biquad_cas_df1_32x64_q31");
 }
@@ -68,7 +68,7 @@ fn q31_gets_wide_state_only_where_the_noise_needs_it() {
 #[test]
 fn the_noise_of_a_pure_gain_is_that_of_flooring() {
     let gain = "[filter.g]\nfs = 1\nformat = 'q15'\ntype = 'raw'\nb = [0.3, 0, 0]\na = [1, 0, 0]";
-    let noise = figures(&filters(gain)[0]).remove(0).unwrap().noise_dbfs;
+    let noise = figures(&filters(gain)[0]).remove(0).unwrap().1.noise_dbfs;
     // Flooring noise errs by 1/√3 LSB rms, and a constant by less than 1 LSB.
     assert!((-95.2..-90.3).contains(&noise), "{noise}");
 }
