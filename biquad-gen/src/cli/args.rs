@@ -11,8 +11,10 @@ const EXAMPLES: &str = "\
 Examples:
   biquad-gen init
   biquad-gen filters.toml --emit c -o filters.h
-  biquad-gen filters.toml --emit c,rust --out-dir generated
+  biquad-gen filters.toml --emit c,rust,report --out-dir generated
   biquad-gen filters.toml --emit c -o filters.h --check
+  biquad-gen filters.toml -o filters.html
+  biquad-gen run filters.toml hum in.wav out.wav
 
 Exit status: 0 done; 1 bad spec, stale output or a failed read or write; 2 bad usage.";
 
@@ -35,6 +37,8 @@ pub enum Command {
         #[arg(default_value = "filters.toml")]
         path: PathBuf,
     },
+    /// Filter a WAV or CSV file with the exact kernel
+    Run(Run),
     /// Print a JSON Schema of the spec, for completion in editors
     Schema,
     /// Print a completion script for a shell
@@ -75,6 +79,44 @@ pub struct Generate {
     /// Also write a Make rule that lists the spec and its imports
     #[arg(long, value_name = "FILE", requires = "place", value_hint = ValueHint::FilePath)]
     pub depfile: Option<PathBuf>,
+
+    /// Print only warnings and errors
+    #[arg(short, long)]
+    pub quiet: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Run {
+    /// The TOML file that describes the filters
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub spec: PathBuf,
+
+    /// The filter to run
+    pub name: String,
+
+    /// WAV, or CSV with a column for each channel; - is standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub input: PathBuf,
+
+    /// A .wav or .csv file for the filter's own samples; - is CSV on standard output
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub output: PathBuf,
+
+    /// Select this preset [default: the first]
+    #[arg(long, value_name = "NAME")]
+    pub preset: Option<String>,
+
+    /// Tune the filter to this frequency first
+    #[arg(long, value_name = "HZ")]
+    pub f0: Option<f64>,
+
+    /// The CSV columns to filter, by heading or from 1, separated by commas [default: all]
+    #[arg(long, value_name = "COLUMN", value_delimiter = ',')]
+    pub columns: Vec<String>,
+
+    /// In CSV, 1.0 is full scale [default in fixed point: raw samples]
+    #[arg(long)]
+    pub normalized: bool,
 
     /// Print only warnings and errors
     #[arg(short, long)]

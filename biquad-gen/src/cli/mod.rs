@@ -5,6 +5,7 @@ mod depfile;
 mod generate;
 mod product;
 mod request;
+mod run;
 
 use std::fmt::Display;
 use std::fs;
@@ -26,6 +27,7 @@ pub fn main() -> ExitCode {
     let args = Args::parse();
     let outcome = match args.command {
         None => generate::run(&args.generate),
+        Some(Command::Run(args)) => run::run(&args),
         Some(Command::Init { path }) => init(&path),
         Some(Command::Schema) => print(schema().as_bytes()),
         Some(Command::Completions { shell }) => {

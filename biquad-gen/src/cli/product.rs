@@ -21,6 +21,8 @@ pub enum Product {
     Report,
     /// The error report, for programs
     Json,
+    /// The error report with plots, as one page
+    Html,
     /// Tables and instances for CMSIS-DSP
     Cmsis,
     /// The ideal design as CSV, in scipy's layout
@@ -57,6 +59,7 @@ impl Product {
             "h" | "hpp" => Some(Self::C),
             "rs" => Some(Self::Rust),
             "md" => Some(Self::Report),
+            "html" => Some(Self::Html),
             "json" => Some(Self::Json),
             "csv" => Some(Self::Sos),
             _ => None,
@@ -69,7 +72,7 @@ impl Product {
     }
 
     pub fn is_report(self) -> bool {
-        matches!(self, Self::Report | Self::Json)
+        matches!(self, Self::Report | Self::Json | Self::Html)
     }
 
     /// What follows the spec's stem in `--out-dir`.
@@ -79,6 +82,7 @@ impl Product {
             Self::Rust => ".rs".into(),
             Self::Report => ".md".into(),
             Self::Json => ".json".into(),
+            Self::Html => ".html".into(),
             Self::Cmsis => "_cmsis.h".into(),
             Self::Sos => ".csv".into(),
             Self::Table => {
@@ -112,6 +116,7 @@ impl Product {
             Self::Rust => emit::rust(built, origin),
             Self::Report => report::markdown(reports, origin),
             Self::Json => report::json(reports),
+            Self::Html => report::html(reports, origin),
             Self::Cmsis => export::cmsis(filters, origin, diagnostics),
             Self::Sos => export::sos(filters, diagnostics),
             Self::Table => export::table(filters, material.layout(), language, origin, diagnostics),

@@ -30,6 +30,11 @@ impl Inputs {
         Spec::from_tree(tree, source, &mut |name| self.import(folder, name))
     }
 
+    /// Without links, and only of the files that exist.
+    pub(super) fn real_paths(&self) -> Vec<PathBuf> {
+        self.paths.iter().flat_map(fs::canonicalize).collect()
+    }
+
     fn import(&mut self, folder: &Path, name: &str) -> Result<File, String> {
         // A spec that was written on Windows must build elsewhere too.
         let path = folder.join(name.replace('\\', "/"));

@@ -30,17 +30,14 @@ impl Output {
 
 /// Writes the outputs that differ from what is there, or none of them.
 pub fn write_all(outputs: &[Output], inputs: &Inputs) -> Result<(), Error> {
-    let read: Vec<_> = inputs.paths.iter().flat_map(fs::canonicalize).collect();
+    let read = inputs.real_paths();
     let mut files: Vec<(&Output, PathBuf)> = Vec::new();
     let mut streams = Vec::new();
     for output in outputs {
-        let Some(place) = resolve(&output.path).map_err(|why| output.error(why))? else {
+        let Some(place) = destination(&output.path, &read)? else {
             streams.push(output);
             continue;
         };
-        if read.contains(&place) {
-            return Err(output.error("it is one of the inputs; choose another path"));
-        }
         if files
             .iter()
             .any(|(_, other)| other.starts_with(&place) || place.starts_with(other))
@@ -65,9 +62,21 @@ pub fn write_all(outputs: &[Output], inputs: &Inputs) -> Result<(), Error> {
     for ((output, place), staged) in files.iter().zip(&stage.files) {
         fs::rename(staged, place).map_err(|why| output.error(why))?;
     }
-    stage.files.clear();
-    stage.folders.clear();
+    stage.keep();
     Ok(())
+}
+
+/// As [`resolve`], but refuses a file among those `read`.
+pub(super) fn destination(path: &Path, read: &[PathBuf]) -> Result<Option<PathBuf>, Error> {
+    let place = resolve(path).map_err(|why| Error::file("write", path, why))?;
+    if place.as_ref().is_some_and(|place| read.contains(place)) {
+        return Err(Error::file(
+            "write",
+            path,
+            "it is one of the inputs; choose another path",
+        ));
+    }
+    Ok(place)
 }
 
 /// The regular file, existing or not, that `path` leads to through any links. Nothing for a
@@ -114,13 +123,27 @@ fn real_folder(folder: &Path) -> PathBuf {
 
 /// Temporary files and new folders, which are removed if they are still listed at the end.
 #[derive(Default)]
-struct Stage {
-    files: Vec<PathBuf>,
+pub(super) struct Stage {
+    pub files: Vec<PathBuf>,
     folders: Vec<PathBuf>,
 }
 
 impl Stage {
     fn add(&mut self, place: &Path, text: &str) -> io::Result<()> {
+        let mut file = self.create(place)?;
+        file.write_all(text.as_bytes())?;
+        // Some file systems report a full disk only now.
+        file.sync_all()
+    }
+
+    /// Once the files have been moved.
+    pub fn keep(&mut self) {
+        self.files.clear();
+        self.folders.clear();
+    }
+
+    /// An empty file beside `place`, with its permissions.
+    pub fn create(&mut self, place: &Path) -> io::Result<fs::File> {
         let permissions = fs::metadata(place).map(|old| old.permissions()).ok();
         if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
             return Err(io::Error::other("it is read-only"));
@@ -135,7 +158,7 @@ impl Stage {
         }
 
         let mut attempt = self.files.len();
-        let (path, mut file) = loop {
+        let (path, file) = loop {
             let path =
                 place.with_file_name(format!(".biquad-gen-{}-{attempt}.tmp", std::process::id()));
             match fs::File::create_new(&path) {
@@ -144,12 +167,10 @@ impl Stage {
             }
         };
         self.files.push(path);
-        file.write_all(text.as_bytes())?;
         if let Some(permissions) = permissions {
             file.set_permissions(permissions)?;
         }
-        // Some file systems report a full disk only now.
-        file.sync_all()
+        Ok(file)
     }
 }
 

@@ -3,9 +3,10 @@
 mod exact;
 mod features;
 mod gather;
+mod html;
 mod measure;
 mod model;
-mod number;
+pub mod number;
 mod response;
 mod subject;
 mod tables;
@@ -14,7 +15,9 @@ mod verdict;
 use askama::Template;
 use serde::Serialize;
 
+pub use exact::Exact;
 pub use gather::{of_cmsis, of_generated};
+pub use html::html;
 pub use model::FilterReport;
 
 use crate::emit::Origin;

@@ -31,6 +31,11 @@ impl Table {
             .push(cells.iter().map(|&cell| cell.to_owned()).collect());
     }
 
+    /// Whether it needs the whole width of a page.
+    pub fn is_wide(&self) -> bool {
+        self.head.len() > 4 || !self.numeric.contains(&true)
+    }
+
     pub fn is_numeric(&self, column: usize) -> bool {
         self.numeric[column]
     }

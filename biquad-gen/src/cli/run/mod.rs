@@ -1,0 +1,181 @@
+//! `biquad-gen run`: a recording through the exact kernel, in constant memory.
+
+mod channel;
+mod csv;
+mod lines;
+mod signal;
+mod wav;
+
+use std::io::{BufWriter, Write};
+
+use super::args::Run;
+use super::{is_stdout, note};
+use crate::built::Built;
+use crate::design::{design, retuned};
+use crate::diagnostic::{draw_all, printable};
+use crate::error::Error;
+use crate::files::{Draft, Inputs};
+use crate::report::Exact;
+use crate::spec::Name;
+use channel::{Channel, Tally};
+use signal::{Sink, Source};
+
+/// Each has a state of its own, which a header should not be able to multiply without end.
+const MOST_CHANNELS: usize = 1024;
+/// Samples in memory at a time, over all channels.
+const BLOCK: usize = 1 << 14;
+
+pub fn run(args: &Run) -> Result<(), Error> {
+    let mut inputs = Inputs::default();
+    let built = build(args, &mut inputs)?;
+    let preset = preset(args, &built)?;
+    let channel = channel(args, &built, preset)?;
+    let (format, fs) = (built.spec.format, built.spec.presets[preset].fs);
+
+    let mut source = signal::open(args, format)?;
+    inputs.paths.push(args.input.clone());
+    if let Some(rate) = source.rate() {
+        check_rate(args, &built, fs, rate)?;
+    }
+    let unwritable = |why| Error::file("write", &args.output, why);
+    let (channels, is_wav) = (source.channels(), signal::wants_wav(args, &*source)?);
+    let unit = if args.normalized {
+        format.full_scale()
+    } else {
+        1.0
+    };
+    let text = |to| csv::Writer::new(to, channels, format, unit);
+    let tally = if is_stdout(&args.output) {
+        let to: Box<dyn Write> = Box::new(BufWriter::new(std::io::stdout().lock()));
+        stream(args, &mut *source, &mut text(to), channel)?
+    } else {
+        let draft = Draft::new(&args.output, &inputs)?;
+        let to = BufWriter::new(draft.file().map_err(unwritable)?);
+        let mut sink: Box<dyn Sink> = match is_wav {
+            true => Box::new(wav::Writer::new(to, channels, format, fs).map_err(unwritable)?),
+            false => Box::new(text(Box::new(to))),
+        };
+        let tally = stream(args, &mut *source, &mut *sink, channel)?;
+        drop(sink);
+        draft.commit()?;
+        tally
+    };
+
+    let remarks = source.remarks();
+    // Clears the progress bar.
+    drop(source);
+    let warnings = remarks.into_iter().chain(tally.warnings(format));
+    warnings.for_each(|warning| note(format!("warning: {warning}")));
+    if !args.quiet {
+        note(tally.summary(&built.spec, channels, fs));
+    }
+    Ok(())
+}
+
+fn stream(
+    args: &Run,
+    source: &mut dyn Source,
+    sink: &mut dyn Sink,
+    channel: Channel,
+) -> Result<Tally, Error> {
+    let unwritable = |why| Error::file("write", &args.output, why);
+    let count = source.channels();
+    let mut channels = vec![channel; count];
+    let (mut block, mut tally) = (Vec::new(), Tally::default());
+    loop {
+        block.clear();
+        let read = source.read(&mut block, BLOCK / count);
+        read.map_err(|why| Error::file("read", &args.input, why))?;
+        if block.is_empty() {
+            break;
+        }
+        for (k, channel) in channels.iter_mut().enumerate() {
+            channel.process(&mut block[k..], count, &mut tally);
+        }
+        sink.write(&block).map_err(unwritable)?;
+    }
+    if tally.samples == 0 {
+        return Err(Error::file("read", &args.input, "it holds no samples"));
+    }
+    sink.finish().map_err(unwritable)?;
+    Ok(tally)
+}
+
+/// Builds the named filter alone.
+fn build(args: &Run, inputs: &mut Inputs) -> Result<Built, Error> {
+    let mut spec = inputs.load(&args.spec)?;
+    spec.verdict()?;
+    let names = spec.filters.iter().map(|filter| &filter.name);
+    let index = find("filter", &args.name, names.collect())?;
+    spec.filters = vec![spec.filters.swap_remove(index)];
+    let mut built = spec.build();
+    spec.verdict()?;
+    if !spec.diagnostics.is_empty() {
+        note(draw_all(&spec.diagnostics, &spec.sources) + "\n");
+    }
+    Ok(built.remove(0))
+}
+
+fn find(what: &str, wanted: &str, names: Vec<&Name>) -> Result<usize, Error> {
+    let is_it = |name: &&Name| name.written.eq_ignore_ascii_case(wanted) || name.snake == wanted;
+    names.iter().position(is_it).ok_or_else(|| {
+        let all: Vec<&str> = names.iter().map(|name| &*name.written).collect();
+        let fix = match all.is_empty() {
+            true => "there are none to choose from".to_owned(),
+            false => format!("choose from {}", all.join(", ")),
+        };
+        Error::new(&format!("no {what} is named `{wanted}`; {fix}"))
+    })
+}
+
+fn preset(args: &Run, built: &Built) -> Result<usize, Error> {
+    let names = built.spec.presets.iter().flat_map(|preset| &preset.name);
+    let wanted = args.preset.as_ref();
+    wanted.map_or(Ok(0), |wanted| find("preset", wanted, names.collect()))
+}
+
+fn channel<'a>(args: &Run, built: &'a Built, preset: usize) -> Result<Channel<'a>, Error> {
+    let (filter, mut spec) = (&built.spec, built.spec.presets[preset].clone());
+    let mut machine = crate::kernel::Machine::new(&built.kernel);
+    machine.select(preset);
+    if let Some(f0) = args.f0 {
+        let name = &filter.name.written;
+        let Some([low, high]) = filter.tune.map(|tune| tune.value) else {
+            return Err(Error::new(&format!(
+                "`{name}` cannot be retuned; give it `tune = {{ f0 = [LOW, HIGH] }}`, or change its `f0`"
+            )));
+        };
+        if !(low..=high).contains(&f0) {
+            return Err(Error::new(&format!(
+                "--f0 {f0} is outside the range of `{name}`, {low} to {high} Hz; widen `tune`"
+            )));
+        }
+        machine.set_f0(if filter.format.is_fixed() {
+            f0 * 1000.0
+        } else {
+            f0
+        });
+        spec = retuned(&spec, f0);
+    }
+    let stages = design(&spec).map_err(|faults| Error::new(&faults[0].message))?;
+    let ideal = Exact::new(stages.iter().map(|stage| stage.biquad));
+    Ok(Channel::new(machine, ideal, filter.format))
+}
+
+/// A WAV file's rate is a whole number, so the nearest one will do.
+fn check_rate(args: &Run, built: &Built, fs: f64, rate: u32) -> Result<(), Error> {
+    let fits = |fs: f64| (fs - f64::from(rate)).abs() <= 0.5;
+    if fits(fs) {
+        return Ok(());
+    }
+    let fitting = built.spec.presets.iter().find(|preset| fits(preset.fs));
+    let fix = match fitting.and_then(|preset| preset.name.as_ref()) {
+        Some(name) => format!("add --preset {}", name.snake),
+        None => format!("resample the file, or set `fs = {rate}`"),
+    };
+    Err(Error::new(&format!(
+        "{} is sampled at {rate} Hz, but `{}` is designed for {fs} Hz; {fix}",
+        printable(&args.input.to_string_lossy()),
+        built.spec.name.written
+    )))
+}

@@ -1,0 +1,25 @@
+//! One page that needs no network and no script.
+
+mod axis;
+mod chart;
+mod plots;
+
+use askama::Template;
+
+use super::model::FilterReport;
+use super::tables;
+use crate::emit::Origin;
+
+/// Beyond this many presets, all but the first are folded away.
+const MOST_OPEN: usize = 3;
+
+#[derive(Template)]
+#[template(path = "report/page.html")]
+struct Page<'a> {
+    origin: &'a Origin,
+    reports: &'a [FilterReport],
+}
+
+pub fn html(reports: &[FilterReport], origin: &Origin) -> String {
+    format!("{}\n", Page { origin, reports })
+}

@@ -1,0 +1,217 @@
+//! The charts of a filter.
+
+mod roots;
+mod sweep;
+
+use super::axis::{Axis, extent};
+use super::chart::{Chart, Point};
+use crate::analysis::{amplitude, decibels, magnitude};
+use crate::report::model::{FilterReport, Pair, PresetReport, Quantity};
+use crate::report::number::{hertz, significant, time_unit};
+use crate::report::response::{at, gain, group_delay, is_null, phases};
+use sweep::Sweep;
+
+/// As many as the style sheet has colours for.
+const MOST_COMPARED: usize = 6;
+/// A section narrower than this share of its f0 gets the close-up.
+const NARROW: f64 = 0.4;
+/// How far under its peak the magnitude is shown, unless a stopband lies lower.
+const DEPTH_DB: f64 = 100.0;
+
+type Curves = Pair<Vec<Point>>;
+
+pub fn of_preset(preset: &PresetReport, filter: &FilterReport) -> Vec<Chart> {
+    let sweep = Sweep::whole(preset);
+    let [plane, near] = roots::charts(&preset.transfers);
+    let [step, step_error] = steps(preset, filter);
+    vec![
+        magnitudes("Magnitude", preset, &sweep),
+        phase(preset, &sweep),
+        error(preset, filter, &sweep),
+        close_up(preset, &sweep),
+        delay(preset, &sweep),
+        plane,
+        step,
+        step_error,
+        near,
+    ]
+}
+
+/// The first presets' built magnitudes together.
+pub fn overview(filter: &FilterReport) -> Option<Chart> {
+    let presets = &filter.presets[..filter.presets.len().min(MOST_COMPARED)];
+    if presets.len() < 2 {
+        return None;
+    }
+    let sweeps: Vec<Sweep> = presets.iter().map(Sweep::whole).collect();
+    let curve = |(preset, sweep)| levels(preset, sweep).built;
+    let curves: Vec<Vec<Point>> = presets.iter().zip(&sweeps).map(curve).collect();
+    let all = curves.concat();
+    let x = Axis::logarithmic("Hz", extent(all.iter().map(|point| point.0), 0.0));
+    let [low, high] = extent(all.iter().map(|point| point.1), 1.0);
+    let y = Axis::around("dB", [low.max(high - DEPTH_DB), high]);
+    let mut chart = Chart::new("Presets as built", x, y);
+    for (k, (preset, curve)) in presets.iter().zip(&curves).enumerate() {
+        let name = preset.name.as_deref().unwrap_or_default();
+        chart = chart.curve(&format!("preset{k}"), name, curve);
+    }
+    Some(chart)
+}
+
+fn both(title: &str, x: Axis, y: Axis, curves: &Curves) -> Chart {
+    Chart::new(title, x, y)
+        .curve("ideal", "ideal", &curves.ideal)
+        .curve("built", "built", &curves.built)
+}
+
+fn heights(curves: &Curves) -> impl Iterator<Item = f64> {
+    curves
+        .ideal
+        .iter()
+        .chain(&curves.built)
+        .map(|point| point.1)
+}
+
+fn levels(preset: &PresetReport, sweep: &Sweep) -> Curves {
+    let transfers = &preset.transfers;
+    transfers.map(|sections| sweep.trace(|w| decibels(gain(sections, w).max(1e-30))))
+}
+
+fn magnitudes(title: &str, preset: &PresetReport, sweep: &Sweep) -> Chart {
+    let curves = levels(preset, sweep);
+    let [low, high] = extent(heights(&curves), 1.0);
+    let is_lobe = |three: &&[Point]| three[1].1 > three[0].1.max(three[2].1);
+    let lobes = curves
+        .ideal
+        .windows(3)
+        .filter(is_lobe)
+        .map(|three| three[1].1 - 30.0);
+    let floor = lobes.fold(high - DEPTH_DB, f64::min).max(high - 240.0);
+    both(
+        title,
+        sweep.axis.clone(),
+        Axis::around("dB", [low.max(floor), high]),
+        &curves,
+    )
+}
+
+/// The narrowest section if there is a narrow one, else the top of the response.
+fn close_up(preset: &PresetReport, sweep: &Sweep) -> Chart {
+    let bands = preset.features.windows(2).filter_map(|pair| {
+        let is_band =
+            pair[0].quantity == Quantity::F0Hz && pair[1].quantity == Quantity::BandwidthHz;
+        is_band.then_some((pair[0].values.ideal, pair[1].values.ideal))
+    });
+    let narrowest = bands.min_by(|p, q| (p.1 / p.0).total_cmp(&(q.1 / q.0)));
+    if let Some((f0, width)) = narrowest.filter(|(f0, width)| width / f0 < NARROW) {
+        let range = [f0 - 2.0 * width, (f0 + 2.0 * width).min(preset.fs / 2.0)];
+        let title = format!("Magnitude near {}", hertz(f0, 6));
+        return magnitudes(&title, preset, &Sweep::between(preset, range));
+    }
+    let curves = levels(preset, sweep);
+    let floor = preset.peak_gain_db - 3.5;
+    let top = curves.ideal.iter().filter(|point| point.1 > floor);
+    let [low, high] = extent(top.map(|point| point.0), 0.0);
+    let range = [low / 1.2, (high * 1.2).min(preset.fs / 2.0)];
+    let range = if range[1] > 10.0 * range[0] && range[0] < sweep.axis.low {
+        [0.0, range[1]]
+    } else {
+        range
+    };
+    let sweep = Sweep::between(preset, range);
+    let curves = levels(preset, &sweep);
+    let [low, high] = extent(heights(&curves), 0.1);
+    let y = Axis::around("dB", [low.max(floor), high]);
+    both("Magnitude near its peak", sweep.axis, y, &curves)
+}
+
+fn phase(preset: &PresetReport, sweep: &Sweep) -> Chart {
+    let transfers = &preset.transfers;
+    let trace = |pick: fn(Pair<f64>) -> f64| {
+        sweep.trace(
+            |w| match is_null(&transfers.ideal, w) || is_null(&transfers.built, w) {
+                true => f64::NAN,
+                false => pick(phases(transfers, w)).to_degrees(),
+            },
+        )
+    };
+    let curves = Pair {
+        ideal: trace(|phases| phases.ideal),
+        built: trace(|phases| phases.built),
+    };
+    let y = Axis::degrees(extent(heights(&curves), 1.0));
+    both("Phase", sweep.axis.clone(), y, &curves)
+}
+
+fn error(preset: &PresetReport, filter: &FilterReport, sweep: &Sweep) -> Chart {
+    let (Pair { ideal, built }, peak) = (&preset.transfers, amplitude(preset.peak_gain_db));
+    let curve =
+        sweep.trace(|w| decibels((magnitude(at(built, w) - at(ideal, w)) / peak).max(1e-17)));
+    let (limit, total) = (
+        filter.limits.response_error_db,
+        preset.errors.response_error_db,
+    );
+    let [_, worst] = extent(curve.iter().map(|point| point.1), 0.0);
+    let y = Axis::around(
+        "dB under the peak gain",
+        [worst.min(limit) - 50.0, total.max(limit) + 5.0],
+    );
+    let level = |db: f64| [(sweep.axis.low, db), (sweep.axis.high, db)];
+    let mut chart = Chart::new("Response error", sweep.axis.clone(), y)
+        .curve("limit", "limit", &level(limit))
+        .curve("built", "built − ideal", &curve);
+    if !filter.format.is_fixed() {
+        chart = chart.curve("total", "with noise", &level(total));
+    }
+    chart
+}
+
+fn delay(preset: &PresetReport, sweep: &Sweep) -> Chart {
+    let seconds = preset
+        .transfers
+        .map(|all| sweep.trace(|w| group_delay(all, w) / preset.fs));
+    let [low, high] = extent(heights(&seconds).chain([0.0]), 0.1 / preset.fs);
+    let (unit, scale) = time_unit(high.max(-low));
+    let curves = seconds.map(|curve| curve.iter().map(|&(hz, s)| (hz, s * scale)).collect());
+    let y = Axis::around(unit, [low * scale, high * scale]);
+    both("Group delay", sweep.axis.clone(), y, &curves)
+}
+
+fn steps(preset: &PresetReport, filter: &FilterReport) -> [Chart; 2] {
+    let (step, input) = (&preset.measured.step, preset.measured.step_input);
+    let timed = |points: &[Point], unit: f64, last: f64| -> (Axis, Vec<Point>) {
+        let (name, scale) = time_unit(last / preset.fs);
+        let time = |sample: f64| sample / preset.fs * scale;
+        let points = points.iter().map(|&(n, y)| (time(n), y / unit)).collect();
+        (Axis::linear(name, [0.0, time(last)]), points)
+    };
+    let end = |points: &[Point]| points.last().map_or(1.0, |point| point.0);
+    let last = end(&step.outputs.ideal).max(end(&step.outputs.built));
+    let curves = step.outputs.map(|points| timed(points, input, last).1);
+    let [low, high] = extent(heights(&curves), 0.0);
+    let y = Axis::around(
+        "output / input",
+        extent([low, high].into_iter(), 1e-3 * high.abs().max(1e-9)),
+    );
+    let response = both(
+        "Step response of the kernel",
+        timed(&[], 1.0, last).0,
+        y,
+        &curves,
+    );
+
+    let (x, errors) = timed(&step.error, 1.0, end(&step.error));
+    let (unit, least) = match filter.format.is_fixed() {
+        true => ("LSB", 2.0),
+        false => ("full scales", 1e-17),
+    };
+    let y = Axis::around(
+        unit,
+        extent(errors.iter().map(|point| point.1).chain([0.0]), least),
+    );
+    let title = format!("Error on a step of {}", significant(input, 10));
+    [
+        response,
+        Chart::new(&title, x, y).curve("built thin", "built − ideal", &errors),
+    ]
+}
