@@ -24,7 +24,7 @@ fn c_portable() {
 /// Runs the Rust alone, and then taking turns with C on one state.
 pub fn check_rust(suite: &Suite, name: &str, profile: &[&str]) {
     let folder = folder(name);
-    let library = rust_library(suite, &folder, None, profile, "");
+    let library = rust_library(suite, &folder, None, profile);
     c_object(suite, &folder, "cc -std=c99");
     for language in [Language::Rust, Language::Both] {
         let parts = [Path::new("adapter.o"), &library];
@@ -35,17 +35,23 @@ pub fn check_rust(suite: &Suite, name: &str, profile: &[&str]) {
     }
 }
 
+pub const CHECKED: &[&str] = &[
+    "opt-level=0",
+    "overflow-checks=true",
+    "debug-assertions=true",
+];
+
 #[test]
 fn rust_with_overflow_checks() {
-    let profile = [
-        "opt-level=0",
-        "overflow-checks=true",
-        "debug-assertions=true",
-    ];
-    check_rust(&CORPUS, "rust-checked", &profile);
+    check_rust(&CORPUS, "rust-checked", CHECKED);
 }
 
 #[test]
 fn rust_optimised() {
     check_rust(&CORPUS, "rust-optimised", &[]);
+}
+
+#[test]
+fn rust_small() {
+    check_rust(&CORPUS, "rust-small", &["opt-level='s'"]);
 }

@@ -4,4 +4,9 @@
 mod support;
 
 mod bits;
+mod coverage;
+#[cfg(feature = "cli")]
+mod examples;
+mod guards;
+mod random;
 mod style;

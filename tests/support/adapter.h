@@ -1,4 +1,5 @@
-/* Puts generated C behind `struct filter`. */
+/* Puts generated C behind `struct filter`. The functions that filter have names of their own, so
+ * that a test can link them alone. */
 #include "driver.h"
 
 #define MONO(f, T) \
@@ -7,7 +8,7 @@
         (void)channel; \
         f##_prime((f##_state *)s, *(const T *)x); \
     } \
-    static void f##_frame(void *s, const void *in, void *out) \
+    void c_##f##_frame(void *s, const void *in, void *out) \
     { \
         *(T *)out = f##_process((f##_state *)s, *(const T *)in); \
     }
@@ -17,7 +18,7 @@
     { \
         f##_prime_channel((f##_state *)s, channel, *(const T *)x); \
     } \
-    static void f##_frame(void *s, const void *in, void *out) \
+    void c_##f##_frame(void *s, const void *in, void *out) \
     { \
         f##_process_frame((f##_state *)s, (const T *)in, (T *)out); \
     }
@@ -43,10 +44,9 @@
     { \
         f##_prime((f##_state *)s, *(const T *)x); \
     } \
-    static void f##_frames(void *s, const void *in, void *out, size_t frames) \
+    void c_##f##_apart(void *s, const void *in, void *out, size_t frames) \
     { \
         f##_process_block((f##_state *)s, (const T *)in, (T *)out, frames); \
     } \
-    extern const struct filter c_##f; \
-    const struct filter c_##f = { \
-        sizeof(f##_state), f##_rest, f##_all, f##_one, f##_frame, f##_frames, set, self_test};
+    const struct filter c_##f = {sizeof(f##_state), f##_rest, f##_all, f##_one, \
+        c_##f##_frame, c_##f##_apart, NULL, set, self_test};

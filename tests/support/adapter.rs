@@ -2,7 +2,9 @@
 #![cfg_attr(target_os = "none", no_std)]
 #![allow(non_upper_case_globals)]
 
-pub mod filters;
+pub mod filters {
+    include!("filters.rs");
+}
 
 use biquad_runtime::Filter;
 use core::ffi::c_void as Void;
@@ -15,7 +17,8 @@ pub struct Entry {
     prime: unsafe extern "C" fn(*mut Void, *const Void),
     prime_channel: unsafe extern "C" fn(*mut Void, usize, *const Void),
     frame: unsafe extern "C" fn(*mut Void, *const Void, *mut Void),
-    block: unsafe extern "C" fn(*mut Void, *const Void, *mut Void, usize),
+    apart: unsafe extern "C" fn(*mut Void, *const Void, *mut Void, usize),
+    in_place: unsafe extern "C" fn(*mut Void, *mut Void, usize),
     set: unsafe extern "C" fn(*mut Void, *const Void),
     self_test: extern "C" fn() -> bool,
 }
@@ -24,19 +27,7 @@ unsafe extern "C" fn reset<F: Filter>(s: *mut Void) {
     unsafe { (*s.cast::<F>()).reset() }
 }
 
-unsafe extern "C" fn frame<F: Filter>(s: *mut Void, x: *const Void, y: *mut Void) {
-    unsafe { *y.cast() = (*s.cast::<F>()).process(*x.cast()) }
-}
-
-unsafe extern "C" fn block<F: Filter>(s: *mut Void, x: *const Void, y: *mut Void, n: usize) {
-    let (filter, output) = unsafe { (&mut *s.cast::<F>(), from_raw_parts_mut(y.cast(), n)) };
-    if x == y {
-        filter.process_in_place(output);
-    } else {
-        filter.process_block(unsafe { from_raw_parts(x.cast(), n) }, output);
-    }
-}
-
+/// The functions that filter have names of their own, so that a test can link them alone.
 macro_rules! entry {
     ($name:ident, $filter:ident, $prime_channel:expr, $set:expr, $self_test:expr) => {
         #[unsafe(no_mangle)]
@@ -53,6 +44,24 @@ macro_rules! entry {
                 let call: fn(&mut $filter, _) = $set;
                 unsafe { call(&mut *s.cast(), *setting.cast()) }
             }
+            #[unsafe(export_name = concat!(stringify!($name), "_frame"))]
+            unsafe extern "C" fn frame(s: *mut Void, x: *const Void, y: *mut Void) {
+                unsafe { *y.cast() = Filter::process(&mut *s.cast::<$filter>(), *x.cast()) }
+            }
+            #[unsafe(export_name = concat!(stringify!($name), "_apart"))]
+            unsafe extern "C" fn apart(s: *mut Void, x: *const Void, y: *mut Void, n: usize) {
+                unsafe {
+                    let (x, y) = (from_raw_parts(x.cast(), n), from_raw_parts_mut(y.cast(), n));
+                    Filter::process_block(&mut *s.cast::<$filter>(), x, y);
+                }
+            }
+            #[unsafe(export_name = concat!(stringify!($name), "_in_place"))]
+            unsafe extern "C" fn in_place(s: *mut Void, samples: *mut Void, n: usize) {
+                unsafe {
+                    let samples = from_raw_parts_mut(samples.cast(), n);
+                    Filter::process_in_place(&mut *s.cast::<$filter>(), samples);
+                }
+            }
             extern "C" fn self_test() -> bool {
                 $self_test
             }
@@ -61,8 +70,9 @@ macro_rules! entry {
                 reset: reset::<$filter>,
                 prime,
                 prime_channel,
-                frame: frame::<$filter>,
-                block: block::<$filter>,
+                frame,
+                apart,
+                in_place,
                 set,
                 self_test,
             }
@@ -72,12 +82,16 @@ macro_rules! entry {
 
 include!("entries.rs");
 
-/// With `no_panic`, any path that leads here fails to link.
+/// Shows that the search for paths to a panic finds one where there is one.
+#[unsafe(no_mangle)]
+pub extern "C" fn rust_can_panic(divisor: u32) -> u32 {
+    1 / divisor
+}
+
 #[cfg(target_os = "none")]
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
     unsafe extern "C" {
-        #[cfg_attr(feature = "no_panic", link_name = "a_panic_is_reachable")]
         safe fn fault() -> !;
     }
     fault()

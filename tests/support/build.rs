@@ -20,7 +20,6 @@ pub fn rust_library(
     folder: &Path,
     target: Option<&str>,
     profile: &[&str],
-    features: &str,
 ) -> PathBuf {
     suite.write_rust(folder);
     let mut cargo = command(folder, "cargo");
@@ -29,7 +28,6 @@ pub fn rust_library(
         cargo.arg(repository("scripts/cargo-cross")).arg(target);
     }
     cargo.args(["build", "--quiet", "--release", "--target-dir=target"]);
-    cargo.args(["--features", features]);
     for setting in profile {
         cargo.arg(format!("--config=profile.release.{setting}"));
     }
@@ -56,6 +54,7 @@ pub fn check_c_on_host(suite: &Suite, name: &str, compiler: &str) {
     let folder = folder(name);
     c_object(suite, &folder, compiler);
     let object = Path::new("adapter.o");
-    let printed = run_on_host(suite, &folder, Language::C, compiler, &[object]);
+    let linker = compiler.replace(WARNINGS, "");
+    let printed = run_on_host(suite, &folder, Language::C, &linker, &[object]);
     suite.judge(&folder, &printed);
 }

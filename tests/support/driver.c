@@ -2,8 +2,6 @@
  * the interpreter. Samples are handled as little-endian bytes, so this needs no floating point. */
 #include "driver.h"
 
-#include <string.h>
-
 enum op { SIGNAL, SINGLES, APART, IN_PLACE, PRIME, PRIME_CHANNELS, SET, RESET, MARK };
 enum signal { NOISE, QUIET, TINY, RAILS, HIGH, LOW, SILENCE };
 
@@ -53,7 +51,7 @@ static void fill(const struct subject *f, uint8_t signal, uint8_t *to, size_t sa
         } else if (signal != SILENCE) {
             words[1] = f->is_float ? one | (negative ? sign : 0) : negative ? sign : ~sign;
         }
-        memcpy(to, (uint8_t *)words + 8 - f->width, f->width);
+        __builtin_memcpy(to, (uint8_t *)words + 8 - f->width, f->width);
     }
 }
 
@@ -78,7 +76,7 @@ static void process(const struct subject *f, const struct filter *build, struct 
     const size_t after = (size_t)f->width * (step.skew & 1);
     uint8_t *out = (uint8_t *)(output + BUFFER_WORDS) - after - bytes;
     uint8_t *in = (uint8_t *)(input + BUFFER_WORDS) - f->width * (step.skew >> 1) - bytes;
-    memset(out - f->width, 0x5a, f->width + bytes + after);
+    __builtin_memset(out - f->width, 0x5a, f->width + bytes + after);
     if (step.op == IN_PLACE || (step.op == SINGLES && step.skew == 0)) {
         in = out;
     }
@@ -87,8 +85,10 @@ static void process(const struct subject *f, const struct filter *build, struct 
         for (size_t at = 0; at < bytes; at += frame) {
             build->frame(state, in + at, out + at);
         }
+    } else if (step.op == APART || !build->in_place) {
+        build->apart(state, in, out, step.count);
     } else {
-        build->block(state, in, out, step.count);
+        build->in_place(state, out, step.count);
     }
     absorb(out - f->width, f->width + bytes + after);
 }
@@ -98,7 +98,7 @@ static void run(const struct subject *f)
     uint8_t signal = NOISE;
     seed = 1;
     digest = 0;
-    memset(state, 0, sizeof state);
+    __builtin_memset(state, 0, sizeof state);
     for (const char *c = f->name; *c; c++) {
         put(*c);
     }
@@ -126,7 +126,7 @@ static void run(const struct subject *f)
             break;
         case SET:
             if (f->settings) {
-                memcpy(input, &f->settings[step.count], 8);
+                __builtin_memcpy(input, &f->settings[step.count], 8);
                 build->set(state, input);
             }
             break;

@@ -12,7 +12,9 @@ struct filter {
     void (*prime)(void *s, const void *x);
     void (*prime_channel)(void *s, size_t channel, const void *x);
     void (*frame)(void *s, const void *in, void *out);
-    void (*block)(void *s, const void *in, void *out, size_t frames);
+    void (*apart)(void *s, const void *in, void *out, size_t frames);
+    /* Null if `apart` serves. */
+    void (*in_place)(void *s, void *samples, size_t frames);
     /* `select` or `set_f0`, given the bits of its argument. */
     void (*set)(void *s, const void *setting);
     bool (*self_test)(void);

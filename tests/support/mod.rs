@@ -3,6 +3,9 @@
 //! One driver, in C, serves every board. Each language has an adapter that puts its filters behind
 //! the driver's table of functions, so the two can also take turns with one state.
 
+// Each test binary uses a part.
+#![allow(dead_code)]
+
 pub mod build;
 pub mod script;
 pub mod suite;

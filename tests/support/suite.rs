@@ -21,6 +21,16 @@ pub enum Language {
     Both,
 }
 
+impl Language {
+    fn prefixes(self) -> [&'static str; 2] {
+        match self {
+            Self::C => ["c", "c"],
+            Self::Rust => ["rust", "rust"],
+            Self::Both => ["c", "rust"],
+        }
+    }
+}
+
 pub struct Suite {
     pub filters: Vec<Built>,
 }
@@ -53,6 +63,18 @@ impl Suite {
 
     pub fn module(&self) -> String {
         internal::rust(&self.filters, &spec("").origin())
+    }
+
+    /// The adapter's names for each filter's functions; the suffix `""` is for all of them.
+    pub fn symbols(&self, language: Language, suffixes: &[&str]) -> Vec<String> {
+        let [prefix, _] = language.prefixes();
+        let names = self.filters.iter().map(|filter| &filter.spec.name.snake);
+        let of = |name| {
+            suffixes
+                .iter()
+                .map(move |end| format!("{prefix}_{name}{end}"))
+        };
+        names.flat_map(of).collect()
     }
 
     /// Writes filters.h, and adapter.c, which uses all of it.
@@ -90,7 +112,6 @@ impl Suite {
             "[workspace]\n\
              [package]\nname = 'adapter'\nedition = '2024'\n\
              [lib]\npath = 'adapter.rs'\ncrate-type = ['staticlib']\n\
-             [features]\nno_panic = []\n\
              [dependencies]\nbiquad-runtime.path = {:?}\n",
             repository("biquad-runtime")
         );
@@ -103,11 +124,7 @@ impl Suite {
 
     /// Writes driver.c, and board.c from the folder of boards.
     pub fn write_driver(&self, folder: &Path, language: Language, board: &str) {
-        let [first, second] = match language {
-            Language::C => ["c", "c"],
-            Language::Rust => ["rust", "rust"],
-            Language::Both => ["c", "rust"],
-        };
+        let [first, second] = language.prefixes();
         let words =
             |bytes: fn(&Built) -> usize| self.filters.iter().map(bytes).max().unwrap().div_ceil(8);
         let mut text = format!(
@@ -210,7 +227,7 @@ fn rust_entry(filter: &Built) -> String {
         format!("|f, index: u8| match index {{ {arms}_ => {{}} }}")
     };
     let self_test = match filter.spec.self_test {
-        true => format!("cfg!(feature = \"no_panic\") || {ty}::self_test()"),
+        true => format!("{ty}::self_test()"),
         false => "true".to_string(),
     };
     format!("entry!(rust_{name}, {ty}, {prime_channel}, {set}, {self_test});\n")

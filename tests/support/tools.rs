@@ -12,14 +12,14 @@ pub fn repository(path: &str) -> PathBuf {
 pub fn folder(name: &str) -> PathBuf {
     let path = Path::new(env!("CARGO_TARGET_TMPDIR"))
         .join(env!("CARGO_CRATE_NAME"))
-        .join(name);
+        .join(name.trim_start_matches("targets::").replace("::", "-"));
     fs::create_dir_all(&path).unwrap();
     path
 }
 
 /// Leaves an unchanged file alone, so that cargo does not rebuild.
 pub fn write(folder: &Path, name: &str, text: &str) {
-    let path = folder.join(name);
+    let path = folder.join(name.trim_start_matches("targets::").replace("::", "-"));
     if fs::read_to_string(&path).ok().as_deref() != Some(text) {
         fs::write(path, text).unwrap();
     }

@@ -1,0 +1,102 @@
+//! The corpus reaches every kernel and feature, so that passing with it means something.
+
+use std::collections::BTreeSet;
+
+use biquad_gen::internal::Built;
+
+use crate::support::suite::{CORPUS, Suite};
+
+/// Each format with each part of its kernels' names.
+pub fn parts(suite: &Suite) -> BTreeSet<(&'static str, String)> {
+    let mut parts = BTreeSet::new();
+    for filter in &suite.filters {
+        for run in &filter.plan.runs {
+            let format = filter.spec.format.name();
+            parts.extend(run.name.split(", ").map(|part| (format, part.into())));
+        }
+    }
+    parts
+}
+
+#[test]
+fn every_rung_of_the_ladder() {
+    let fixed = "plain, 32-bit coefficients with fine words, 47-bit coefficients, \
+                 60-bit coefficients, first-order error feedback, second-order error feedback, \
+                 full error feedback";
+    let q15 = "32-bit state, split coefficients, split coefficients with fine words, \
+               32-bit coefficients";
+    let f32 = "plain, transposed, delta form, compensated delta form, f64 state";
+    let ladders = [
+        ("q15", fixed),
+        ("q15", q15),
+        ("q31", fixed),
+        ("f32", f32),
+        ("f64", "plain, transposed"),
+    ];
+    let reached = parts(&CORPUS);
+    let wanted = ladders
+        .iter()
+        .flat_map(|&(format, ladder)| ladder.split(", ").map(move |part| (format, part.into())));
+    let missing: Vec<_> = wanted.filter(|part| !reached.contains(part)).collect();
+    assert!(missing.is_empty(), "{missing:?}");
+}
+
+fn has_kernel(filter: &Built, name: &str) -> bool {
+    filter.plan.runs.iter().any(|run| run.name == name)
+}
+
+fn is_looped(filter: &Built) -> bool {
+    filter.plan.runs.iter().any(|run| run.sections.len() > 1)
+}
+
+fn is_packed(filter: &Built) -> bool {
+    filter.kernel.passes.iter().all(|pass| pass.pairs.is_some())
+}
+
+type Test = fn(&Built) -> bool;
+
+#[test]
+fn every_feature_in_every_class_of_kernel() {
+    let classes: [(&str, Test); 4] = [
+        ("plain q15", |f| {
+            f.spec.format.name() == "q15" && has_kernel(f, "plain")
+        }),
+        ("wide q15", |f| f.plan.runs[0].name.contains("32-bit state")),
+        ("q31", |f| f.spec.format.name() == "q31"),
+        ("f32", |f| f.spec.format.name() == "f32"),
+    ];
+    let features: [(&str, Test); 6] = [
+        ("a cascade", |f| f.kernel.sections() > 1 && !is_looped(f)),
+        ("a loop", is_looped),
+        ("channels", |f| f.spec.channels > 1),
+        ("presets", |f| f.spec.presets.len() > 1),
+        ("tune", |f| f.spec.tune.is_some()),
+        ("self_test", |f| f.spec.self_test),
+    ];
+    for (class, is_of) in classes {
+        for (feature, has) in features {
+            let found = CORPUS.filters.iter().any(|f| is_of(f) && has(f));
+            assert!(found, "no {class} filter has {feature}");
+        }
+    }
+}
+
+#[test]
+fn every_special_case() {
+    let cases: [(&str, Test); 7] = [
+        ("a packed loop", |f| is_packed(f) && is_looped(f)),
+        ("packed channels", |f| is_packed(f) && f.spec.channels > 1),
+        ("feedback on a 16-bit state", |f| {
+            f.spec.format.name() == "q15" && has_kernel(f, "first-order error feedback")
+        }),
+        ("a 32-bit state alone", |f| has_kernel(f, "32-bit state")),
+        ("Q2.30", |f| f.spec.frac_bits.is_some_and(|n| n.value == 30)),
+        ("a bound", |f| f.spec.limits.max_error_lsb.is_some()),
+        ("presets with their own DC gains", |f| {
+            f.kernel.dc_gains.iter().any(|gains| !gains.is_empty())
+        }),
+    ];
+    for (case, holds) in cases {
+        assert!(CORPUS.filters.iter().any(holds), "no filter has {case}");
+    }
+}

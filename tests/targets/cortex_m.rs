@@ -1,0 +1,175 @@
+//! Cortex-M0, M3 and M4F under QEMU.
+
+use std::path::Path;
+
+use crate::support::build::{WARNINGS, c_object, rust_library};
+use crate::support::suite::{CORPUS, Language, Suite};
+use crate::support::tools::{command, folder, repository, succeed};
+
+#[derive(Clone, Copy)]
+struct Core {
+    options: &'static str,
+    rust: &'static str,
+    machine: &'static str,
+}
+
+const M0: Core = Core {
+    options: "-mthumb -mcpu=cortex-m0 -mfloat-abi=soft",
+    rust: "thumbv6m-none-eabi",
+    machine: "microbit -global nrf51-soc.flash-size=4194304",
+};
+const M3: Core = Core {
+    options: "-mthumb -mcpu=cortex-m3 -mfloat-abi=soft",
+    rust: "thumbv7m-none-eabi",
+    machine: "mps2-an385",
+};
+const M4F: Core = Core {
+    options: "-mthumb -mcpu=cortex-m4 -mfloat-abi=hard -mfpu=fpv4-sp-d16",
+    rust: "thumbv7em-none-eabihf",
+    machine: "mps2-an386",
+};
+
+/// With no `-std`, as in most firmware builds, GCC fuses multiplies and adds.
+const GCC: &str = "arm-none-eabi-gcc";
+const CLANG: &str = "clang --target=arm-none-eabi -ffreestanding -fshort-enums -ffp-contract=fast";
+
+impl Core {
+    fn compile(self, suite: &Suite, folder: &Path, compiler: &str, options: &str) {
+        let line = format!("{compiler} {} {options} {WARNINGS}", self.options);
+        c_object(suite, folder, &line);
+    }
+
+    fn linker(self, folder: &Path, parts: &[&Path]) -> std::process::Command {
+        let options = "-O1 -nostartfiles -Wl,--gc-sections,-z,noexecstack -o driver.elf";
+        let line = format!("{GCC} {} {options} driver.c board.c", self.options);
+        let script = repository("tests/support/boards/cortex-m.ld");
+        let mut linker = command(folder, &line);
+        linker.args(parts).arg("-T").arg(script);
+        linker
+    }
+
+    fn run(self, suite: &Suite, folder: &Path, language: Language, parts: &[&Path]) {
+        suite.write_driver(folder, language, "cortex-m");
+        succeed(&mut self.linker(folder, parts));
+        let qemu = "timeout 120 qemu-system-arm -nographic -semihosting -kernel driver.elf";
+        let line = format!("{qemu} -machine {}", self.machine);
+        suite.judge(folder, &succeed(&mut command(folder, &line)));
+    }
+}
+
+fn check_c(name: &str, core: Core, compiler: &str, options: &str) {
+    let folder = folder(name);
+    let object = Path::new("adapter.o");
+    core.compile(
+        &CORPUS,
+        &folder,
+        compiler,
+        &format!("{options} -ffunction-sections -fdata-sections"),
+    );
+    core.run(&CORPUS, &folder, Language::C, &[object]);
+    if options != "-O0" && !options.contains("PORTABLE") {
+        check_helpers(core, &folder, Language::C, object);
+    }
+}
+
+matrix! { "needs arm-none-eabi-gcc, Clang and qemu-system-arm", check_c:
+    m0_gcc_o0(M0, GCC, "-O0");
+    m0_gcc_o2(M0, GCC, "-O2");
+    m0_gcc_os(M0, GCC, "-Os");
+    m0_clang_o2(M0, CLANG, "-O2");
+    m3_gcc_o0(M3, GCC, "-O0");
+    m3_gcc_o2(M3, GCC, "-O2");
+    m3_gcc_os(M3, GCC, "-Os");
+    m3_clang_o2(M3, CLANG, "-O2");
+    m4f_gcc_o0(M4F, GCC, "-O0");
+    m4f_gcc_o2(M4F, GCC, "-O2");
+    m4f_gcc_os(M4F, GCC, "-Os");
+    m4f_gcc_portable(M4F, GCC, "-O2 -DBQG_PORTABLE");
+    m4f_clang_o2(M4F, CLANG, "-O2");
+}
+
+/// Also runs Rust and C by turns on one state.
+fn check_rust(name: &str, core: Core, profile: &[&str]) {
+    let folder = folder(name);
+    let library = rust_library(&CORPUS, &folder, Some(core.rust), profile);
+    core.run(&CORPUS, &folder, Language::Rust, &[&library]);
+    if !profile.contains(&CHECKED) {
+        check_helpers(core, &folder, Language::Rust, &library);
+        check_no_panic(core, &folder, &library);
+    }
+    if profile.is_empty() {
+        core.compile(&CORPUS, &folder, GCC, "-O0");
+        let parts = [Path::new("adapter.o"), &library];
+        core.run(&CORPUS, &folder, Language::Both, &parts);
+    }
+}
+
+const CHECKED: &str = "overflow-checks=true";
+
+matrix! { "needs Rust's Cortex-M targets, arm-none-eabi-gcc and qemu-system-arm", check_rust:
+    m0_rust(M0, &[]);
+    m0_rust_checked(M0, &[CHECKED, "opt-level=1"]);
+    m0_rust_small(M0, &["opt-level='s'"]);
+    m4f_rust(M4F, &[]);
+    m4f_rust_checked(M4F, &[CHECKED, "opt-level=1"]);
+    m4f_rust_small(M4F, &["opt-level='s'"]);
+}
+
+/// The functions that remain when `part` is linked for `roots` alone.
+fn reachable(core: Core, folder: &Path, part: &Path, roots: &[String]) -> Vec<String> {
+    let line = format!("{GCC} {} -nostartfiles -o roots.elf", core.options);
+    let mut linker = command(folder, &line);
+    linker.args(["-Wl,--gc-sections,-z,noexecstack,-e,0,--defsym=fault=0"]);
+    linker.args(
+        roots
+            .iter()
+            .map(|root| format!("-Wl,--require-defined={root}")),
+    );
+    succeed(linker.arg(part));
+    let symbols = succeed(&mut command(folder, "arm-none-eabi-nm -jC roots.elf"));
+    symbols.lines().map(String::from).collect()
+}
+
+/// Fixed-point filters use no floating point, and filtering calls no 64-bit helper.
+fn check_helpers(core: Core, folder: &Path, language: Language, part: &Path) {
+    let fixed = CORPUS.only(|filter| filter.spec.format.is_fixed());
+    let helpers = |suffixes: &[&str]| {
+        let mut symbols = reachable(core, folder, part, &fixed.symbols(language, suffixes));
+        symbols.retain(|name| name.starts_with("__aeabi_") || name.starts_with("__gnu_"));
+        symbols.retain(|name| {
+            !["mem", "unwind", "case"]
+                .iter()
+                .any(|word| name.contains(word))
+        });
+        symbols
+    };
+    let mut floats = helpers(&[""]);
+    floats.retain(|name| {
+        let parts = ["_f", "_d", "_cf", "_cd", "2f", "2d"];
+        parts.iter().any(|part| name.contains(part))
+    });
+    assert!(
+        floats.is_empty(),
+        "in {folder:?}: fixed point needs {floats:?}"
+    );
+    let looped = helpers(&["_frame", "_apart"]);
+    assert!(
+        looped.is_empty(),
+        "in {folder:?}: filtering calls {looped:?}"
+    );
+}
+
+fn check_no_panic(core: Core, folder: &Path, library: &Path) {
+    let panics = |roots: &[String]| {
+        let mut symbols = reachable(core, folder, library, roots);
+        symbols.retain(|name| name.contains("panic"));
+        symbols
+    };
+    let roots = CORPUS.symbols(Language::Rust, &["_frame", "_in_place"]);
+    let found = panics(&roots);
+    assert!(
+        found.is_empty(),
+        "in {folder:?}: filtering reaches {found:?}"
+    );
+    assert!(!panics(&["rust_can_panic".into()]).is_empty());
+}
