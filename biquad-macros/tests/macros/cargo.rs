@@ -49,14 +49,8 @@ fn edits_rebuild_and_warnings_reach_the_user() {
 
     let build = || {
         let mut cargo = Command::new(env!("CARGO"));
-        cargo.args([
-            "check",
-            "--offline",
-            "--color",
-            "never",
-            "--target-dir",
-            "target",
-        ]);
+        cargo.args(["check", "--offline", "--color", "never", "--target-dir"]);
+        cargo.arg(crate::target_dir());
         let output = cargo.current_dir(&folder).output().unwrap();
         (
             output.status.success(),

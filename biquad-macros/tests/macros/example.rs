@@ -1,0 +1,31 @@
+//! Runs examples/adaptive-notch and reads its table.
+
+use std::path::Path;
+use std::process::Command;
+
+#[test]
+fn the_adaptive_notch_finds_and_follows_hum() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/adaptive-notch");
+    let output = Command::new(env!("CARGO"))
+        .args(["run", "--quiet", "--offline", "--target-dir"])
+        .arg(crate::target_dir())
+        .current_dir(folder)
+        .output()
+        .unwrap();
+    let log = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "{log}");
+
+    let table = String::from_utf8(output.stdout).unwrap();
+    assert_eq!(table.lines().count(), 21, "{table}");
+    for line in table.lines().skip(1) {
+        let cells: Vec<f64> = line.split_whitespace().flat_map(str::parse).collect();
+        let [second, hum, notch, left, signal] = cells[..] else {
+            panic!("{table}");
+        };
+        assert!(signal.abs() < 0.1, "{table}");
+        // The hum jumps every ten seconds, and the notch has two to find it.
+        if (second - 1.0) % 10.0 >= 2.0 {
+            assert!((hum - notch).abs() < 0.05 && left < -40.0, "{table}");
+        }
+    }
+}
