@@ -24,6 +24,8 @@ struct Bench<'a> {
     level: f64,
     /// Until the transient is lost in the rounding, or the budget is spent.
     samples: usize,
+    /// For the linear filter's transient alone.
+    needed: usize,
     budget: usize,
 }
 
@@ -38,7 +40,8 @@ pub fn measure(subject: &Subject) -> Measured {
         Format::Q31 => 22.0,
         Format::F64 => 37.0,
     };
-    let needed = ((nepers * slowest + 3.0 * all) as usize).saturating_add(16);
+    // The last eighth of a test is judged, so the transient must be over before it.
+    let needed = ((nepers * slowest * 8.0 / 7.0 + 3.0 * all) as usize).saturating_add(16);
     let sharers = subject.parts.len() * subject.filter.presets.len().div_ceil(4);
     let budget = (BUDGET / sharers).max(WINDOW);
     let level = match format.is_fixed() {
@@ -51,19 +54,20 @@ pub fn measure(subject: &Subject) -> Measured {
         subject,
         format,
         level,
-        samples: needed.min(budget),
+        samples: needed.max(4 * WINDOW).min(budget),
+        needed,
         budget,
     };
     let settles = needed <= budget;
     let busy = ((4.0 * slowest) as usize).min(budget / 4).max(2 * WINDOW);
     let (input, noise, idle_output) = bench.noise(busy, settles);
-    let (step_output, step) = bench.step();
+    let (step_output, step, samples) = bench.step();
     let dbfs = |level: f64| db(level / format.full_scale());
     let scale = if format.is_fixed() { 1.0 } else { input };
     let notches = notches(subject).filter(|_| settles).take(MOST_TONES);
     Measured {
         settles,
-        samples: bench.samples,
+        samples,
         noise_input_dbfs: dbfs(input),
         noise_dbfs: dbfs(noise),
         predicted_noise_dbfs: subject.predicted_noise.map(|noise| dbfs(noise * scale)),
@@ -97,6 +101,28 @@ impl Bench<'_> {
         }
     }
 
+    /// The output for `start` and then a constant. Rounding can make a kernel creep long after
+    /// the linear filter is at rest, so the constant lasts until that has stopped too.
+    fn hold(&self, start: &[f64], constant: f64) -> Vec<f64> {
+        let mut length = self.samples;
+        loop {
+            let mut output = start.to_vec();
+            output.resize(start.len() + length, constant);
+            (self.subject.run)(&mut output);
+            let mut eighths = output.rchunks(length / 8).map(|part| {
+                let ends =
+                    [f64::min, f64::max].map(|pick| part.iter().copied().fold(part[0], pick));
+                ((ends[0] + ends[1]) / 2.0, ends[1] - ends[0])
+            });
+            let creeps = (eighths.next().zip(eighths.next()))
+                .is_some_and(|(last, before)| (last.0 - before.0).abs() > last.1 / 4.0 + 1.0);
+            if !creeps || length == self.budget {
+                return output;
+            }
+            length = self.budget.min(4 * length);
+        }
+    }
+
     /// White noise, then silence: the rms input, the rms error of the arithmetic alone, and the
     /// largest output that remains.
     fn noise(&self, length: usize, then_silence: bool) -> (f64, f64, Option<f64>) {
@@ -108,39 +134,46 @@ impl Bench<'_> {
             seed as i64 as f64 / i64::MAX as f64
         };
         let input: Vec<f64> = (0..length).map(|_| self.sample(random())).collect();
-        let mut output = input.clone();
-        if then_silence {
-            output.resize(length + self.samples + self.samples / 8, 0.0);
-        }
-        (self.subject.run)(&mut output);
+        let output = if then_silence {
+            self.hold(&input, 0.0)
+        } else {
+            let mut output = input.clone();
+            (self.subject.run)(&mut output);
+            output
+        };
         let mut exact = self.subject.unrounded();
         let errors = input
             .iter()
             .zip(&output)
             .map(|(&x, y)| y - exact.process(x));
         let errors: Vec<f64> = errors.skip(length / 4).collect();
-        let tail = output.iter().skip(length + self.samples);
+        let tail = output.iter().rev().take((output.len() - length) / 8);
         let idle = then_silence.then(|| largest(tail.map(|y| y.abs())));
         (rms(&input), rms(&errors), idle)
     }
 
-    fn step(&self) -> (Pair<f64>, Step) {
-        let mut built = vec![self.level; self.samples];
+    /// The last output, the curves, and how many samples were run.
+    fn step(&self) -> (Pair<f64>, Step, usize) {
+        let built = self.hold(&[], self.level);
+        let samples = built.len();
         let mut exact = self.subject.ideal();
-        let ideal: Vec<f64> = built.iter().map(|&x| exact.process(x)).collect();
-        (self.subject.run)(&mut built);
+        let ideal: Vec<f64> = built.iter().map(|_| exact.process(self.level)).collect();
         let error: Vec<f64> = built.iter().zip(&ideal).map(|(y, e)| y - e).collect();
         let outputs = Pair { ideal, built };
-        let last = outputs.map(|output| output[self.samples - 1]);
+        let last = outputs.map(|output| output[samples - 1]);
         let swing = |y: &f64| (y - last.ideal).abs();
         let visible = 0.005 * largest(outputs.ideal.iter().map(swing));
         let moving = outputs.ideal.iter().rposition(|y| swing(y) > visible);
-        let shown = (moving.unwrap_or(0) * 5 / 4 + 8).min(self.samples);
+        let shown = (moving.unwrap_or(0) * 5 / 4 + 8).min(samples);
+        let last_change = outputs.built.iter().rposition(|&y| y != last.built);
+        let errors_shown = (last_change.unwrap_or(0) * 5 / 4)
+            .max(self.needed)
+            .min(samples);
         let step = Step {
             outputs: outputs.map(|output| thinned(&output[..shown])),
-            error: thinned(&error),
+            error: thinned(&error[..errors_shown]),
         };
-        (last, step)
+        (last, step, samples)
     }
 
     /// Nothing if the budget does not hold a few cycles.
@@ -152,10 +185,10 @@ impl Bench<'_> {
             return None;
         }
         let sine = |n: usize| self.sample(libm::sin(w * n as f64));
-        let mut output: Vec<f64> = (0..self.samples + window).map(sine).collect();
+        let mut output: Vec<f64> = (0..self.needed + window).map(sine).collect();
         (self.subject.run)(&mut output);
         let (mut re, mut im) = (0.0, 0.0);
-        for (n, y) in output[self.samples..].iter().enumerate() {
+        for (n, y) in output[self.needed..].iter().enumerate() {
             let hann = 1.0 - libm::cos(TAU * n as f64 / window as f64);
             let (sin, cos) = libm::sincos(w * n as f64);
             re += y * hann * cos;

@@ -47,20 +47,32 @@ fn or_none(value: Option<f64>, spell: impl Fn(f64) -> String) -> String {
 
 /// The tables about a filter as a whole.
 pub fn of_filter(filter: &FilterReport) -> Vec<Table> {
-    let mut tables = vec![presets(filter), tuning(filter), kernels(filter)];
-    tables.retain(|table| !table.rows.is_empty());
-    tables
+    tidy(vec![presets(filter), tuning(filter), kernels(filter)])
 }
 
 pub fn of_preset(preset: &PresetReport, filter: &FilterReport) -> Vec<Table> {
-    let mut tables = vec![
+    tidy(vec![
         achieved(preset),
         measured(preset, filter.format),
         probes(preset),
         biquads(preset, filter.format),
         coefficients(preset, filter.format),
-    ];
+    ])
+}
+
+/// Drops the tables and columns that say nothing.
+fn tidy(mut tables: Vec<Table>) -> Vec<Table> {
     tables.retain(|table| !table.rows.is_empty());
+    for table in &mut tables {
+        for column in (0..table.head.len()).rev() {
+            if table.rows.iter().all(|row| row[column] == NONE) {
+                table.numeric.remove(column);
+                for row in table.rows.iter_mut().chain([&mut table.head]) {
+                    row.remove(column);
+                }
+            }
+        }
+    }
     tables
 }
 
@@ -146,9 +158,10 @@ fn achieved(preset: &PresetReport) -> Table {
             Quantity::Q => significant(value, 6),
             _ => hertz(value, 7),
         });
-        let section = match previous.replace(feature.spec_section) == Some(feature.spec_section) {
-            true => String::new(),
-            false => section_name(preset, Some(feature.spec_section)),
+        let is_new = previous.replace(feature.spec_section) != Some(feature.spec_section);
+        let section = match is_new || feature.quantity == Quantity::F0Hz {
+            true => section_name(preset, Some(feature.spec_section)),
+            false => String::new(),
         };
         table.row(&[&section, label, &ideal, &built]);
     }
@@ -168,7 +181,10 @@ fn section_name(preset: &PresetReport, index: Option<usize>) -> String {
 fn measured(preset: &PresetReport, format: Format) -> Table {
     let mut table = Table::new("Running the kernel", "Test|>Expected|>Measured");
     let run = &preset.measured;
-    let predicted = or_none(run.predicted_noise_dbfs, dbfs);
+    let bound = if format.is_fixed() { "" } else { "up to " };
+    let predicted = or_none(run.predicted_noise_dbfs, |noise| {
+        format!("{bound}{}", dbfs(noise))
+    });
     table.row(&[
         &format!(
             "Rounding noise, on white noise of {}",
@@ -216,7 +232,7 @@ fn measured(preset: &PresetReport, format: Format) -> Table {
 }
 
 fn probes(preset: &PresetReport) -> Table {
-    let columns = ">Frequency|Filter|>Gain|>Phase lag|>Phase delay|>Group delay";
+    let columns = "Frequency|Filter|>Gain|>Phase lag|>Phase delay|>Group delay";
     let mut table = Table::new("At chosen frequencies", columns);
     for probe in &preset.report_at {
         let Pair { ideal, built } = &probe.values;

@@ -7,7 +7,7 @@ use super::axis::{Axis, extent};
 use super::chart::{Chart, Point};
 use crate::analysis::{amplitude, decibels, magnitude};
 use crate::report::model::{FilterReport, Pair, PresetReport, Quantity};
-use crate::report::number::{hertz, significant, time_unit};
+use crate::report::number::{hertz, time_unit};
 use crate::report::response::{at, gain, group_delay, is_null, phases};
 use sweep::Sweep;
 
@@ -102,8 +102,10 @@ fn close_up(preset: &PresetReport, sweep: &Sweep) -> Chart {
             pair[0].quantity == Quantity::F0Hz && pair[1].quantity == Quantity::BandwidthHz;
         is_band.then_some((pair[0].values.ideal, pair[1].values.ideal))
     });
-    let narrowest = bands.min_by(|p, q| (p.1 / p.0).total_cmp(&(q.1 / q.0)));
-    if let Some((f0, width)) = narrowest.filter(|(f0, width)| width / f0 < NARROW) {
+    let narrowest = bands
+        .filter(|(f0, width)| width / f0 < NARROW)
+        .min_by(|p, q| p.1.total_cmp(&q.1));
+    if let Some((f0, width)) = narrowest {
         let range = [f0 - 2.0 * width, (f0 + 2.0 * width).min(preset.fs / 2.0)];
         let title = format!("Magnitude near {}", hertz(f0, 6));
         return magnitudes(&title, preset, &Sweep::between(preset, range));
@@ -147,20 +149,24 @@ fn error(preset: &PresetReport, filter: &FilterReport, sweep: &Sweep) -> Chart {
     let (Pair { ideal, built }, peak) = (&preset.transfers, amplitude(preset.peak_gain_db));
     let curve =
         sweep.trace(|w| decibels((magnitude(at(built, w) - at(ideal, w)) / peak).max(1e-17)));
-    let (limit, total) = (
-        filter.limits.response_error_db,
-        preset.errors.response_error_db,
-    );
+    let limit = filter.limits.response_error_db;
+    let tuned = filter
+        .tuning
+        .as_ref()
+        .map(|tuning| tuning.response_error_db);
+    let total = tuned.unwrap_or(preset.errors.response_error_db);
     let [_, worst] = extent(curve.iter().map(|point| point.1), 0.0);
     let y = Axis::around(
         "dB under the peak gain",
-        [worst.min(limit) - 50.0, total.max(limit) + 5.0],
+        [worst.min(limit) - 70.0, total.max(limit) + 5.0],
     );
     let level = |db: f64| [(sweep.axis.low, db), (sweep.axis.high, db)];
     let mut chart = Chart::new("Response error", sweep.axis.clone(), y)
         .curve("limit", "limit", &level(limit))
-        .curve("built", "built − ideal", &curve);
-    if !filter.format.is_fixed() {
+        .curve("built", "built", &curve);
+    if tuned.is_some() {
+        chart = chart.curve("total", "worst f0", &level(total));
+    } else if !filter.format.is_fixed() {
         chart = chart.curve("total", "with noise", &level(total));
     }
     chart
@@ -193,12 +199,7 @@ fn steps(preset: &PresetReport, filter: &FilterReport) -> [Chart; 2] {
         "output / input",
         extent([low, high].into_iter(), 1e-3 * high.abs().max(1e-9)),
     );
-    let response = both(
-        "Step response of the kernel",
-        timed(&[], 1.0, last).0,
-        y,
-        &curves,
-    );
+    let response = both("Step response", timed(&[], 1.0, last).0, y, &curves);
 
     let (x, errors) = timed(&step.error, 1.0, end(&step.error));
     let (unit, least) = match filter.format.is_fixed() {
@@ -209,9 +210,8 @@ fn steps(preset: &PresetReport, filter: &FilterReport) -> [Chart; 2] {
         unit,
         extent(errors.iter().map(|point| point.1).chain([0.0]), least),
     );
-    let title = format!("Error on a step of {}", significant(input, 10));
     [
         response,
-        Chart::new(&title, x, y).curve("built thin", "built − ideal", &errors),
+        Chart::new("Error of the step", x, y).curve("built thin", "built − ideal", &errors),
     ]
 }
