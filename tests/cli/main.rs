@@ -7,6 +7,8 @@ mod command;
 mod exports;
 #[cfg(unix)]
 mod files;
+mod run_csv;
+mod run_wav;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -25,12 +25,16 @@ pub struct Reader {
     is_raw: bool,
     /// Whether every row so far would also read as one number with a decimal comma.
     may_be_decimals: bool,
+    /// Lines that were passed over, though they may stand for samples: a heading with a number in
+    /// it, and the first gap in a single column.
+    odd_heading: Option<u64>,
+    gap: Option<u64>,
 }
 
 impl Reader {
     pub fn new(bytes: Bytes, start: &[u8], args: &Run, format: Format) -> io::Result<Self> {
         let mut lines = Lines::new(bytes, start);
-        let mut heading: Option<String> = None;
+        let (mut heading, mut odd_heading) = (None::<String>, None);
         for _ in 0..=MOST_HEADINGS {
             let Some(line) = next_row(&mut lines)? else {
                 break;
@@ -54,10 +58,19 @@ impl Reader {
                 }
             };
             if !is_data {
+                let mut words = cells.iter().flat_map(|cell| cell.split_whitespace());
+                let is_odd = words.any(|word| word.parse::<f64>().is_ok());
+                odd_heading = is_odd.then_some(lines.number);
                 heading = Some(line);
                 continue;
             }
             let columns = columns?;
+            if columns.is_empty() {
+                return fault(format!(
+                    "line {}: its cell is empty; fill the gap",
+                    lines.number
+                ));
+            }
             if columns.len() > MOST_CHANNELS {
                 let why = format!("it has more than {MOST_CHANNELS} columns");
                 return fault(why + "; put each frame on a line of its own");
@@ -72,6 +85,8 @@ impl Reader {
                 first: Some(cells),
                 format,
                 is_raw,
+                odd_heading,
+                gap: None,
             });
         }
         fault("it holds no samples; expected WAV, or text with a row of numbers for each frame")
@@ -86,7 +101,7 @@ impl Reader {
             };
             let (count, width) = (cells.len(), self.width);
             return Err(format!(
-                "it has {count} cells where the first row has {width}; {hint}"
+                "its cells number {count}, and the first row's {width}; {hint}"
             ));
         }
         if self.may_be_decimals {
@@ -113,13 +128,16 @@ impl Reader {
 
     fn sample(&self, cell: &str) -> Result<f64, String> {
         let (name, full_scale) = (self.format.name(), self.format.full_scale());
+        if cell.is_empty() {
+            return Err("is empty; fill the gap".into());
+        }
         let text = cell.replace(',', ".").replace('−', "-");
         let value = text
             .parse::<f64>()
             .ok()
             .filter(|&value| is_usable(value * full_scale, self.format));
         let Some(value) = value else {
-            return Err("is not a finite number; mend it, or choose others with --columns".into());
+            return Err("is not a plain number; write it like -1234.5, or choose other columns with --columns".into());
         };
         let digits = text.trim_start_matches(['-', '+']);
         let may_be_thousands = digits.split_once('.').is_some_and(|(whole, rest)| {
@@ -141,7 +159,7 @@ impl Reader {
             Ok(value * full_scale)
         } else if value.fract() != 0.0 {
             Err(format!(
-                "is not a raw {name} sample; add --normalized if 1.0 is full scale, or choose others with --columns"
+                "is not a raw {name} sample; add --normalized if 1.0 is full scale, or choose other columns with --columns"
             ))
         } else if !(-full_scale..full_scale).contains(&value) {
             Err(format!(
@@ -159,7 +177,9 @@ fn next_row(lines: &mut Lines) -> io::Result<Option<String>> {
     while let Some(line) = lines.next()? {
         let text = line.trim_start_matches(|c: char| c.is_whitespace() || ",;|\"".contains(c));
         let is_comment = line.trim_start().starts_with('#') && !looks_numeric(text);
-        if !text.is_empty() && !is_comment {
+        // A spreadsheet writes the empty cell of a single column so.
+        let is_blank = text.is_empty() && line.trim() != "\"\"";
+        if !is_blank && !is_comment && !text.starts_with("```") {
             return Ok(Some(line));
         }
     }
@@ -169,7 +189,7 @@ fn next_row(lines: &mut Lines) -> io::Result<Option<String>> {
 /// Includes what stands for a missing number, so that it is refused and not taken for a heading.
 fn looks_numeric(cell: &str) -> bool {
     let bare = cell.trim_start_matches(['-', '+', '−', '.', '(', '\'', '=', '$']);
-    bare.starts_with(|c: char| c.is_ascii_digit())
+    bare.starts_with(|c: char| c.is_numeric())
         || ["nan", "inf", "na", "n/a", "null"]
             .iter()
             .any(|word| bare.eq_ignore_ascii_case(word))
@@ -211,6 +231,7 @@ impl Source for Reader {
 
     fn read(&mut self, samples: &mut Vec<f64>, frames: usize) -> io::Result<()> {
         for _ in 0..frames {
+            let expected = self.lines.number + 1;
             let cells = match self.first.take() {
                 Some(cells) => cells,
                 None => match next_row(&mut self.lines)? {
@@ -218,6 +239,9 @@ impl Source for Reader {
                     None => break,
                 },
             };
+            if self.width == 1 && self.lines.number > expected {
+                self.gap.get_or_insert(expected);
+            }
             let frame = self.frame(&cells, samples);
             frame.or_else(|why| fault(format!("line {}: {why}", self.lines.number)))?;
         }
@@ -225,9 +249,16 @@ impl Source for Reader {
     }
 
     fn remarks(&self) -> Vec<String> {
-        let remark =
-            || format!("the input was read as two channels of whole numbers; {SPLIT_DECIMALS}");
-        Vec::from_iter((self.may_be_decimals && !self.is_raw).then(remark))
+        let split = (self.may_be_decimals && !self.is_raw).then(|| {
+            format!("the input was read as two channels of whole numbers; {SPLIT_DECIMALS}")
+        });
+        let heading = self
+            .odd_heading
+            .map(|line| format!("line {line} was taken for a heading"));
+        let gap = self
+            .gap
+            .map(|line| format!("lines without a sample were skipped, first line {line}"));
+        [split, heading, gap].into_iter().flatten().collect()
     }
 }
 

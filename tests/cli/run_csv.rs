@@ -1,0 +1,109 @@
+//! `run` on text.
+
+use super::*;
+
+/// Each output is the sum of two neighbouring inputs.
+const SUM: &str = "fs = 8000\ntype = 'raw'\nb = [1, 1, 0]\na = [1, 0, 0]\n\
+    [filter.fixed]\nformat = 'q15'\n[filter.real]\nformat = 'f32'\n";
+
+fn run(arguments: &str, input: impl AsRef<[u8]>) -> Outcome {
+    let project = Project::new(SUM);
+    fs::write(project.path("in.csv"), input).unwrap();
+    project.run(&format!("run filters.toml {arguments} in.csv -"))
+}
+
+#[test]
+fn fixed_point_numbers_are_raw_samples_unless_normalized() {
+    let raw = run("fixed", "100,-7\n2e2,1.0\n").succeeds();
+    assert_eq!(raw.stdout, "100,-7\n300,-6\n");
+    assert!(raw.stderr.contains("rms zero, peak zero"), "{}", raw.stderr);
+    assert_eq!(
+        run("fixed --normalized", "0.25\n-0.75\n").succeeds().stdout,
+        "0.25\n-0.5\n"
+    );
+}
+
+#[test]
+fn text_as_people_save_it_gives_the_same_samples() {
+    let clean = "1.5,-2\n0.25,4\n";
+    let utf16 = |order: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{clean}")
+            .encode_utf16()
+            .flat_map(order)
+            .collect()
+    };
+    let texts = [
+        clean,
+        "\u{feff}1.5,-2\r\n0.25,4",
+        "1.5\t-2\r0.25\t4\r",
+        "  1.5   -2\n# half way\n  .25   +4\n",
+        "Bench log\n\nleft;right\n1,5;−2;\n;;\n0,25;4;\n",
+        "\"left, V\",\"right\"\n\"1.5\",\"-2\"\n\"0,25\",\"4\"\n",
+    ];
+    let others = [
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+        b"\xb5V,\xb0C\n1.5,-2\n0.25,4".to_vec(),
+    ];
+    for bytes in texts.map(Vec::from).into_iter().chain(others) {
+        let outcome = run("real -q", bytes).succeeds();
+        assert_eq!(
+            (&*outcome.stdout, &*outcome.stderr),
+            ("1.5,-2.0\n1.75,2.0\n", "")
+        );
+    }
+}
+
+#[test]
+fn columns_are_chosen_by_heading_or_number() {
+    let log = "time,state,adc\n12:00:00,on,5\n12:00:01,off,7\n";
+    for choice in ["ADC", "3"] {
+        assert_eq!(
+            run(&format!("fixed --columns {choice}"), log)
+                .succeeds()
+                .stdout,
+            "5\n12\n"
+        );
+    }
+    run("fixed", log).fails(1, "--columns");
+    run("fixed --columns volts", log).fails(1, "no column `volts`");
+}
+
+#[test]
+fn what_is_not_a_sample_is_refused_with_its_line() {
+    for (name, text, words) in [
+        (
+            "fixed",
+            "1\n0.5\n",
+            "line 2: `0.5` in column 1 is not a raw q15 sample",
+        ),
+        ("fixed", "32768\n", "outside the range of q15"),
+        ("fixed", "3.000\n", "may be in thousands"),
+        ("real", "x\nNaN\n1\n", "line 2: `NaN`"),
+        ("real", "#DIV/0!\n1\n", "line 1: `#DIV/0!`"),
+        ("real", "１\n2\n", "line 1"),
+        ("real", "\"\"\n2\n", "line 1: its cell is empty"),
+        ("real", "1e39\n", "line 1"),
+        ("real", "1.5,2\n3\n", "line 2: its cells number 1"),
+        ("real", "0,5\n0,05\n", "decimal marks"),
+        ("real", "1\n\"2\n", "line 2"),
+        ("real", "volts\n", "no samples"),
+        ("real", "\0\0\0\0", "neither WAV nor text"),
+        ("real", &"1".repeat(100_000), "line 1 is too long"),
+        ("real", &"1,".repeat(2000), "more than 1024 columns"),
+    ] {
+        run(name, text).fails(1, words);
+    }
+}
+
+#[test]
+fn a_doubtful_reading_gets_a_warning() {
+    for (text, words) in [
+        ("0,5\n1,25\n", "read as two channels"),
+        ("about 3\n4\n", "line 1 was taken for a heading"),
+        ("3\n\n4\n", "skipped, first line 2"),
+    ] {
+        let stderr = run("real -q", text).succeeds().stderr;
+        assert!(stderr.contains(words), "{stderr}");
+    }
+}
