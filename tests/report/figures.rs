@@ -7,7 +7,7 @@ use super::*;
 #[test]
 fn a_notch_has_scipys_coefficients_and_edges() {
     let report = filter(&format!("{NOTCH}format = 'q31'"));
-    let (b0, a1, a2) = (0.9087562016923789, -1.799096409484668, 0.8175124033847579);
+    let (b0, a1, a2) = (0.9087562016923789, -1.799096409484668, 0.817512403384758);
     for (k, expected) in [b0, a1, b0, 1.0, a1, a2].into_iter().enumerate() {
         assert_near(&report["sos"][0][k], expected, 1e-14);
     }

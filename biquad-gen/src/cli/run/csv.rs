@@ -49,13 +49,9 @@ impl Reader {
             let is_number = |&k: &usize| looks_numeric(&cells[k]);
             let is_data = match &columns {
                 Ok(columns) if !args.columns.is_empty() => columns.iter().any(is_number),
-                _ => {
-                    cells
-                        .iter()
-                        .all(|cell| cell.is_empty() || looks_numeric(cell))
-                        || splitter.delimiter != b' ' && (0..cells.len()).any(|k| is_number(&k))
-                        || cells.first().is_some_and(|cell| looks_numeric(cell))
-                }
+                // A title may well have a number among its words.
+                _ if splitter.delimiter == b' ' => cells.is_empty() || is_number(&0),
+                _ => cells.iter().any(|cell| looks_numeric(cell)),
             };
             if !is_data {
                 let mut words = cells.iter().flat_map(|cell| cell.split_whitespace());
@@ -137,7 +133,11 @@ impl Reader {
             .ok()
             .filter(|&value| is_usable(value * full_scale, self.format));
         let Some(value) = value else {
-            return Err("is not a plain number; write it like -1234.5, or choose other columns with --columns".into());
+            return Err(
+                "is not a plain number; write it like -1234.5, or choose other columns \
+                 with --columns"
+                    .into(),
+            );
         };
         let digits = text.trim_start_matches(['-', '+']);
         let may_be_thousands = digits.split_once('.').is_some_and(|(whole, rest)| {
@@ -150,7 +150,10 @@ impl Reader {
         let is_quoted_comma = cell.contains(',') && matches!(self.splitter.delimiter, b',' | b' ');
         if may_be_thousands && (self.is_raw || is_quoted_comma) {
             return Err(match self.is_raw {
-                true => "may be in thousands; write raw samples as plain integers, or add --normalized if 1.0 is full scale",
+                true => {
+                    "may be in thousands; write raw samples as plain integers, \
+                         or add --normalized if 1.0 is full scale"
+                }
                 false => "may be in thousands; write numbers with a decimal point and no grouping",
             }
             .into());
@@ -159,7 +162,8 @@ impl Reader {
             Ok(value * full_scale)
         } else if value.fract() != 0.0 {
             Err(format!(
-                "is not a raw {name} sample; add --normalized if 1.0 is full scale, or choose other columns with --columns"
+                "is not a raw {name} sample; add --normalized if 1.0 is full scale, or choose other columns \
+                 with --columns"
             ))
         } else if !(-full_scale..full_scale).contains(&value) {
             Err(format!(

@@ -45,7 +45,8 @@ impl Layout {
         let bytes = frame / channels;
         if frame % channels != 0 || bits == 0 || bytes != bits.div_ceil(8) {
             return fault(format!(
-                "its header is damaged: {channels} samples of {bits} bits do not make a frame of {frame} bytes"
+                "its header is damaged: {channels} samples of {bits} bits do not make \
+                 a frame of {frame} bytes"
             ));
         }
         if !matches!((tag, bits), (PCM, ..=32) | (FLOAT, 32 | 64)) {
