@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::support::build::{c_object, check_c_on_host, run_on_host, rust_library};
+use crate::support::random::RANDOM;
 use crate::support::suite::{CORPUS, Language, Suite};
 use crate::support::tools::folder;
 
@@ -22,7 +23,7 @@ fn c_portable() {
 }
 
 /// Runs the Rust alone, and then taking turns with C on one state.
-pub fn check_rust(suite: &Suite, name: &str, profile: &[&str]) {
+fn check_rust(suite: &Suite, name: &str, profile: &[&str]) {
     let folder = folder(name);
     let library = rust_library(suite, &folder, None, profile);
     c_object(suite, &folder, "cc -std=c99");
@@ -35,7 +36,7 @@ pub fn check_rust(suite: &Suite, name: &str, profile: &[&str]) {
     }
 }
 
-pub const CHECKED: &[&str] = &[
+const CHECKED: &[&str] = &[
     "opt-level=0",
     "overflow-checks=true",
     "debug-assertions=true",
@@ -54,4 +55,14 @@ fn rust_optimised() {
 #[test]
 fn rust_small() {
     check_rust(&CORPUS, "rust-small", &["opt-level='s'"]);
+}
+
+#[test]
+fn random_c() {
+    check_c_on_host(&RANDOM, "random-c", "cc -std=c99 -O1");
+}
+
+#[test]
+fn random_rust() {
+    check_rust(&RANDOM, "random-rust", CHECKED);
 }

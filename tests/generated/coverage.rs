@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 
 use biquad_gen::internal::Built;
 
+use crate::support::random::RANDOM;
 use crate::support::suite::{CORPUS, Suite};
 
 /// Each format with each part of its kernels' names.
-pub fn parts(suite: &Suite) -> BTreeSet<(&'static str, String)> {
+fn parts(suite: &Suite) -> BTreeSet<(&'static str, String)> {
     let mut parts = BTreeSet::new();
     for filter in &suite.filters {
         for run in &filter.plan.runs {
@@ -38,6 +39,13 @@ fn every_rung_of_the_ladder() {
         .iter()
         .flat_map(|&(format, ladder)| ladder.split(", ").map(move |part| (format, part.into())));
     let missing: Vec<_> = wanted.filter(|part| !reached.contains(part)).collect();
+    assert!(missing.is_empty(), "{missing:?}");
+}
+
+/// Notices a rung that is new to the ladder.
+#[test]
+fn every_rung_that_random_filters_reach() {
+    let missing = &parts(&RANDOM) - &parts(&CORPUS);
     assert!(missing.is_empty(), "{missing:?}");
 }
 

@@ -8,5 +8,4 @@ mod coverage;
 #[cfg(feature = "cli")]
 mod examples;
 mod guards;
-mod random;
 mod style;

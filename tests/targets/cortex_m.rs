@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::support::build::{WARNINGS, c_object, rust_library};
+use crate::support::random::RANDOM;
 use crate::support::suite::{CORPUS, Language, Suite};
 use crate::support::tools::{command, folder, repository, succeed};
 
@@ -86,6 +87,21 @@ matrix! { "needs arm-none-eabi-gcc, Clang and qemu-system-arm", check_c:
     m4f_gcc_os(M4F, GCC, "-Os");
     m4f_gcc_portable(M4F, GCC, "-O2 -DBQG_PORTABLE");
     m4f_clang_o2(M4F, CLANG, "-O2");
+}
+
+/// The paths that only these cores take, with constants that the corpus does not have.
+fn check_random(name: &str, core: Core) {
+    let folder = folder(name);
+    let suite = RANDOM.only(|filter| filter.spec.format.is_fixed());
+    core.compile(&suite, &folder, GCC, "-O1");
+    core.run(&suite, &folder, Language::C, &[Path::new("adapter.o")]);
+    let library = rust_library(&suite, &folder, Some(core.rust), &[CHECKED, "opt-level=0"]);
+    core.run(&suite, &folder, Language::Rust, &[&library]);
+}
+
+matrix! { "needs Rust's Cortex-M targets, arm-none-eabi-gcc and qemu-system-arm", check_random:
+    m0_random(M0);
+    m4f_random(M4F);
 }
 
 /// Also runs Rust and C by turns on one state.

@@ -1,15 +1,16 @@
 //! What linters and other languages' compilers say of generated code.
 
 use crate::support::build::WARNINGS;
-use crate::support::suite::CORPUS;
+use crate::support::random::RANDOM;
+use crate::support::suite::{CORPUS, Suite};
 use crate::support::tools::{command, folder, repository, succeed, write};
 
 const ARM: &str = "-mthumb -ffreestanding -mcpu";
 
 /// As a user's file sees the header, with nothing in it used.
-fn check_header(name: &str, compiler: &str, cores: &[&str]) {
+fn check_header(name: &str, suite: &Suite, compiler: &str, cores: &[&str]) {
     let folder = folder(name);
-    write(&folder, "filters.h", &CORPUS.header());
+    write(&folder, "filters.h", &suite.header());
     write(&folder, "user.c", "#include \"filters.h\"\n");
     let targets = cores.iter().map(|core| format!("{ARM}={core}"));
     for target in targets.chain(cores.is_empty().then(String::new)) {
@@ -23,10 +24,12 @@ fn check_header(name: &str, compiler: &str, cores: &[&str]) {
 }
 
 matrix! { "needs g++, Clang and arm-none-eabi-gcc", check_header:
-    gcc("gcc", &[]);
-    clang("clang", &[]);
-    arm_gcc("arm-none-eabi-gcc", &["cortex-m0", "cortex-m4"]);
-    arm_clang("clang --target=arm-none-eabi", &["cortex-m0", "cortex-m4"]);
+    gcc(&CORPUS, "gcc", &[]);
+    clang(&CORPUS, "clang", &[]);
+    random_gcc(&RANDOM, "gcc", &[]);
+    random_clang(&RANDOM, "clang", &[]);
+    arm_gcc(&CORPUS, "arm-none-eabi-gcc", &["cortex-m0", "cortex-m4"]);
+    arm_clang(&CORPUS, "clang --target=arm-none-eabi", &["cortex-m0", "cortex-m4"]);
 }
 
 #[test]
@@ -62,7 +65,7 @@ fn cppcheck() {
     }
 }
 
-fn check_rust(name: &str, edition: &str) {
+fn check_rust(name: &str, suite: &Suite, edition: &str) {
     let folder = folder(name);
     let manifest = format!(
         "[workspace]\n[package]\nname = 'user'\nedition = '{edition}'\n[lib]\npath = 'lib.rs'\n\
@@ -73,7 +76,7 @@ fn check_rust(name: &str, edition: &str) {
                 /// Generated.\npub mod filters;\n";
     write(&folder, "Cargo.toml", &manifest);
     write(&folder, "lib.rs", root);
-    write(&folder, "filters.rs", &CORPUS.module());
+    write(&folder, "filters.rs", &suite.module());
     succeed(&mut command(&folder, "cargo fmt --check"));
     let clippy = "cargo clippy --quiet --target-dir=target -- -D warnings";
     succeed(&mut command(&folder, clippy));
@@ -82,6 +85,7 @@ fn check_rust(name: &str, edition: &str) {
 }
 
 matrix! { "needs rustfmt and clippy", check_rust:
-    rust_2021("2021");
-    rust_2024("2024");
+    rust_2021(&CORPUS, "2021");
+    rust_2024(&CORPUS, "2024");
+    random_rust(&RANDOM, "2024");
 }

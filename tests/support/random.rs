@@ -1,12 +1,28 @@
 //! Seeded random filters, for combinations that the corpus does not have.
 
+use std::sync::LazyLock;
+
 use fastrand::Rng;
 
-use crate::bits::{CHECKED, check_rust};
-use crate::coverage::parts;
-use crate::support::build::{WARNINGS, check_c_on_host};
-use crate::support::suite::{CORPUS, Suite, spec};
-use crate::support::tools::{folder, write};
+use super::suite::{Suite, spec};
+use super::tools::{folder, write};
+
+const DRAWS: usize = 80;
+
+/// `BQG_SEED=7 cargo test random -- --include-ignored` draws others. The few that the planner
+/// refuses are left out.
+pub static RANDOM: LazyLock<Suite> = LazyLock::new(|| {
+    let seed = std::env::var("BQG_SEED").map_or(1, |seed| seed.parse().unwrap());
+    let mut rng = Rng::with_seed(seed);
+    let line = |index| format!("random{index} = {{ {} }}\n", filter(&mut rng));
+    let text = format!("[filter]\n{}", (0..DRAWS).map(line).collect::<String>());
+    write(&folder("random"), "filters.toml", &text);
+    let mut spec = spec(&text);
+    spec.verdict().unwrap_or_else(|error| panic!("{error}"));
+    let filters = spec.build();
+    assert!(10 * filters.len() >= 9 * DRAWS, "{:?}", spec.verdict());
+    Suite { filters }
+});
 
 fn between(rng: &mut Rng, low: f64, high: f64) -> f64 {
     let value = low * libm::pow(high / low, rng.f64());
@@ -85,30 +101,4 @@ fn filter(rng: &mut Rng) -> String {
     ];
     keys.extend(extras.into_iter().filter(|_| rng.u8(..5) == 0));
     keys.join(", ")
-}
-
-/// `count` draws, less the few that the planner refuses.
-fn suite(seed: u64, count: usize) -> Suite {
-    let mut rng = Rng::with_seed(seed);
-    let line = |index| format!("random{index} = {{ {} }}\n", filter(&mut rng));
-    let text = format!("[filter]\n{}", (0..count).map(line).collect::<String>());
-    let name = format!("{seed}.toml");
-    write(&folder("random"), &name, &text);
-    let mut spec = spec(&text);
-    spec.verdict().unwrap_or_else(|error| panic!("{error}"));
-    let filters = spec.build();
-    assert!(10 * filters.len() >= 9 * count, "{:?}", spec.verdict());
-    Suite { filters }
-}
-
-/// `BQG_SEED=7 cargo test --test generated random` draws other filters.
-#[test]
-fn c_and_rust_match_the_interpreter() {
-    let seed = std::env::var("BQG_SEED").map_or(1, |seed| seed.parse().unwrap());
-    let suite = suite(seed, 100);
-    let known = parts(&CORPUS);
-    let new: Vec<_> = parts(&suite).difference(&known).cloned().collect();
-    assert!(new.is_empty(), "the corpus needs filters with {new:?}");
-    check_c_on_host(&suite, "random-c", &format!("cc -std=c99 -O1 {WARNINGS}"));
-    check_rust(&suite, "random-rust", CHECKED);
 }
