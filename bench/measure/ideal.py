@@ -9,10 +9,16 @@ import numpy as np
 from scipy import signal
 
 from .formats import Signal
+from .tools import Failure
 
 Spec = dict[str, Any]
 Sos = Signal
 
+KEYS = {
+    *("fs", "format", "precision", "scale_db", "sections", "tune"),
+    *("type", "f0", "gain_db", "q", "bw_hz", "bw_octaves", "slope", "harmonics"),
+    *("order", "family", "f_low", "f_high", "ripple_db", "stop_db"),
+}
 SCIPY_FAMILIES: dict[str, Any] = {
     "butterworth": "butter",
     "linkwitz_riley": "butter",
@@ -24,8 +30,24 @@ SCIPY_FAMILIES: dict[str, Any] = {
 
 
 def load(path: Path) -> dict[str, Spec]:
-    """The filters of a spec that has no top-level defaults."""
-    return dict(tomllib.loads(path.read_text())["filter"])
+    """The filters of a spec. One that `design` would get wrong is refused."""
+    try:
+        document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except ValueError as error:
+        raise Failure(f"{path} is not TOML in UTF-8: {error}") from None
+    if document.keys() - {"version"} != {"filter"}:
+        raise Failure(f"{path}: put every key in a [filter.NAME] table")
+    for name, spec in document["filter"].items():
+        try:
+            for keys in (spec, *spec.get("sections", [])):
+                if unknown := keys.keys() - KEYS:
+                    raise Failure(f"{path}: {name}: the benchmarks do not take `{min(unknown)}`")
+            # A tuned filter may leave f0 out.
+            design({"f0": spec["tune"]["f0"][0], **spec} if "tune" in spec else spec)
+        except (AttributeError, ArithmeticError, KeyError, TypeError, ValueError) as error:
+            fix = "use plain numbers and the main spellings in docs/spec.md"
+            raise Failure(f"{path}: {name}: cannot design it ({error!r}); {fix}") from None
+    return dict(document["filter"])
 
 
 def _damping(keys: Spec, w0: float, fs: float, a: float) -> float:
