@@ -1,40 +1,33 @@
-{%- macro tiles(f, step, size, frame) -%}
-{%- if f.is_multi() %}
-    const size_t tiled = n / {{ size }} * {{ size }}{{ frame }};
-    for (size_t channel = 0; channel < {{ f.upper }}_CHANNELS; channel++) {
-        const {{ f.sample }} *from = in;
-        for ({{ f.sample }} *to = out; to != out + tiled; to += {{ size }}{{ frame }}) {
-            {{ f.snake }}_{{ step }}(s, channel, from + channel, to + channel{% if step == "run" %}, {{ size }}{% endif %});
-            from += {{ size }}{{ frame }};
-        }
-    }
-    in += tiled;
-    out += tiled;
-{%- else %}
-    for (const {{ f.sample }} *end = in + n / {{ size }} * {{ size }}; in != end; in += {{ size }}, out += {{ size }}) {
-        {{ f.snake }}_{{ step }}(s, in, out{% if step == "run" %}, {{ size }}{% endif %});
-    }
-{%- endif %}
-    n %= {{ size }};
-{%- endmacro -%}
-
 /* Filters n {% if f.is_multi() %}frames{% else %}samples{% endif %}. `in` may equal `out`; they must not otherwise overlap. */
 static inline void {{ f.snake }}_process_block({{ f.snake }}_state *BQG_RESTRICT s, const {{ f.sample }} *in, {{ f.sample }} *out, size_t n)
 {
-{%- if f.pairs.is_empty() %}
-#if BQG_UNROLLS
-{%- else %}
-#ifdef BQG_PAIRS
-    const size_t tile = {{ f.pair_tile }};
-{%- call tiles(f, "run_pairs", "tile", frame) %}{% endcall %}
-#elif BQG_UNROLLS
-{%- endif %}
     const size_t tile = {{ tile }};
-{%- call tiles(f, "run", "tile", frame) %}{% endcall %}
-#endif
-    for (size_t i = 0; i < n; i++) {
+    const size_t tiled = BQG_UNROLLS ? n - n % tile : 0;
 {%- if f.is_multi() %}
-        {{ f.snake }}_process_frame(s, in + i{{ frame }}, out + i{{ frame }});
+    for (size_t channel = 0; tiled > 0 && channel < {{ f.upper }}_CHANNELS; channel++) {
+{%- else %}
+    if (tiled > 0) {
+{%- endif %}
+{%- if f.copies %}
+        /* A copy that nothing else can reach stays in registers. */
+        {{ f.snake }}_state z;
+{%- for field in f.fields %}
+        BQG_COPY(z.{{ field.name }}{{ f.multi("[0]") }}, s->{{ field.name }}{{ f.multi("[channel]") }});
+{%- endfor %}
+{%- if f.has_presets() %}
+        z.preset = s->preset;
+{%- endif %}
+        {{ f.snake }}_run(&z, {% if f.is_multi() %}0, in + channel, out + channel{% else %}in, out{% endif %}, tiled, tile);
+{%- for field in f.fields %}
+        BQG_COPY(s->{{ field.name }}{{ f.multi("[channel]") }}, z.{{ field.name }}{{ f.multi("[0]") }});
+{%- endfor %}
+{%- else %}
+        {{ f.snake }}_run(s, {% if f.is_multi() %}channel, in + channel, out + channel{% else %}in, out{% endif %}, tiled, tile);
+{%- endif %}
+    }
+    for (size_t i = tiled; i < n; i++) {
+{%- if f.is_multi() %}
+        {{ f.snake }}_process_frame(s, in + i{{ f.stride }}, out + i{{ f.stride }});
 {%- else %}
         out[i] = {{ f.snake }}_process(s, in[i]);
 {%- endif %}

@@ -1,35 +1,4 @@
-{%- macro section(f, pass) -%}
-{% for line in pass.about %}{% if loop.first %}/* {% else %}
- * {% endif %}{{ line }}{% endfor %} */
-BQG_INLINE void {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{% if pass.count > 1 %}size_t at, {% endif %}{{ f.work }} *v, size_t n)
-{
-{%- if pass.code.reads_words %}
-    const {{ f.word }} *c = {% if f.tune.is_some() %}s->tuned ? s->words[{{ pass.row }}] : {% endif %}{{ f.snake }}_coefficients{% if f.has_presets() %}[s->preset]{% endif %}[{{ pass.row }}];
-{%- endif %}
-{{ pass.code.before }}
-
-    BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
-{{ pass.code.each }}
-    }
-{{ pass.code.after }}
-}
-{%- endmacro -%}
-
-{%- macro cascade(f, passes) -%}
-{%- for pass in passes.iter() %}
-{%- if pass.count > 1 %}
-    for (size_t at = 0; at < {{ pass.count }}; at++) {
-        {{ f.snake }}_{{ pass.name }}(s, {{ f.multi("channel, ") }}at, v, n);
-    }
-{%- else %}
-    {{ f.snake }}_{{ pass.name }}(s, {{ f.multi("channel, ") }}v, n);
-{%- endif %}
-{%- endfor %}
-{%- endmacro -%}
-
 {%- let tile = format!("BQG_TILE({}, {})", f.tile[0], f.tile[1]) -%}
-{%- let frame = f.per_frame() -%}
 /* ------------------------------------------------------------------------------------------------
 {%- for line in f.about %}
  *{% if !line.is_empty() %} {{ line }}{% endif %}
@@ -76,55 +45,10 @@ static const {{ f.word }} {{ f.snake }}_coefficients{% if f.has_presets() %}[{{ 
 };
 {%- for pass in f.passes %}
 
-{% call section(f, pass) %}{% endcall %}
+{% include "c/section.h" %}
 {%- endfor %}
 
-/* Up to a tile of samples through every section. */
-BQG_INLINE void {{ f.snake }}_run({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}const {{ f.sample }} *in, {{ f.sample }} *out, size_t n)
-{
-    {{ f.work }} v[{{ tile }}];
-    BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
-        v[i] = in[i{{ frame }}];
-    }
-{%- call cascade(f, f.passes) %}{% endcall %}
-    BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
-        out[i{{ frame }}] = {% if f.work != f.sample %}({{ f.sample }}){% endif %}v[i];
-    }
-}
-{%- if !f.pairs.is_empty() %}
-
-#ifdef BQG_PAIRS
-{%- for pass in f.pairs %}
-{% call section(f, pass) %}{% endcall %}
-{% endfor %}
-/* A whole tile, as n pairs. */
-BQG_INLINE void {{ f.snake }}_run_pairs({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}const int16_t *in, int16_t *out)
-{
-    enum { n = {{ f.pair_tile / 2 }} };
-    int32_t v[n];
-    BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
-{%- if f.is_multi() %}
-        v[i] = bqg_pair(in[2 * i{{ frame }}], in[(2 * i + 1){{ frame }}]);
-{%- else %}
-        v[i] = bqg_load_pair(&in[2 * i]);
-{%- endif %}
-    }
-{%- call cascade(f, f.pairs) %}{% endcall %}
-    BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
-{%- if f.is_multi() %}
-        out[2 * i{{ frame }}] = (int16_t)v[i];
-        out[(2 * i + 1){{ frame }}] = (int16_t)(v[i] >> 16);
-{%- else %}
-        bqg_store_pair(&out[2 * i], v[i]);
-{%- endif %}
-    }
-}
-#endif
-{%- endif %}
+{% include "c/run.h" %}
 
 /* Puts the filter at rest{% if f.has_presets() %}, with its first preset{% else if f.tune.is_some() %}, at the spec's f0{% endif %}. */
 static inline void {{ f.snake }}_reset({{ f.snake }}_state *s)
@@ -165,14 +89,14 @@ static inline void {{ f.snake }}_prime({{ f.snake }}_state *s, {{ f.sample }} x)
 static inline void {{ f.snake }}_process_frame({{ f.snake }}_state *s, const {{ f.sample }} *in, {{ f.sample }} *out)
 {
     for (size_t channel = 0; channel < {{ f.upper }}_CHANNELS; channel++) {
-        {{ f.snake }}_run(s, channel, in + channel, out + channel, 1);
+        {{ f.snake }}_run(s, channel, in + channel, out + channel, 1, 1);
     }
 }
 {%- else %}
 
 static inline {{ f.sample }} {{ f.snake }}_process({{ f.snake }}_state *s, {{ f.sample }} x)
 {
-    {{ f.snake }}_run(s, &x, &x, 1);
+    {{ f.snake }}_run(s, &x, &x, 1, 1);
     return x;
 }
 {%- endif %}

@@ -22,6 +22,10 @@
 
 {% include "c/helpers/saturate16.h" %}
 {%- endif %}
+{%- if self.needs("short") %}
+
+{% include "c/helpers/short.h" %}
+{%- endif %}
 {%- if self.needs("upper") %}
 
 {% include "c/helpers/upper.h" %}

@@ -15,7 +15,7 @@ static inline bool {{ f.snake }}_self_test(void)
     static const {{ tune.request }} requests[] = {{ test.requests }};
 {%- endif %}
     {{ f.snake }}_state s;
-    {{ f.sample }} v[{{ test.block }}{{ frame }}];
+    {{ f.sample }} v[{{ test.block }}{{ f.stride }}];
     uint32_t seed = 1;
     uint32_t digest = bqg_digest(0, {{ f.snake }}_coefficients, sizeof {{ f.snake }}_coefficients, sizeof({{ f.word }}));
 {%- if let Some(tune) = f.tune %}{% if tune.rows > 0 %}

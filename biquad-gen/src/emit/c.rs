@@ -1,6 +1,6 @@
 //! How C spells things.
 
-use super::print::{Binding, Language, Text, helper_name, list};
+use super::print::{Binding, Body, Language, Text, helper_name, list};
 use crate::kernel::Helper;
 use crate::kernel::ir::{Ty, Var};
 
@@ -8,8 +8,18 @@ pub struct C;
 
 impl Language for C {
     const STATE: &'static str = "s->";
-    const SAMPLE: &'static str = "v[i]";
     const BRACKETS: [char; 2] = ['{', '}'];
+    const DEPTH: usize = 0;
+
+    fn access(body: Body, stride: &str) -> (String, [String; 2], usize) {
+        let assign = |to: &str| [format!("{to} = "), ";".to_owned()];
+        match body {
+            Body::Tile => ("v[i]".into(), assign("v[i]"), 2),
+            Body::Sweep => (format!("in[i{stride}]"), assign(&format!("out[i{stride}]")), 3),
+            Body::Pairs => ("v[i]".into(), assign("v[i]"), 4),
+            Body::Lone => ("*in".into(), assign("*out"), 2),
+        }
+    }
 
     fn ty(ty: Ty) -> &'static str {
         match ty {
@@ -47,7 +57,10 @@ impl Language for C {
             (_, Ty::F64) => format!("bqg_{name}_f64"),
             _ => format!("bqg_{name}"),
         };
-        let shift = shift.map_or_else(String::new, |shift| format!(", {shift}"));
+        let shift = match helper {
+            Helper::Hold => ", tile".to_owned(),
+            _ => shift.map_or_else(String::new, |shift| format!(", {shift}")),
+        };
         Text::atom(format!("{name}({}{shift})", list(arguments)))
     }
 

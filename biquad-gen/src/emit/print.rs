@@ -33,14 +33,25 @@ impl Text {
     }
 }
 
+/// The loops in which the templates put a section's statements.
+#[derive(Clone, Copy)]
+pub enum Body {
+    Tile,
+    Sweep,
+    Pairs,
+    Lone,
+}
+
 pub trait Language {
     /// What leads to a field of the state.
     const STATE: &'static str;
-    /// The sample inside a section's loop.
-    const SAMPLE: &'static str;
     /// The brackets of an array's value.
     const BRACKETS: [char; 2];
+    /// How many levels a filter's items are indented.
+    const DEPTH: usize;
 
+    /// The input, what surrounds the output, and the indentation within the function.
+    fn access(body: Body, stride: &str) -> (String, [String; 2], usize);
     fn ty(ty: Ty) -> &'static str;
     /// `digits` is the number as Rust prints it.
     fn literal(ty: Ty, digits: String) -> String;
@@ -74,6 +85,8 @@ pub struct Printer<'a, L> {
     pub channel: &'a str,
     /// What [`Op::Input`] is called.
     pub input: &'a str,
+    /// What stands before and after the value of [`Stmt::Output`].
+    pub output: [&'a str; 2],
     pub language: PhantomData<L>,
 }
 
@@ -108,7 +121,7 @@ impl<L: Language> Printer<'_, L> {
                 L::STATE,
                 self.text(value).0
             )),
-            Stmt::Output(value) => line(format!("{} = {};", L::SAMPLE, self.text(value).0)),
+            Stmt::Output(value) => line(self.output.join(&self.text(value).0)),
         };
         stmts
             .iter()
@@ -230,7 +243,10 @@ fn symbol(op: Binary) -> &'static str {
 /// A helper's name, the same in both languages, and its constant shift if it has one.
 pub fn helper_name(helper: Helper) -> (&'static str, Option<u32>) {
     match helper {
-        Helper::Opaque => ("opaque", None),
+        Helper::ShiftUp(shift) => ("shift_up", Some(shift)),
+Helper::Hold => ("hold", None),
+ Helper::MulShort => ("mul_short", None),
+ Helper::MacShort => ("mac_short", None),
         Helper::MulLong => ("mul", None),
         Helper::MacLong => ("mac", None),
         Helper::MulUpper => ("mul_upper", None),
@@ -239,7 +255,8 @@ pub fn helper_name(helper: Helper) -> (&'static str, Option<u32>) {
         Helper::Saturate32(shift) => ("saturate32", Some(shift)),
         Helper::Grow(shift) => ("grow", Some(shift)),
         Helper::AddSaturating => ("add_saturating", None),
-        Helper::Pair => ("pair", None),
+        Helper::Slide => ("slide", None),
+Helper::Pair => ("pair", None),
         Helper::MacPairs => ("mac_pairs", None),
         Helper::MacLowHigh => ("mac_low_high", None),
         Helper::Product => ("mul", None),

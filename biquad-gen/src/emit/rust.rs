@@ -1,6 +1,6 @@
 //! How Rust spells things.
 
-use super::print::{Binding, Language, Text, helper_name, list};
+use super::print::{Binding, Body, Language, Text, helper_name, list};
 use crate::kernel::Helper;
 use crate::kernel::ir::{Ty, Var};
 
@@ -8,8 +8,17 @@ pub struct Rust;
 
 impl Language for Rust {
     const STATE: &'static str = "self.";
-    const SAMPLE: &'static str = "*sample";
     const BRACKETS: [char; 2] = ['[', ']'];
+    const DEPTH: usize = 1;
+
+    fn access(body: Body, _: &str) -> (String, [String; 2], usize) {
+        match body {
+            Body::Tile => ("*sample".into(), ["*sample = ".into(), ";".into()], 2),
+            Body::Sweep => ("x.read()".into(), Default::default(), 2),
+            Body::Pairs => ("x".into(), Default::default(), 3),
+            Body::Lone => ("x.read()".into(), Default::default(), 3),
+        }
+    }
 
     fn ty(ty: Ty) -> &'static str {
         match ty {

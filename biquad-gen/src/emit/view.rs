@@ -3,10 +3,11 @@
 use std::marker::PhantomData;
 
 use super::comment;
-use super::print::{Language, Printer, number};
+use super::print::{Body, Language, Printer, number};
 use crate::built::Built;
 use crate::kernel::ir::{Op, Program, Stmt, Ty};
 use crate::kernel::{Helper, Kernel, self_test};
+use crate::plan::Run;
 use crate::spec::Name;
 
 pub struct View {
@@ -31,13 +32,14 @@ pub struct View {
     pub dc_gains: Option<(usize, String)>,
     pub fields: Vec<Field>,
     pub passes: Vec<Pass>,
-    /// The passes again on packed samples, or none.
-    pub pairs: Vec<Pass>,
+    pub sweeps: bool,
+    /// Whether a channel's whole state can stay in the FPU's registers for a block.
+    pub copies: bool,
+    /// In C, what turns a count of frames into one of samples.
+    pub stride: String,
     pub prime: Code,
     /// Samples to a turn of the block loop: on most cores, and on those with few registers.
     pub tile: [usize; 2],
-    /// The same where samples are packed.
-    pub pair_tile: usize,
     pub tune: Option<Tune>,
     pub self_test: Option<SelfTest>,
 }
@@ -58,15 +60,47 @@ pub struct Pass {
     /// The index of its row of coefficients.
     pub row: String,
     pub code: Code,
+    pub pairs: Option<Code>,
 }
 
 pub struct Code {
     pub before: String,
     pub each: String,
+    pub lone: String,
     pub after: String,
     pub reads_input: bool,
     pub reads_words: bool,
     pub calls_helpers: bool,
+}
+
+/// See [`Language::access`].
+type Access = (String, [String; 2], usize);
+
+impl Code {
+    fn new<L: Language>(built: &Built, program: &Program, each: Access, stride: &str) -> Self {
+        let lines = |stmts: &[Stmt], (input, [open, close], depth): Access| {
+            let printer = Printer::<L> {
+                program,
+                fields: &built.kernel.state.fields,
+                filter: &built.spec.name.snake,
+                channel: if built.spec.channels > 1 { "[channel]" } else { "" },
+                input: &input,
+                output: [&open, &close],
+                language: PhantomData,
+            };
+            printer.lines(stmts, 4 * (L::DEPTH + depth))
+        };
+        let outside = || (String::new(), Default::default(), 1);
+        Self {
+            before: lines(&program.before, outside()),
+            each: lines(&program.each, each),
+            lone: lines(&program.lone, L::access(Body::Lone, stride)),
+            after: lines(&program.after, outside()),
+            reads_input: program.uses(|op| *op == Op::Input),
+            reads_words: program.uses(|op| matches!(op, Op::Word(_))),
+            calls_helpers: program.uses(|op| matches!(op, Op::Call(helper, _) if *helper != Helper::Product)),
+        }
+    }
 }
 
 pub struct Tune {
@@ -92,62 +126,23 @@ pub struct SelfTest {
 impl View {
     pub fn new<L: Language>(built: &Built) -> Self {
         let (spec, kernel) = (&built.spec, &built.kernel);
-        // Rust's items stand one level deeper, inside an `impl`.
-        let base = if L::BRACKETS[0] == '[' { 4 } else { 0 };
-        let code = |program: &Program, input: &str, depth: usize| {
-            let channel = if spec.channels > 1 { "[channel]" } else { "" };
-            let printer = Printer::<L> {
-                program,
-                fields: &kernel.state.fields,
-                filter: &spec.name.snake,
-                channel,
-                input,
-                language: PhantomData,
-            };
-            let packs = program
-                .after
-                .iter()
-                .any(|stmt| matches!(stmt, Stmt::StorePair(..)));
-            Code {
-                before: printer.lines(&program.before, base + 4),
-                each: printer.lines(&program.each, base + 4 * depth),
-                after: printer.lines(&program.after, base + 4),
-                reads_input: program.uses(|op| *op == Op::Input),
-                reads_words: program.uses(|op| matches!(op, Op::Word(_))),
-                calls_helpers: packs
-                    || program
-                        .uses(|op| matches!(op, Op::Call(helper, _) if *helper != Helper::Product)),
+        let base = 4 * L::DEPTH;
+        let stride = if spec.channels > 1 { format!(" * {}_CHANNELS", spec.name.upper) } else { String::new() };
+        let code = |program: &Program, each: Access| Code::new::<L>(built, program, each, &stride);
+        let plain = |input: &str| (input.to_owned(), Default::default(), 1);
+        let pass = |(pass, run): (&crate::kernel::Pass, &Run)| {
+            let (first, count) = (pass.sections.start, pass.sections.len());
+            let body = if kernel.sweeps { Body::Sweep } else { Body::Tile };
+            Pass {
+                name: if count > 1 { "sections".to_owned() } else { format!("section{}", first + 1) },
+                about: comment::run(built, run),
+                count,
+                row: if count > 1 { format!("at + {first}") } else { first.to_string() },
+                code: code(&pass.program, L::access(body, &stride)),
+                pairs: pass.pairs.as_ref().map(|pairs| code(pairs, L::access(Body::Pairs, &stride))),
             }
         };
-        let (mut passes, mut pairs) = (Vec::new(), Vec::new());
-        for (pass, run) in kernel.passes.iter().zip(&built.plan.runs) {
-            let (first, count) = (pass.sections.start, pass.sections.len());
-            let view = |program: &Program, suffix: &str, about: Vec<String>| Pass {
-                name: if count > 1 {
-                    format!("sections{suffix}")
-                } else {
-                    format!("section{}{suffix}", first + 1)
-                },
-                about,
-                count,
-                row: if count > 1 {
-                    format!("at + {first}")
-                } else {
-                    first.to_string()
-                },
-                code: code(program, L::SAMPLE, 2),
-            };
-            passes.push(view(&pass.program, "", comment::run(built, run)));
-            let about = [
-                "The same on two packed samples, x0 and the next, xn. Each name lists its low half",
-                "first, and `a2_a1` is negated.",
-            ];
-            pairs.extend(
-                pass.pairs
-                    .iter()
-                    .map(|program| view(program, "_pairs", about.map(str::to_owned).into())),
-            );
-        }
+        let passes = kernel.passes.iter().zip(&built.plan.runs).map(pass).collect();
         let presets: Vec<Name> = spec
             .presets
             .iter()
@@ -201,10 +196,13 @@ impl View {
             dc_gains: Some(kernel.dc_gains[0].len()).filter(|&columns| columns > 0).map(|columns| (columns, rows::<L>(kernel.work, &kernel.dc_gains, base + 4))),
             fields: kernel.state.fields.iter().map(field).collect(),
             passes,
-            pairs,
-            prime: code(&kernel.prime, "x", 1),
+            sweeps: kernel.sweeps,
+            copies: kernel.sample.is_float()
+                && kernel.retune.is_none()
+                && kernel.state.fields.iter().map(|field| field.length).sum::<usize>() <= 16,
+            stride: stride.clone(),
+            prime: code(&kernel.prime, plain("x")),
             tile: tile(kernel),
-            pair_tile: 8,
             tune: tuned.map(|(retune, tuning)| {
                 let unit = if retune.request.is_float() { "hz" } else { "millihertz" };
                 Tune {
@@ -218,7 +216,7 @@ impl View {
                     rows: retune.table.len(),
                     columns: retune.table.first().map_or(0, Vec::len),
                     table: rows::<L>(kernel.work, &retune.table, base + 4),
-                    code: code(&retune.program, unit, 1),
+                    code: code(&retune.program, plain(unit)),
                 }
             }),
             self_test: spec.self_test.then(|| SelfTest {
@@ -239,12 +237,13 @@ impl View {
         !self.presets.is_empty()
     }
 
-    /// In C, what turns a count of frames into one of samples.
-    pub fn per_frame(&self) -> String {
-        if self.is_multi() {
-            format!(" * {}_CHANNELS", self.upper)
-        } else {
-            String::new()
+    /// In C, the head of a loop over tiles.
+    pub fn tiles(&self) -> String {
+        let (sample, stride) = (self.sample, &self.stride);
+        match self.is_multi() {
+            // After the last tile, a later channel's pointers would be beyond the buffer.
+            true => format!("for (; n > 0; n -= tile, in += n ? tile{stride} : 0, out += n ? tile{stride} : 0) {{"),
+            false => format!("for (const {sample} *end = in + n; in != end; in += tile, out += tile) {{"),
         }
     }
 
@@ -257,23 +256,25 @@ impl View {
 /// Unrolling pays by rotating the state through names, and by loading coefficients less often. It
 /// is held back where one sample is already much code.
 fn tile(kernel: &Kernel) -> [usize; 2] {
-    let mut long = false;
+    // Roughly the instructions for one sample: with hardware for every product, and without.
+    let (mut fast, mut narrow) = (0, 0);
     for pass in &kernel.passes {
-        pass.program.walk(&mut |expr| long |= expr.ty == Ty::I64);
+        pass.program.walk(&mut |expr| {
+            let cost = match expr.op {
+                Op::Call(Helper::MulShort | Helper::MacShort, _) => (2, 5),
+                Op::Call(Helper::MulUpper | Helper::MacUpper, _) => (2, 14),
+                Op::Call(Helper::MulLong | Helper::MacLong, _) => (2, 64),
+                Op::Call(Helper::Product, _) => (2, 640),
+                _ => (0, 0),
+            };
+            (fast, narrow) = (fast + cost.0, narrow + cost.1);
+        });
     }
-    let most = match kernel.passes.len() {
-        1 if !long => 8,
-        ..=5 => 4,
-        _ => 2,
-    };
-    [
-        most,
-        if long || kernel.sample.is_float() || kernel.passes.len() > 5 {
-            1
-        } else {
-            2
-        },
-    ]
+    let fitting = |cost: usize, budget: usize| 1 << (budget / cost.max(1)).clamp(1, 8).ilog2();
+    match kernel.sweeps {
+        true => [fitting(fast, 400).max(2), fitting(narrow, 600)],
+        false => [fitting(fast, 400).clamp(2, if kernel.sample.is_float() { 8 } else { 4 }), 1],
+    }
 }
 
 /// One row of a table, on further lines at `indent` where it is long.

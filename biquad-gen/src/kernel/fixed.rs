@@ -1,7 +1,7 @@
 //! The fixed-point section, in Direct Form 1.
 
 use super::Helper;
-use super::ir::{Expr, Op, Program, Stmt, Sum, Ty, combination};
+use super::ir::{Expr, Op, Program, Stmt, Sum, Ty, combination, plus};
 use super::state::{Place, advance};
 use crate::plan::{Feedback, FixedRecipe, Multiply, Term};
 use crate::spec::Format;
@@ -18,14 +18,14 @@ struct Section<'a> {
     wholes: Vec<(i64, Expr)>,
 }
 
-/// One multiply: `sign` times `word` times `signal`.
+/// One multiply.
 struct Product {
-    sign: i64,
     word: Expr,
     signal: Expr,
 }
 
-pub fn program(recipe: &FixedRecipe, place: &Place, format: Format) -> Program {
+/// Samples come and go as `passed`.
+pub fn program(recipe: &FixedRecipe, place: &Place, format: Format, passed: Ty) -> Program {
     let mut program = Program::default();
     let terms = || recipe.terms.iter().chain(&recipe.fine_terms);
     for term in terms() {
@@ -39,7 +39,7 @@ pub fn program(recipe: &FixedRecipe, place: &Place, format: Format) -> Program {
     } else {
         0
     };
-    let x0 = program.bind("x0", Expr::new(Ty::I32, Op::Input).shifted_up(scale));
+    let x0 = program.bind("x0", shift_up(Expr::new(passed, Op::Input).cast(Ty::I32), scale));
     let signals = [x0.clone(), x1.clone(), x2.clone(), y1.clone(), y2.clone()];
     let wholes = recipe.plain.into_iter().zip(signals.clone()).collect();
     let mut section = Section {
@@ -58,6 +58,7 @@ pub fn program(recipe: &FixedRecipe, place: &Place, format: Format) -> Program {
     };
     let mut program = section.program;
     let y0 = program.bind("y0", y0);
+    program.sink(&x0);
     program.paragraph();
     advance(&mut program, &[x1, x2], x0);
     advance(&mut program, &[y1, y2], y0.clone());
@@ -73,35 +74,43 @@ pub fn program(recipe: &FixedRecipe, place: &Place, format: Format) -> Program {
         true => to_sample(y0, place, format),
         false => y0,
     };
-    program.each.push(Stmt::Output(output));
-    program
+    program.each.push(Stmt::Output(output.cast(passed)));
+    program.pruned()
 }
 
-/// A term's word, less its whole part.
+/// A term's word, less its whole part, with the term's sign.
 fn word(program: &mut Program, recipe: &FixedRecipe, place: &Place, term: &Term) -> Expr {
     let suffix = match term {
         Term { column: 5.., .. } => "_fine",
         Term { whole: 0, .. } => "",
         _ => "_rest",
     };
-    let whole = Expr::int(Ty::I64, term.whole.abs() << recipe.frac);
+    let whole = term.whole.abs() << recipe.frac;
     // The whole part alone can be one more than a 32-bit word holds.
-    let ty = if term.whole.abs() << recipe.frac > i32::MAX.into() {
-        Ty::I64
-    } else {
-        Ty::I32
-    };
-    let parts = [
-        (1, place.word(term.column).cast(ty)),
-        (-term.whole.signum(), whole.cast(ty)),
-    ];
+    let ty = if whole > i32::MAX.into() { Ty::I64 } else { Ty::I32 };
+    let sign = term.sign();
+    let parts = [(sign, place.word(term.column).cast(ty)), (-sign * term.whole.signum(), Expr::int(ty, whole))];
     let rest = combination(parts).expect("the word is there").cast(Ty::I32);
-    let rest = if recipe.multiply == Multiply::Short {
-        Helper::Opaque.call([rest])
-    } else {
-        rest
-    };
-    program.keep(&format!("{}{suffix}", WORD_NAMES[term.column % 5]), rest)
+    let rest = if recipe.multiply == Multiply::Long { rest } else { Helper::Hold.call([rest]) };
+    let minus = if sign < 0 { "minus_" } else { "" };
+    program.keep(&format!("{minus}{}{suffix}", WORD_NAMES[term.column % 5]), rest)
+}
+
+fn shift_up(value: Expr, bits: u32) -> Expr {
+    if bits == 0 { value } else { Helper::ShiftUp(bits).call([value]) }
+}
+
+/// The signals that a term multiplies, without its sign.
+pub fn operand(term: &Term, signals: &[Expr; 5]) -> Expr {
+    let factors = term.signals.map(|factor| factor * term.sign());
+    if let [1, middle @ (2 | -2), 1, ..] = factors {
+        // The first half is the next sample's second half.
+        let half = |at: usize| plus(Some(signals[at].clone()), middle / 2, signals[at + 1].clone());
+        let inputs = plus(Some(half(0)), middle / 2, half(1));
+        let outputs = factors.into_iter().zip(signals.clone()).skip(3);
+        return combination([(1, inputs)].into_iter().chain(outputs)).expect("the inputs are there");
+    }
+    combination(factors.into_iter().zip(signals.clone())).expect("a term has a signal")
 }
 
 /// The last node's value as a sample.
@@ -129,43 +138,31 @@ fn to_sample(y0: Expr, place: &Place, format: Format) -> Expr {
 
 impl Section<'_> {
     fn products(&mut self, terms: &[Term]) -> Vec<Product> {
+        // Oldest first, which frees registers for the new input and output.
+        let mut terms = terms.to_vec();
+        terms.sort_by_key(|term| [2, 4, 1, 0, 3].iter().rposition(|&signal| term.signals[signal] != 0));
         let mut products = Vec::new();
-        for term in terms {
+        for term in &terms {
             let sign = term.sign();
-            let parts = term
-                .signals
-                .iter()
-                .map(|factor| sign * factor)
-                .zip(self.signals.clone());
-            let mut signal = combination(parts).expect("a term has a signal");
+            let mut signal = operand(term, &self.signals);
             if term.whole != 0 {
                 if !matches!(signal.op, Op::Var(_)) {
-                    signal = self
-                        .program
-                        .bind(&format!("{}_sum", WORD_NAMES[term.column]), signal);
+                    signal = self.program.bind(&format!("{}_sum", WORD_NAMES[term.column]), signal);
                 }
                 self.wholes.push((sign * term.whole, signal.clone()));
             }
-            products.push(Product {
-                sign,
-                word: word(&mut self.program, self.recipe, self.place, term),
-                signal,
-            });
+            products.push(Product { word: word(&mut self.program, self.recipe, self.place, term), signal });
         }
         products
     }
 
     fn accumulate(&mut self, sum: &mut Sum, products: Vec<Product>) {
         let (first, next) = match self.recipe.multiply {
+            Multiply::Short => (Helper::MulShort, Helper::MacShort),
             Multiply::Upper => (Helper::MulUpper, Helper::MacUpper),
-            _ => (Helper::MulLong, Helper::MacLong),
+            Multiply::Long => (Helper::MulLong, Helper::MacLong),
         };
-        for Product { sign, word, signal } in products {
-            if self.recipe.multiply == Multiply::Short {
-                sum.add(&mut self.program, sign, word * signal);
-                continue;
-            }
-            let word = if sign < 0 { -word } else { word };
+        for Product { word, signal } in products {
             sum.update(&mut self.program, |sum| match sum {
                 None => first.call([word, signal]),
                 Some(sum) => next.call([sum, word, signal]),
@@ -196,21 +193,12 @@ impl Section<'_> {
             Ty::I64
         };
         let mut sum = Sum::new("acc");
-        if recipe.rounds {
-            sum.add(&mut self.program, 1, Expr::int(ty, 1 << (frac - 1)));
-        }
         self.add_shifted(&mut sum, "fine", fine, recipe.fine_bits);
         match recipe.feedback {
             Feedback::Exact => {
                 let through = |(column, carry): (usize, &Expr)| {
-                    let word = self
-                        .program
-                        .keep(WORD_NAMES[column], self.place.word(column).cast(Ty::I32));
-                    Product {
-                        sign: -1,
-                        word,
-                        signal: carry.clone(),
-                    }
+                    let term = Term { column, signals: [0, 0, 0, -1, 0], whole: 0 };
+                    Product { word: word(&mut self.program, recipe, self.place, &term), signal: carry.clone() }
                 };
                 let fed = (3..).zip(carries).map(through).collect();
                 self.add_shifted(&mut sum, "fed", fed, frac);
@@ -220,7 +208,6 @@ impl Section<'_> {
                     match ty {
                         Ty::I32 => sum.add(&mut self.program, tap, carry.clone()),
                         _ => products.push(Product {
-                            sign: 1,
                             word: Expr::int(Ty::I32, tap),
                             signal: carry.clone(),
                         }),
@@ -229,6 +216,11 @@ impl Section<'_> {
             }
         }
         self.accumulate(&mut sum, products);
+        if recipe.rounds {
+            let half = Expr::int(ty, 1 << (frac - 1));
+            let half = if ty == Ty::I32 { self.program.keep("half", Helper::Hold.call([half])) } else { half };
+            sum.add(&mut self.program, 1, half);
+        }
         let sum = sum.value(ty);
 
         let wholes = std::mem::take(&mut self.wholes)
@@ -262,7 +254,7 @@ impl Section<'_> {
         let sum = sum.value(Ty::I32);
         (
             sum.clone(),
-            sum.shifted_up(16 - self.recipe.frac).proven(None),
+            shift_up(sum, 16 - self.recipe.frac).proven(None),
         )
     }
 }

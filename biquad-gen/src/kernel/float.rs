@@ -1,6 +1,6 @@
 //! Floating-point sections. Every product is rounded before it is added, on every target.
 
-use super::fixed::WORD_NAMES;
+use super::fixed::{WORD_NAMES, operand};
 use super::ir::{Expr, Op, Program, Stmt, Sum, Ty, combination, plus};
 use super::state::{Place, advance};
 use crate::plan::{FloatRecipe, Form};
@@ -41,7 +41,7 @@ pub fn program(recipe: &FloatRecipe, place: &Place, sample: Ty) -> Program {
             )
         )
     });
-    program
+    program.pruned()
 }
 
 impl Section<'_> {
@@ -89,21 +89,7 @@ impl Section<'_> {
         terms.sort_by_key(|term| term.signals[3] != 0);
         let mut sum = Sum::new("y0");
         for term in terms {
-            let factors = term.signals.map(|factor| factor * term.sign());
-            let signal = match factors {
-                // The first half is the next sample's second half.
-                [1, middle @ (2 | -2), 1, 0, 0] => {
-                    let half = |at: usize| {
-                        plus(
-                            Some(signals[at].clone()),
-                            middle / 2,
-                            signals[at + 1].clone(),
-                        )
-                    };
-                    plus(Some(half(0)), middle / 2, half(1))
-                }
-                _ => self.sum(factors.into_iter().zip(signals.clone())),
-            };
+            let signal = operand(&term, &signals);
             let (sign, product) = self.times(term.sign(), term.column, signal);
             sum.add(&mut self.program, sign, product);
         }

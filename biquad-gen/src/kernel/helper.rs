@@ -5,8 +5,14 @@ use super::ir::{Expr, Op, Ty};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Helper {
-    /// (c): the value itself, hidden from the optimiser so that it emits a real multiply.
-    Opaque,
+    /// (c): the value itself, kept in a register for the length of a loop.
+    Hold,
+    /// (x): shifted left, once and for all: the optimiser may not fold the shift into each use.
+    ShiftUp(u32),
+    /// (c, x): the 32-bit product.
+    MulShort,
+    /// (acc, c, x)
+    MacShort,
     /// (c, x): the 64-bit product.
     MulLong,
     /// (acc, c, x)
@@ -25,6 +31,8 @@ pub enum Helper {
     AddSaturating,
     /// (low, high): two 16-bit values in a word.
     Pair,
+    /// (pair, next): the pair's high half, and `next` after it.
+    Slide,
     /// (acc, a, b): adds the product of the low halves and that of the high halves.
     MacPairs,
     /// (acc, a, b): adds the low half of a times the high half of b.
@@ -54,9 +62,10 @@ impl Helper {
             |word: i128| word >> 16,
         );
         match self {
-            Self::Opaque => a,
-            Self::MulLong | Self::Product => a * b,
-            Self::MacLong => a + b * c,
+            Self::Hold => a,
+ Self::ShiftUp(shift) => a << shift,
+            Self::MulShort | Self::MulLong | Self::Product => a * b,
+            Self::MacShort | Self::MacLong => a + b * c,
             Self::MulUpper => (a * b) >> 16,
             Self::MacUpper => a + ((b * c) >> 16),
             Self::Saturate16(shift) => saturate(a >> shift, 16),
@@ -64,6 +73,7 @@ impl Helper {
             Self::Grow(shift) => saturate(a << shift, 32),
             Self::AddSaturating => saturate(a + b, 32),
             Self::Pair => (a & 0xffff) | (b << 16),
+            Self::Slide => ((a >> 16) & 0xffff) | (b << 16),
             Self::MacPairs => a + low(b) * low(c) + high(b) * high(c),
             Self::MacLowHigh => a + low(b) * high(c),
             Self::Clamp => a.clamp(b, c),

@@ -132,13 +132,15 @@ pub struct Program {
     pub vars: Vec<Var>,
     pub before: Vec<Stmt>,
     pub each: Vec<Stmt>,
+    /// Where `each` takes two samples: what takes its place for a lone one.
+    pub lone: Vec<Stmt>,
     pub after: Vec<Stmt>,
 }
 
 impl Program {
     /// Calls `visit` on every expression and each of its parts.
     pub fn walk(&self, visit: &mut impl FnMut(&Expr)) {
-        for stmt in self.before.iter().chain(&self.each).chain(&self.after) {
+        for stmt in self.before.iter().chain(&self.each).chain(&self.lone).chain(&self.after) {
             match stmt {
                 Stmt::Let(_, value)
                 | Stmt::Set(_, value)
@@ -199,6 +201,28 @@ impl Program {
         };
         self.vars[index].mutable = true;
         self.each.push(Stmt::Set(index, value));
+    }
+
+    /// Moves the declaration of `var`, the first statement for a sample, down to its first use.
+    pub fn sink(&mut self, var: &Expr) {
+        let reads = |stmt: &Stmt| Self { each: vec![stmt.clone()], ..Self::default() }.uses(|op| *op == var.op);
+        let first_use = self.each.iter().position(reads).unwrap_or(self.each.len());
+        self.each[..first_use].rotate_left(1);
+    }
+
+    /// Drops variables that nothing reads, such as y2 in a first-order section.
+    pub fn pruned(mut self) -> Self {
+        while let Some(unread) = (0..self.vars.len()).find(|&var| self.declares(var) && !self.uses(|op| *op == Op::Var(var))) {
+            for stmts in [&mut self.before, &mut self.each, &mut self.lone] {
+                stmts.retain(|stmt| !matches!(stmt, Stmt::Let(var, _) | Stmt::Set(var, _) if *var == unread));
+            }
+        }
+        self
+    }
+
+    fn declares(&self, wanted: usize) -> bool {
+        let mut stmts = self.before.iter().chain(&self.each).chain(&self.lone);
+        stmts.any(|stmt| matches!(stmt, Stmt::Let(var, _) if *var == wanted))
     }
 
     pub fn paragraph(&mut self) {

@@ -28,8 +28,12 @@ use ir::{Program, Ty};
 #[derive(Clone, Debug)]
 pub struct Kernel {
     pub sample: Ty,
-    /// The type of samples between sections.
+    /// The type of arithmetic on samples, and of tables other than the coefficients.
     pub work: Ty,
+    /// Each section takes a whole block in turn, passing it on in the output buffer, so that its
+    /// words and state stay in registers. Otherwise a few samples at a time, as `work`, go through
+    /// all sections: floats have the registers for that, and 32-bit nodes do not fit a q15 buffer.
+    pub sweeps: bool,
     pub word: Ty,
     /// Five, or ten with fine words.
     pub row_length: usize,
@@ -51,7 +55,7 @@ pub struct Kernel {
 pub struct Pass {
     pub sections: Range<usize>,
     pub program: Program,
-    /// The same on two packed 16-bit samples at once. Either every pass has one or none does.
+    /// The same on two packed 16-bit samples at once.
     pub pairs: Option<Program>,
 }
 
@@ -105,12 +109,15 @@ impl Kernel {
         };
 
         let state = State::new(plan, sample);
+        let sweeps = format.is_fixed() && (state.fields[0].ty == sample || plan.nodes.len() == 2);
+        let passed = if sweeps { sample } else { work };
+        // Words that change at run time would have to be packed at every call.
+        let live = plan.members.len() > 1 || plan.tuning.is_some();
         let pass = |(index, run): (usize, &crate::plan::Run)| {
             let place = state.place(plan, index, word);
             let (program, pairs) = match &run.recipe {
                 Recipe::Fixed(recipe) => (
-                    fixed::program(recipe, &place, format),
-                    pairs::program(recipe, &place, plan),
+                    fixed::program(recipe, &place, format, passed), pairs::program(recipe, &place).filter(|_| !live),
                 ),
                 Recipe::Float(recipe) => (float::program(recipe, &place, sample), None),
             };
@@ -120,10 +127,7 @@ impl Kernel {
                 pairs,
             }
         };
-        let mut passes: Vec<Pass> = plan.runs.iter().enumerate().map(pass).collect();
-        if passes.iter().any(|pass| pass.pairs.is_none()) {
-            passes.iter_mut().for_each(|pass| pass.pairs = None);
-        }
+        let passes: Vec<Pass> = plan.runs.iter().enumerate().map(pass).collect();
         let (prime, dc_gains) = prime::program(plan, &state, sample);
         let retune = plan
             .tuning
@@ -133,6 +137,7 @@ impl Kernel {
         let kernel = Self {
             sample,
             work,
+            sweeps,
             word,
             row_length,
             coefficients,

@@ -135,13 +135,15 @@ impl Analysis {
         self.input = input;
         self.run(&program.before, output)?;
         let start = self.vars.clone();
-        self.run(&program.each, output)?;
-        for stmt in &program.before {
-            if let Stmt::Let(var, _) = stmt {
-                within(self.vars[*var], start[*var], &program.vars[*var].name)?;
+        for body in [&program.each, &program.lone] {
+            self.run(body, output)?;
+            for stmt in &program.before {
+                if let Stmt::Let(var, _) = stmt {
+                    within(self.vars[*var], start[*var], &program.vars[*var].name)?;
+                }
             }
+            self.vars.clone_from(&start);
         }
-        self.vars = start;
         self.run(&program.after, output)
     }
 
@@ -177,6 +179,7 @@ impl Analysis {
             Op::Int(value) => ((*value).into(), (*value).into()),
             Op::Float(_) => return Err("a float in a fixed-point kernel".into()),
             Op::Var(var) => self.vars[*var],
+            Op::Input if expr.ty == Ty::I16 => of_type(Ty::I16),
             Op::Input => self.input,
             Op::Load(slot) => self.slot(*slot),
             Op::LoadPair(_) => of_type(Ty::I32),
@@ -236,6 +239,7 @@ fn call(helper: Helper, [a, b, c]: [Interval; 3], expr: &Expr) -> Result<Interva
         Helper::MulUpper => &[a],
         Helper::MacUpper => &[b],
         Helper::Pair => &[a, b],
+        Helper::Slide => &[b],
         _ => &[],
     };
     halves
@@ -243,6 +247,7 @@ fn call(helper: Helper, [a, b, c]: [Interval; 3], expr: &Expr) -> Result<Interva
         .try_for_each(|&half| within(half, short, expr).map(drop))?;
     Ok(match helper {
         Helper::Pair if !(is_known(a) && is_known(b)) => of_type(Ty::I32),
+        Helper::Slide => of_type(Ty::I32),
         Helper::MacPairs => mac([mac([a, low(b), low(c)]), high(b), high(c)]),
         Helper::MacLowHigh => mac([a, low(b), high(c)]),
         _ => corners([a, b, c], |values| helper.apply(values)),

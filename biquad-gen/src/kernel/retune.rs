@@ -59,13 +59,7 @@ pub fn program(plan: &Plan, tuning: &Tuning, word: Ty, row_length: usize) -> Ret
             }
         }
     }
-    let mut program = builder.program;
-    if tuning.table.is_empty() {
-        // No word changes over so narrow a range, so the position is of no use.
-        program
-            .each
-            .retain(|stmt| matches!(stmt, Stmt::Tune { .. }));
-    }
+    let program = builder.program.pruned();
     Retune {
         program,
         request,

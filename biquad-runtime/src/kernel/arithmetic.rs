@@ -3,10 +3,28 @@
 #[cfg(thumb2)]
 use super::instruction;
 
-/// `c` itself. GCC needs it hidden from the optimiser; LLVM does not.
+/// `c` itself. C keeps it in a high register on Cortex-M0, which Rust has no way to ask for.
 #[inline(always)]
-pub const fn opaque(c: i32) -> i32 {
+pub const fn hold(c: i32) -> i32 {
     c
+}
+
+/// `x << SHIFT`, which fits.
+#[inline(always)]
+pub const fn shift_up<const SHIFT: u32>(x: i32) -> i32 {
+    x * (1 << SHIFT)
+}
+
+/// `c * x`
+#[inline(always)]
+pub const fn mul_short(c: i32, x: i32) -> i32 {
+    c * x
+}
+
+/// `acc + c * x`
+#[inline(always)]
+pub const fn mac_short(acc: i32, c: i32, x: i32) -> i32 {
+    acc + c * x
 }
 
 /// The 64-bit product.

@@ -1,7 +1,17 @@
-//! Cuts a block of interleaved samples into tiles, with no bounds check and no panic.
+//! Walks a block of interleaved samples a tile at a time, with no bounds check and no panic.
+//!
+//! Outputs are cells, so that the same code serves a separate input and one that is the output.
+
+use core::cell::Cell;
+
+use super::{join, split};
+
+/// The most samples in a tile.
+const MOST: usize = 8;
 
 /// Samples to a turn of the block loop, given the figures for most cores and for Cortex-M0.
 pub const fn tile(most: usize, narrow: usize) -> usize {
+    assert!(most <= MOST && narrow <= MOST);
     match (cfg!(small), cfg!(narrow)) {
         (true, _) => 1,
         (_, true) => narrow,
@@ -9,104 +19,121 @@ pub const fn tile(most: usize, narrow: usize) -> usize {
     }
 }
 
-/// Samples to be filtered, and where the results go.
-pub trait Block<T>: Sized {
-    /// Calls `filter` with the channel and `N` of its samples, for every whole tile of `N` frames.
-    /// Gives what is left.
-    fn tiles<const CHANNELS: usize, const N: usize>(
-        self,
-        filter: impl FnMut(usize, [T; N]) -> [T; N],
-    ) -> Self;
+/// A sample, or a cell that holds one.
+pub trait Read<T> {
+    /// Its value.
+    fn read(&self) -> T;
 }
 
-/// An input and an output of the same length.
-pub struct Apart<'a, T>(&'a [T], &'a mut [T]);
-
-impl<'a, T> Apart<'a, T> {
-    /// # Panics
-    /// If the lengths differ.
+impl<T: Copy> Read<T> for T {
     #[inline(always)]
-    pub fn new(input: &'a [T], output: &'a mut [T]) -> Self {
-        assert!(
-            input.len() == output.len(),
-            "input and output differ in length"
-        );
-        Self(input, output)
+    fn read(&self) -> T {
+        *self
     }
 }
 
-impl<T: Copy> Block<T> for Apart<'_, T> {
+impl<T: Copy> Read<T> for Cell<T> {
     #[inline(always)]
-    fn tiles<const CHANNELS: usize, const N: usize>(
-        self,
-        mut filter: impl FnMut(usize, [T; N]) -> [T; N],
-    ) -> Self {
-        let (inputs, input_rest) = self.0.as_chunks::<CHANNELS>().0.as_chunks::<N>();
-        let (outputs, output_rest) = self.1.as_chunks_mut::<CHANNELS>().0.as_chunks_mut::<N>();
-        for channel in 0..CHANNELS {
-            for (input, output) in inputs.iter().zip(&mut *outputs) {
-                scatter(output, channel, filter(channel, gather(input, channel)));
+    fn read(&self) -> T {
+        self.get()
+    }
+}
+
+/// A sample, and the type in which sections pass it on.
+pub trait Sample: Copy {
+    /// At least 32 bits wide.
+    type Work: Copy + Default + From<Self>;
+    /// The value fits.
+    fn from_work(work: Self::Work) -> Self;
+}
+
+macro_rules! samples {
+    ($($sample:ty: $work:ty),*) => {$(
+        impl Sample for $sample {
+            type Work = $work;
+            #[inline(always)]
+            fn from_work(work: $work) -> Self {
+                work as Self
             }
         }
-        Self(input_rest.as_flattened(), output_rest.as_flattened_mut())
-    }
+    )*};
+}
+samples!(i16: i32, f32: f32, f64: f64);
+
+/// `samples` as cells.
+#[inline(always)]
+pub fn cells<T>(samples: &mut [T]) -> &[Cell<T>] {
+    Cell::from_mut(samples).as_slice_of_cells()
 }
 
-impl<T: Copy> Block<T> for &mut [T] {
-    #[inline(always)]
-    fn tiles<const CHANNELS: usize, const N: usize>(
-        self,
-        mut filter: impl FnMut(usize, [T; N]) -> [T; N],
-    ) -> Self {
-        let (tiles, rest) = self.as_chunks_mut::<CHANNELS>().0.as_chunks_mut::<N>();
-        for channel in 0..CHANNELS {
-            for tile in &mut *tiles {
-                scatter(tile, channel, filter(channel, gather(tile, channel)));
-            }
+/// An input and its output.
+type Both<'a, X, Y> = (&'a [X], &'a [Y]);
+
+/// The whole tiles, and then the frames that are left, one by one.
+#[inline(always)]
+pub fn cut<'a, const CHANNELS: usize, const TILE: usize, X, Y>(
+    input: &'a [X],
+    output: &'a [Y],
+) -> (Both<'a, X, Y>, impl Iterator<Item = (&'a [X; CHANNELS], &'a [Y; CHANNELS])>) {
+    let (inputs, odd_inputs) = input.as_chunks::<CHANNELS>().0.as_chunks::<TILE>();
+    let (outputs, odd_outputs) = output.as_chunks::<CHANNELS>().0.as_chunks::<TILE>();
+    let tiled = (inputs.as_flattened().as_flattened(), outputs.as_flattened().as_flattened());
+    (tiled, odd_inputs.iter().zip(odd_outputs))
+}
+
+/// Runs `$body` for each `$index` below `$count`. A loop would leave unrolling to the optimiser's
+/// budget, which a section exceeds.
+macro_rules! unrolled {
+    ($index:ident < $count:expr, $body:expr) => {
+        unrolled!($index < $count, $body, 0 1 2 3 4 5 6 7)
+    };
+    ($index:ident < $count:expr, $body:expr, $($value:literal)*) => {{$(
+        let $index: usize = core::convert::identity($value);
+        if $index < $count {
+            $body;
         }
-        rest.as_flattened_mut()
-    }
+    )*}};
 }
 
-#[inline(always)]
-fn gather<T: Copy, const CHANNELS: usize, const N: usize>(
-    tile: &[[T; CHANNELS]; N],
-    channel: usize,
-) -> [T; N] {
-    let mut samples = [tile[0][channel]; N];
-    for (sample, frame) in samples.iter_mut().zip(tile) {
-        *sample = frame[channel];
-    }
-    samples
-}
+/// One of `CHANNELS` interleaved channels, taken `TILE` frames at a time.
+#[derive(Clone, Copy)]
+pub struct Lane<const CHANNELS: usize, const TILE: usize>(pub usize);
 
-#[inline(always)]
-fn scatter<T: Copy, const CHANNELS: usize, const N: usize>(
-    tile: &mut [[T; CHANNELS]; N],
-    channel: usize,
-    samples: [T; N],
-) {
-    for (frame, sample) in tile.iter_mut().zip(&samples) {
-        frame[channel] = *sample;
-    }
-}
+type Tile<T, const CHANNELS: usize, const TILE: usize> = [[T; CHANNELS]; TILE];
 
-/// q15 samples as the words that sections pass on.
-#[inline(always)]
-pub fn widen<const N: usize>(samples: [i16; N]) -> [i32; N] {
-    let mut words = [0; N];
-    for (word, sample) in words.iter_mut().zip(&samples) {
-        *word = (*sample).into();
+impl<const CHANNELS: usize, const TILE: usize> Lane<CHANNELS, TILE> {
+    #[inline(always)]
+    fn zip<'a, X, Y>(input: &'a [X], output: &'a [Y]) -> impl Iterator<Item = (&'a Tile<X, CHANNELS, TILE>, &'a Tile<Y, CHANNELS, TILE>)> {
+        input.as_chunks().0.as_chunks().0.iter().zip(output.as_chunks().0.as_chunks().0)
     }
-    words
-}
 
-/// Undoes [`widen`], for words that are already saturated.
-#[inline(always)]
-pub fn narrow<const N: usize>(words: [i32; N]) -> [i16; N] {
-    let mut samples = [0; N];
-    for (sample, word) in samples.iter_mut().zip(&words) {
-        *sample = *word as i16;
+    /// Filters each sample, which `filter` reads when it needs it.
+    #[inline(always)]
+    pub fn samples<X, T>(self, input: &[X], output: &[Cell<T>], mut filter: impl FnMut(&X) -> T) {
+        for (x, y) in Self::zip(input, output) {
+            unrolled!(i < TILE, y[i][self.0].set(filter(&x[i][self.0])));
+        }
     }
-    samples
+
+    /// Filters each two samples, packed in a word.
+    #[inline(always)]
+    pub fn pairs(self, input: &[impl Read<i16>], output: &[Cell<i16>], mut filter: impl FnMut(i32) -> i32) {
+        for (x, y) in Self::zip(input, output) {
+            let mut v = [0; MOST];
+            unrolled!(i < TILE / 2, v[i] = join([x[2 * i][self.0].read(), x[2 * i + 1][self.0].read()]));
+            unrolled!(i < TILE / 2, v[i] = filter(v[i]));
+            unrolled!(i < TILE, y[i][self.0].set(split(v[i / 2])[i % 2]));
+        }
+    }
+
+    /// Filters each tile as a whole.
+    #[inline(always)]
+    pub fn tiles<T: Sample>(self, input: &[impl Read<T>], output: &[Cell<T>], mut filter: impl FnMut(&mut [T::Work; TILE])) {
+        for (x, y) in Self::zip(input, output) {
+            let mut v = [T::Work::default(); TILE];
+            unrolled!(i < TILE, v[i] = x[i][self.0].read().into());
+            filter(&mut v);
+            unrolled!(i < TILE, y[i][self.0].set(T::from_work(v[i])));
+        }
+    }
 }

@@ -7,7 +7,7 @@ mod pairs;
 mod self_test;
 
 pub use arithmetic::*;
-pub use block::{Apart, Block, narrow, tile, widen};
+pub use block::{Lane, Read, Sample, cells, cut, tile};
 pub use pairs::*;
 pub use self_test::{Number, SelfTest};
 

@@ -24,24 +24,10 @@ pub const fn split(pair: i32) -> [i16; 2] {
     [pair as i16, (pair >> 16) as i16]
 }
 
-/// `N` samples as `N / 2` pairs.
+/// The high half of `pair`, then `next`.
 #[inline(always)]
-pub fn pack<const N: usize, const PAIRS: usize>(samples: [i16; N]) -> [i32; PAIRS] {
-    let mut pairs = [0; PAIRS];
-    for (pair, two) in pairs.iter_mut().zip(samples.as_chunks().0) {
-        *pair = join(*two);
-    }
-    pairs
-}
-
-/// Undoes [`pack`].
-#[inline(always)]
-pub fn unpack<const N: usize, const PAIRS: usize>(pairs: [i32; PAIRS]) -> [i16; N] {
-    let mut samples = [0; N];
-    for (two, pair) in samples.as_chunks_mut().0.iter_mut().zip(&pairs) {
-        *two = split(*pair);
-    }
-    samples
+pub const fn slide(pair: i32, next: i32) -> i32 {
+    (pair as u32 >> 16) as i32 | (next << 16)
 }
 
 /// `acc + a.low * b.low + a.high * b.high`

@@ -9,18 +9,32 @@
 #define BQG_RESTRICT
 #endif
 
-/* Cortex-M4, M7 and M33 have DSP instructions. Cortex-M0, M0+ and M23 have no long multiply. */
-#if BQG_GNU && defined(__arm__) && defined(__thumb2__) && defined(__ARM_FEATURE_DSP) && \
-    !defined(__ARM_BIG_ENDIAN)
-#define BQG_DSP 1
-#else
-#define BQG_DSP 0
-#endif
+/* Arm cores by what they can do. Cortex-M0, M0+ and M23 have no long multiply, and few registers
+ * that most instructions can reach. M3 has Thumb-2. M4, M7 and M33 add DSP instructions. */
 #if (defined(__thumb__) && !defined(__thumb2__)) || defined(__ARM6M__) || defined(__TARGET_ARCH_6S_M)
 #define BQG_NARROW 1
 #else
 #define BQG_NARROW 0
 #endif
+#if BQG_GNU && BQG_NARROW && defined(__OPTIMIZE__)
+#define BQG_THUMB1 1
+#else
+#define BQG_THUMB1 0
+#endif
+#if BQG_GNU && defined(__thumb2__)
+#define BQG_THUMB2 1
+#else
+#define BQG_THUMB2 0
+#endif
+#if BQG_THUMB2 && defined(__ARM_FEATURE_DSP) && !defined(__ARM_BIG_ENDIAN)
+#define BQG_DSP 1
+#else
+#define BQG_DSP 0
+#endif
+
+/* Multiplies are instructions that stay in the order written. Left to itself, a compiler turns
+ * them into chains of shifts, and interleaves samples until it runs out of registers. */
+#define BQG_ASM __asm__ __volatile__
 
 /* A block is filtered a tile of samples at a time, so that the state rotates by renaming. */
 #if BQG_GNU && defined(__OPTIMIZE__) && !defined(__OPTIMIZE_SIZE__) && !defined(BQG_SMALL) && \
@@ -29,9 +43,9 @@
 #define BQG_INLINE static inline __attribute__((always_inline, unused))
 #define BQG_TILE(most, narrow) (BQG_NARROW ? (narrow) : (most))
 #ifdef __clang__
-#define BQG_UNROLL _Pragma("unroll")
+#define BQG_UNROLL _Pragma("clang loop unroll(full)")
 #else
-#define BQG_UNROLL _Pragma("GCC unroll 8")
+#define BQG_UNROLL _Pragma("GCC unroll 16")
 #endif
 #else
 #define BQG_UNROLLS 0

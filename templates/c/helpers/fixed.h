@@ -4,13 +4,25 @@
 typedef char bqg_needs_arithmetic_shift[(int32_t)-3 >> 1 == -2 && (int64_t)-3 >> 1 == -2 ? 1 : -1];
 typedef char bqg_needs_wrapping_conversion[(int32_t)UINT32_MAX == -1 ? 1 : -1];
 
-/* c, unknown to the optimiser, which would turn a multiply by it into a long chain of shifts. */
-BQG_INLINE int32_t bqg_opaque(int32_t c)
+/* c itself. In a loop on Cortex-M0 it waits in a high register, which leaves room for the state. */
+BQG_INLINE int32_t bqg_hold(int32_t c, size_t tile)
 {
-#if BQG_GNU && defined(__arm__)
-    __asm__("" : "+r"(c));
+    if (tile > 1) {
+#if BQG_THUMB1
+        __asm__("" : "+h"(c));
 #endif
+    }
     return c;
+}
+
+/* x << shift, which fits. Done once: the optimiser would repeat it at each use of the result. */
+BQG_INLINE int32_t bqg_shift_up(int32_t x, int shift)
+{
+    x *= (int32_t)1 << shift;
+#if BQG_THUMB2
+    __asm__("" : "+r"(x));
+#endif
+    return x;
 }
 
 BQG_INLINE int32_t bqg_add_saturating(int32_t a, int32_t b)

@@ -10,4 +10,7 @@
 #error "These filters need each operation rounded to its own type: on x86, use SSE2."
 #endif
 
+#define BQG_COPY(to, from) \
+    BQG_UNROLL for (size_t i = 0; i < sizeof(to) / sizeof *(to); i++) (to)[i] = (from)[i]
+
 #endif

@@ -1,6 +1,7 @@
 /* Two 16-bit samples in a word, for the dual multiplier. */
 #if BQG_DSP && BQG_UNROLLS && !defined(BQG_PAIRS)
 #define BQG_PAIRS
+#define BQG_MOST_PAIRS 4
 
 typedef int32_t bqg_unaligned_pair __attribute__((aligned(2), may_alias));
 
@@ -21,6 +22,57 @@ BQG_INLINE int32_t bqg_pair(int32_t low, int32_t high)
         __asm__("pkhbt %0, %1, %2, lsl #16" : "=r"(pair) : "r"(low), "r"(high));
     }
     return pair;
+}
+
+/* The high half of `pair`, then `next`. */
+BQG_INLINE int32_t bqg_slide(int32_t pair, int32_t next)
+{
+    return (int32_t)((uint32_t)pair >> 16 | (uint32_t)next << 16);
+}
+
+/* Where the compiler may not use unaligned words, buffers that happen to be aligned still can. */
+#ifdef __ARM_FEATURE_UNALIGNED
+#define BQG_KNOWN_ALIGNED(p) 0
+#else
+#define BQG_KNOWN_ALIGNED(p) __builtin_expect(((uintptr_t)(p) & 2) == 0, 1)
+#endif
+typedef int32_t bqg_aligned_pair __attribute__((may_alias));
+
+BQG_INLINE void bqg_load_pairs(int32_t *v, const int16_t *in, size_t pairs, size_t stride)
+{
+    if (stride == 1 && BQG_KNOWN_ALIGNED(in)) {
+        BQG_UNROLL
+        for (size_t i = 0; i < pairs; i++) {
+            v[i] = ((const volatile bqg_aligned_pair *)(const void *)in)[i];
+        }
+        return;
+    }
+    BQG_UNROLL
+    for (size_t i = 0; i < pairs; i++) {
+        const int16_t *from = in + 2 * i * stride;
+        v[i] = stride == 1 ? bqg_load_pair(from) : bqg_pair(from[0], from[stride]);
+    }
+}
+
+BQG_INLINE void bqg_store_pairs(int16_t *out, const int32_t *v, size_t pairs, size_t stride)
+{
+    if (stride == 1 && BQG_KNOWN_ALIGNED(out)) {
+        BQG_UNROLL
+        for (size_t i = 0; i < pairs; i++) {
+            ((volatile bqg_aligned_pair *)(void *)out)[i] = v[i];
+        }
+        return;
+    }
+    BQG_UNROLL
+    for (size_t i = 0; i < pairs; i++) {
+        int16_t *to = out + 2 * i * stride;
+        if (stride == 1) {
+            bqg_store_pair(to, v[i]);
+        } else {
+            to[0] = (int16_t)v[i];
+            to[stride] = (int16_t)(v[i] >> 16);
+        }
+    }
 }
 
 /* acc + a.low * b.low + a.high * b.high */

@@ -1,0 +1,40 @@
+/* The cascade, for a number of {% if f.is_multi() %}frames{% else %}samples{% endif %} that is a multiple of `tile`. */
+BQG_INLINE void {{ f.snake }}_run({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}const {{ f.sample }} *in, {{ f.sample }} *out, size_t n, size_t tile)
+{
+{%- if f.sweeps %}
+{%- for pass in f.passes %}
+{%- if pass.count > 1 %}
+    for (size_t at = 0; at < {{ pass.count }}; at++) {
+        {{ f.snake }}_{{ pass.name }}(s, {{ f.multi("channel, ") }}at, out, out, n, tile);
+    }
+{%- else %}
+    {{ f.snake }}_{{ pass.name }}(s, {{ f.multi("channel, ") }}{% if loop.first %}in{% else %}out{% endif %}, out, n, tile);
+{%- endif %}
+{%- endfor %}
+{%- else %}
+    {{ f.tiles() }}
+        {{ f.work }} v[{{ tile }}];
+        BQG_UNROLL
+        for (size_t i = 0; i < tile; i++) {
+            v[i] = in[i{{ f.stride }}];
+        }
+{%- for pass in f.passes %}
+{%- if pass.count > 1 %}
+        for (size_t at = 0; at < {{ pass.count }}; at++) {
+            {{ f.snake }}_{{ pass.name }}(s, {{ f.multi("channel, ") }}at, v, tile);
+        }
+{%- else %}
+        {{ f.snake }}_{{ pass.name }}(s, {{ f.multi("channel, ") }}v, tile);
+{%- endif %}
+{%- endfor %}
+{%- if f.sample == "float" && !f.is_multi() %}
+        bqg_store_f32(out, v, tile);
+{%- else %}
+        BQG_UNROLL
+        for (size_t i = 0; i < tile; i++) {
+            out[i{{ f.stride }}] = {% if f.work != f.sample %}({{ f.sample }}){% endif %}v[i];
+        }
+{%- endif %}
+    }
+{%- endif %}
+}

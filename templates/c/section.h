@@ -1,0 +1,53 @@
+{%- macro head(f, pass, code) -%}
+BQG_INLINE void {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{% if pass.count > 1 %}size_t at, {% endif -%}
+{% if f.sweeps %}const {{ f.sample }} *in, {{ f.sample }} *out, size_t n{% else %}{{ f.work }} *v{% endif %}, size_t tile)
+{
+{%- if code.reads_words %}
+    const {{ f.word }} *c = {% if f.tune.is_some() %}s->tuned ? s->words[{{ pass.row }}] : {% endif %}{{ f.snake }}_coefficients{% if f.has_presets() %}[s->preset]{% endif %}[{{ pass.row }}];
+{%- endif %}
+{{ code.before }}
+{%- endmacro -%}
+
+{% for line in pass.about %}{% if loop.first %}/* {% else %}
+ * {% endif %}{{ line }}{% endfor %} */
+{%- if pass.pairs.is_some() %}
+#ifndef BQG_PAIRS
+{%- endif %}
+{% call head(f, pass, pass.code) %}{% endcall %}
+{% if f.sweeps %}
+    {{ f.tiles() }}
+        BQG_UNROLL
+        for (size_t i = 0; i < tile; i++) {
+{{ pass.code.each }}
+        }
+    }
+{%- else %}
+    BQG_UNROLL
+    for (size_t i = 0; i < tile; i++) {
+{{ pass.code.each }}
+    }
+{%- endif %}
+{{ pass.code.after }}
+}
+{%- if let Some(pairs) = pass.pairs %}
+#else
+/* The same sums on packed samples: x0 and the next, xn. A name lists its low half first. */
+{% call head(f, pass, pairs) %}{% endcall %}
+
+    if (tile == 1) {
+{{ pairs.lone }}
+    } else {
+        {{ f.tiles() }}
+            int32_t v[BQG_MOST_PAIRS];
+            bqg_load_pairs(v, in, tile / 2, {{ f.channels }});
+            BQG_UNROLL
+            for (size_t i = 0; i < tile / 2; i++) {
+{{ pairs.each }}
+            }
+            bqg_store_pairs(out, v, tile / 2, {{ f.channels }});
+        }
+    }
+{{ pairs.after }}
+}
+#endif
+{%- endif %}
