@@ -15,7 +15,11 @@ impl Language for C {
         let assign = |to: &str| [format!("{to} = "), ";".to_owned()];
         match body {
             Body::Tile => ("v[i]".into(), assign("v[i]"), 2),
-            Body::Sweep => (format!("in[i{stride}]"), assign(&format!("out[i{stride}]")), 3),
+            Body::Sweep => (
+                format!("in[i{stride}]"),
+                assign(&format!("out[i{stride}]")),
+                3,
+            ),
             Body::Pairs => ("v[i]".into(), assign("v[i]"), 4),
             Body::Lone => ("*in".into(), assign("*out"), 2),
         }

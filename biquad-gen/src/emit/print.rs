@@ -244,9 +244,9 @@ fn symbol(op: Binary) -> &'static str {
 pub fn helper_name(helper: Helper) -> (&'static str, Option<u32>) {
     match helper {
         Helper::ShiftUp(shift) => ("shift_up", Some(shift)),
-Helper::Hold => ("hold", None),
- Helper::MulShort => ("mul_short", None),
- Helper::MacShort => ("mac_short", None),
+        Helper::Hold => ("hold", None),
+        Helper::MulShort => ("mul_short", None),
+        Helper::MacShort => ("mac_short", None),
         Helper::MulLong => ("mul", None),
         Helper::MacLong => ("mac", None),
         Helper::MulUpper => ("mul_upper", None),
@@ -256,10 +256,11 @@ Helper::Hold => ("hold", None),
         Helper::Grow(shift) => ("grow", Some(shift)),
         Helper::AddSaturating => ("add_saturating", None),
         Helper::Slide => ("slide", None),
-Helper::Pair => ("pair", None),
+        Helper::Pack => ("pack", None),
+        Helper::Pair => ("pair", None),
         Helper::MacPairs => ("mac_pairs", None),
         Helper::MacLowHigh => ("mac_low_high", None),
-        Helper::Product => ("mul", None),
+        Helper::Product => ("product", None),
         Helper::Clamp => ("clamp", None),
     }
 }

@@ -83,7 +83,11 @@ impl Code {
                 program,
                 fields: &built.kernel.state.fields,
                 filter: &built.spec.name.snake,
-                channel: if built.spec.channels > 1 { "[channel]" } else { "" },
+                channel: if built.spec.channels > 1 {
+                    "[channel]"
+                } else {
+                    ""
+                },
                 input: &input,
                 output: [&open, &close],
                 language: PhantomData,
@@ -98,7 +102,8 @@ impl Code {
             after: lines(&program.after, outside()),
             reads_input: program.uses(|op| *op == Op::Input),
             reads_words: program.uses(|op| matches!(op, Op::Word(_))),
-            calls_helpers: program.uses(|op| matches!(op, Op::Call(helper, _) if *helper != Helper::Product)),
+            calls_helpers: program
+                .uses(|op| matches!(op, Op::Call(helper, _) if *helper != Helper::Product)),
         }
     }
 }
@@ -127,22 +132,46 @@ impl View {
     pub fn new<L: Language>(built: &Built) -> Self {
         let (spec, kernel) = (&built.spec, &built.kernel);
         let base = 4 * L::DEPTH;
-        let stride = if spec.channels > 1 { format!(" * {}_CHANNELS", spec.name.upper) } else { String::new() };
+        let stride = if spec.channels > 1 {
+            format!(" * {}_CHANNELS", spec.name.upper)
+        } else {
+            String::new()
+        };
         let code = |program: &Program, each: Access| Code::new::<L>(built, program, each, &stride);
         let plain = |input: &str| (input.to_owned(), Default::default(), 1);
         let pass = |(pass, run): (&crate::kernel::Pass, &Run)| {
             let (first, count) = (pass.sections.start, pass.sections.len());
-            let body = if kernel.sweeps { Body::Sweep } else { Body::Tile };
+            let body = if kernel.sweeps {
+                Body::Sweep
+            } else {
+                Body::Tile
+            };
             Pass {
-                name: if count > 1 { "sections".to_owned() } else { format!("section{}", first + 1) },
+                name: if count > 1 {
+                    "sections".to_owned()
+                } else {
+                    format!("section{}", first + 1)
+                },
                 about: comment::run(built, run),
                 count,
-                row: if count > 1 { format!("at + {first}") } else { first.to_string() },
+                row: if count > 1 {
+                    format!("at + {first}")
+                } else {
+                    first.to_string()
+                },
                 code: code(&pass.program, L::access(body, &stride)),
-                pairs: pass.pairs.as_ref().map(|pairs| code(pairs, L::access(Body::Pairs, &stride))),
+                pairs: pass
+                    .pairs
+                    .as_ref()
+                    .map(|pairs| code(pairs, L::access(Body::Pairs, &stride))),
             }
         };
-        let passes = kernel.passes.iter().zip(&built.plan.runs).map(pass).collect();
+        let passes = kernel
+            .passes
+            .iter()
+            .zip(&built.plan.runs)
+            .map(pass)
+            .collect();
         let presets: Vec<Name> = spec
             .presets
             .iter()
@@ -242,8 +271,12 @@ impl View {
         let (sample, stride) = (self.sample, &self.stride);
         match self.is_multi() {
             // After the last tile, a later channel's pointers would be beyond the buffer.
-            true => format!("for (; n > 0; n -= tile, in += n ? tile{stride} : 0, out += n ? tile{stride} : 0) {{"),
-            false => format!("for (const {sample} *end = in + n; in != end; in += tile, out += tile) {{"),
+            true => format!(
+                "for (; n > 0; n -= tile, in += n ? tile{stride} : 0, out += n ? tile{stride} : 0) {{"
+            ),
+            false => {
+                format!("for (const {sample} *end = in + n; in != end; in += tile, out += tile) {{")
+            }
         }
     }
 
@@ -273,7 +306,10 @@ fn tile(kernel: &Kernel) -> [usize; 2] {
     let fitting = |cost: usize, budget: usize| 1 << (budget / cost.max(1)).clamp(1, 8).ilog2();
     match kernel.sweeps {
         true => [fitting(fast, 400).max(2), fitting(narrow, 600)],
-        false => [fitting(fast, 400).clamp(2, if kernel.sample.is_float() { 8 } else { 4 }), 1],
+        false => [
+            fitting(fast, 400).clamp(2, if kernel.sample.is_float() { 8 } else { 4 }),
+            1,
+        ],
     }
 }
 

@@ -39,7 +39,7 @@ pub fn program(recipe: &FixedRecipe, place: &Place, format: Format, passed: Ty) 
     } else {
         0
     };
-    let x0 = program.bind("x0", shift_up(Expr::new(passed, Op::Input).cast(Ty::I32), scale));
+    let x0 = program.bind("x0", shift_up(Expr::new(Ty::I32, Op::Input), scale));
     let signals = [x0.clone(), x1.clone(), x2.clone(), y1.clone(), y2.clone()];
     let wholes = recipe.plain.into_iter().zip(signals.clone()).collect();
     let mut section = Section {
@@ -87,17 +87,35 @@ fn word(program: &mut Program, recipe: &FixedRecipe, place: &Place, term: &Term)
     };
     let whole = term.whole.abs() << recipe.frac;
     // The whole part alone can be one more than a 32-bit word holds.
-    let ty = if whole > i32::MAX.into() { Ty::I64 } else { Ty::I32 };
+    let ty = if whole > i32::MAX.into() {
+        Ty::I64
+    } else {
+        Ty::I32
+    };
     let sign = term.sign();
-    let parts = [(sign, place.word(term.column).cast(ty)), (-sign * term.whole.signum(), Expr::int(ty, whole))];
+    let parts = [
+        (sign, place.word(term.column).cast(ty)),
+        (-sign * term.whole.signum(), Expr::int(ty, whole)),
+    ];
     let rest = combination(parts).expect("the word is there").cast(Ty::I32);
-    let rest = if recipe.multiply == Multiply::Long { rest } else { Helper::Hold.call([rest]) };
+    let rest = if recipe.multiply == Multiply::Long {
+        rest
+    } else {
+        Helper::Hold.call([rest])
+    };
     let minus = if sign < 0 { "minus_" } else { "" };
-    program.keep(&format!("{minus}{}{suffix}", WORD_NAMES[term.column % 5]), rest)
+    program.keep(
+        &format!("{minus}{}{suffix}", WORD_NAMES[term.column % 5]),
+        rest,
+    )
 }
 
 fn shift_up(value: Expr, bits: u32) -> Expr {
-    if bits == 0 { value } else { Helper::ShiftUp(bits).call([value]) }
+    if bits == 0 {
+        value
+    } else {
+        Helper::ShiftUp(bits).call([value])
+    }
 }
 
 /// The signals that a term multiplies, without its sign.
@@ -105,10 +123,17 @@ pub fn operand(term: &Term, signals: &[Expr; 5]) -> Expr {
     let factors = term.signals.map(|factor| factor * term.sign());
     if let [1, middle @ (2 | -2), 1, ..] = factors {
         // The first half is the next sample's second half.
-        let half = |at: usize| plus(Some(signals[at].clone()), middle / 2, signals[at + 1].clone());
+        let half = |at: usize| {
+            plus(
+                Some(signals[at].clone()),
+                middle / 2,
+                signals[at + 1].clone(),
+            )
+        };
         let inputs = plus(Some(half(0)), middle / 2, half(1));
         let outputs = factors.into_iter().zip(signals.clone()).skip(3);
-        return combination([(1, inputs)].into_iter().chain(outputs)).expect("the inputs are there");
+        return combination([(1, inputs)].into_iter().chain(outputs))
+            .expect("the inputs are there");
     }
     combination(factors.into_iter().zip(signals.clone())).expect("a term has a signal")
 }
@@ -140,18 +165,27 @@ impl Section<'_> {
     fn products(&mut self, terms: &[Term]) -> Vec<Product> {
         // Oldest first, which frees registers for the new input and output.
         let mut terms = terms.to_vec();
-        terms.sort_by_key(|term| [2, 4, 1, 0, 3].iter().rposition(|&signal| term.signals[signal] != 0));
+        terms.sort_by_key(|term| {
+            [2, 4, 1, 0, 3]
+                .iter()
+                .rposition(|&signal| term.signals[signal] != 0)
+        });
         let mut products = Vec::new();
         for term in &terms {
             let sign = term.sign();
             let mut signal = operand(term, &self.signals);
             if term.whole != 0 {
                 if !matches!(signal.op, Op::Var(_)) {
-                    signal = self.program.bind(&format!("{}_sum", WORD_NAMES[term.column]), signal);
+                    signal = self
+                        .program
+                        .bind(&format!("{}_sum", WORD_NAMES[term.column]), signal);
                 }
                 self.wholes.push((sign * term.whole, signal.clone()));
             }
-            products.push(Product { word: word(&mut self.program, self.recipe, self.place, term), signal });
+            products.push(Product {
+                word: word(&mut self.program, self.recipe, self.place, term),
+                signal,
+            });
         }
         products
     }
@@ -197,8 +231,15 @@ impl Section<'_> {
         match recipe.feedback {
             Feedback::Exact => {
                 let through = |(column, carry): (usize, &Expr)| {
-                    let term = Term { column, signals: [0, 0, 0, -1, 0], whole: 0 };
-                    Product { word: word(&mut self.program, recipe, self.place, &term), signal: carry.clone() }
+                    let term = Term {
+                        column,
+                        signals: [0, 0, 0, -1, 0],
+                        whole: 0,
+                    };
+                    Product {
+                        word: word(&mut self.program, recipe, self.place, &term),
+                        signal: carry.clone(),
+                    }
                 };
                 let fed = (3..).zip(carries).map(through).collect();
                 self.add_shifted(&mut sum, "fed", fed, frac);
@@ -218,7 +259,11 @@ impl Section<'_> {
         self.accumulate(&mut sum, products);
         if recipe.rounds {
             let half = Expr::int(ty, 1 << (frac - 1));
-            let half = if ty == Ty::I32 { self.program.keep("half", Helper::Hold.call([half])) } else { half };
+            let half = if ty == Ty::I32 {
+                self.program.keep("half", Helper::Hold.call([half]))
+            } else {
+                half
+            };
             sum.add(&mut self.program, 1, half);
         }
         let sum = sum.value(ty);

@@ -85,15 +85,43 @@ impl Section<'_> {
         let signals = [&x0, &inputs[0], &inputs[1], &outputs[0], &outputs[1]]
             .map(|signal| signal.clone().cast(ty));
         let mut terms = self.recipe.terms.clone();
-        // The newest output comes last, so that the next sample waits for as little as possible.
-        terms.sort_by_key(|term| term.signals[3] != 0);
-        let mut sum = Sum::new("y0");
-        for term in terms {
-            let signal = operand(&term, &signals);
-            let (sign, product) = self.times(term.sign(), term.column, signal);
-            sum.add(&mut self.program, sign, product);
+        // An FPU's result is late for the very next instruction, and not every compiler schedules
+        // for that. So all sums of signals come first, then all products, with the newest output last.
+        terms.sort_by_key(|term| (term.signals[3] != 0, term.signals[0] != 0));
+        let mut named = |column: usize, suffix: &str, value: Expr| match value.op {
+            Op::Var(_) => value,
+            _ => self
+                .program
+                .bind(&format!("{}_{suffix}", WORD_NAMES[column]), value),
+        };
+        let operands: Vec<Expr> = terms
+            .iter()
+            .map(|term| named(term.column, "sum", operand(term, &signals)))
+            .collect();
+        let mut products = Vec::new();
+        for (term, operand) in terms.iter().zip(operands) {
+            let (sign, product) = self.times(term.sign(), term.column, operand);
+            products.push((
+                sign,
+                self.program
+                    .bind(&format!("{}_term", WORD_NAMES[term.column]), product),
+            ));
         }
-        let y0 = sum.value(ty);
+        if products.len() > 3 {
+            let pairs: Vec<_> = products.drain(..4).collect();
+            for (name, pair) in ["older", "newer"].into_iter().zip(pairs.chunks(2)) {
+                let sign = pair[0].0.max(pair[1].0);
+                let sum = self.sum(pair.iter().map(|(own, term)| (own * sign, term.clone())));
+                products.insert(
+                    usize::from(name == "newer") * products.len(),
+                    (sign, self.program.bind(name, sum)),
+                );
+            }
+        }
+        let y0 = self.program.bind(
+            "y0",
+            combination(products).unwrap_or(Expr::constant(ty, 0.0)),
+        );
         self.program.paragraph();
         advance(&mut self.program, &inputs, x0);
         advance(&mut self.program, &outputs, y0.clone());

@@ -29,8 +29,10 @@ pub enum Helper {
     Grow(u32),
     /// (a, b): the saturated sum.
     AddSaturating,
-    /// (low, high): two 16-bit values in a word.
+    /// (low, high): two 16-bit constants in a word.
     Pair,
+    /// (low, high): two samples in a word.
+    Pack,
     /// (pair, next): the pair's high half, and `next` after it.
     Slide,
     /// (acc, a, b): adds the product of the low halves and that of the high halves.
@@ -63,7 +65,7 @@ impl Helper {
         );
         match self {
             Self::Hold => a,
- Self::ShiftUp(shift) => a << shift,
+            Self::ShiftUp(shift) => a << shift,
             Self::MulShort | Self::MulLong | Self::Product => a * b,
             Self::MacShort | Self::MacLong => a + b * c,
             Self::MulUpper => (a * b) >> 16,
@@ -72,7 +74,7 @@ impl Helper {
             Self::Saturate32(shift) => saturate(a >> shift, 32),
             Self::Grow(shift) => saturate(a << shift, 32),
             Self::AddSaturating => saturate(a + b, 32),
-            Self::Pair => (a & 0xffff) | (b << 16),
+            Self::Pair | Self::Pack => (a & 0xffff) | (b << 16),
             Self::Slide => ((a >> 16) & 0xffff) | (b << 16),
             Self::MacPairs => a + low(b) * low(c) + high(b) * high(c),
             Self::MacLowHigh => a + low(b) * high(c),

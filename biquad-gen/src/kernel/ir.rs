@@ -140,7 +140,13 @@ pub struct Program {
 impl Program {
     /// Calls `visit` on every expression and each of its parts.
     pub fn walk(&self, visit: &mut impl FnMut(&Expr)) {
-        for stmt in self.before.iter().chain(&self.each).chain(&self.lone).chain(&self.after) {
+        for stmt in self
+            .before
+            .iter()
+            .chain(&self.each)
+            .chain(&self.lone)
+            .chain(&self.after)
+        {
             match stmt {
                 Stmt::Let(_, value)
                 | Stmt::Set(_, value)
@@ -205,16 +211,26 @@ impl Program {
 
     /// Moves the declaration of `var`, the first statement for a sample, down to its first use.
     pub fn sink(&mut self, var: &Expr) {
-        let reads = |stmt: &Stmt| Self { each: vec![stmt.clone()], ..Self::default() }.uses(|op| *op == var.op);
+        let reads = |stmt: &Stmt| {
+            Self {
+                each: vec![stmt.clone()],
+                ..Self::default()
+            }
+            .uses(|op| *op == var.op)
+        };
         let first_use = self.each.iter().position(reads).unwrap_or(self.each.len());
         self.each[..first_use].rotate_left(1);
     }
 
     /// Drops variables that nothing reads, such as y2 in a first-order section.
     pub fn pruned(mut self) -> Self {
-        while let Some(unread) = (0..self.vars.len()).find(|&var| self.declares(var) && !self.uses(|op| *op == Op::Var(var))) {
+        while let Some(unread) = (0..self.vars.len())
+            .find(|&var| self.declares(var) && !self.uses(|op| *op == Op::Var(var)))
+        {
             for stmts in [&mut self.before, &mut self.each, &mut self.lone] {
-                stmts.retain(|stmt| !matches!(stmt, Stmt::Let(var, _) | Stmt::Set(var, _) if *var == unread));
+                stmts.retain(
+                    |stmt| !matches!(stmt, Stmt::Let(var, _) | Stmt::Set(var, _) if *var == unread),
+                );
             }
         }
         self

@@ -117,7 +117,8 @@ impl Kernel {
             let place = state.place(plan, index, word);
             let (program, pairs) = match &run.recipe {
                 Recipe::Fixed(recipe) => (
-                    fixed::program(recipe, &place, format, passed), pairs::program(recipe, &place).filter(|_| !live),
+                    fixed::program(recipe, &place, format, passed),
+                    pairs::program(recipe, &place).filter(|_| !live),
                 ),
                 Recipe::Float(recipe) => (float::program(recipe, &place, sample), None),
             };

@@ -2,7 +2,7 @@
 //!
 //! The sums are exact, so their order does not matter and the bits are those of `fixed`.
 
-use super::Helper::{self, AddSaturating, MacLowHigh, MacPairs, Pair, Saturate16, Slide};
+use super::Helper::{self, AddSaturating, MacLowHigh, MacPairs, Pack, Pair, Saturate16, Slide};
 use super::ir::{Expr, Op, Program, Stmt, Sum, Ty};
 use super::state::Place;
 use crate::plan::FixedRecipe;
@@ -11,7 +11,10 @@ type Step<'a> = (Helper, &'a Expr, &'a Expr);
 
 /// Whether products with the words in `columns` always fit a 32-bit sum.
 fn fits(recipe: &FixedRecipe, columns: std::ops::Range<usize>) -> bool {
-    let size: f64 = recipe.ranges[columns].iter().map(|range| range.1.max(-range.0)).sum();
+    let size: f64 = recipe.ranges[columns]
+        .iter()
+        .map(|range| range.1.max(-range.0))
+        .sum();
     (size + 1.0) * 32768.0 <= f64::from(i32::MAX)
 }
 
@@ -33,7 +36,7 @@ pub fn program(recipe: &FixedRecipe, place: &Place) -> Option<Program> {
         output(program, recipe, "y0", forward, &[(MacPairs, &ys, &a21)])
     };
 
-    let x0 = program.bind("x0", Expr::new(Ty::I16, Op::Input).cast(Ty::I32));
+    let x0 = program.bind("x0", Expr::new(Ty::I32, Op::Input));
     let y0 = first(&mut program, &x0);
     program.set(&xs, Slide.call([xs.clone(), x0]));
     program.set(&ys, Slide.call([ys.clone(), y0.clone()]));
@@ -46,19 +49,33 @@ pub fn program(recipe: &FixedRecipe, place: &Place) -> Option<Program> {
     let back = [(MacLowHigh, &a21, &ys), (MacLowHigh, &y0, &a21)];
     let next = output(&mut program, recipe, "yn", forward, &back);
     program.set(&xs, new);
-    program.set(&ys, Pair.call([y0, next]));
+    program.set(&ys, Pack.call([y0, next]));
     program.each.push(Stmt::Output(ys.clone()));
 
     program.after.push(Stmt::StorePair(input_line, xs));
-    program.after.extend(place.is_last.then_some(Stmt::StorePair(output_line, ys)));
+    program
+        .after
+        .extend(place.is_last.then_some(Stmt::StorePair(output_line, ys)));
     Some(program)
 }
 
-fn output(program: &mut Program, recipe: &FixedRecipe, name: &str, forward: [Step; 2], back: &[Step]) -> Expr {
+fn output(
+    program: &mut Program,
+    recipe: &FixedRecipe,
+    name: &str,
+    forward: [Step; 2],
+    back: &[Step],
+) -> Expr {
     let mut chain = |part: &str, start: i64, steps: &[Step]| {
         let mut sum = Sum::new(&format!("{name}_{part}"));
         for &(helper, a, b) in steps {
-            sum.update(program, |sum| helper.call([sum.unwrap_or(Expr::int(Ty::I32, start)), a.clone(), b.clone()]));
+            sum.update(program, |sum| {
+                helper.call([
+                    sum.unwrap_or(Expr::int(Ty::I32, start)),
+                    a.clone(),
+                    b.clone(),
+                ])
+            });
         }
         sum.value(Ty::I32)
     };

@@ -137,6 +137,7 @@ impl Analysis {
         let start = self.vars.clone();
         for body in [&program.each, &program.lone] {
             self.run(body, output)?;
+            self.input = of_type(Ty::I16);
             for stmt in &program.before {
                 if let Stmt::Let(var, _) = stmt {
                     within(self.vars[*var], start[*var], &program.vars[*var].name)?;
@@ -179,7 +180,6 @@ impl Analysis {
             Op::Int(value) => ((*value).into(), (*value).into()),
             Op::Float(_) => return Err("a float in a fixed-point kernel".into()),
             Op::Var(var) => self.vars[*var],
-            Op::Input if expr.ty == Ty::I16 => of_type(Ty::I16),
             Op::Input => self.input,
             Op::Load(slot) => self.slot(*slot),
             Op::LoadPair(_) => of_type(Ty::I32),
@@ -238,7 +238,7 @@ fn call(helper: Helper, [a, b, c]: [Interval; 3], expr: &Expr) -> Result<Interva
     let halves: &[Interval] = match helper {
         Helper::MulUpper => &[a],
         Helper::MacUpper => &[b],
-        Helper::Pair => &[a, b],
+        Helper::Pair | Helper::Pack => &[a, b],
         Helper::Slide => &[b],
         _ => &[],
     };
@@ -247,7 +247,7 @@ fn call(helper: Helper, [a, b, c]: [Interval; 3], expr: &Expr) -> Result<Interva
         .try_for_each(|&half| within(half, short, expr).map(drop))?;
     Ok(match helper {
         Helper::Pair if !(is_known(a) && is_known(b)) => of_type(Ty::I32),
-        Helper::Slide => of_type(Ty::I32),
+        Helper::Pack | Helper::Slide => of_type(Ty::I32),
         Helper::MacPairs => mac([mac([a, low(b), low(c)]), high(b), high(c)]),
         Helper::MacLowHigh => mac([a, low(b), high(c)]),
         _ => corners([a, b, c], |values| helper.apply(values)),

@@ -4,7 +4,7 @@
 
 use core::cell::Cell;
 
-use super::{join, split};
+use super::{Read, Sample, join, pack, split};
 
 /// The most samples in a tile.
 const MOST: usize = 8;
@@ -18,47 +18,6 @@ pub const fn tile(most: usize, narrow: usize) -> usize {
         _ => most,
     }
 }
-
-/// A sample, or a cell that holds one.
-pub trait Read<T> {
-    /// Its value.
-    fn read(&self) -> T;
-}
-
-impl<T: Copy> Read<T> for T {
-    #[inline(always)]
-    fn read(&self) -> T {
-        *self
-    }
-}
-
-impl<T: Copy> Read<T> for Cell<T> {
-    #[inline(always)]
-    fn read(&self) -> T {
-        self.get()
-    }
-}
-
-/// A sample, and the type in which sections pass it on.
-pub trait Sample: Copy {
-    /// At least 32 bits wide.
-    type Work: Copy + Default + From<Self>;
-    /// The value fits.
-    fn from_work(work: Self::Work) -> Self;
-}
-
-macro_rules! samples {
-    ($($sample:ty: $work:ty),*) => {$(
-        impl Sample for $sample {
-            type Work = $work;
-            #[inline(always)]
-            fn from_work(work: $work) -> Self {
-                work as Self
-            }
-        }
-    )*};
-}
-samples!(i16: i32, f32: f32, f64: f64);
 
 /// `samples` as cells.
 #[inline(always)]
@@ -74,10 +33,16 @@ type Both<'a, X, Y> = (&'a [X], &'a [Y]);
 pub fn cut<'a, const CHANNELS: usize, const TILE: usize, X, Y>(
     input: &'a [X],
     output: &'a [Y],
-) -> (Both<'a, X, Y>, impl Iterator<Item = (&'a [X; CHANNELS], &'a [Y; CHANNELS])>) {
+) -> (
+    Both<'a, X, Y>,
+    impl Iterator<Item = (&'a [X; CHANNELS], &'a [Y; CHANNELS])>,
+) {
     let (inputs, odd_inputs) = input.as_chunks::<CHANNELS>().0.as_chunks::<TILE>();
     let (outputs, odd_outputs) = output.as_chunks::<CHANNELS>().0.as_chunks::<TILE>();
-    let tiled = (inputs.as_flattened().as_flattened(), outputs.as_flattened().as_flattened());
+    let tiled = (
+        inputs.as_flattened().as_flattened(),
+        outputs.as_flattened().as_flattened(),
+    );
     (tiled, odd_inputs.iter().zip(odd_outputs))
 }
 
@@ -103,37 +68,109 @@ type Tile<T, const CHANNELS: usize, const TILE: usize> = [[T; CHANNELS]; TILE];
 
 impl<const CHANNELS: usize, const TILE: usize> Lane<CHANNELS, TILE> {
     #[inline(always)]
-    fn zip<'a, X, Y>(input: &'a [X], output: &'a [Y]) -> impl Iterator<Item = (&'a Tile<X, CHANNELS, TILE>, &'a Tile<Y, CHANNELS, TILE>)> {
-        input.as_chunks().0.as_chunks().0.iter().zip(output.as_chunks().0.as_chunks().0)
+    fn walk<X, Y>(
+        input: &[X],
+        output: &[Y],
+        mut visit: impl FnMut(&Tile<X, CHANNELS, TILE>, &Tile<Y, CHANNELS, TILE>),
+    ) {
+        let (inputs, outputs) = (
+            input.as_chunks().0.as_chunks().0,
+            output.as_chunks().0.as_chunks().0,
+        );
+        let count = inputs.len().min(outputs.len());
+        let (mut inputs, mut outputs) = (&inputs[..count], &outputs[..count]);
+        while let ([x, more_inputs @ ..], [y, more_outputs @ ..]) = (inputs, outputs) {
+            visit(x, y);
+            (inputs, outputs) = match TILE {
+                1 => (more_inputs, more_outputs),
+                _ => (concealed(more_inputs), concealed(more_outputs)),
+            };
+        }
     }
 
     /// Filters each sample, which `filter` reads when it needs it.
     #[inline(always)]
     pub fn samples<X, T>(self, input: &[X], output: &[Cell<T>], mut filter: impl FnMut(&X) -> T) {
-        for (x, y) in Self::zip(input, output) {
-            unrolled!(i < TILE, y[i][self.0].set(filter(&x[i][self.0])));
-        }
+        Self::walk(
+            input,
+            output,
+            #[inline(always)]
+            |x, y| {
+                unrolled!(i < TILE, y[i][self.0].set(filter(&x[i][self.0])));
+            },
+        );
     }
 
     /// Filters each two samples, packed in a word.
     #[inline(always)]
-    pub fn pairs(self, input: &[impl Read<i16>], output: &[Cell<i16>], mut filter: impl FnMut(i32) -> i32) {
-        for (x, y) in Self::zip(input, output) {
-            let mut v = [0; MOST];
-            unrolled!(i < TILE / 2, v[i] = join([x[2 * i][self.0].read(), x[2 * i + 1][self.0].read()]));
-            unrolled!(i < TILE / 2, v[i] = filter(v[i]));
-            unrolled!(i < TILE, y[i][self.0].set(split(v[i / 2])[i % 2]));
-        }
+    pub fn pairs(
+        self,
+        input: &[impl Read<i16>],
+        output: &[Cell<i16>],
+        mut filter: impl FnMut(i32) -> i32,
+    ) {
+        Self::walk(
+            input,
+            output,
+            #[inline(always)]
+            |x, y| {
+                let load = |i: usize| match [x[i][self.0].get(), x[i + 1][self.0].get()] {
+                    two if CHANNELS == 1 => join(two),
+                    [low, high] => pack(low.into(), high.into()),
+                };
+                let store = |i: usize, pair: i32| {
+                    y[i][self.0].set(split(pair)[0]);
+                    y[i + 1][self.0].set(split(pair)[1]);
+                };
+                // Two loads in a row save a cycle; more would run out of registers.
+                unrolled!(i < TILE / 4, {
+                    let pairs = [load(4 * i), load(4 * i + 2)];
+                    store(4 * i, filter(pairs[0]));
+                    store(4 * i + 2, filter(pairs[1]));
+                });
+                if TILE == 2 {
+                    store(0, filter(load(0)));
+                }
+            },
+        );
     }
 
     /// Filters each tile as a whole.
     #[inline(always)]
-    pub fn tiles<T: Sample>(self, input: &[impl Read<T>], output: &[Cell<T>], mut filter: impl FnMut(&mut [T::Work; TILE])) {
-        for (x, y) in Self::zip(input, output) {
-            let mut v = [T::Work::default(); TILE];
-            unrolled!(i < TILE, v[i] = x[i][self.0].read().into());
-            filter(&mut v);
-            unrolled!(i < TILE, y[i][self.0].set(T::from_work(v[i])));
+    pub fn tiles<T: Sample>(
+        self,
+        input: &[impl Read<T>],
+        output: &[Cell<T>],
+        mut filter: impl FnMut(&mut [T::Work; TILE]),
+    ) {
+        Self::walk(
+            input,
+            output,
+            #[inline(always)]
+            |x, y| {
+                let mut v = [T::Work::default(); TILE];
+                unrolled!(i < TILE, v[i] = x[i][self.0].read());
+                filter(&mut v);
+                unrolled!(i < TILE, y[i][self.0].set(T::from_work(v[i])));
+            },
+        );
+    }
+}
+
+/// `slice`, at an address that the optimiser cannot relate to the last. It would otherwise keep two
+/// bases and an index, and add them afresh for each tile.
+#[inline(always)]
+fn concealed<T>(slice: &[T]) -> &[T] {
+    #[cfg(any(thumb2, narrow))]
+    {
+        let mut address = slice.as_ptr();
+        // SAFETY: the assembly is empty, so these are the slice's own address and length.
+        #[allow(unsafe_code)]
+        unsafe {
+            core::arch::asm!("/* {} */", inout(reg) address, options(pure, readonly, nostack, preserves_flags));
+            core::slice::from_raw_parts(address, slice.len())
         }
     }
+    #[cfg(not(any(thumb2, narrow)))]
+    return slice;
 }

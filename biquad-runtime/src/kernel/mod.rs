@@ -1,14 +1,18 @@
 //! What generated code calls. It is not for use by hand, but checked-in files depend on it, so an
 //! item here keeps its meaning for as long as [`check_format`] accepts the format that uses it.
 
-mod arithmetic;
 mod block;
+mod multiply;
 mod pairs;
+mod sample;
+mod saturate;
 mod self_test;
 
-pub use arithmetic::*;
-pub use block::{Lane, Read, Sample, cells, cut, tile};
+pub use block::{Lane, cells, cut, tile};
+pub use multiply::*;
 pub use pairs::*;
+pub use sample::{Read, Sample};
+pub use saturate::*;
 pub use self_test::{Number, SelfTest};
 
 /// Stops the build if generated code is of a format that this runtime does not serve.
@@ -19,17 +23,41 @@ pub const fn check_format(format: u32) {
     );
 }
 
-/// One Arm instruction that reads the given registers and writes one.
+/// `value`, with the optimiser none the wiser about where it came from.
+#[inline(always)]
+fn opaque(value: i32) -> i32 {
+    #[cfg(any(thumb2, narrow))]
+    {
+        let mut value = value;
+        instructions!("/* {} */", inout(reg) value);
+        value
+    }
+    #[cfg(not(any(thumb2, narrow)))]
+    return value;
+}
+
+/// Arm instructions on registers alone. They stay in the order written, which is chosen to need
+/// few registers; left to itself, LLVM interleaves samples until it runs out.
+#[cfg(any(thumb2, narrow))]
+macro_rules! instructions {
+    ($($everything:tt)*) => {
+        // SAFETY: build.rs has checked that the core has these instructions. Each use names every
+        // register that it changes, and touches no memory.
+        #[allow(unsafe_code)]
+        unsafe {
+            core::arch::asm!($($everything)*, options(nomem, nostack))
+        }
+    };
+}
+#[cfg(any(thumb2, narrow))]
+use instructions;
+
+/// One instruction that reads the given registers and writes the first that it names.
 #[cfg(thumb2)]
 macro_rules! instruction {
     ($text:literal, $($input:expr),+ $(; $constant:expr)?) => {{
         let result: i32;
-        // SAFETY: build.rs has checked that the core has the instruction. It touches no memory,
-        // and of the flags at most sets Q, which compiled code never reads.
-        #[allow(unsafe_code)]
-        unsafe {
-            core::arch::asm!($text, lateout(reg) result, $(in(reg) $input,)+ $(const $constant,)? options(pure, nomem, nostack, preserves_flags));
-        }
+        $crate::kernel::instructions!($text, lateout(reg) result $(, in(reg) $input)+ $(, const $constant)?);
         result
     }};
 }

@@ -12,10 +12,19 @@ pub const fn pair(low: i32, high: i32) -> i32 {
     (low & 0xffff) | (high << 16)
 }
 
-/// Two samples in one word, the first in the low half.
+/// The same for values that are not constants.
 #[inline(always)]
-pub const fn join([low, high]: [i16; 2]) -> i32 {
-    pair(low as i32, high as i32)
+pub fn pack(low: i32, high: i32) -> i32 {
+    #[cfg(dsp)]
+    return instruction!("pkhbt {}, {}, {}, lsl #16", low, high);
+    #[cfg(not(dsp))]
+    return pair(low, high);
+}
+
+/// Two samples that are neighbours in memory, loaded as one word.
+#[inline(always)]
+pub fn join([low, high]: [i16; 2]) -> i32 {
+    super::opaque(pair(low.into(), high.into()))
 }
 
 /// Undoes [`join`].
@@ -26,8 +35,8 @@ pub const fn split(pair: i32) -> [i16; 2] {
 
 /// The high half of `pair`, then `next`.
 #[inline(always)]
-pub const fn slide(pair: i32, next: i32) -> i32 {
-    (pair as u32 >> 16) as i32 | (next << 16)
+pub fn slide(pair: i32, next: i32) -> i32 {
+    pack(pair >> 16, next)
 }
 
 /// `acc + a.low * b.low + a.high * b.high`

@@ -4,12 +4,15 @@
 typedef char bqg_needs_binary32[FLT_RADIX == 2 && FLT_MANT_DIG == 24 ? 1 : -1];
 
 /* A product that the compiler cannot fuse with the sum that follows, which would change the bits. */
-BQG_INLINE float bqg_mul_f32(float a, float b)
+BQG_INLINE float bqg_product_f32(float a, float b)
 {
 #if BQG_THUMB2 && !defined(__clang__) && __GNUC__ >= 12 && !defined(__ARM_FEATURE_MVE) && \
     !defined(__ARM_NEON)
     /* Unlike assembly, this lets GCC schedule round the latency. Its vectoriser ignores it. */
     const float product = __builtin_assoc_barrier(a * b);
+#elif BQG_THUMB2 && defined(__clang__) && defined(__ARM_ARCH_7EM__) && !defined(__ARM_FPV5__)
+    /* Clang fuses only within an expression or where that is faster, and on Cortex-M4 it is not. */
+    const float product = a * b;
 #elif BQG_GNU && defined(__arm__) && defined(__ARM_FP)
     float product = a * b;
     __asm__("" : "+t"(product));

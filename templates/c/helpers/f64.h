@@ -6,7 +6,7 @@
 #endif
 
 /* A product that the compiler cannot fuse with the sum that follows, which would change the bits. */
-BQG_INLINE double bqg_mul_f64(double a, double b)
+BQG_INLINE double bqg_product_f64(double a, double b)
 {
 #if BQG_GNU && defined(__arm__) && defined(__ARM_FP) && (__ARM_FP & 8)
     double product = a * b;

@@ -45,7 +45,7 @@ BQG_INLINE int32_t bqg_grow(int32_t x, int shift)
         x = shift > 1 ? bqg_add_saturating(x, x) : x;
         return shift > 2 ? bqg_add_saturating(x, x) : x;
     }
-    return grown >> shift == x ? grown : (x >> 31) ^ INT32_MAX;
+    return grown >> shift == x ? grown : x < 0 ? INT32_MIN : INT32_MAX;
 }
 
 #endif

@@ -62,7 +62,7 @@ BQG_INLINE int32_t bqg_saturate32(int64_t acc, int shift)
     if (shift >= 32 || y >> (shift > 0 ? 32 - shift : 31) == high) {
         return y;
     }
-    return (high >> 31) ^ INT32_MAX;
+    return high < 0 ? INT32_MIN : INT32_MAX;
 }
 
 #endif

@@ -17,11 +17,14 @@ BQG_INLINE void bqg_store_pair(int16_t *to, int32_t pair)
 
 BQG_INLINE int32_t bqg_pair(int32_t low, int32_t high)
 {
-    int32_t pair = (int32_t)(((uint32_t)low & 0xffffu) | (uint32_t)high << 16);
-    if (!__builtin_constant_p(pair)) {
-        __asm__("pkhbt %0, %1, %2, lsl #16" : "=r"(pair) : "r"(low), "r"(high));
-    }
-    return pair;
+    return (int32_t)(((uint32_t)low & 0xffffu) | (uint32_t)high << 16);
+}
+
+/* The same for values that are not constants. */
+BQG_INLINE int32_t bqg_pack(int32_t low, int32_t high)
+{
+    __asm__("pkhbt %0, %1, %2, lsl #16" : "=r"(low) : "r"(low), "r"(high));
+    return low;
 }
 
 /* The high half of `pair`, then `next`. */
@@ -50,7 +53,7 @@ BQG_INLINE void bqg_load_pairs(int32_t *v, const int16_t *in, size_t pairs, size
     BQG_UNROLL
     for (size_t i = 0; i < pairs; i++) {
         const int16_t *from = in + 2 * i * stride;
-        v[i] = stride == 1 ? bqg_load_pair(from) : bqg_pair(from[0], from[stride]);
+        v[i] = stride == 1 ? bqg_load_pair(from) : bqg_pack(from[0], from[stride]);
     }
 }
 

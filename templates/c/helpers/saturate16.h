@@ -17,7 +17,7 @@ BQG_INLINE int32_t bqg_saturate16(int32_t y)
             : "+l"(y), "=&l"(part) : : "cc");
     return y;
 #else
-    return (int16_t)y == y ? y : (y >> 31) ^ INT16_MAX;
+    return (int16_t)y == y ? y : y < 0 ? INT16_MIN : INT16_MAX;
 #endif
 }
 #endif
