@@ -24,18 +24,32 @@
 #define BQG_RESTRICT
 #endif
 
-/* Cortex-M4, M7 and M33 have DSP instructions. Cortex-M0, M0+ and M23 have no long multiply. */
-#if BQG_GNU && defined(__arm__) && defined(__thumb2__) && defined(__ARM_FEATURE_DSP) && \
-    !defined(__ARM_BIG_ENDIAN)
-#define BQG_DSP 1
-#else
-#define BQG_DSP 0
-#endif
+/* Arm cores by what they can do. Cortex-M0, M0+ and M23 have no long multiply, and few registers
+ * that most instructions can reach. M3 has Thumb-2. M4, M7 and M33 add DSP instructions. */
 #if (defined(__thumb__) && !defined(__thumb2__)) || defined(__ARM6M__) || defined(__TARGET_ARCH_6S_M)
 #define BQG_NARROW 1
 #else
 #define BQG_NARROW 0
 #endif
+#if BQG_GNU && BQG_NARROW && defined(__OPTIMIZE__)
+#define BQG_THUMB1 1
+#else
+#define BQG_THUMB1 0
+#endif
+#if BQG_GNU && defined(__thumb2__)
+#define BQG_THUMB2 1
+#else
+#define BQG_THUMB2 0
+#endif
+#if BQG_THUMB2 && defined(__ARM_FEATURE_DSP) && !defined(__ARM_BIG_ENDIAN)
+#define BQG_DSP 1
+#else
+#define BQG_DSP 0
+#endif
+
+/* Multiplies are instructions that stay in the order written. Left to itself, a compiler turns
+ * them into chains of shifts, and interleaves samples until it runs out of registers. */
+#define BQG_ASM __asm__ __volatile__
 
 /* A block is filtered a tile of samples at a time, so that the state rotates by renaming. */
 #if BQG_GNU && defined(__OPTIMIZE__) && !defined(__OPTIMIZE_SIZE__) && !defined(BQG_SMALL) && \
@@ -44,9 +58,9 @@
 #define BQG_INLINE static inline __attribute__((always_inline, unused))
 #define BQG_TILE(most, narrow) (BQG_NARROW ? (narrow) : (most))
 #ifdef __clang__
-#define BQG_UNROLL _Pragma("unroll")
+#define BQG_UNROLL _Pragma("clang loop unroll(full)")
 #else
-#define BQG_UNROLL _Pragma("GCC unroll 8")
+#define BQG_UNROLL _Pragma("GCC unroll 16")
 #endif
 #else
 #define BQG_UNROLLS 0
@@ -55,7 +69,7 @@
 #define BQG_UNROLL
 #endif
 
-#define BQG_CLAMP(x, low, high) ((x) > (low) ? ((x) < (high) ? (x) : (high)) : (low))
+#define BQG_CLAMP(x, low, high) ((x) > (low) ? ((x) > (high) ? (high) : (x)) : (low))
 
 #endif
 
@@ -65,13 +79,25 @@
 typedef char bqg_needs_arithmetic_shift[(int32_t)-3 >> 1 == -2 && (int64_t)-3 >> 1 == -2 ? 1 : -1];
 typedef char bqg_needs_wrapping_conversion[(int32_t)UINT32_MAX == -1 ? 1 : -1];
 
-/* c, unknown to the optimiser, which would turn a multiply by it into a long chain of shifts. */
-BQG_INLINE int32_t bqg_opaque(int32_t c)
+/* c itself. In a loop on Cortex-M0 it waits in a high register, which leaves room for the state. */
+BQG_INLINE int32_t bqg_hold(int32_t c, size_t tile)
 {
-#if BQG_GNU && defined(__arm__)
-    __asm__("" : "+r"(c));
+    if (tile > 1) {
+#if BQG_THUMB1
+        __asm__("" : "+h"(c));
 #endif
+    }
     return c;
+}
+
+/* x << shift, which fits. Done once: the optimiser would repeat it at each use of the result. */
+BQG_INLINE int32_t bqg_shift_up(int32_t x, int shift)
+{
+    x *= (int32_t)1 << shift;
+#if BQG_THUMB2
+    __asm__("" : "+r"(x));
+#endif
+    return x;
 }
 
 BQG_INLINE int32_t bqg_add_saturating(int32_t a, int32_t b)
@@ -94,14 +120,14 @@ BQG_INLINE int32_t bqg_grow(int32_t x, int shift)
         x = shift > 1 ? bqg_add_saturating(x, x) : x;
         return shift > 2 ? bqg_add_saturating(x, x) : x;
     }
-    return grown >> shift == x ? grown : (x >> 31) ^ INT32_MAX;
+    return grown >> shift == x ? grown : x < 0 ? INT32_MIN : INT32_MAX;
 }
 
 #endif
 
 /* x >> shift, saturated to 16 bits. */
 #ifndef BQG_SATURATE16
-#if BQG_GNU && defined(__arm__) && defined(__thumb2__)
+#if BQG_THUMB2
 #define BQG_SATURATE16(x, shift) __extension__({                                         \
     int32_t bqg_y = (x);                                                                 \
     __asm__(".if %c2\n ssat %0, #16, %1, asr %2\n .else\n ssat %0, #16, %1\n .endif"     \
@@ -111,14 +137,15 @@ BQG_INLINE int32_t bqg_grow(int32_t x, int shift)
 #define BQG_SATURATE16(x, shift) bqg_saturate16((x) >> (shift))
 BQG_INLINE int32_t bqg_saturate16(int32_t y)
 {
-#if BQG_GNU
-    if (__builtin_expect((int16_t)y == y, 1)) {
+#if BQG_THUMB1
+    int32_t part;
+    __asm__(".syntax unified\n sxth %1, %0\n cmp %1, %0\n beq 1f\n"
+            "asrs %0, #31\n movs %1, #1\n lsls %1, #15\n subs %1, #1\n eors %0, %1\n 1:"
+            : "+l"(y), "=&l"(part) : : "cc");
+    return y;
 #else
-    if ((int16_t)y == y) {
+    return (int16_t)y == y ? y : y < 0 ? INT16_MIN : INT16_MAX;
 #endif
-        return y;
-    }
-    return (y >> 31) ^ INT16_MAX;
 }
 #endif
 #endif
@@ -129,17 +156,29 @@ BQG_INLINE int32_t bqg_saturate16(int32_t y)
 /* acc + c * x */
 BQG_INLINE int64_t bqg_mac(int64_t acc, int32_t c, int32_t x)
 {
-#if BQG_GNU && defined(__arm__) && defined(__thumb2__)
-    __asm__("smlal %Q0, %R0, %1, %2" : "+r"(acc) : "r"(c), "r"(x));
-    return acc;
-#elif BQG_NARROW
-    const int32_t c_low = bqg_opaque(c & 0xffff), c_high = bqg_opaque(c >> 16);
-    const int32_t x_low = x & 0xffff, x_high = x >> 16;
-    uint64_t sum = (uint64_t)acc;
-    sum += (uint64_t)(uint32_t)(c_high * x_high) << 32 | (uint32_t)c_low * (uint32_t)x_low;
-    sum += (uint64_t)(int64_t)(c_high * x_low) << 16;
-    sum += (uint64_t)(int64_t)(c_low * x_high) << 16;
-    return (int64_t)sum;
+#if BQG_THUMB2 || BQG_NARROW
+    /* As two words, so that they need not sit in neighbouring registers. */
+    uint32_t low = (uint32_t)acc, high = (uint32_t)(acc >> 32);
+#if BQG_THUMB2
+    BQG_ASM("smlal %0, %1, %2, %3" : "+r"(low), "+r"(high) : "r"(c), "r"(x));
+#elif BQG_THUMB1
+    /* Four 16 x 16 bit products: the outer two are added at once, then each inner one. */
+    int32_t c_low = c & 0xffff, c_high = c >> 16, x_low, part;
+    BQG_ASM(".syntax unified\n uxth %5, %4\n asrs %4, #16\n movs %6, %2\n"
+            "muls %6, %5, %6\n muls %2, %4, %2\n muls %5, %3, %5\n muls %4, %3, %4\n"
+            "adds %0, %6\n adcs %1, %4\n"
+            "lsls %6, %2, #16\n asrs %2, #16\n adds %0, %6\n adcs %1, %2\n"
+            "lsls %6, %5, #16\n asrs %5, #16\n adds %0, %6\n adcs %1, %5"
+            : "+l"(low), "+l"(high), "+l"(c_low), "+l"(c_high), "+l"(x), "=&l"(x_low), "=&l"(part)
+            : : "cc");
+#else
+    const int32_t inner = (c >> 16) * (x & 0xffff) + (int32_t)((uint32_t)(c & 0xffff) * (uint32_t)(x & 0xffff) >> 16);
+    const int32_t middle = (c & 0xffff) * (x >> 16) + (inner & 0xffff);
+    const uint32_t bottom = (uint32_t)c * (uint32_t)x;
+    low += bottom;
+    high += (uint32_t)((c >> 16) * (x >> 16) + (inner >> 16) + (middle >> 16) + (low < bottom));
+#endif
+    return (int64_t)((uint64_t)high << 32 | low);
 #else
     return acc + (int64_t)c * x;
 #endif
@@ -147,10 +186,10 @@ BQG_INLINE int64_t bqg_mac(int64_t acc, int32_t c, int32_t x)
 
 BQG_INLINE int64_t bqg_mul(int32_t c, int32_t x)
 {
-#if BQG_GNU && defined(__arm__) && defined(__thumb2__)
-    int64_t product;
-    __asm__("smull %Q0, %R0, %1, %2" : "=r"(product) : "r"(c), "r"(x));
-    return product;
+#if BQG_THUMB2
+    uint32_t low, high;
+    BQG_ASM("smull %0, %1, %2, %3" : "=r"(low), "=r"(high) : "r"(c), "r"(x));
+    return (int64_t)((uint64_t)high << 32 | low);
 #else
     return bqg_mac(0, c, x);
 #endif
@@ -175,7 +214,7 @@ BQG_INLINE int32_t bqg_saturate32(int64_t acc, int shift)
     if (shift >= 32 || y >> (shift > 0 ? 32 - shift : 31) == high) {
         return y;
     }
-    return (high >> 31) ^ INT32_MAX;
+    return high < 0 ? INT32_MIN : INT32_MAX;
 }
 
 #endif
@@ -192,6 +231,9 @@ BQG_INLINE int32_t bqg_saturate32(int64_t acc, int shift)
 #error "These filters need each operation rounded to its own type: on x86, use SSE2."
 #endif
 
+#define BQG_COPY(to, from) \
+    BQG_UNROLL for (size_t i = 0; i < sizeof(to) / sizeof *(to); i++) (to)[i] = (from)[i]
+
 #endif
 
 #ifndef BQG_F32
@@ -200,9 +242,16 @@ BQG_INLINE int32_t bqg_saturate32(int64_t acc, int shift)
 typedef char bqg_needs_binary32[FLT_RADIX == 2 && FLT_MANT_DIG == 24 ? 1 : -1];
 
 /* A product that the compiler cannot fuse with the sum that follows, which would change the bits. */
-BQG_INLINE float bqg_mul_f32(float a, float b)
+BQG_INLINE float bqg_product_f32(float a, float b)
 {
-#if BQG_GNU && defined(__arm__) && defined(__ARM_FP)
+#if BQG_THUMB2 && !defined(__clang__) && __GNUC__ >= 12 && !defined(__ARM_FEATURE_MVE) && \
+    !defined(__ARM_NEON)
+    /* Unlike assembly, this lets GCC schedule round the latency. Its vectoriser ignores it. */
+    const float product = __builtin_assoc_barrier(a * b);
+#elif BQG_THUMB2 && defined(__clang__) && defined(__ARM_ARCH_7EM__) && !defined(__ARM_FPV5__)
+    /* Clang fuses only within an expression or where that is faster, and on Cortex-M4 it is not. */
+    const float product = a * b;
+#elif BQG_GNU && defined(__arm__) && defined(__ARM_FP)
     float product = a * b;
     __asm__("" : "+t"(product));
 #elif BQG_GNU && defined(__SSE2__)
@@ -214,6 +263,26 @@ BQG_INLINE float bqg_mul_f32(float a, float b)
     const volatile float product = a * b;
 #endif
     return product;
+}
+
+/* With an FPU, a whole tile is stored at one cycle a sample instead of two. */
+BQG_INLINE void bqg_store_f32(float *out, const float *v, size_t tile)
+{
+#if BQG_THUMB2 && BQG_UNROLLS && defined(__ARM_FP)
+    if (tile == 8) {
+        typedef float all[8];
+        register float a __asm__("s8") = v[0], b __asm__("s9") = v[1], c __asm__("s10") = v[2];
+        register float d __asm__("s11") = v[3], e __asm__("s12") = v[4], f __asm__("s13") = v[5];
+        register float g __asm__("s14") = v[6], h __asm__("s15") = v[7];
+        __asm__("vstmia %1, {s8-s15}" : "=m"(*(all *)out)
+                : "r"(out), "t"(a), "t"(b), "t"(c), "t"(d), "t"(e), "t"(f), "t"(g), "t"(h));
+        return;
+    }
+#endif
+    BQG_UNROLL
+    for (size_t i = 0; i < tile; i++) {
+        out[i] = v[i];
+    }
 }
 
 #endif
@@ -304,13 +373,13 @@ static const int32_t hum_coefficients[2][HUM_SECTIONS][5] = {
 /* Section 1.
  * Kernel: 32-bit state, 32-bit coefficients, second-order error feedback. Coefficients in
  * Q2.30; a 64-bit sum. x is Q5.27 and y is Q5.27. */
-BQG_INLINE void hum_section1(hum_state *s, int32_t *v, size_t n)
+BQG_INLINE void hum_section1(hum_state *s, const int16_t *in, int16_t *out, size_t n, size_t tile)
 {
     const int32_t *c = hum_coefficients[s->preset][0];
     const int32_t b0 = c[0];
     const int32_t b1 = c[1];
-    const int32_t a1 = c[3];
-    const int32_t a2 = c[4];
+    const int32_t minus_a1 = -c[3];
+    const int32_t minus_a2 = -c[4];
     int32_t x1 = s->delay[1];
     int32_t x2 = s->delay[0];
     int32_t y1 = s->delay[3];
@@ -318,24 +387,26 @@ BQG_INLINE void hum_section1(hum_state *s, int32_t *v, size_t n)
     int32_t e1 = s->carry[0];
     int32_t e2 = s->carry[1];
 
-    BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
-        const int32_t x0 = v[i] * 4096;
-        int64_t acc = bqg_mul(b0, x0 + x2);
-        acc = bqg_mac(acc, b1, x1);
-        acc = bqg_mac(acc, -a1, y1);
-        acc = bqg_mac(acc, -a2, y2);
-        acc = bqg_mac(acc, 2, e1);
-        acc = bqg_mac(acc, -1, e2);
-        const int32_t y0 = bqg_saturate32(acc, 30);
+    for (const int16_t *end = in + n; in != end; in += tile, out += tile) {
+        BQG_UNROLL
+        for (size_t i = 0; i < tile; i++) {
+            int64_t acc = bqg_mul(minus_a2, y2);
+            acc = bqg_mac(acc, b1, x1);
+            const int32_t x0 = bqg_shift_up(in[i], 12);
+            acc = bqg_mac(acc, b0, x0 + x2);
+            acc = bqg_mac(acc, minus_a1, y1);
+            acc = bqg_mac(acc, 2, e1);
+            acc = bqg_mac(acc, -1, e2);
+            const int32_t y0 = bqg_saturate32(acc, 30);
 
-        x2 = x1;
-        x1 = x0;
-        y2 = y1;
-        y1 = y0;
-        e2 = e1;
-        e1 = (int32_t)(acc & 0x3fffffff);
-        v[i] = BQG_SATURATE16(bqg_add_saturating(y0, 2048), 12);
+            x2 = x1;
+            x1 = x0;
+            y2 = y1;
+            y1 = y0;
+            e2 = e1;
+            e1 = (int32_t)(acc & 0x3fffffff);
+            out[i] = (int16_t)BQG_SATURATE16(bqg_add_saturating(y0, 2048), 12);
+        }
     }
     s->delay[1] = x1;
     s->delay[0] = x2;
@@ -345,19 +416,10 @@ BQG_INLINE void hum_section1(hum_state *s, int32_t *v, size_t n)
     s->carry[1] = e2;
 }
 
-/* Up to a tile of samples through every section. */
-BQG_INLINE void hum_run(hum_state *s, const int16_t *in, int16_t *out, size_t n)
+/* The cascade, for a number of samples that is a multiple of `tile`. */
+BQG_INLINE void hum_run(hum_state *s, const int16_t *in, int16_t *out, size_t n, size_t tile)
 {
-    int32_t v[BQG_TILE(4, 1)];
-    BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
-        v[i] = in[i];
-    }
-    hum_section1(s, v, n);
-    BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
-        out[i] = (int16_t)v[i];
-    }
+    hum_section1(s, in, out, n, tile);
 }
 
 /* Puts the filter at rest, with its first preset. */
@@ -382,21 +444,19 @@ static inline void hum_prime(hum_state *s, int16_t x)
 
 static inline int16_t hum_process(hum_state *s, int16_t x)
 {
-    hum_run(s, &x, &x, 1);
+    hum_run(s, &x, &x, 1, 1);
     return x;
 }
 
 /* Filters n samples. `in` may equal `out`; they must not otherwise overlap. */
 static inline void hum_process_block(hum_state *BQG_RESTRICT s, const int16_t *in, int16_t *out, size_t n)
 {
-#if BQG_UNROLLS
-    const size_t tile = BQG_TILE(4, 1);
-    for (const int16_t *end = in + n / tile * tile; in != end; in += tile, out += tile) {
-        hum_run(s, in, out, tile);
+    const size_t tile = BQG_TILE(8, 1);
+    const size_t tiled = BQG_UNROLLS ? n - n % tile : 0;
+    if (tiled > 0) {
+        hum_run(s, in, out, tiled, tile);
     }
-    n %= tile;
-#endif
-    for (size_t i = 0; i < n; i++) {
+    for (size_t i = tiled; i < n; i++) {
         out[i] = hum_process(s, in[i]);
     }
 }
@@ -446,14 +506,14 @@ static const int32_t voicing_coefficients[VOICING_SECTIONS][5] = {
  * Kernel: second-order error feedback. Coefficients in Q2.30; a 64-bit sum. x is Q1.31 and y
  * is Q3.29. The numerator includes the change of scale from x to y. y has room for the largest
  * value that any input can cause. */
-BQG_INLINE void voicing_section1(voicing_state *s, size_t channel, int32_t *v, size_t n)
+BQG_INLINE void voicing_section1(voicing_state *s, size_t channel, const int32_t *in, int32_t *out, size_t n, size_t tile)
 {
     const int32_t *c = voicing_coefficients[0];
     const int32_t b0 = c[0];
     const int32_t b1 = c[1];
     const int32_t b2 = c[2];
-    const int32_t a1 = c[3];
-    const int32_t a2 = c[4];
+    const int32_t minus_a1 = -c[3];
+    const int32_t minus_a2 = -c[4];
     int32_t x1 = s->delay[channel][1];
     int32_t x2 = s->delay[channel][0];
     int32_t y1 = s->delay[channel][3];
@@ -461,25 +521,27 @@ BQG_INLINE void voicing_section1(voicing_state *s, size_t channel, int32_t *v, s
     int32_t e1 = s->carry[channel][0];
     int32_t e2 = s->carry[channel][1];
 
-    BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
-        const int32_t x0 = v[i];
-        int64_t acc = bqg_mul(b0, x0);
-        acc = bqg_mac(acc, b1, x1);
-        acc = bqg_mac(acc, b2, x2);
-        acc = bqg_mac(acc, -a1, y1);
-        acc = bqg_mac(acc, -a2, y2);
-        acc = bqg_mac(acc, 2, e1);
-        acc = bqg_mac(acc, -1, e2);
-        const int32_t y0 = (int32_t)(acc >> 30);
+    for (; n > 0; n -= tile, in += n ? tile * VOICING_CHANNELS : 0, out += n ? tile * VOICING_CHANNELS : 0) {
+        BQG_UNROLL
+        for (size_t i = 0; i < tile; i++) {
+            int64_t acc = bqg_mul(b2, x2);
+            acc = bqg_mac(acc, minus_a2, y2);
+            acc = bqg_mac(acc, b1, x1);
+            const int32_t x0 = in[i * VOICING_CHANNELS];
+            acc = bqg_mac(acc, b0, x0);
+            acc = bqg_mac(acc, minus_a1, y1);
+            acc = bqg_mac(acc, 2, e1);
+            acc = bqg_mac(acc, -1, e2);
+            const int32_t y0 = (int32_t)(acc >> 30);
 
-        x2 = x1;
-        x1 = x0;
-        y2 = y1;
-        y1 = y0;
-        e2 = e1;
-        e1 = (int32_t)(acc & 0x3fffffff);
-        v[i] = y0;
+            x2 = x1;
+            x1 = x0;
+            y2 = y1;
+            y1 = y0;
+            e2 = e1;
+            e1 = (int32_t)(acc & 0x3fffffff);
+            out[i * VOICING_CHANNELS] = y0;
+        }
     }
     s->delay[channel][1] = x1;
     s->delay[channel][0] = x2;
@@ -490,14 +552,14 @@ BQG_INLINE void voicing_section1(voicing_state *s, size_t channel, int32_t *v, s
 /* Section 2: part of Butterworth highpass, order = 4, f0 = 32 Hz.
  * Kernel: second-order error feedback. Coefficients in Q3.29; a 64-bit sum. x is Q3.29 and y
  * is Q3.29. y has room for the largest value that any input can cause. */
-BQG_INLINE void voicing_section2(voicing_state *s, size_t channel, int32_t *v, size_t n)
+BQG_INLINE void voicing_section2(voicing_state *s, size_t channel, const int32_t *in, int32_t *out, size_t n, size_t tile)
 {
     const int32_t *c = voicing_coefficients[1];
     const int32_t b0 = c[0];
     const int32_t b1 = c[1];
     const int32_t b2 = c[2];
-    const int32_t a1 = c[3];
-    const int32_t a2 = c[4];
+    const int32_t minus_a1 = -c[3];
+    const int32_t minus_a2 = -c[4];
     int32_t x1 = s->delay[channel][3];
     int32_t x2 = s->delay[channel][2];
     int32_t y1 = s->delay[channel][5];
@@ -505,25 +567,27 @@ BQG_INLINE void voicing_section2(voicing_state *s, size_t channel, int32_t *v, s
     int32_t e1 = s->carry[channel][2];
     int32_t e2 = s->carry[channel][3];
 
-    BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
-        const int32_t x0 = v[i];
-        int64_t acc = bqg_mul(b0, x0);
-        acc = bqg_mac(acc, b1, x1);
-        acc = bqg_mac(acc, b2, x2);
-        acc = bqg_mac(acc, -a1, y1);
-        acc = bqg_mac(acc, -a2, y2);
-        acc = bqg_mac(acc, 2, e1);
-        acc = bqg_mac(acc, -1, e2);
-        const int32_t y0 = (int32_t)(acc >> 29);
+    for (; n > 0; n -= tile, in += n ? tile * VOICING_CHANNELS : 0, out += n ? tile * VOICING_CHANNELS : 0) {
+        BQG_UNROLL
+        for (size_t i = 0; i < tile; i++) {
+            int64_t acc = bqg_mul(b2, x2);
+            acc = bqg_mac(acc, minus_a2, y2);
+            acc = bqg_mac(acc, b1, x1);
+            const int32_t x0 = in[i * VOICING_CHANNELS];
+            acc = bqg_mac(acc, b0, x0);
+            acc = bqg_mac(acc, minus_a1, y1);
+            acc = bqg_mac(acc, 2, e1);
+            acc = bqg_mac(acc, -1, e2);
+            const int32_t y0 = (int32_t)(acc >> 29);
 
-        x2 = x1;
-        x1 = x0;
-        y2 = y1;
-        y1 = y0;
-        e2 = e1;
-        e1 = (int32_t)(acc & 0x1fffffff);
-        v[i] = y0;
+            x2 = x1;
+            x1 = x0;
+            y2 = y1;
+            y1 = y0;
+            e2 = e1;
+            e1 = (int32_t)(acc & 0x1fffffff);
+            out[i * VOICING_CHANNELS] = y0;
+        }
     }
     s->delay[channel][3] = x1;
     s->delay[channel][2] = x2;
@@ -534,34 +598,36 @@ BQG_INLINE void voicing_section2(voicing_state *s, size_t channel, int32_t *v, s
 /* Section 3: peaking, f0 = 3300 Hz, bw_octaves = 1, gain_db = 3.
  * Kernel: plain. Coefficients in Q2.30; a 64-bit sum. x is Q3.29 and y is Q3.29. y has room
  * for the largest value that any input can cause. */
-BQG_INLINE void voicing_section3(voicing_state *s, size_t channel, int32_t *v, size_t n)
+BQG_INLINE void voicing_section3(voicing_state *s, size_t channel, const int32_t *in, int32_t *out, size_t n, size_t tile)
 {
     const int32_t *c = voicing_coefficients[2];
     const int32_t b0 = c[0];
     const int32_t b1 = c[1];
     const int32_t b2 = c[2];
-    const int32_t a1 = c[3];
-    const int32_t a2 = c[4];
+    const int32_t minus_a1 = -c[3];
+    const int32_t minus_a2 = -c[4];
     int32_t x1 = s->delay[channel][5];
     int32_t x2 = s->delay[channel][4];
     int32_t y1 = s->delay[channel][7];
     int32_t y2 = s->delay[channel][6];
 
-    BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
-        const int32_t x0 = v[i];
-        int64_t acc = bqg_mul(b0, x0);
-        acc = bqg_mac(acc, b1, x1);
-        acc = bqg_mac(acc, b2, x2);
-        acc = bqg_mac(acc, -a1, y1);
-        acc = bqg_mac(acc, -a2, y2);
-        const int32_t y0 = (int32_t)(acc >> 30);
+    for (; n > 0; n -= tile, in += n ? tile * VOICING_CHANNELS : 0, out += n ? tile * VOICING_CHANNELS : 0) {
+        BQG_UNROLL
+        for (size_t i = 0; i < tile; i++) {
+            int64_t acc = bqg_mul(b2, x2);
+            acc = bqg_mac(acc, minus_a2, y2);
+            acc = bqg_mac(acc, b1, x1);
+            const int32_t x0 = in[i * VOICING_CHANNELS];
+            acc = bqg_mac(acc, b0, x0);
+            acc = bqg_mac(acc, minus_a1, y1);
+            const int32_t y0 = (int32_t)(acc >> 30);
 
-        x2 = x1;
-        x1 = x0;
-        y2 = y1;
-        y1 = y0;
-        v[i] = bqg_grow(y0, 2);
+            x2 = x1;
+            x1 = x0;
+            y2 = y1;
+            y1 = y0;
+            out[i * VOICING_CHANNELS] = bqg_grow(y0, 2);
+        }
     }
     s->delay[channel][5] = x1;
     s->delay[channel][4] = x2;
@@ -569,21 +635,12 @@ BQG_INLINE void voicing_section3(voicing_state *s, size_t channel, int32_t *v, s
     s->delay[channel][6] = y2;
 }
 
-/* Up to a tile of samples through every section. */
-BQG_INLINE void voicing_run(voicing_state *s, size_t channel, const int32_t *in, int32_t *out, size_t n)
+/* The cascade, for a number of frames that is a multiple of `tile`. */
+BQG_INLINE void voicing_run(voicing_state *s, size_t channel, const int32_t *in, int32_t *out, size_t n, size_t tile)
 {
-    int32_t v[BQG_TILE(4, 1)];
-    BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
-        v[i] = in[i * VOICING_CHANNELS];
-    }
-    voicing_section1(s, channel, v, n);
-    voicing_section2(s, channel, v, n);
-    voicing_section3(s, channel, v, n);
-    BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
-        out[i * VOICING_CHANNELS] = v[i];
-    }
+    voicing_section1(s, channel, in, out, n, tile);
+    voicing_section2(s, channel, out, out, n, tile);
+    voicing_section3(s, channel, out, out, n, tile);
 }
 
 /* Puts the filter at rest. */
@@ -623,28 +680,19 @@ static inline void voicing_prime(voicing_state *s, int32_t x)
 static inline void voicing_process_frame(voicing_state *s, const int32_t *in, int32_t *out)
 {
     for (size_t channel = 0; channel < VOICING_CHANNELS; channel++) {
-        voicing_run(s, channel, in + channel, out + channel, 1);
+        voicing_run(s, channel, in + channel, out + channel, 1, 1);
     }
 }
 
 /* Filters n frames. `in` may equal `out`; they must not otherwise overlap. */
 static inline void voicing_process_block(voicing_state *BQG_RESTRICT s, const int32_t *in, int32_t *out, size_t n)
 {
-#if BQG_UNROLLS
-    const size_t tile = BQG_TILE(4, 1);
-    const size_t tiled = n / tile * tile * VOICING_CHANNELS;
-    for (size_t channel = 0; channel < VOICING_CHANNELS; channel++) {
-        const int32_t *from = in;
-        for (int32_t *to = out; to != out + tiled; to += tile * VOICING_CHANNELS) {
-            voicing_run(s, channel, from + channel, to + channel, tile);
-            from += tile * VOICING_CHANNELS;
-        }
+    const size_t tile = BQG_TILE(8, 1);
+    const size_t tiled = BQG_UNROLLS ? n - n % tile : 0;
+    for (size_t channel = 0; tiled > 0 && channel < VOICING_CHANNELS; channel++) {
+        voicing_run(s, channel, in + channel, out + channel, tiled, tile);
     }
-    in += tiled;
-    out += tiled;
-    n %= tile;
-#endif
-    for (size_t i = 0; i < n; i++) {
+    for (size_t i = tiled; i < n; i++) {
         voicing_process_frame(s, in + i * VOICING_CHANNELS, out + i * VOICING_CHANNELS);
     }
 }
@@ -680,30 +728,32 @@ static const int32_t position_coefficients[POSITION_SECTIONS][5] = {
 /* Section 1: lowpass, f0 = 5 Hz, q = 0.7071068.
  * Kernel: 32-bit state, 32-bit coefficients. Coefficients in Q2.30; a 64-bit sum. x is Q4.28
  * and y is Q4.28. y has room for the largest value that any input can cause. */
-BQG_INLINE void position_section1(position_state *s, int32_t *v, size_t n)
+BQG_INLINE void position_section1(position_state *s, const int16_t *in, int16_t *out, size_t n, size_t tile)
 {
     const int32_t *c = position_coefficients[0];
     const int32_t b0 = c[0];
-    const int32_t a1 = c[3];
-    const int32_t a2 = c[4];
+    const int32_t minus_a1 = -c[3];
+    const int32_t minus_a2 = -c[4];
     int32_t x1 = s->delay[1];
     int32_t x2 = s->delay[0];
     int32_t y1 = s->delay[3];
     int32_t y2 = s->delay[2];
 
-    BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
-        const int32_t x0 = v[i] * 8192;
-        int64_t acc = bqg_mul(b0, x0 + 2 * x1 + x2);
-        acc = bqg_mac(acc, -a1, y1);
-        acc = bqg_mac(acc, -a2, y2);
-        const int32_t y0 = (int32_t)(acc >> 30);
+    for (const int16_t *end = in + n; in != end; in += tile, out += tile) {
+        BQG_UNROLL
+        for (size_t i = 0; i < tile; i++) {
+            int64_t acc = bqg_mul(minus_a2, y2);
+            const int32_t x0 = bqg_shift_up(in[i], 13);
+            acc = bqg_mac(acc, b0, x0 + x1 + (x1 + x2));
+            acc = bqg_mac(acc, minus_a1, y1);
+            const int32_t y0 = (int32_t)(acc >> 30);
 
-        x2 = x1;
-        x1 = x0;
-        y2 = y1;
-        y1 = y0;
-        v[i] = BQG_SATURATE16(y0 + 4096, 13);
+            x2 = x1;
+            x1 = x0;
+            y2 = y1;
+            y1 = y0;
+            out[i] = (int16_t)BQG_SATURATE16(y0 + 4096, 13);
+        }
     }
     s->delay[1] = x1;
     s->delay[0] = x2;
@@ -711,19 +761,10 @@ BQG_INLINE void position_section1(position_state *s, int32_t *v, size_t n)
     s->delay[2] = y2;
 }
 
-/* Up to a tile of samples through every section. */
-BQG_INLINE void position_run(position_state *s, const int16_t *in, int16_t *out, size_t n)
+/* The cascade, for a number of samples that is a multiple of `tile`. */
+BQG_INLINE void position_run(position_state *s, const int16_t *in, int16_t *out, size_t n, size_t tile)
 {
-    int32_t v[BQG_TILE(4, 1)];
-    BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
-        v[i] = in[i];
-    }
-    position_section1(s, v, n);
-    BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
-        out[i] = (int16_t)v[i];
-    }
+    position_section1(s, in, out, n, tile);
 }
 
 /* Puts the filter at rest. */
@@ -746,21 +787,19 @@ static inline void position_prime(position_state *s, int16_t x)
 
 static inline int16_t position_process(position_state *s, int16_t x)
 {
-    position_run(s, &x, &x, 1);
+    position_run(s, &x, &x, 1, 1);
     return x;
 }
 
 /* Filters n samples. `in` may equal `out`; they must not otherwise overlap. */
 static inline void position_process_block(position_state *BQG_RESTRICT s, const int16_t *in, int16_t *out, size_t n)
 {
-#if BQG_UNROLLS
-    const size_t tile = BQG_TILE(4, 1);
-    for (const int16_t *end = in + n / tile * tile; in != end; in += tile, out += tile) {
-        position_run(s, in, out, tile);
+    const size_t tile = BQG_TILE(8, 2);
+    const size_t tiled = BQG_UNROLLS ? n - n % tile : 0;
+    if (tiled > 0) {
+        position_run(s, in, out, tiled, tile);
     }
-    n %= tile;
-#endif
-    for (size_t i = 0; i < n; i++) {
+    for (size_t i = tiled; i < n; i++) {
         out[i] = position_process(s, in[i]);
     }
 }
@@ -821,11 +860,11 @@ static const float motor_coefficients[MOTOR_SECTIONS][5] = {
 
 /* Section 1: notch, f0 = 80 Hz, q = 5.
  * Kernel: plain. The words are b0, b1, b2, a1 and a2, in f32. */
-BQG_INLINE void motor_section1(motor_state *s, float *v, size_t n)
+BQG_INLINE void motor_section1(motor_state *s, float *v, size_t tile)
 {
     const float *c = s->tuned ? s->words[0] : motor_coefficients[0];
-    const float b0 = c[0];
     const float a2 = c[4];
+    const float b0 = c[0];
     const float b1 = c[1];
     float x1 = s->delay[1];
     float x2 = s->delay[0];
@@ -833,11 +872,14 @@ BQG_INLINE void motor_section1(motor_state *s, float *v, size_t n)
     float y2 = s->delay[2];
 
     BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
+    for (size_t i = 0; i < tile; i++) {
         const float x0 = v[i];
-        float y0 = bqg_mul_f32(b0, x0 + x2);
-        y0 -= bqg_mul_f32(a2, y2);
-        y0 += bqg_mul_f32(b1, x1 - y1);
+        const float b0_sum = x0 + x2;
+        const float b1_sum = x1 - y1;
+        const float a2_term = bqg_product_f32(a2, y2);
+        const float b0_term = bqg_product_f32(b0, b0_sum);
+        const float b1_term = bqg_product_f32(b1, b1_sum);
+        const float y0 = b0_term - a2_term + b1_term;
 
         x2 = x1;
         x1 = x0;
@@ -851,18 +893,17 @@ BQG_INLINE void motor_section1(motor_state *s, float *v, size_t n)
     s->delay[2] = y2;
 }
 
-/* Up to a tile of samples through every section. */
-BQG_INLINE void motor_run(motor_state *s, const float *in, float *out, size_t n)
+/* The cascade, for a number of samples that is a multiple of `tile`. */
+BQG_INLINE void motor_run(motor_state *s, const float *in, float *out, size_t n, size_t tile)
 {
-    float v[BQG_TILE(8, 1)];
-    BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
-        v[i] = in[i];
-    }
-    motor_section1(s, v, n);
-    BQG_UNROLL
-    for (size_t i = 0; i < n; i++) {
-        out[i] = v[i];
+    for (const float *end = in + n; in != end; in += tile, out += tile) {
+        float v[BQG_TILE(8, 1)];
+        BQG_UNROLL
+        for (size_t i = 0; i < tile; i++) {
+            v[i] = in[i];
+        }
+        motor_section1(s, v, tile);
+        bqg_store_f32(out, v, tile);
     }
 }
 
@@ -877,7 +918,7 @@ static inline void motor_reset(motor_state *s)
 /* Sets the state as if x had always been the input. */
 static inline void motor_prime(motor_state *s, float x)
 {
-    const float level1 = bqg_mul_f32(0.9999848f, x);
+    const float level1 = bqg_product_f32(0.9999848f, x);
     s->delay[0] = x;
     s->delay[1] = x;
     s->delay[2] = level1;
@@ -886,21 +927,19 @@ static inline void motor_prime(motor_state *s, float x)
 
 static inline float motor_process(motor_state *s, float x)
 {
-    motor_run(s, &x, &x, 1);
+    motor_run(s, &x, &x, 1, 1);
     return x;
 }
 
 /* Filters n samples. `in` may equal `out`; they must not otherwise overlap. */
 static inline void motor_process_block(motor_state *BQG_RESTRICT s, const float *in, float *out, size_t n)
 {
-#if BQG_UNROLLS
     const size_t tile = BQG_TILE(8, 1);
-    for (const float *end = in + n / tile * tile; in != end; in += tile, out += tile) {
-        motor_run(s, in, out, tile);
+    const size_t tiled = BQG_UNROLLS ? n - n % tile : 0;
+    if (tiled > 0) {
+        motor_run(s, in, out, tiled, tile);
     }
-    n %= tile;
-#endif
-    for (size_t i = 0; i < n; i++) {
+    for (size_t i = tiled; i < n; i++) {
         out[i] = motor_process(s, in[i]);
     }
 }
@@ -928,17 +967,17 @@ static const float motor_table[15][3] = {
 static inline void motor_set_f0(motor_state *s, float hz)
 {
     const float offset = BQG_CLAMP(hz, 80.0f, 400.0f) - 80.0f;
-    const float position = bqg_mul_f32(offset, 0.015624998f);
+    const float position = bqg_product_f32(offset, 0.015624998f);
     const uint32_t segment = BQG_CLAMP((uint32_t)position, 0u, 4u);
     const float t = position - (float)segment;
     const size_t row = 3 * (size_t)segment;
 
-    const float b0_slope = motor_table[row + 1][0] + bqg_mul_f32(t, motor_table[row + 2][0]);
-    const float b0 = motor_table[row][0] + bqg_mul_f32(t, b0_slope);
-    const float b1_slope = motor_table[row + 1][1] + bqg_mul_f32(t, motor_table[row + 2][1]);
-    const float b1 = motor_table[row][1] + bqg_mul_f32(t, b1_slope);
-    const float a2_slope = motor_table[row + 1][2] + bqg_mul_f32(t, motor_table[row + 2][2]);
-    const float a2 = motor_table[row][2] + bqg_mul_f32(t, a2_slope);
+    const float b0_slope = motor_table[row + 1][0] + bqg_product_f32(t, motor_table[row + 2][0]);
+    const float b0 = motor_table[row][0] + bqg_product_f32(t, b0_slope);
+    const float b1_slope = motor_table[row + 1][1] + bqg_product_f32(t, motor_table[row + 2][1]);
+    const float b1 = motor_table[row][1] + bqg_product_f32(t, b1_slope);
+    const float a2_slope = motor_table[row + 1][2] + bqg_product_f32(t, motor_table[row + 2][2]);
+    const float a2 = motor_table[row][2] + bqg_product_f32(t, a2_slope);
     s->words[0][0] = b0;
     s->words[0][1] = b1;
     s->words[0][2] = b0;

@@ -89,7 +89,9 @@ impl Hum {
     /// Filters one sample.
     #[inline]
     pub fn process(&mut self, x: i16) -> i16 {
-        self.run([x])[0]
+        let y = [core::cell::Cell::new(x)];
+        self.run::<1>(&y, &y);
+        y[0].get()
     }
 
     /// Filters `input` into `output`.
@@ -98,13 +100,15 @@ impl Hum {
     /// If their lengths differ.
     #[inline]
     pub fn process_block(&mut self, input: &[i16], output: &mut [i16]) {
-        self.block(biquad_runtime::kernel::Apart::new(input, output));
+        assert!(input.len() == output.len(), "input and output differ in length");
+        self.block(input, biquad_runtime::kernel::cells(output));
     }
 
     /// Filters `samples` where they are.
     #[inline]
     pub fn process_in_place(&mut self, samples: &mut [i16]) {
-        self.block(samples);
+        let samples = biquad_runtime::kernel::cells(samples);
+        self.block(samples, samples);
     }
 
     /// Switches coefficients and keeps the state.
@@ -117,13 +121,15 @@ impl Hum {
     /// Kernel: 32-bit state, 32-bit coefficients, second-order error feedback. Coefficients in
     /// Q2.30; a 64-bit sum. x is Q5.27 and y is Q5.27.
     #[inline(always)]
-    fn section1<const N: usize>(&mut self, v: &mut [i32; N]) {
+    fn section1<const TILE: usize>(
+        &mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>],
+    ) {
         use biquad_runtime::kernel as op;
         let c = &Self::COEFFICIENTS[self.preset as usize][0];
         let b0: i32 = c[0];
         let b1: i32 = c[1];
-        let a1: i32 = c[3];
-        let a2: i32 = c[4];
+        let minus_a1: i32 = -c[3];
+        let minus_a2: i32 = -c[4];
         let mut x1: i32 = self.delay[1];
         let mut x2: i32 = self.delay[0];
         let mut y1: i32 = self.delay[3];
@@ -131,12 +137,12 @@ impl Hum {
         let mut e1: i32 = self.carry[0];
         let mut e2: i32 = self.carry[1];
 
-        for sample in v {
-            let x0: i32 = *sample * 4096;
-            let mut acc: i64 = op::mul(b0, x0 + x2);
+        op::Lane::<1, TILE>(0).samples(input, output, #[inline(always)] |x| {
+            let mut acc: i64 = op::mul(minus_a2, y2);
             acc = op::mac(acc, b1, x1);
-            acc = op::mac(acc, -a1, y1);
-            acc = op::mac(acc, -a2, y2);
+            let x0: i32 = op::shift_up::<12>(x.read());
+            acc = op::mac(acc, b0, x0 + x2);
+            acc = op::mac(acc, minus_a1, y1);
             acc = op::mac(acc, 2, e1);
             acc = op::mac(acc, -1, e2);
             let y0: i32 = op::saturate32::<30>(acc);
@@ -147,8 +153,8 @@ impl Hum {
             y1 = y0;
             e2 = e1;
             e1 = (acc & 0x3fffffff) as i32;
-            *sample = op::saturate16::<12>(op::add_saturating(y0, 2048));
-        }
+            op::saturate16::<12>(op::add_saturating(y0, 2048)) as i16
+        });
         self.delay[1] = x1;
         self.delay[0] = x2;
         self.delay[3] = y1;
@@ -157,22 +163,23 @@ impl Hum {
         self.carry[1] = e2;
     }
 
-    /// A tile of samples through every section.
+    /// The cascade, for a number of samples that is a multiple of `TILE`.
     #[inline(always)]
-    fn run<const N: usize>(&mut self, x: [i16; N]) -> [i16; N] {
-        let mut v = biquad_runtime::kernel::widen(x);
-        self.section1(&mut v);
-        biquad_runtime::kernel::narrow(v)
+    fn run<const TILE: usize>(
+        &mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>],
+    ) {
+        self.section1::<TILE>(input, output);
     }
 
-    /// Whole tiles first, so that the state rotates by renaming, and then what is left.
+    /// Whole tiles, in which the state rotates by renaming, and then what is left.
     #[inline(always)]
-    fn block(&mut self, block: impl biquad_runtime::kernel::Block<i16>) {
+    fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>]) {
         use biquad_runtime::kernel as op;
-        const TILE: usize = op::tile(4, 1);
-        let rest = block.tiles::<1, TILE>(#[inline(always)] |_, x| self.run(x));
-        if TILE > 1 {
-            rest.tiles::<1, 1>(#[inline(always)] |_, x| self.run(x));
+        const TILE: usize = op::tile(8, 1);
+        let ((input, output), rest) = op::cut::<1, TILE, _, _>(input, output);
+        self.run::<TILE>(input, output);
+        for (x, y) in rest {
+            self.run::<1>(x, y);
         }
     }
 }
@@ -266,7 +273,7 @@ impl Voicing {
     #[inline]
     pub fn process_frame(&mut self, input: &[i32; 2], output: &mut [i32; 2]) {
         for channel in 0..Self::CHANNELS {
-            [output[channel]] = self.run(channel, [input[channel]]);
+            self.run::<1>(channel, input, biquad_runtime::kernel::cells(output));
         }
     }
 
@@ -276,13 +283,15 @@ impl Voicing {
     /// If their lengths differ.
     #[inline]
     pub fn process_block(&mut self, input: &[i32], output: &mut [i32]) {
-        self.block(biquad_runtime::kernel::Apart::new(input, output));
+        assert!(input.len() == output.len(), "input and output differ in length");
+        self.block(input, biquad_runtime::kernel::cells(output));
     }
 
     /// Filters `samples` where they are. Any after the last whole frame are left alone.
     #[inline]
     pub fn process_in_place(&mut self, samples: &mut [i32]) {
-        self.block(samples);
+        let samples = biquad_runtime::kernel::cells(samples);
+        self.block(samples, samples);
     }
 
     /// Section 1: part of Butterworth highpass, order = 4, f0 = 32 Hz.
@@ -290,14 +299,16 @@ impl Voicing {
     /// is Q3.29. The numerator includes the change of scale from x to y. y has room for the largest
     /// value that any input can cause.
     #[inline(always)]
-    fn section1<const N: usize>(&mut self, channel: usize, v: &mut [i32; N]) {
+    fn section1<const TILE: usize>(
+        &mut self, channel: usize, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>],
+    ) {
         use biquad_runtime::kernel as op;
         let c = &Self::COEFFICIENTS[0];
         let b0: i32 = c[0];
         let b1: i32 = c[1];
         let b2: i32 = c[2];
-        let a1: i32 = c[3];
-        let a2: i32 = c[4];
+        let minus_a1: i32 = -c[3];
+        let minus_a2: i32 = -c[4];
         let mut x1: i32 = self.delay[channel][1];
         let mut x2: i32 = self.delay[channel][0];
         let mut y1: i32 = self.delay[channel][3];
@@ -305,13 +316,13 @@ impl Voicing {
         let mut e1: i32 = self.carry[channel][0];
         let mut e2: i32 = self.carry[channel][1];
 
-        for sample in v {
-            let x0: i32 = *sample;
-            let mut acc: i64 = op::mul(b0, x0);
+        op::Lane::<2, TILE>(channel).samples(input, output, #[inline(always)] |x| {
+            let mut acc: i64 = op::mul(b2, x2);
+            acc = op::mac(acc, minus_a2, y2);
             acc = op::mac(acc, b1, x1);
-            acc = op::mac(acc, b2, x2);
-            acc = op::mac(acc, -a1, y1);
-            acc = op::mac(acc, -a2, y2);
+            let x0: i32 = x.read();
+            acc = op::mac(acc, b0, x0);
+            acc = op::mac(acc, minus_a1, y1);
             acc = op::mac(acc, 2, e1);
             acc = op::mac(acc, -1, e2);
             let y0: i32 = (acc >> 30) as i32;
@@ -322,8 +333,8 @@ impl Voicing {
             y1 = y0;
             e2 = e1;
             e1 = (acc & 0x3fffffff) as i32;
-            *sample = y0;
-        }
+            y0
+        });
         self.delay[channel][1] = x1;
         self.delay[channel][0] = x2;
         self.carry[channel][0] = e1;
@@ -334,14 +345,16 @@ impl Voicing {
     /// Kernel: second-order error feedback. Coefficients in Q3.29; a 64-bit sum. x is Q3.29 and y
     /// is Q3.29. y has room for the largest value that any input can cause.
     #[inline(always)]
-    fn section2<const N: usize>(&mut self, channel: usize, v: &mut [i32; N]) {
+    fn section2<const TILE: usize>(
+        &mut self, channel: usize, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>],
+    ) {
         use biquad_runtime::kernel as op;
         let c = &Self::COEFFICIENTS[1];
         let b0: i32 = c[0];
         let b1: i32 = c[1];
         let b2: i32 = c[2];
-        let a1: i32 = c[3];
-        let a2: i32 = c[4];
+        let minus_a1: i32 = -c[3];
+        let minus_a2: i32 = -c[4];
         let mut x1: i32 = self.delay[channel][3];
         let mut x2: i32 = self.delay[channel][2];
         let mut y1: i32 = self.delay[channel][5];
@@ -349,13 +362,13 @@ impl Voicing {
         let mut e1: i32 = self.carry[channel][2];
         let mut e2: i32 = self.carry[channel][3];
 
-        for sample in v {
-            let x0: i32 = *sample;
-            let mut acc: i64 = op::mul(b0, x0);
+        op::Lane::<2, TILE>(channel).samples(input, output, #[inline(always)] |x| {
+            let mut acc: i64 = op::mul(b2, x2);
+            acc = op::mac(acc, minus_a2, y2);
             acc = op::mac(acc, b1, x1);
-            acc = op::mac(acc, b2, x2);
-            acc = op::mac(acc, -a1, y1);
-            acc = op::mac(acc, -a2, y2);
+            let x0: i32 = x.read();
+            acc = op::mac(acc, b0, x0);
+            acc = op::mac(acc, minus_a1, y1);
             acc = op::mac(acc, 2, e1);
             acc = op::mac(acc, -1, e2);
             let y0: i32 = (acc >> 29) as i32;
@@ -366,8 +379,8 @@ impl Voicing {
             y1 = y0;
             e2 = e1;
             e1 = (acc & 0x1fffffff) as i32;
-            *sample = y0;
-        }
+            y0
+        });
         self.delay[channel][3] = x1;
         self.delay[channel][2] = x2;
         self.carry[channel][2] = e1;
@@ -378,57 +391,65 @@ impl Voicing {
     /// Kernel: plain. Coefficients in Q2.30; a 64-bit sum. x is Q3.29 and y is Q3.29. y has room
     /// for the largest value that any input can cause.
     #[inline(always)]
-    fn section3<const N: usize>(&mut self, channel: usize, v: &mut [i32; N]) {
+    fn section3<const TILE: usize>(
+        &mut self, channel: usize, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>],
+    ) {
         use biquad_runtime::kernel as op;
         let c = &Self::COEFFICIENTS[2];
         let b0: i32 = c[0];
         let b1: i32 = c[1];
         let b2: i32 = c[2];
-        let a1: i32 = c[3];
-        let a2: i32 = c[4];
+        let minus_a1: i32 = -c[3];
+        let minus_a2: i32 = -c[4];
         let mut x1: i32 = self.delay[channel][5];
         let mut x2: i32 = self.delay[channel][4];
         let mut y1: i32 = self.delay[channel][7];
         let mut y2: i32 = self.delay[channel][6];
 
-        for sample in v {
-            let x0: i32 = *sample;
-            let mut acc: i64 = op::mul(b0, x0);
+        op::Lane::<2, TILE>(channel).samples(input, output, #[inline(always)] |x| {
+            let mut acc: i64 = op::mul(b2, x2);
+            acc = op::mac(acc, minus_a2, y2);
             acc = op::mac(acc, b1, x1);
-            acc = op::mac(acc, b2, x2);
-            acc = op::mac(acc, -a1, y1);
-            acc = op::mac(acc, -a2, y2);
+            let x0: i32 = x.read();
+            acc = op::mac(acc, b0, x0);
+            acc = op::mac(acc, minus_a1, y1);
             let y0: i32 = (acc >> 30) as i32;
 
             x2 = x1;
             x1 = x0;
             y2 = y1;
             y1 = y0;
-            *sample = op::grow::<2>(y0);
-        }
+            op::grow::<2>(y0)
+        });
         self.delay[channel][5] = x1;
         self.delay[channel][4] = x2;
         self.delay[channel][7] = y1;
         self.delay[channel][6] = y2;
     }
 
-    /// A tile of samples through every section.
+    /// The cascade, for a number of frames that is a multiple of `TILE`.
     #[inline(always)]
-    fn run<const N: usize>(&mut self, channel: usize, mut v: [i32; N]) -> [i32; N] {
-        self.section1(channel, &mut v);
-        self.section2(channel, &mut v);
-        self.section3(channel, &mut v);
-        v
+    fn run<const TILE: usize>(
+        &mut self, channel: usize, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>],
+    ) {
+        self.section1::<TILE>(channel, input, output);
+        self.section2::<TILE>(channel, output, output);
+        self.section3::<TILE>(channel, output, output);
     }
 
-    /// Whole tiles first, so that the state rotates by renaming, and then what is left.
+    /// Whole tiles, in which the state rotates by renaming, and then what is left.
     #[inline(always)]
-    fn block(&mut self, block: impl biquad_runtime::kernel::Block<i32>) {
+    fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>]) {
         use biquad_runtime::kernel as op;
-        const TILE: usize = op::tile(4, 1);
-        let rest = block.tiles::<2, TILE>(#[inline(always)] |channel, x| self.run(channel, x));
-        if TILE > 1 {
-            rest.tiles::<2, 1>(#[inline(always)] |channel, x| self.run(channel, x));
+        const TILE: usize = op::tile(8, 1);
+        let ((input, output), rest) = op::cut::<2, TILE, _, _>(input, output);
+        for channel in 0..Self::CHANNELS {
+            self.run::<TILE>(channel, input, output);
+        }
+        for (x, y) in rest {
+            for channel in 0..Self::CHANNELS {
+                self.run::<1>(channel, x, y);
+            }
         }
     }
 }
@@ -496,7 +517,9 @@ impl Position {
     /// Filters one sample.
     #[inline]
     pub fn process(&mut self, x: i16) -> i16 {
-        self.run([x])[0]
+        let y = [core::cell::Cell::new(x)];
+        self.run::<1>(&y, &y);
+        y[0].get()
     }
 
     /// Filters `input` into `output`.
@@ -505,13 +528,15 @@ impl Position {
     /// If their lengths differ.
     #[inline]
     pub fn process_block(&mut self, input: &[i16], output: &mut [i16]) {
-        self.block(biquad_runtime::kernel::Apart::new(input, output));
+        assert!(input.len() == output.len(), "input and output differ in length");
+        self.block(input, biquad_runtime::kernel::cells(output));
     }
 
     /// Filters `samples` where they are.
     #[inline]
     pub fn process_in_place(&mut self, samples: &mut [i16]) {
-        self.block(samples);
+        let samples = biquad_runtime::kernel::cells(samples);
+        self.block(samples, samples);
     }
 
     /// Whether this compiler and chip give the generator's bits, from overload down to quiet noise.
@@ -535,52 +560,55 @@ impl Position {
     /// Kernel: 32-bit state, 32-bit coefficients. Coefficients in Q2.30; a 64-bit sum. x is Q4.28
     /// and y is Q4.28. y has room for the largest value that any input can cause.
     #[inline(always)]
-    fn section1<const N: usize>(&mut self, v: &mut [i32; N]) {
+    fn section1<const TILE: usize>(
+        &mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>],
+    ) {
         use biquad_runtime::kernel as op;
         let c = &Self::COEFFICIENTS[0];
         let b0: i32 = c[0];
-        let a1: i32 = c[3];
-        let a2: i32 = c[4];
+        let minus_a1: i32 = -c[3];
+        let minus_a2: i32 = -c[4];
         let mut x1: i32 = self.delay[1];
         let mut x2: i32 = self.delay[0];
         let mut y1: i32 = self.delay[3];
         let mut y2: i32 = self.delay[2];
 
-        for sample in v {
-            let x0: i32 = *sample * 8192;
-            let mut acc: i64 = op::mul(b0, x0 + 2 * x1 + x2);
-            acc = op::mac(acc, -a1, y1);
-            acc = op::mac(acc, -a2, y2);
+        op::Lane::<1, TILE>(0).samples(input, output, #[inline(always)] |x| {
+            let mut acc: i64 = op::mul(minus_a2, y2);
+            let x0: i32 = op::shift_up::<13>(x.read());
+            acc = op::mac(acc, b0, x0 + x1 + (x1 + x2));
+            acc = op::mac(acc, minus_a1, y1);
             let y0: i32 = (acc >> 30) as i32;
 
             x2 = x1;
             x1 = x0;
             y2 = y1;
             y1 = y0;
-            *sample = op::saturate16::<13>(y0 + 4096);
-        }
+            op::saturate16::<13>(y0 + 4096) as i16
+        });
         self.delay[1] = x1;
         self.delay[0] = x2;
         self.delay[3] = y1;
         self.delay[2] = y2;
     }
 
-    /// A tile of samples through every section.
+    /// The cascade, for a number of samples that is a multiple of `TILE`.
     #[inline(always)]
-    fn run<const N: usize>(&mut self, x: [i16; N]) -> [i16; N] {
-        let mut v = biquad_runtime::kernel::widen(x);
-        self.section1(&mut v);
-        biquad_runtime::kernel::narrow(v)
+    fn run<const TILE: usize>(
+        &mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>],
+    ) {
+        self.section1::<TILE>(input, output);
     }
 
-    /// Whole tiles first, so that the state rotates by renaming, and then what is left.
+    /// Whole tiles, in which the state rotates by renaming, and then what is left.
     #[inline(always)]
-    fn block(&mut self, block: impl biquad_runtime::kernel::Block<i16>) {
+    fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>]) {
         use biquad_runtime::kernel as op;
-        const TILE: usize = op::tile(4, 1);
-        let rest = block.tiles::<1, TILE>(#[inline(always)] |_, x| self.run(x));
-        if TILE > 1 {
-            rest.tiles::<1, 1>(#[inline(always)] |_, x| self.run(x));
+        const TILE: usize = op::tile(8, 2);
+        let ((input, output), rest) = op::cut::<1, TILE, _, _>(input, output);
+        self.run::<TILE>(input, output);
+        for (x, y) in rest {
+            self.run::<1>(x, y);
         }
     }
 }
@@ -657,7 +685,9 @@ impl Motor {
     /// Filters one sample.
     #[inline]
     pub fn process(&mut self, x: f32) -> f32 {
-        self.run([x])[0]
+        let y = [core::cell::Cell::new(x)];
+        self.run::<1>(&y, &y);
+        y[0].get()
     }
 
     /// Filters `input` into `output`.
@@ -666,13 +696,15 @@ impl Motor {
     /// If their lengths differ.
     #[inline]
     pub fn process_block(&mut self, input: &[f32], output: &mut [f32]) {
-        self.block(biquad_runtime::kernel::Apart::new(input, output));
+        assert!(input.len() == output.len(), "input and output differ in length");
+        self.block(input, biquad_runtime::kernel::cells(output));
     }
 
     /// Filters `samples` where they are.
     #[inline]
     pub fn process_in_place(&mut self, samples: &mut [f32]) {
-        self.block(samples);
+        let samples = biquad_runtime::kernel::cells(samples);
+        self.block(samples, samples);
     }
 
     /// Retunes and keeps the state. A request outside the range, or NaN, is clamped.
@@ -702,10 +734,12 @@ impl Motor {
     /// Section 1: notch, f0 = 80 Hz, q = 5.
     /// Kernel: plain. The words are b0, b1, b2, a1 and a2, in f32.
     #[inline(always)]
-    fn section1<const N: usize>(&mut self, v: &mut [f32; N]) {
+    fn section1<const TILE: usize>(
+        &mut self, v: &mut [f32; TILE],
+    ) {
         let c = if self.tuned != 0 { &self.words[0] } else { &Self::COEFFICIENTS[0] };
-        let b0: f32 = c[0];
         let a2: f32 = c[4];
+        let b0: f32 = c[0];
         let b1: f32 = c[1];
         let mut x1: f32 = self.delay[1];
         let mut x2: f32 = self.delay[0];
@@ -714,9 +748,12 @@ impl Motor {
 
         for sample in v {
             let x0: f32 = *sample;
-            let mut y0: f32 = b0 * (x0 + x2);
-            y0 -= a2 * y2;
-            y0 += b1 * (x1 - y1);
+            let b0_sum: f32 = x0 + x2;
+            let b1_sum: f32 = x1 - y1;
+            let a2_term: f32 = a2 * y2;
+            let b0_term: f32 = b0 * b0_sum;
+            let b1_term: f32 = b1 * b1_sum;
+            let y0: f32 = b0_term - a2_term + b1_term;
 
             x2 = x1;
             x1 = x0;
@@ -730,21 +767,26 @@ impl Motor {
         self.delay[2] = y2;
     }
 
-    /// A tile of samples through every section.
+    /// The cascade, for a number of samples that is a multiple of `TILE`.
     #[inline(always)]
-    fn run<const N: usize>(&mut self, mut v: [f32; N]) -> [f32; N] {
-        self.section1(&mut v);
-        v
+    fn run<const TILE: usize>(
+        &mut self, input: &[impl biquad_runtime::kernel::Read<f32>], output: &[core::cell::Cell<f32>],
+    ) {
+        use biquad_runtime::kernel as op;
+        op::Lane::<1, TILE>(0).tiles(input, output, #[inline(always)] |v| {
+            self.section1(v);
+        });
     }
 
-    /// Whole tiles first, so that the state rotates by renaming, and then what is left.
+    /// Whole tiles, in which the state rotates by renaming, and then what is left.
     #[inline(always)]
-    fn block(&mut self, block: impl biquad_runtime::kernel::Block<f32>) {
+    fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<f32>], output: &[core::cell::Cell<f32>]) {
         use biquad_runtime::kernel as op;
         const TILE: usize = op::tile(8, 1);
-        let rest = block.tiles::<1, TILE>(#[inline(always)] |_, x| self.run(x));
-        if TILE > 1 {
-            rest.tiles::<1, 1>(#[inline(always)] |_, x| self.run(x));
+        let ((input, output), rest) = op::cut::<1, TILE, _, _>(input, output);
+        self.run::<TILE>(input, output);
+        for (x, y) in rest {
+            self.run::<1>(x, y);
         }
     }
 

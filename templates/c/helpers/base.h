@@ -54,6 +54,6 @@
 #define BQG_UNROLL
 #endif
 
-#define BQG_CLAMP(x, low, high) ((x) > (low) ? ((x) < (high) ? (x) : (high)) : (low))
+#define BQG_CLAMP(x, low, high) ((x) > (low) ? ((x) > (high) ? (high) : (x)) : (low))
 
 #endif
