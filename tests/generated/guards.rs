@@ -111,6 +111,8 @@ fn assert_self_tests_fail(suite: &Suite, printed: &str) {
     let faults = suite.faults(printed, true);
     let failed = faults.iter().filter(|fault| fault.contains("self-test"));
     assert_eq!(failed.count(), suite.filters.len(), "{faults:#?}");
+    let differs = |fault: &String| fault.contains("differs");
+    assert!(faults.iter().any(differs), "the driver noticed nothing");
 }
 
 #[test]

@@ -33,6 +33,15 @@ pub fn command(folder: &Path, line: &str) -> Command {
     command
 }
 
+/// Compilers give the cause first, and cargo last.
+fn ends(text: &str) -> String {
+    let mut lines: Vec<_> = text.lines().collect();
+    if lines.len() > 80 {
+        lines.splice(50..lines.len() - 29, ["..."]);
+    }
+    lines.join("\n")
+}
+
 #[track_caller]
 fn finish(command: &mut Command, success: bool) -> (String, String) {
     let Output {
@@ -45,12 +54,11 @@ fn finish(command: &mut Command, success: bool) -> (String, String) {
     };
     let [stdout, stderr] =
         [stdout, stderr].map(|bytes| String::from_utf8_lossy(&bytes).to_string());
-    let head = |text: &str| text.lines().take(60).collect::<Vec<_>>().join("\n");
     assert!(
         status.success() == success,
         "{command:?} ended with {status}\n{}\n{}",
-        head(&stdout),
-        head(&stderr)
+        ends(&stdout),
+        ends(&stderr)
     );
     (stdout, stderr)
 }
