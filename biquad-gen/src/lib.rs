@@ -36,10 +36,12 @@ pub mod internal {
     pub use crate::built::Built;
     #[cfg(feature = "cli")]
     pub use crate::cli::main;
+    pub use crate::design::{design, retuned};
     pub use crate::diagnostic::{Diagnostic, Source, Span, Spanned, draw, printable};
     pub use crate::emit::{c, rust};
     pub use crate::files::Inputs;
     pub use crate::kernel::Machine;
+    pub use crate::plan::error_bound;
     pub use crate::spec::limits::NESTING;
     pub use crate::spec::tree::{Table, Value};
     pub use crate::spec::{File, Filter, Spec};

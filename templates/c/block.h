@@ -10,13 +10,10 @@ static inline void {{ f.snake }}_process_block({{ f.snake }}_state *BQG_RESTRICT
 {%- endif %}
 {%- if f.copies %}
         /* A copy that nothing else can reach stays in registers. */
-        {{ f.snake }}_state z;
+        {{ f.snake }}_state z = *s;
 {%- for field in f.fields %}
         BQG_COPY(z.{{ field.name }}{{ f.multi("[0]") }}, s->{{ field.name }}{{ f.multi("[channel]") }});
 {%- endfor %}
-{%- if f.has_presets() %}
-        z.preset = s->preset;
-{%- endif %}
         {{ f.snake }}_run(&z, {% if f.is_multi() %}0, in + channel, out + channel{% else %}in, out{% endif %}, tiled, tile);
 {%- for field in f.fields %}
         BQG_COPY(s->{{ field.name }}{{ f.multi("[channel]") }}, z.{{ field.name }}{{ f.multi("[0]") }});

@@ -107,8 +107,9 @@ static inline {{ f.sample }} {{ f.snake }}_process({{ f.snake }}_state *s, {{ f.
 /* Switches coefficients and keeps the state. An unknown preset is ignored. */
 static inline void {{ f.snake }}_select({{ f.snake }}_state *s, {{ f.snake }}_preset preset)
 {
-    if ((uint32_t)preset < {{ f.presets.len() }}) {
-        s->preset = (uint32_t)preset;
+    const uint32_t index = (uint32_t)preset;
+    if (index < {{ f.presets.len() }}) {
+        s->preset = index;
     }
 }
 {%- endif %}

@@ -13,7 +13,7 @@ BQG_INLINE void {{ f.snake }}_run({{ f.snake }}_state *s, {{ f.multi("size_t cha
 {%- endfor %}
 {%- else %}
     {{ f.tiles() }}
-        {{ f.work }} v[{{ tile }}];
+        {{ f.passed }} v[{{ tile }}];
         BQG_UNROLL
         for (size_t i = 0; i < tile; i++) {
             v[i] = in[i{{ f.stride }}];
@@ -32,7 +32,7 @@ BQG_INLINE void {{ f.snake }}_run({{ f.snake }}_state *s, {{ f.multi("size_t cha
 {%- else %}
         BQG_UNROLL
         for (size_t i = 0; i < tile; i++) {
-            out[i{{ f.stride }}] = {% if f.work != f.sample %}({{ f.sample }}){% endif %}v[i];
+            out[i{{ f.stride }}] = {% if f.passed != f.sample %}({{ f.sample }}){% endif %}v[i];
         }
 {%- endif %}
     }

@@ -185,17 +185,17 @@ impl Cascade {
     }
 }
 
-/// Stretches of time that grow by a quarter each, until the budget is spent.
-fn stretches(sections: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
+/// Stretches of time that grow by a quarter each, until the budget is spent at `cost` a sample.
+fn stretches(cost: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
     let next = |last: &std::ops::Range<usize>| Some(last.end..last.end + last.end / 4);
-    std::iter::successors(Some(0..32), next).take_while(move |time| time.end * sections <= BUDGET)
+    std::iter::successors(Some(0..32), next).take_while(move |time| time.start == 0 || time.end * cost <= BUDGET)
 }
 
 /// Bounds for the outputs that `targets` lead to, each within `enough` or a percent of the truth.
-fn sum_until(sections: &[Transfer], targets: &[Vec<Reach>], enough: f64) -> Vec<f64> {
+fn sum_until(sections: &[Transfer], targets: &[Vec<Reach>], enough: f64, sharers: usize) -> Vec<f64> {
     let mut cascade = Cascade::new(sections.iter().map(Transfer::biquad).collect());
     let mut bounds = Vec::new();
-    for stretch in stretches(sections.len()) {
+    for stretch in stretches(sections.len() * sharers) {
         stretch.for_each(|time| cascade.step(time));
         let mut tight = true;
         let bound = |reaches: &Vec<Reach>| {
@@ -213,12 +213,13 @@ fn sum_until(sections: &[Transfer], targets: &[Vec<Reach>], enough: f64) -> Vec<
 
 /// The l1 norm up to each section's output. `reaches` is [`Reach::all`] of the same sections.
 pub fn l1_of_prefixes(sections: &[Transfer], reaches: &[Vec<Reach>]) -> Vec<f64> {
-    sum_until(sections, reaches, 0.0)
+    sum_until(sections, reaches, 0.0, 1)
 }
 
-/// The l1 norm of a cascade. An overestimate of `enough` is of no concern to the caller.
-pub fn l1(sections: &[Transfer], enough: f64) -> f64 {
-    sum_until(sections, &[Reach::to_output(sections)], enough)[0]
+/// The l1 norm of a cascade. An overestimate of `enough` is of no concern to the caller, who
+/// wants `sharers` such norms within one budget.
+pub fn l1(sections: &[Transfer], enough: f64, sharers: usize) -> f64 {
+    sum_until(sections, &[Reach::to_output(sections)], enough, sharers)[0]
 }
 
 /// The l1 norm of `built` − `ideal`, where `errors` holds each section's built less ideal
@@ -266,8 +267,17 @@ pub fn l1_of_difference(
             let [b, a] = [error.b, error.a].map(|c| abs_sum(&c) * reaches[k].level);
             slack.tail += b * doubt_before.tail + a * doubt.tail;
             slack.rounding += b * doubt_before.rounding + a * doubt.rounding;
+            if ideal.len() > 1 {
+                // Moving gain between sections rounded each numerator once, and the overall gain
+                // once for each section. The factors cover products of such changes too.
+                let input = exact.signals[k].sum + doubt_before.total();
+                let level = ideal_reaches[ideal.len() - 1][k].level;
+                slack.rounding += f64::EPSILON * abs_sum(&ideal[k].b) * input * level;
+            }
             doubt_before = doubt;
         }
+        let output = exact.signals[ideal.len()].sum + doubt_before.total();
+        slack.rounding += 8.0 * f64::EPSILON * (ideal.len() - 1) as f64 * output;
         let sum = gap.signals[ideal.len()].sum;
         bound = (sum + slack.total()) * OUTWARD;
         if slack.tail <= enough.max(TAIL_SHARE * sum) {
@@ -310,12 +320,12 @@ mod tests {
             b: [1.0, 0.0, 0.0],
             a: [1.0, 0.0, 0.9999],
         };
-        assert_just_above(l1(&[section.into()], 0.0), 1e4);
+        assert_just_above(l1(&[section.into()], 0.0, 1), 1e4);
     }
 
     #[test]
     fn a_response_too_long_to_sum_is_still_bounded() {
-        let bound = l1(&[one_pole(1.0 - 1e-9).into()], 0.0);
+        let bound = l1(&[one_pole(1.0 - 1e-9).into()], 0.0, 1);
         assert!((1e9..1e10).contains(&bound), "{bound}");
     }
 

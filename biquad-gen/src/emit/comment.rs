@@ -197,6 +197,9 @@ pub fn run(built: &Built, run: &Run) -> Vec<String> {
         if run.sections.len() > 1 || x.exponent != y.exponent {
             text += " The numerator includes the change of scale from x to y.";
         }
+        if y.linked {
+            text += " y is passed on with what rounding dropped, in 31 more bits.";
+        }
         if !y.clamps {
             text += " y has room for the largest value that any input can cause.";
         }

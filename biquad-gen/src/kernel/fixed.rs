@@ -6,6 +6,9 @@ use super::state::{Place, advance};
 use crate::plan::{Feedback, FixedRecipe, Multiply, Term};
 use crate::spec::Format;
 
+/// Fraction bits of what a section passes to the next through a linked node.
+pub const LINK_BITS: u32 = 31;
+
 pub const WORD_NAMES: [&str; 5] = ["b0", "b1", "b2", "a1", "a2"];
 
 struct Section<'a> {
@@ -33,13 +36,23 @@ pub fn program(recipe: &FixedRecipe, place: &Place, format: Format, passed: Ty) 
     }
     let [x1, x2] = place.past_inputs(&mut program);
     let [y1, y2] = place.past_outputs(&mut program);
-    let carries = place.own(&mut program, &["e1", "e2"][..recipe.feedback.order()]);
-    let scale = if place.is_first {
-        place.input.exponent as u32
+    let own = place.own(&mut program, &recipe.remainders().concat());
+    let (carries, own) = own.split_at(recipe.remainders()[0].len());
+    let (input_carries, fine_carry) = own.split_at(recipe.remainders()[1].len());
+    let scale = if place.is_first { place.input.exponent as u32 } else { 0 };
+    // The remainders of x0, x1, x2, y1 and y2, or of the last two alone.
+    let mut remainders = Vec::new();
+    let x0 = if recipe.links[0] {
+        let input = Expr::new(passed, Op::Input);
+        let x0 = program.bind("x0", (input.clone() >> LINK_BITS).cast(Ty::I32));
+        remainders.push(program.bind("f0", input.low_bits(LINK_BITS).cast(Ty::I32) >> (LINK_BITS - recipe.frac)));
+        x0
     } else {
-        0
+        let input = Expr::new(if passed == Ty::I64 { passed } else { Ty::I32 }, Op::Input);
+        program.bind("x0", shift_up(input.cast(Ty::I32), scale))
     };
-    let x0 = program.bind("x0", shift_up(Expr::new(Ty::I32, Op::Input), scale));
+    remainders.extend_from_slice(input_carries);
+    remainders.extend_from_slice(carries);
     let signals = [x0.clone(), x1.clone(), x2.clone(), y1.clone(), y2.clone()];
     let wholes = recipe.plain.into_iter().zip(signals.clone()).collect();
     let mut section = Section {
@@ -54,24 +67,31 @@ pub fn program(recipe: &FixedRecipe, place: &Place, format: Format, passed: Ty) 
     let fine = section.products(&recipe.fine_terms);
     let (sum, y0) = match recipe.multiply {
         Multiply::Upper => section.upper(products, fine),
-        _ => section.exact(products, fine, &carries),
+        _ => section.exact(products, fine, &remainders, fine_carry.first()),
     };
     let mut program = section.program;
     let y0 = program.bind("y0", y0);
-    program.sink(&x0);
+    if !recipe.links[0] {
+        program.sink(&x0);
+    }
     program.paragraph();
     advance(&mut program, &[x1, x2], x0);
     advance(&mut program, &[y1, y2], y0.clone());
-    advance(
-        &mut program,
-        &carries,
-        sum.clone().low_bits(recipe.frac).cast(Ty::I32),
-    );
+    advance(&mut program, carries, sum.clone().low_bits(recipe.frac).cast(Ty::I32));
+    if recipe.links[0] {
+        advance(&mut program, input_carries, remainders[0].clone());
+    }
     let output = match place.is_last {
         true if recipe.output_from_sum => {
-            Helper::Saturate32(recipe.frac - place.output.exponent.unsigned_abs()).call([sum])
+            let shift = recipe.frac.saturating_add_signed(place.output.exponent);
+            let y = Helper::Saturate32(shift).call([sum + Expr::int(Ty::I64, 1 << (shift - 1))]);
+            if format == Format::Q15 { Helper::Saturate16(0).call([y]) } else { y }
         }
         true => to_sample(y0, place, format),
+        false if recipe.links[1] => {
+            let remainder = carries[0].clone().shifted_up(LINK_BITS - recipe.frac);
+            y0.cast(Ty::I64).shifted_up(LINK_BITS) + remainder.cast(Ty::I64)
+        }
         false => y0,
     };
     program.each.push(Stmt::Output(output.cast(passed)));
@@ -204,13 +224,28 @@ impl Section<'_> {
         }
     }
 
-    /// Sums `products` apart, and adds them to `sum` without their last `bits`.
-    fn add_shifted(&mut self, sum: &mut Sum, name: &str, products: Vec<Product>, bits: u32) {
-        if !products.is_empty() {
-            let mut part = Sum::new(name);
-            self.accumulate(&mut part, products);
-            sum.add(&mut self.program, 1, part.value(Ty::I64) >> bits);
+    /// Adds `products` to `part`, and that to `sum` without its last `bits`. Gives the whole part.
+    fn add_shifted(&mut self, sum: &mut Sum, mut part: Sum, products: Vec<Product>, bits: u32) -> Option<Expr> {
+        if products.is_empty() {
+            return None;
         }
+        self.accumulate(&mut part, products);
+        let part = part.value(Ty::I64);
+        sum.add(&mut self.program, 1, part.clone() >> bits);
+        Some(part)
+    }
+
+    /// The products of `remainders` with the last of the five words from `first`.
+    fn through(&mut self, first: usize, remainders: &[Expr]) -> Vec<Product> {
+        let mut products = Vec::new();
+        for (signal, remainder) in (5 - remainders.len()..5).zip(remainders) {
+            let sign = if signal < 3 { 1 } else { -1 };
+            let term = Term { column: first + signal, signals: [sign, 0, 0, 0, 0], whole: 0 };
+            if self.recipe.ranges[term.column] != (0.0, 0.0) {
+                products.push(Product { word: word(&mut self.program, self.recipe, self.place, &term), signal: remainder.clone() });
+            }
+        }
+        products
     }
 
     /// The sum and the new output, from exact products.
@@ -219,6 +254,7 @@ impl Section<'_> {
         mut products: Vec<Product>,
         fine: Vec<Product>,
         carries: &[Expr],
+        fine_carry: Option<&Expr>,
     ) -> (Expr, Expr) {
         let (recipe, frac) = (self.recipe, self.recipe.frac);
         let ty = if recipe.multiply == Multiply::Short {
@@ -227,22 +263,19 @@ impl Section<'_> {
             Ty::I64
         };
         let mut sum = Sum::new("acc");
-        self.add_shifted(&mut sum, "fine", fine, recipe.fine_bits);
+        let mut fine_sum = Sum::new("fine");
         match recipe.feedback {
             Feedback::Exact => {
-                let through = |(column, carry): (usize, &Expr)| {
-                    let term = Term {
-                        column,
-                        signals: [0, 0, 0, -1, 0],
-                        whole: 0,
-                    };
-                    Product {
-                        word: word(&mut self.program, recipe, self.place, &term),
-                        signal: carry.clone(),
-                    }
+                if let (Some(tap), Some(carry)) = (recipe.fine_feedback, fine_carry) {
+                    fine_sum.add(&mut self.program, tap, carry.clone().cast(Ty::I64));
+                    let fed = self.through(5, carries);
+                    self.add_shifted(&mut fine_sum, Sum::new("fine_fed"), fed, frac);
+                }
+                let fed = self.through(0, carries);
+                match recipe.feeds_fine_sum() {
+                    true => self.add_shifted(&mut fine_sum, Sum::new("fed"), fed, frac - recipe.fine_bits),
+                    false => self.add_shifted(&mut sum, Sum::new("fed"), fed, frac),
                 };
-                let fed = (3..).zip(carries).map(through).collect();
-                self.add_shifted(&mut sum, "fed", fed, frac);
             }
             Feedback::Taps(taps) => {
                 for (tap, carry) in taps.into_iter().zip(carries).filter(|(tap, _)| *tap != 0) {
@@ -255,6 +288,9 @@ impl Section<'_> {
                     }
                 }
             }
+        }
+        if let (Some(fine), Some(carry)) = (self.add_shifted(&mut sum, fine_sum, fine, recipe.fine_bits), fine_carry) {
+            self.program.set(carry, fine.low_bits(recipe.fine_bits).cast(Ty::I32));
         }
         self.accumulate(&mut sum, products);
         if recipe.rounds {
@@ -294,7 +330,7 @@ impl Section<'_> {
         if let Some(wholes) = combination(std::mem::take(&mut self.wholes)) {
             sum.add(&mut self.program, 1, wholes);
         }
-        self.add_shifted(&mut sum, "fine", fine, self.recipe.fine_bits);
+        self.add_shifted(&mut sum, Sum::new("fine"), fine, self.recipe.fine_bits);
         self.accumulate(&mut sum, products);
         let sum = sum.value(Ty::I32);
         (

@@ -216,10 +216,13 @@ impl Section<'_> {
         let direct = self.times(1, 0, x0.clone());
         let y0 = self
             .program
-            .bind("y0", self.sum([direct.clone(), (1, change)]));
+            .bind("y0", self.sum([direct, (1, change)]));
         self.program.paragraph();
+        for (kept, x) in directs.iter().zip([&x0, &x1]) {
+            let (_, product) = self.times(1, 0, x.clone());
+            self.program.set(kept, product);
+        }
         advance(&mut self.program, &[x1, x2], x0);
-        advance(&mut self.program, directs, direct.1);
         y0
     }
 }

@@ -31,9 +31,11 @@ pub struct Kernel {
     /// The type of arithmetic on samples, and of tables other than the coefficients.
     pub work: Ty,
     /// Each section takes a whole block in turn, passing it on in the output buffer, so that its
-    /// words and state stay in registers. Otherwise a few samples at a time, as `work`, go through
+    /// words and state stay in registers. Otherwise a few samples at a time go through
     /// all sections: floats have the registers for that, and 32-bit nodes do not fit a q15 buffer.
     pub sweeps: bool,
+    /// What a section takes and gives.
+    pub passed: Ty,
     pub word: Ty,
     /// Five, or ten with fine words.
     pub row_length: usize,
@@ -109,8 +111,13 @@ impl Kernel {
         };
 
         let state = State::new(plan, sample);
-        let sweeps = format.is_fixed() && (state.fields[0].ty == sample || plan.nodes.len() == 2);
-        let passed = if sweeps { sample } else { work };
+        let linked = plan.nodes[1].linked;
+        let sweeps = format.is_fixed() && !linked && (state.fields[0].ty == sample || plan.nodes.len() == 2);
+        let passed = match (sweeps, linked) {
+            (true, _) => sample,
+            (_, true) => Ty::I64,
+            _ => work,
+        };
         // Words that change at run time would have to be packed at every call.
         let live = plan.members.len() > 1 || plan.tuning.is_some();
         let pass = |(index, run): (usize, &crate::plan::Run)| {
@@ -139,6 +146,7 @@ impl Kernel {
             sample,
             work,
             sweeps,
+            passed,
             word,
             row_length,
             coefficients,

@@ -18,7 +18,7 @@ pub fn program(plan: &Plan, state: &State, sample: Ty) -> (Program, Vec<Vec<f64>
     let mut known: Vec<(Vec<f64>, Expr)> = Vec::new();
     let mut stores = Vec::new();
     for (at, &(slot, _)) in by_preset[0].iter().enumerate() {
-        let gains: Vec<f64> = by_preset.iter().map(|gains| gains[at].1).collect();
+        let gains: Vec<f64> = by_preset.iter().map(|gains| rounded(gains[at].1, sample)).collect();
         let ty = state.fields[slot.field].ty;
         let value = if let Some((_, value)) = known.iter().find(|(other, _)| *other == gains) {
             value.clone()
@@ -42,6 +42,14 @@ pub fn program(plan: &Plan, state: &State, sample: Ty) -> (Program, Vec<Vec<f64>
     (program, table)
 }
 
+/// A gain as the code will hold it, if that is as an f32.
+fn rounded(gain: f64, sample: Ty) -> f64 {
+    match sample {
+        Ty::F32 => (gain as f32).clamp(f32::MIN, f32::MAX).into(),
+        _ => gain,
+    }
+}
+
 /// The input times the current preset's entry in `gains`.
 fn level(gains: &[f64], sample: Ty, stored: Ty, table: &mut [Vec<f64>]) -> Expr {
     let same = gains.iter().all(|&gain| gain == gains[0]);
@@ -56,15 +64,11 @@ fn level(gains: &[f64], sample: Ty, stored: Ty, table: &mut [Vec<f64>]) -> Expr 
         Expr::new(ty, Op::Gain(table[0].len() - 1))
     };
     let x = Expr::new(sample, Op::Input);
+    if sample.is_float() && gains.iter().all(|&gain| gain == -1.0) {
+        return -x;
+    }
     if sample.is_float() {
-        let most = f64::from(f32::MAX);
-        return factor(sample, &|gain| {
-            if sample == Ty::F32 {
-                f64::from(gain.clamp(-most, most) as f32)
-            } else {
-                gain
-            }
-        }) * x;
+        return factor(sample, &|gain| gain) * x;
     }
     let bits = floor_log2(largest(gains.iter().map(|gain| gain.abs())));
     let room = 8 * (stored.bytes() - sample.bytes()) as i32;

@@ -4,6 +4,7 @@
 //! leave it there. A node that does not saturate rests on the planner's l1 bound, which programs
 //! cite with [`Op::Proven`].
 
+use super::fixed::LINK_BITS;
 use super::ir::{Binary, Expr, Op, Program, Slot, Stmt, Ty};
 use super::{Helper, Kernel};
 use crate::plan::{Node, Plan, Recipe};
@@ -32,6 +33,11 @@ fn of_node(node: &Node) -> Interval {
         -node.bound as i128,
         (node.bound as i128).min((1 << (node.bits - 1)) - 1),
     )
+}
+
+fn passed_through(node: &Node) -> Interval {
+    let ((low, high), bits) = (of_node(node), if node.linked { LINK_BITS } else { 0 });
+    (low << bits, ((high + 1) << bits) - 1)
 }
 
 fn hull(values: impl IntoIterator<Item = i128>) -> Interval {
@@ -102,12 +108,12 @@ pub fn check(kernel: &Kernel, plan: &Plan) -> Result<(), String> {
             let input = if section == 0 {
                 of_type(kernel.sample)
             } else {
-                of_node(&plan.nodes[section])
+                passed_through(&plan.nodes[section])
             };
             let output = if section + 1 == kernel.sections() {
                 of_type(kernel.sample)
             } else {
-                analysis.node
+                passed_through(&plan.nodes[section + 1])
             };
             analysis.program(&pass.program, input, output)?;
             if let Some(pairs) = &pass.pairs {
@@ -158,12 +164,10 @@ impl Analysis {
                 Stmt::Let(var, value) | Stmt::Set(var, value) => {
                     self.vars[*var] = self.eval(value)?
                 }
-                Stmt::Store(slot, value) => {
-                    drop(within(self.eval(value)?, self.slot(*slot), stmt)?)
-                }
-                Stmt::Output(value) => drop(within(self.eval(value)?, output, stmt)?),
+                Stmt::Store(slot, value) => _ = within(self.eval(value)?, self.slot(*slot), stmt)?,
+                Stmt::Output(value) => _ = within(self.eval(value)?, output, stmt)?,
                 // Pairs hold what the program for one sample would have stored.
-                Stmt::StorePair(_, value) | Stmt::Tune { value, .. } => drop(self.eval(value)?),
+                Stmt::StorePair(_, value) | Stmt::Tune { value, .. } => _ = self.eval(value)?,
                 Stmt::Break(_) => {}
             }
         }

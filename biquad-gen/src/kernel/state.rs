@@ -37,7 +37,7 @@ pub struct Place {
 /// How many values a section keeps besides the lines that it shares.
 fn own_length(recipe: &Recipe) -> usize {
     match recipe {
-        Recipe::Fixed(recipe) => recipe.feedback.order(),
+        Recipe::Fixed(recipe) => recipe.remainders().concat().len(),
         Recipe::Float(recipe) => match recipe.form {
             Form::Df1 => 0,
             Form::Df2t | Form::Double => 2,
@@ -77,7 +77,7 @@ impl State {
             let (name, about, ty) = match form(run) {
                 Form::Df1 => (
                     "carry",
-                    "What rounding dropped from past outputs, newer first.",
+                    "What rounding dropped from past values, newer first.",
                     ty,
                 ),
                 Form::Df2t => ("partial", "The two partial sums of each section.", ty),

@@ -4,7 +4,7 @@
 
 use super::{Member, Node, Quantized, Size};
 use crate::analysis::{
-    Poly, Reach, Transfer, abs_sum, l1, l1_of_difference, l1_of_prefixes, pow2, rough_l1,
+    Poly, Reach, Transfer, l1, l1_of_difference, l1_of_prefixes, pow2, rough_l1,
 };
 use crate::design::Biquad;
 use crate::spec::Format;
@@ -73,31 +73,15 @@ pub fn error_bound(member: &Member, format: Format) -> f64 {
         .map(|section| section.error)
         .collect();
     let mut bound = full_scale * l1_of_difference(&ideal, &errors, &built, ENOUGH_LSB / full_scale);
-    bound += full_scale * rearrangement(&ideal) + member.figures.output_rounding;
+    bound += member.figures.output_rounding;
     for (k, section) in member.sections.iter().enumerate() {
         for (spread, bias, zeros) in roundings(section) {
             let mut path = built[k..].to_vec();
             path[0].b = zeros;
             let dc_gain: f64 = path.iter().map(|section| section.at_end(1.0)).product();
-            bound += spread * l1(&path, ENOUGH_LSB / spread) + (bias * dc_gain).abs();
+            bound += spread * l1(&path, ENOUGH_LSB / spread, built.len()) + (bias * dc_gain).abs();
         }
     }
     // Rounds outward, past the rounding of these few sums and to a figure fit to print.
     (bound * (1.0 + 1e-9) * 100.0).ceil() / 100.0
-}
-
-/// A bound on the l1 norm of what moving gain between sections, in f64, did to the ideal filter.
-fn rearrangement(ideal: &[Biquad]) -> f64 {
-    if ideal.len() == 1 {
-        return 0.0;
-    }
-    let sections: Vec<Transfer> = ideal.iter().map(|&biquad| biquad.into()).collect();
-    let change = |k: usize| {
-        let mut path = sections.clone();
-        path[k].b = Poly::ONE;
-        // One rounding of each coefficient, doubled to cover products of such changes.
-        f64::EPSILON * abs_sum(&ideal[k].b) * rough_l1(&path)
-    };
-    let overall_gain = 4.0 * f64::EPSILON * ideal.len() as f64 * rough_l1(&sections);
-    (0..ideal.len()).map(change).sum::<f64>() + overall_gain
 }

@@ -20,7 +20,6 @@ mod verdict;
 use std::ops::Range;
 
 pub use assess::Figures;
-#[cfg(feature = "cli")]
 pub use bound::error_bound;
 pub use fixed::{Feedback, FixedRecipe, Multiply};
 pub use float::{FloatRecipe, Form};
@@ -59,6 +58,8 @@ pub struct Node {
     pub bound: f64,
     /// Whether the bound is enforced by saturation rather than proven.
     pub clamps: bool,
+    /// Whether the next section also gets the bits that the word drops.
+    pub linked: bool,
 }
 
 /// Neighbouring sections that one kernel serves. Only a long cascade has runs of more than one.
@@ -75,8 +76,8 @@ pub struct Run {
 
 #[derive(Clone, Debug)]
 pub enum Recipe {
-    Fixed(FixedRecipe),
-    Float(FloatRecipe),
+    Fixed(Box<FixedRecipe>),
+    Float(Box<FloatRecipe>),
 }
 
 /// The filter with one set of parameters.

@@ -37,6 +37,8 @@ pub enum Shaping {
     Second,
     /// Fed back through the poles themselves, which doubles the state's precision.
     Exact,
+    /// The same through the fine words too, and what the fine sum drops is carried as well.
+    Total,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,7 +79,8 @@ impl Rung {
                 (Upper, _) => Self::Fixed(UpperSplit, shaping),
                 (UpperSplit | UpperFine, _) => Self::Fixed(Long, shaping),
                 (_, Shaping::None) => Self::Fixed(width, Shaping::First),
-                (Narrow, _) | (_, Shaping::Exact) => return None,
+                (Narrow, _) | (_, Shaping::Total) => return None,
+ (_, Shaping::Exact) => Self::Fixed(width.max(LongFine), Shaping::Total),
                 (_, Shaping::First) => Self::Fixed(width, Shaping::Second),
                 (_, Shaping::Second) => Self::Fixed(width, Shaping::Exact),
             },
@@ -113,6 +116,7 @@ impl Rung {
             Shaping::First => Some("first-order error feedback"),
             Shaping::Second => Some("second-order error feedback"),
             Shaping::Exact => Some("full error feedback"),
+ Shaping::Total => Some("full error feedback in both sums"),
         };
         let parts: Vec<&str> = [state, words, feedback].into_iter().flatten().collect();
         if parts.is_empty() {

@@ -17,6 +17,8 @@ pub enum Tier {
     Sample,
     /// The state is 32 bits with room for every input, so that only the output clamps.
     Headroom,
+    /// The same, and each section passes on its remainder, for cascades that would magnify it.
+    Linked,
 }
 
 /// For each node, the largest magnitude that any input can cause in the ideal filter, in full scales.
@@ -41,6 +43,7 @@ pub fn sample_node(format: Format) -> Node {
         exponent: 0,
         bound: format.full_scale(),
         clamps: true,
+        linked: false,
     }
 }
 
@@ -65,6 +68,7 @@ pub fn nodes(problem: &Problem, tier: Tier, gains: &[f64], margin: Option<f64>) 
             exponent,
             bound,
             clamps: clamps && node > 0,
+ linked: tier == Tier::Linked && 0 < node && node < last,
         }
     };
     let fitting =
@@ -95,7 +99,7 @@ pub fn nodes(problem: &Problem, tier: Tier, gains: &[f64], margin: Option<f64>) 
                 .collect();
         }
         (Tier::Sample, _) => nodes[last] = sample,
-        (Tier::Headroom, Format::Q15) => {
+        (_, Format::Q15) => {
             // The 32-bit sum of a section needs more room than the nodes beside it.
             let sum = |section: usize| {
                 let biquads = problem.cases.iter().map(|case| case.stages[section].biquad);
@@ -125,7 +129,7 @@ pub fn nodes(problem: &Problem, tier: Tier, gains: &[f64], margin: Option<f64>) 
                 .collect();
             nodes[last] = place(last, 32, nodes[last].exponent.min(24));
         }
-        (Tier::Headroom, _) => nodes[last] = place(last, 32, nodes[last].exponent.min(0)),
+        _ => nodes[last] = place(last, 32, nodes[last].exponent.min(0)),
     }
     nodes
 }

@@ -38,6 +38,7 @@ impl<'a> Search<'a> {
     pub fn new(problem: &'a Problem<'a>, nodes: Vec<Node>) -> Result<Self, (usize, Rung, Miss)> {
         let filter = problem.filter;
         let lowest = match filter.format {
+            _ if nodes[1].linked => Rung::Fixed(Width::Long, Shaping::Exact),
             Format::Q15 if nodes[0].bits == 16 => Rung::Fixed(Width::Narrow, Shaping::None),
             Format::Q15 => Rung::Fixed(Width::Upper, Shaping::None),
             Format::Q31 => Rung::Fixed(Width::Long, Shaping::None),
@@ -108,13 +109,13 @@ impl<'a> Search<'a> {
                     tuned: problem.is_tuned(),
                 };
                 match fixed::realize(width, shaping, &rows, &setting)? {
-                    Ok((recipe, sections)) => (Recipe::Fixed(recipe), sections),
+                    Ok((recipe, sections)) => (Recipe::Fixed(recipe.into()), sections),
                     Err(miss) => return Some(Err(miss)),
                 }
             }
             Rung::Float(rung) => {
                 let (recipe, sections) = float::realize(rung, &rows, filter)?;
-                (Recipe::Float(recipe), sections)
+                (Recipe::Float(recipe.into()), sections)
             }
         };
         if sections

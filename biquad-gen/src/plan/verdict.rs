@@ -26,6 +26,17 @@ struct Attempt {
     rung: Rung,
 }
 
+impl Attempt {
+    /// Gives each run that needs no more than this tier offers the reason why `below` failed.
+    fn after(mut self, below: &Self, name: Option<&str>) -> Self {
+        let miss = below.misses.first().map_or(Miss::Recovery, |(_, miss)| *miss);
+        for run in self.plan.iter_mut().flat_map(|plan| &mut plan.runs) {
+            run.reason = run.reason.take().or(name.map(|name| format!("{name} would leave {miss}")));
+        }
+        self
+    }
+}
+
 /// The cheapest plan within the filter's limits, with its warnings.
 pub fn plan(filter: &crate::spec::Filter) -> Result<(Plan, Vec<Diagnostic>), Vec<Diagnostic>> {
     let problem = Problem::new(filter)?;
@@ -35,33 +46,17 @@ pub fn plan(filter: &crate::spec::Filter) -> Result<(Plan, Vec<Diagnostic>), Vec
     } else {
         Vec::new()
     };
-    let mut best = None;
-    if !fixed
-        || filter.precision == Precision::Plain
-        || filter.format == Format::Q15
-        || recovers(&problem, &gains)
-    {
-        best = Some(attempt(&problem, Tier::Sample, &gains)?);
+    let widens = fixed && filter.precision == Precision::Auto;
+    // q31 has the same kernels with headroom as without, so there is nothing to learn by trying.
+    let skips = widens && filter.format == Format::Q31 && !recovers(&problem, &gains);
+    let mut best = attempt(&problem, if skips { Tier::Headroom } else { Tier::Sample }, &gains)?;
+    if widens && !skips && !(best.misses.is_empty() && recovers(&problem, &gains)) {
+        let below = (filter.format == Format::Q15).then_some("16-bit state");
+        best = attempt(&problem, Tier::Headroom, &gains)?.after(&best, below);
     }
-    let best = match best {
-        Some(best) if !fixed || filter.precision == Precision::Plain => best,
-        Some(best) if best.misses.is_empty() && recovers(&problem, &gains) => best,
-        narrow => {
-            let mut wide = attempt(&problem, Tier::Headroom, &gains)?;
-            if let (Some(narrow), Some(plan), Format::Q15) = (narrow, &mut wide.plan, filter.format)
-            {
-                let miss = narrow
-                    .misses
-                    .first()
-                    .map_or(Miss::Recovery, |(_, miss)| *miss);
-                for run in &mut plan.runs {
-                    run.reason
-                        .get_or_insert_with(|| format!("16-bit state would leave {miss}"));
-                }
-            }
-            wide
-        }
-    };
+    if widens && !best.misses.is_empty() && problem.sections() > 1 {
+        best = attempt(&problem, Tier::Linked, &gains)?.after(&best, Some("32 bits between sections"));
+    }
     let diagnostics: Vec<Diagnostic> = best
         .misses
         .iter()
@@ -172,7 +167,7 @@ fn refine(problem: &Problem, search: &mut Search) -> Result<Attempt, Vec<Diagnos
             for (_, miss) in &attempt.misses {
                 match miss {
                     Miss::Noise { .. } => caution.noise *= boost,
-                    Miss::Bound { .. } => caution.bound *= boost,
+                    Miss::Bound { lsb, limit } => caution.bound *= boost * (lsb / limit).min(4.0),
                     _ => caution.response *= boost,
                 }
             }

@@ -195,7 +195,7 @@ fn preset(subject: &Subject, errors: Errors) -> PresetReport {
         worst_error_hz: grid.points[worst.unwrap_or(0)].w / TAU * spec.fs,
         pole_radius: largest(sections.iter().map(|section| section.pole_radius)),
         peak_gain_db: db(subject.peak),
-        worst_gain_db: db(l1(&transfers.built, 1e-3 * subject.peak)),
+        worst_gain_db: db(l1(&transfers.built, 1e-3 * subject.peak, 1)),
         dc_gain: transfers.map(|all| all.iter().map(|s| s.at_end(1.0)).product::<f64>() + 0.0),
         features: features(subject),
         report_at: probed.map(probe).collect(),

@@ -4,9 +4,11 @@
 #if defined(__GNUC__) && !defined(BQG_PORTABLE)
 #define BQG_GNU 1
 #define BQG_RESTRICT __restrict__
+#define BQG_ALWAYS_INLINE static inline __attribute__((always_inline, unused))
 #else
 #define BQG_GNU 0
 #define BQG_RESTRICT
+#define BQG_ALWAYS_INLINE static inline
 #endif
 
 /* Arm cores by what they can do. Cortex-M0, M0+ and M23 have no long multiply, and few registers
@@ -40,7 +42,7 @@
 #if BQG_GNU && defined(__OPTIMIZE__) && !defined(__OPTIMIZE_SIZE__) && !defined(BQG_SMALL) && \
     (defined(__clang__) || __GNUC__ >= 8)
 #define BQG_UNROLLS 1
-#define BQG_INLINE static inline __attribute__((always_inline, unused))
+#define BQG_INLINE BQG_ALWAYS_INLINE
 #define BQG_TILE(most, narrow) (BQG_NARROW ? (narrow) : (most))
 #ifdef __clang__
 #define BQG_UNROLL _Pragma("clang loop unroll(full)")

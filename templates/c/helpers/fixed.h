@@ -16,7 +16,7 @@ BQG_INLINE int32_t bqg_hold(int32_t c, size_t tile)
 }
 
 /* x << shift, which fits. Done once: the optimiser would repeat it at each use of the result. */
-BQG_INLINE int32_t bqg_shift_up(int32_t x, int shift)
+BQG_ALWAYS_INLINE int32_t bqg_shift_up(int32_t x, int shift)
 {
     x *= (int32_t)1 << shift;
 #if BQG_THUMB2
@@ -37,7 +37,7 @@ BQG_INLINE int32_t bqg_add_saturating(int32_t a, int32_t b)
 }
 
 /* x << shift, saturated. */
-BQG_INLINE int32_t bqg_grow(int32_t x, int shift)
+BQG_ALWAYS_INLINE int32_t bqg_grow(int32_t x, int shift)
 {
     const int32_t grown = (int32_t)((uint32_t)x << shift);
     if (BQG_DSP && shift <= 3) {

@@ -44,7 +44,7 @@ BQG_INLINE int64_t bqg_mul(int32_t c, int32_t x)
 }
 
 /* acc >> shift, saturated to 32 bits. */
-BQG_INLINE int32_t bqg_saturate32(int64_t acc, int shift)
+BQG_ALWAYS_INLINE int32_t bqg_saturate32(int64_t acc, int shift)
 {
     const int32_t high = (int32_t)(acc >> 32), y = (int32_t)(acc >> shift);
 #if BQG_DSP
@@ -59,7 +59,7 @@ BQG_INLINE int32_t bqg_saturate32(int64_t acc, int shift)
         return sum;
     }
 #endif
-    if (shift >= 32 || y >> (shift > 0 ? 32 - shift : 31) == high) {
+    if (shift >= 32 || (shift > 1 ? y >> (32 - shift) : -(y < 0)) == high) {
         return y;
     }
     return high < 0 ? INT32_MIN : INT32_MAX;

@@ -8,9 +8,12 @@ use super::limits::Miss;
 use super::rung::{Shaping, Width};
 use super::terms::{Signals, Term};
 use super::{Node, Quantized, Rounding, Row, Size, Spectrum, Words, hardest};
-use crate::analysis::{Poly, Transfer, pow2};
+use crate::analysis::{Poly, Transfer, abs_sum, pow2};
 use crate::design::Biquad;
 use words::Layout;
+
+/// A state with this many bits below the sample's last loses nothing of note to the output.
+const MOST_RESTORED_EXPONENT: i32 = 8;
 
 /// y = (Σ terms + (Σ fine terms >> fine_bits) + feedback) >> frac, plus the whole parts.
 #[derive(Clone, Debug)]
@@ -25,12 +28,17 @@ pub struct FixedRecipe {
     /// Signals that are added as they are.
     pub plain: Signals,
     pub feedback: Feedback,
+    /// The factor of the fine sum's own last remainder, if that is carried too. Other remainders
+    /// then go through the fine words as well.
+    pub fine_feedback: Option<i64>,
     /// Round to nearest; otherwise down.
     pub rounds: bool,
     /// The least and greatest value of each word, over all that share the kernel.
     pub ranges: [(f64, f64); 10],
     /// The filter's output is taken from the sum, which has more bits than the state.
     pub output_from_sum: bool,
+    /// Whether the input, and the output, come with a remainder.
+    pub links: [bool; 2],
     pub(super) lattice: Lattice,
     layout: Layout,
     tuned: bool,
@@ -94,14 +102,14 @@ pub(super) fn realize(
         Shaping::None => Feedback::Taps([0, 0]),
         Shaping::First => Feedback::Taps(first_order),
         Shaping::Second => Feedback::Taps([-a1.round() as i64, -a2.round() as i64]),
-        Shaping::Exact => Feedback::Exact,
+        Shaping::Exact | Shaping::Total => Feedback::Exact,
     };
     if skipped || (shaping == Shaping::Second && feedback.order() < 2) {
         return None;
     }
     let scaled: Vec<Biquad> = rows.iter().map(scaled).collect();
     let attempt = |frac: u32| {
-        let layout = Layout::new(width, frac, &scaled, poles, setting.tuned);
+        let layout = Layout::new(width, frac, &scaled, poles, !setting.tuned && !setting.input.linked);
         let lattice =
             |sections: &[Biquad]| Lattice::new(sections, layout.total_bits(), layout.steps());
         let shared = lattice(&scaled);
@@ -119,16 +127,21 @@ pub(super) fn realize(
             fine_terms: Vec::new(),
             plain: [0; 5],
             feedback,
+            fine_feedback: None,
             rounds: width == Width::Narrow && shaping == Shaping::None,
             ranges: layout.ranges(&words, setting.tuned)?,
             output_from_sum: setting.is_last
                 && feedback == Feedback::Exact
-                && (1 - frac as i32..0).contains(&setting.output.exponent),
+                && (1 - frac as i32..MOST_RESTORED_EXPONENT).contains(&setting.output.exponent),
+            links: [setting.input.linked, setting.output.linked],
             lattice: shared,
             layout,
             tuned: setting.tuned,
         };
         sums::choose(&mut recipe, width, &words, setting)?;
+        if shaping == Shaping::Total && recipe.feeds_fine_sum() {
+            recipe.fine_feedback = Some(first_order[0]);
+        }
         let sections = exact
             .iter()
             .zip(rows)
@@ -150,6 +163,19 @@ fn scaled(row: &Row) -> Biquad {
 }
 
 impl FixedRecipe {
+    /// The names of the remainders that a section keeps: of its outputs, inputs and fine sum.
+    pub fn remainders(&self) -> [&'static [&'static str]; 3] {
+        [
+            &["e1", "e2"][..self.feedback.order()],
+            &["f1", "f2"][..2 * usize::from(self.links[0])],
+            &["r1"][..usize::from(self.fine_feedback.is_some())],
+        ]
+    }
+
+    pub fn feeds_fine_sum(&self) -> bool {
+        !self.fine_terms.is_empty() && self.frac >= self.fine_bits
+    }
+
     /// The ideal coefficients in units of the last bit.
     pub(super) fn targets(&self, row: &Row) -> [f64; 5] {
         flatten(&scaled(row)).map(|c| c * pow2(self.layout.total_bits()))
@@ -182,13 +208,18 @@ impl FixedRecipe {
                 b: [b0, b1, b2].map(|b| b * b_unit),
                 a: [0.0, a1 * a_unit, a2 * a_unit],
             },
-            roundings: self.roundings(&words, built.a, pow2(-row.output_exponent)),
+            roundings: self.roundings(&words, built, row),
             doubts: free.map(nudge).collect(),
         }
     }
 
-    /// `lsb` is the state's last bit in LSB of the samples.
-    fn roundings(&self, words: &Words, denominator: Poly, lsb: f64) -> Vec<Rounding> {
+    fn roundings(&self, words: &Words, built: Transfer, row: &Row) -> Vec<Rounding> {
+        // The state's last bit, in LSB of the samples.
+        let lsb = pow2(-row.output_exponent);
+        let either_way = |spread: f64, zeros: Poly| Rounding {
+            size: Size::Absolute { spread, bias: 0.0 },
+            path: Spectrum::new(&[zeros]),
+        };
         let floor = |size: f64, zeros: Poly| Rounding {
             size: Size::Absolute {
                 spread: size / 2.0,
@@ -205,28 +236,36 @@ impl FixedRecipe {
                 Poly::ONE,
             )];
         }
+        let fine_unit = pow2(-self.layout.total_bits());
+        let restored = self.output_from_sum || self.links[1];
         let mut roundings = vec![match self.feedback {
-            _ if self.rounds => Rounding {
-                size: Size::Absolute {
-                    spread: lsb / 2.0,
-                    bias: 0.0,
-                },
-                path: Spectrum::new(&[Poly::ONE]),
-            },
+            _ if self.rounds => either_way(lsb / 2.0, Poly::ONE),
             Feedback::Taps([e1, e2]) => floor(lsb, Poly::new([1.0, -e1 as f64, -e2 as f64])),
-            // With the remainder restored at the output, only what the fine words add is left.
-            Feedback::Exact if self.output_from_sum => {
+            Feedback::Exact if self.fine_feedback.is_some() => floor(lsb, built.a.scaled(f64::from(!restored))),
+            // With the remainder restored further on, only what the fine words add is left.
+            Feedback::Exact if restored => {
                 let missing = Poly::new([0.0, words[8], words[9]]);
                 floor(lsb, missing.scaled(-unit * pow2(-(self.fine_bits as i32))))
             }
             Feedback::Exact => floor(lsb, Poly::new([1.0, words[3] * unit, words[4] * unit])),
         }];
-        let shifts = has_fine + f64::from(self.feedback == Feedback::Exact);
-        if shifts > 0.0 {
+        let exact = f64::from(self.feedback == Feedback::Exact);
+        // Remainders that are fed back join the fine sum if they can, and so lose less.
+        let shifts = has_fine + exact * if self.feeds_fine_sum() { pow2(-(self.fine_bits as i32)) } else { 1.0 };
+        if let Some(tap) = self.fine_feedback {
+            roundings.push(floor(unit * lsb, Poly::new([1.0, -tap as f64, 0.0])));
+            roundings.push(floor(2.0 * fine_unit * lsb, Poly::ONE));
+        } else if shifts > 0.0 {
             roundings.push(floor(shifts * unit * lsb, Poly::ONE));
         }
-        if self.output_from_sum {
-            roundings.push(floor(1.0, denominator));
+        if self.links[0] {
+            // The input's remainder is cut to `frac` bits, and does not meet the fine words.
+            roundings.push(floor(unit * pow2(-row.input_exponent), built.b));
+            let unmet = abs_sum(&words[5..8]) * fine_unit * f64::from(self.fine_feedback.is_none());
+            roundings.extend((unmet > 0.0).then(|| either_way(unmet * lsb, Poly::ONE)));
+        }
+        if self.output_from_sum && row.output_exponent <= 0 {
+            roundings.push(either_way(0.5, built.a));
         }
         roundings
     }

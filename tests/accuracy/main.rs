@@ -1,0 +1,123 @@
+//! The promises about numbers, checked by running kernels beside the ideal f64 filter.
+//!
+//! `BIQUAD_FUZZ_SECONDS` and `BIQUAD_FUZZ_SEED` turn the seeded runs into long ones.
+
+mod bound;
+mod choice;
+mod draw;
+mod limits;
+mod running;
+mod structure;
+mod wild;
+
+use biquad_gen::internal::{Built, File, Machine, Spec, design, retuned};
+
+/// Builds one filter from its keys, with `;` for line breaks.
+fn attempt(keys: &str) -> Result<Built, String> {
+    let bytes = format!("[filter.x]\n{}\n", keys.replace("; ", "\n")).into();
+    let file = File { name: "filters.toml".into(), bytes };
+    let mut spec = Spec::from_toml(file, &mut |_| Err("no imports here".into()));
+    let mut built = spec.build();
+    spec.verdict().map_err(|error| error.to_string())?;
+    Ok(built.remove(0))
+}
+
+#[track_caller]
+fn build(keys: &str) -> Built {
+    attempt(keys).unwrap_or_else(|error| panic!("{keys}\n{error}"))
+}
+
+fn run(built: &Built, input: &[f64]) -> Vec<f64> {
+    let mut samples = input.to_vec();
+    Machine::new(&built.kernel).process_in_place(&mut samples);
+    samples
+}
+
+/// The design as written, in textbook Direct Form 1.
+struct Ideal {
+    sections: Vec<([f64; 3], [f64; 3])>,
+    /// x1, x2, y1, y2.
+    state: Vec<[f64; 4]>,
+}
+
+impl Ideal {
+    fn new(built: &Built) -> Self {
+        let mut ideal = Self { sections: Vec::new(), state: Vec::new() };
+        ideal.select(built, 0, None);
+        ideal.state = vec![[0.0; 4]; ideal.sections.len()];
+        ideal
+    }
+
+    fn select(&mut self, built: &Built, preset: usize, f0: Option<f64>) {
+        let preset = &built.spec.presets[preset];
+        let stages = design(&f0.map_or(preset.clone(), |f0| retuned(preset, f0))).unwrap();
+        self.sections = stages.iter().map(|stage| (stage.biquad.b, stage.biquad.a)).collect();
+    }
+
+    fn process(&mut self, mut x: f64) -> f64 {
+        for ((b, a), state) in self.sections.iter().zip(&mut self.state) {
+            let [x1, x2, y1, y2] = *state;
+            let y = b[0] * x + b[1] * x1 + b[2] * x2 - a[1] * y1 - a[2] * y2;
+            *state = [x, x1, y, y1];
+            x = y;
+        }
+        x
+    }
+
+    fn run(mut self, input: &[f64]) -> Vec<f64> {
+        input.iter().map(|&x| self.process(x)).collect()
+    }
+
+    /// Each pole pair's angle and its distance from the unit circle.
+    fn poles(&self) -> Vec<(f64, f64)> {
+        let pole = |(_, a): &(_, [f64; 3])| {
+            let discriminant = a[1] * a[1] / 4.0 - a[2];
+            match discriminant < 0.0 {
+                true => ((-discriminant).sqrt().atan2(-a[1] / 2.0), 1.0 - a[2].sqrt()),
+                false => (0f64.atan2(-a[1]), 1.0 - a[1].abs() / 2.0 - discriminant.sqrt()),
+            }
+        };
+        self.sections.iter().map(pole).collect()
+    }
+
+    /// Samples until every mode has fallen by a factor of e.
+    fn time_constant(&self) -> f64 {
+        self.poles().iter().map(|(_, distance)| 1.0 / distance).fold(1.0, f64::max)
+    }
+}
+
+/// `level` times `shape`, as the filter's samples.
+fn signal(built: &Built, length: usize, level: f64, mut shape: impl FnMut(f64) -> f64) -> Vec<f64> {
+    let format = built.spec.format;
+    let sample = |x: f64| match format.name() {
+        "f64" => x,
+        "f32" => f64::from(x as f32),
+        _ => clamp(built, (x * format.full_scale()).round()),
+    };
+    (0..length).map(|n| sample(level * shape(n as f64))).collect()
+}
+
+fn noise(built: &Built, length: usize, level: f64) -> Vec<f64> {
+    let mut random = fastrand::Rng::with_seed(1);
+    signal(built, length, level, |_| 2.0 * random.f64() - 1.0)
+}
+
+fn clamp(built: &Built, y: f64) -> f64 {
+    let format = built.spec.format;
+    if format.is_fixed() { y.clamp(-format.full_scale(), format.full_scale() - 1.0) } else { y }
+}
+
+/// The output less the ideal filter's clamped output.
+fn errors(built: &Built, input: &[f64]) -> Vec<f64> {
+    let ideal = Ideal::new(built).run(input);
+    run(built, input).iter().zip(ideal).map(|(y, ideal)| y - clamp(built, ideal)).collect()
+}
+
+fn rms(values: &[f64]) -> f64 {
+    (values.iter().map(|x| x * x).sum::<f64>() / values.len() as f64).sqrt()
+}
+
+fn largest(values: &[f64]) -> f64 {
+    assert!(values.iter().all(|x| x.is_finite()));
+    values.iter().fold(0.0, |most, x| x.abs().max(most))
+}
