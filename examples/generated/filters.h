@@ -19,9 +19,11 @@
 #if defined(__GNUC__) && !defined(BQG_PORTABLE)
 #define BQG_GNU 1
 #define BQG_RESTRICT __restrict__
+#define BQG_ALWAYS_INLINE static inline __attribute__((always_inline, unused))
 #else
 #define BQG_GNU 0
 #define BQG_RESTRICT
+#define BQG_ALWAYS_INLINE static inline
 #endif
 
 /* Arm cores by what they can do. Cortex-M0, M0+ and M23 have no long multiply, and few registers
@@ -55,7 +57,7 @@
 #if BQG_GNU && defined(__OPTIMIZE__) && !defined(__OPTIMIZE_SIZE__) && !defined(BQG_SMALL) && \
     (defined(__clang__) || __GNUC__ >= 8)
 #define BQG_UNROLLS 1
-#define BQG_INLINE static inline __attribute__((always_inline, unused))
+#define BQG_INLINE BQG_ALWAYS_INLINE
 #define BQG_TILE(most, narrow) (BQG_NARROW ? (narrow) : (most))
 #ifdef __clang__
 #define BQG_UNROLL _Pragma("clang loop unroll(full)")
@@ -91,7 +93,7 @@ BQG_INLINE int32_t bqg_hold(int32_t c, size_t tile)
 }
 
 /* x << shift, which fits. Done once: the optimiser would repeat it at each use of the result. */
-BQG_INLINE int32_t bqg_shift_up(int32_t x, int shift)
+BQG_ALWAYS_INLINE int32_t bqg_shift_up(int32_t x, int shift)
 {
     x *= (int32_t)1 << shift;
 #if BQG_THUMB2
@@ -112,7 +114,7 @@ BQG_INLINE int32_t bqg_add_saturating(int32_t a, int32_t b)
 }
 
 /* x << shift, saturated. */
-BQG_INLINE int32_t bqg_grow(int32_t x, int shift)
+BQG_ALWAYS_INLINE int32_t bqg_grow(int32_t x, int shift)
 {
     const int32_t grown = (int32_t)((uint32_t)x << shift);
     if (BQG_DSP && shift <= 3) {
@@ -196,7 +198,7 @@ BQG_INLINE int64_t bqg_mul(int32_t c, int32_t x)
 }
 
 /* acc >> shift, saturated to 32 bits. */
-BQG_INLINE int32_t bqg_saturate32(int64_t acc, int shift)
+BQG_ALWAYS_INLINE int32_t bqg_saturate32(int64_t acc, int shift)
 {
     const int32_t high = (int32_t)(acc >> 32), y = (int32_t)(acc >> shift);
 #if BQG_DSP
@@ -211,7 +213,7 @@ BQG_INLINE int32_t bqg_saturate32(int64_t acc, int shift)
         return sum;
     }
 #endif
-    if (shift >= 32 || y >> (shift > 0 ? 32 - shift : 31) == high) {
+    if (shift >= 32 || (shift > 1 ? y >> (32 - shift) : -(y < 0)) == high) {
         return y;
     }
     return high < 0 ? INT32_MIN : INT32_MAX;
@@ -355,7 +357,7 @@ typedef enum {
 typedef struct {
     /* Two past values, older first, of the input and then of each section's output. */
     int32_t delay[4];
-    /* What rounding dropped from past outputs, newer first. */
+    /* What rounding dropped from past values, newer first. */
     int32_t carry[2];
     uint32_t preset;
 } hum_state;
@@ -464,8 +466,9 @@ static inline void hum_process_block(hum_state *BQG_RESTRICT s, const int16_t *i
 /* Switches coefficients and keeps the state. An unknown preset is ignored. */
 static inline void hum_select(hum_state *s, hum_preset preset)
 {
-    if ((uint32_t)preset < 2) {
-        s->preset = (uint32_t)preset;
+    const uint32_t index = (uint32_t)preset;
+    if (index < 2) {
+        s->preset = index;
     }
 }
 
@@ -491,7 +494,7 @@ static inline void hum_select(hum_state *s, hum_preset preset)
 typedef struct {
     /* Two past values, older first, of the input and then of each section's output. */
     int32_t delay[VOICING_CHANNELS][8];
-    /* What rounding dropped from past outputs, newer first. */
+    /* What rounding dropped from past values, newer first. */
     int32_t carry[VOICING_CHANNELS][4];
 } voicing_state;
 

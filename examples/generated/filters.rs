@@ -38,7 +38,7 @@ pub enum HumPreset {
 pub struct Hum {
     /// Two past values, older first, of the input and then of each section's output.
     delay: [i32; 4],
-    /// What rounding dropped from past outputs, newer first.
+    /// What rounding dropped from past values, newer first.
     carry: [i32; 2],
     preset: HumPreset,
 }
@@ -208,7 +208,7 @@ biquad_runtime::impl_filter!(Hum, i16);
 pub struct Voicing {
     /// Two past values, older first, of the input and then of each section's output.
     delay: [[i32; 8]; 2],
-    /// What rounding dropped from past outputs, newer first.
+    /// What rounding dropped from past values, newer first.
     carry: [[i32; 4]; 2],
 }
 

@@ -8,7 +8,11 @@ pub const FORMATS: [&str; 3] = ["q15", "q31", "f32"];
 
 /// Calls `case` `count` times, or for as long as `BIQUAD_FUZZ_SECONDS` says.
 pub fn repeat(count: usize, mut case: impl FnMut(&mut Rng)) -> usize {
-    let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
+    let setting = |name| {
+        std::env::var(name)
+            .ok()
+            .map(|text| text.parse::<u64>().unwrap())
+    };
     let mut random = Rng::with_seed(setting("BIQUAD_FUZZ_SEED").unwrap_or(1));
     let (start, seconds) = (Instant::now(), setting("BIQUAD_FUZZ_SECONDS").unwrap_or(0));
     let mut done = 0;
@@ -31,23 +35,56 @@ pub fn between(random: &mut Rng, low: f64, high: f64) -> f64 {
 
 /// For a sample rate of 1 Hz: from 1e-4 to 0.499, crowding both ends.
 pub fn frequency(random: &mut Rng) -> f64 {
-    if random.u8(..5) == 0 { 0.5 - between(random, 1e-3, 0.25) } else { between(random, 1e-4, 0.499) }
+    if random.u8(..5) == 0 {
+        0.5 - between(random, 1e-3, 0.25)
+    } else {
+        between(random, 1e-4, 0.499)
+    }
 }
 
 /// The keys of a cookbook section other than `f0`.
 pub fn cookbook(random: &mut Rng) -> Vec<String> {
-    let kinds = ["lowpass", "highpass", "bandpass", "bandpass_skirt", "notch", "allpass", "peaking", "lowshelf", "highshelf"];
+    let kinds = [
+        "lowpass",
+        "highpass",
+        "bandpass",
+        "bandpass_skirt",
+        "notch",
+        "allpass",
+        "peaking",
+        "lowshelf",
+        "highshelf",
+    ];
     let kind = random.usize(..kinds.len());
-    let mut keys = vec![format!("type = '{}'", kinds[kind]), format!("q = {}", between(random, 0.1, 200.0))];
+    let mut keys = vec![
+        format!("type = '{}'", kinds[kind]),
+        format!("q = {}", between(random, 0.1, 200.0)),
+    ];
     keys.extend((kind >= 6).then(|| format!("gain_db = {}", 48.0 * random.f64() - 24.0)));
     keys
 }
 
 pub fn family(random: &mut Rng, most_order: u32) -> Vec<String> {
-    let family = pick(random, &["butterworth", "linkwitz_riley", "bessel", "chebyshev1", "chebyshev2", "elliptic"]);
+    let family = pick(
+        random,
+        &[
+            "butterworth",
+            "linkwitz_riley",
+            "bessel",
+            "chebyshev1",
+            "chebyshev2",
+            "elliptic",
+        ],
+    );
     let kind = pick(random, &["lowpass", "highpass", "bandpass", "bandstop"]);
-    let order = random.u32(1..=most_order).next_multiple_of(if family == "linkwitz_riley" { 2 } else { 1 });
-    let mut keys = vec![format!("type = '{kind}'"), format!("family = '{family}'"), format!("order = {order}")];
+    let order = random
+        .u32(1..=most_order)
+        .next_multiple_of(if family == "linkwitz_riley" { 2 } else { 1 });
+    let mut keys = vec![
+        format!("type = '{kind}'"),
+        format!("family = '{family}'"),
+        format!("order = {order}"),
+    ];
     if matches!(family, "chebyshev1" | "elliptic") {
         keys.push(format!("ripple_db = {}", between(random, 0.05, 2.0)));
     }
@@ -75,7 +112,8 @@ pub fn filter(random: &mut Rng) -> String {
     let keys = match random.u8(..10) {
         0..7 => section(random).join("; "),
         7 => {
-            let sections = (0..random.u8(2..5)).map(|_| format!("{{ {} }}", section(random).join(", ")));
+            let sections =
+                (0..random.u8(2..5)).map(|_| format!("{{ {} }}", section(random).join(", ")));
             format!("sections = [{}]", sections.collect::<Vec<_>>().join(", "))
         }
         _ => family(random, 8).join("; "),

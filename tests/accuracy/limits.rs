@@ -24,14 +24,36 @@ fn check(keys: &str, built: &Built, most_samples: f64) {
         ("noise", noise(built, length, level)),
         ("quiet noise", noise(built, length, level / 2048.0)),
         ("a constant", signal(built, length, -0.37 * level, |_| 1.0)),
-        ("a small constant", signal(built, length, 0.003 * level, |_| 1.0)),
-        ("alternation", signal(built, length, 0.61 * level, |n| 1.0 - 2.0 * (n % 2.0))),
+        (
+            "a small constant",
+            signal(built, length, 0.003 * level, |_| 1.0),
+        ),
+        (
+            "alternation",
+            signal(built, length, 0.61 * level, |n| 1.0 - 2.0 * (n % 2.0)),
+        ),
     ];
     let poles = ideal.poles();
-    let (angle, distance) = poles.iter().copied().min_by(|p, q| p.1.total_cmp(&q.1)).unwrap();
-    inputs.push(("a sine at the poles", signal(built, length, level, |n| (angle * n).cos())));
-    inputs.push(("a sine beside them", signal(built, length, level, |n| ((angle + distance) * n).cos())));
-    let burst = |n: f64| if n < length as f64 / 8.0 { (angle * n + 0.1).cos().signum() } else { 0.0 };
+    let (angle, distance) = poles
+        .iter()
+        .copied()
+        .min_by(|p, q| p.1.total_cmp(&q.1))
+        .unwrap();
+    inputs.push((
+        "a sine at the poles",
+        signal(built, length, level, |n| (angle * n).cos()),
+    ));
+    inputs.push((
+        "a sine beside them",
+        signal(built, length, level, |n| ((angle + distance) * n).cos()),
+    ));
+    let burst = |n: f64| {
+        if n < length as f64 / 8.0 {
+            (angle * n + 0.1).cos().signum()
+        } else {
+            0.0
+        }
+    };
     inputs.push(("silence after overload", signal(built, length, 1.0, burst)));
 
     let (response, floor) = defaults(built);
@@ -40,24 +62,43 @@ fn check(keys: &str, built: &Built, most_samples: f64) {
         // Once the filter has settled, the end is judged alone: that shows dead bands and limit cycles.
         let settled = wanted <= most_samples && !(name.starts_with("silence") && floor < 1.0);
         // State that saturates departs from the ideal while the overload lasts.
-        let linear = !name.starts_with("silence") || floor < 1.0 || built.plan.members[0].never_clips;
-        for from in [linear.then_some(0), settled.then_some(length * 3 / 4)].into_iter().flatten() {
+        let linear =
+            !name.starts_with("silence") || floor < 1.0 || built.plan.members[0].never_clips;
+        for from in [linear.then_some(0), settled.then_some(length * 3 / 4)]
+            .into_iter()
+            .flatten()
+        {
             let share = rms(&errors[from..]) / (response * peak * rms(&input[from..]) + floor);
-            assert!(share <= 1.0, "{keys}\n{}\n{share} times the limit on {name}", built.summary());
+            assert!(
+                share <= 1.0,
+                "{keys}\n{}\n{share} times the limit on {name}",
+                built.summary()
+            );
         }
     }
 }
 
 #[test]
 fn random_filters_keep_their_limits() {
-    let most_samples = if std::env::var("BIQUAD_FUZZ_SECONDS").is_ok() { 2e5 } else { 1e4 };
+    let most_samples = if std::env::var("BIQUAD_FUZZ_SECONDS").is_ok() {
+        2e5
+    } else {
+        1e4
+    };
     let mut refusals = Vec::new();
     let count = draw::repeat(450, |random| {
-        let keys = format!("{}; format = '{}'", draw::filter(random), draw::pick(random, &FORMATS));
+        let keys = format!(
+            "{}; format = '{}'",
+            draw::filter(random),
+            draw::pick(random, &FORMATS)
+        );
         match attempt(&keys) {
             Ok(built) => check(&keys, &built, most_samples),
             Err(error) => {
-                assert!(error.contains("the best arithmetic leaves"), "{keys}\n{error}");
+                assert!(
+                    error.contains("the best arithmetic leaves"),
+                    "{keys}\n{error}"
+                );
                 refusals.push(format!("{keys}\n{error}"));
             }
         }
@@ -69,8 +110,20 @@ fn random_filters_keep_their_limits() {
 #[test]
 fn the_corners_of_the_range_keep_their_limits() {
     for format in FORMATS {
-        for shape in ["type = 'notch'", "type = 'lowpass'", "type = 'peaking'; gain_db = 24", "type = 'highshelf'; gain_db = -24", "type = 'lowshelf'; gain_db = 24"] {
-            for (f0, q) in [(1e-4, 0.1), (1e-4, 200.0), (0.25, 200.0), (0.499, 0.1), (0.499, 200.0)] {
+        for shape in [
+            "type = 'notch'",
+            "type = 'lowpass'",
+            "type = 'peaking'; gain_db = 24",
+            "type = 'highshelf'; gain_db = -24",
+            "type = 'lowshelf'; gain_db = 24",
+        ] {
+            for (f0, q) in [
+                (1e-4, 0.1),
+                (1e-4, 200.0),
+                (0.25, 200.0),
+                (0.499, 0.1),
+                (0.499, 200.0),
+            ] {
                 let keys = format!("fs = 1; format = '{format}'; {shape}; f0 = {f0}; q = {q}");
                 check(&keys, &build(&keys), 1e4);
             }
@@ -98,21 +151,47 @@ fn a_cascade_clips_no_earlier_than_its_output() {
     let boost = "{ type = 'peaking', f0 = 1000, q = 2, gain_db = 18 }";
     let cut = "{ type = 'peaking', f0 = 1000, q = 2, gain_db = -18 }";
     for sections in [format!("{boost}, {cut}"), format!("{cut}, {boost}")] {
-        for (arithmetic, tolerance) in [("'q15'", 1e-3), ("'q31'", 1e-4), ("'q15'; precision = 'plain'", 0.03)] {
-            let built = build(&format!("fs = 16000; format = {arithmetic}; sections = [{sections}]"));
-            let input = signal(&built, 4000, 0.97, |n| (n * std::f64::consts::PI / 8.0).sin());
-            assert!(rms(&errors(&built, &input)[2000..]) < tolerance * rms(&input), "{}", built.summary());
+        for (arithmetic, tolerance) in [
+            ("'q15'", 1e-3),
+            ("'q31'", 1e-4),
+            ("'q15'; precision = 'plain'", 0.03),
+        ] {
+            let built = build(&format!(
+                "fs = 16000; format = {arithmetic}; sections = [{sections}]"
+            ));
+            let input = signal(&built, 4000, 0.97, |n| {
+                (n * std::f64::consts::PI / 8.0).sin()
+            });
+            assert!(
+                rms(&errors(&built, &input)[2000..]) < tolerance * rms(&input),
+                "{}",
+                built.summary()
+            );
         }
     }
 }
 
 #[test]
 fn a_loud_signal_is_clean_again_after_overload() {
-    for shape in ["type = 'highpass'; f0 = 200", "type = 'notch'; f0 = 1000; q = 0.707", "type = 'allpass'; f0 = 9000; q = 8"] {
+    for shape in [
+        "type = 'highpass'; f0 = 200",
+        "type = 'notch'; f0 = 1000; q = 0.707",
+        "type = 'allpass'; f0 = 9000; q = 8",
+    ] {
         for format in ["q15", "q31"] {
             let built = build(&format!("fs = 48000; format = '{format}'; {shape}"));
-            let input = signal(&built, 8000, 1.0, |n| if n < 2000.0 { (n * 0.05).sin().signum() } else { 0.98 * (n * 0.9).sin() });
-            assert!(rms(&errors(&built, &input)[6000..]) < defaults(&built).0 * rms(&input), "{}", built.summary());
+            let input = signal(&built, 8000, 1.0, |n| {
+                if n < 2000.0 {
+                    (n * 0.05).sin().signum()
+                } else {
+                    0.98 * (n * 0.9).sin()
+                }
+            });
+            assert!(
+                rms(&errors(&built, &input)[6000..]) < defaults(&built).0 * rms(&input),
+                "{}",
+                built.summary()
+            );
         }
     }
 }

@@ -15,7 +15,10 @@ use biquad_gen::internal::{Built, File, Machine, Spec, design, retuned};
 /// Builds one filter from its keys, with `;` for line breaks.
 fn attempt(keys: &str) -> Result<Built, String> {
     let bytes = format!("[filter.x]\n{}\n", keys.replace("; ", "\n")).into();
-    let file = File { name: "filters.toml".into(), bytes };
+    let file = File {
+        name: "filters.toml".into(),
+        bytes,
+    };
     let mut spec = Spec::from_toml(file, &mut |_| Err("no imports here".into()));
     let mut built = spec.build();
     spec.verdict().map_err(|error| error.to_string())?;
@@ -42,7 +45,10 @@ struct Ideal {
 
 impl Ideal {
     fn new(built: &Built) -> Self {
-        let mut ideal = Self { sections: Vec::new(), state: Vec::new() };
+        let mut ideal = Self {
+            sections: Vec::new(),
+            state: Vec::new(),
+        };
         ideal.select(built, 0, None);
         ideal.state = vec![[0.0; 4]; ideal.sections.len()];
         ideal
@@ -51,7 +57,10 @@ impl Ideal {
     fn select(&mut self, built: &Built, preset: usize, f0: Option<f64>) {
         let preset = &built.spec.presets[preset];
         let stages = design(&f0.map_or(preset.clone(), |f0| retuned(preset, f0))).unwrap();
-        self.sections = stages.iter().map(|stage| (stage.biquad.b, stage.biquad.a)).collect();
+        self.sections = stages
+            .iter()
+            .map(|stage| (stage.biquad.b, stage.biquad.a))
+            .collect();
     }
 
     fn process(&mut self, mut x: f64) -> f64 {
@@ -74,7 +83,10 @@ impl Ideal {
             let discriminant = a[1] * a[1] / 4.0 - a[2];
             match discriminant < 0.0 {
                 true => ((-discriminant).sqrt().atan2(-a[1] / 2.0), 1.0 - a[2].sqrt()),
-                false => (0f64.atan2(-a[1]), 1.0 - a[1].abs() / 2.0 - discriminant.sqrt()),
+                false => (
+                    0f64.atan2(-a[1]),
+                    1.0 - a[1].abs() / 2.0 - discriminant.sqrt(),
+                ),
             }
         };
         self.sections.iter().map(pole).collect()
@@ -82,7 +94,10 @@ impl Ideal {
 
     /// Samples until every mode has fallen by a factor of e.
     fn time_constant(&self) -> f64 {
-        self.poles().iter().map(|(_, distance)| 1.0 / distance).fold(1.0, f64::max)
+        self.poles()
+            .iter()
+            .map(|(_, distance)| 1.0 / distance)
+            .fold(1.0, f64::max)
     }
 }
 
@@ -94,7 +109,9 @@ fn signal(built: &Built, length: usize, level: f64, mut shape: impl FnMut(f64) -
         "f32" => f64::from(x as f32),
         _ => clamp(built, (x * format.full_scale()).round()),
     };
-    (0..length).map(|n| sample(level * shape(n as f64))).collect()
+    (0..length)
+        .map(|n| sample(level * shape(n as f64)))
+        .collect()
 }
 
 fn noise(built: &Built, length: usize, level: f64) -> Vec<f64> {
@@ -104,13 +121,21 @@ fn noise(built: &Built, length: usize, level: f64) -> Vec<f64> {
 
 fn clamp(built: &Built, y: f64) -> f64 {
     let format = built.spec.format;
-    if format.is_fixed() { y.clamp(-format.full_scale(), format.full_scale() - 1.0) } else { y }
+    if format.is_fixed() {
+        y.clamp(-format.full_scale(), format.full_scale() - 1.0)
+    } else {
+        y
+    }
 }
 
 /// The output less the ideal filter's clamped output.
 fn errors(built: &Built, input: &[f64]) -> Vec<f64> {
     let ideal = Ideal::new(built).run(input);
-    run(built, input).iter().zip(ideal).map(|(y, ideal)| y - clamp(built, ideal)).collect()
+    run(built, input)
+        .iter()
+        .zip(ideal)
+        .map(|(y, ideal)| y - clamp(built, ideal))
+        .collect()
 }
 
 fn rms(values: &[f64]) -> f64 {

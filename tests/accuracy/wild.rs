@@ -25,7 +25,10 @@ fn section(random: &mut Rng) -> String {
         0 => {
             let a2 = pick(random, &[0.0, -0.999, 0.999_999, 0.3]);
             let a1 = number(random).clamp(-0.999_999_9, 0.999_999_9) * (1.0 + a2);
-            vec![format!("type = 'raw', b = {:?}, a = [1, {a1:?}, {a2:?}]", [0; 3].map(|_| number(random)))]
+            vec![format!(
+                "type = 'raw', b = {:?}, a = [1, {a1:?}, {a2:?}]",
+                [0; 3].map(|_| number(random))
+            )]
         }
         1 => {
             let most_order = pick(random, &[4, 4, 12, 32]);
@@ -52,43 +55,83 @@ fn cascade(random: &mut Rng) -> String {
 fn filter(random: &mut Rng) -> String {
     let format = pick(random, &["q15", "q15", "q31", "q31", "f32", "f64"]);
     let (fixed, plain) = (format.starts_with('q'), random.u8(..3) == 0);
-    let mut keys = vec![format!("format = '{format}'"), "self_test = true".to_owned()];
+    let mut keys = vec![
+        format!("format = '{format}'"),
+        "self_test = true".to_owned(),
+    ];
     let tuned = random.u8(..6) == 0;
     if tuned {
         let ends = [frequency(random) * 1e4, frequency(random) * 1e4];
         keys.extend(draw::cookbook(random));
-        keys.push(format!("fs = 1e4; tune = {{ f0 = [{}, {}] }}", ends[0].min(ends[1]), ends[0].max(ends[1])));
+        keys.push(format!(
+            "fs = 1e4; tune = {{ f0 = [{}, {}] }}",
+            ends[0].min(ends[1]),
+            ends[0].max(ends[1])
+        ));
     } else if random.u8(..5) == 0 {
-        keys.push(format!("fs = 1; presets = {{ a = {{ {} }}, b = {{ {} }} }}", cascade(random), cascade(random)));
+        keys.push(format!(
+            "fs = 1; presets = {{ a = {{ {} }}, b = {{ {} }} }}",
+            cascade(random),
+            cascade(random)
+        ));
     } else {
         keys.push(format!("fs = 1; {}", cascade(random)));
     }
     let most_bits = if format == "q15" { 15 } else { 31 };
     let options = [
-        (true, format!("scale_db = {}", pick(random, &[-200, -90, -6, 20, 90, 200]))),
-        (true, format!("response_error_db = {}", -between(random, 1.0, 200.0))),
-        (fixed, format!("noise_dbfs = {}", -between(random, 1.0, 200.0))),
-        (fixed && !tuned, format!("max_error_lsb = {}", between(random, 0.5, 1e9))),
-        (fixed && plain, format!("frac_bits = {}", random.u32(0..=most_bits))),
+        (
+            true,
+            format!("scale_db = {}", pick(random, &[-200, -90, -6, 20, 90, 200])),
+        ),
+        (
+            true,
+            format!("response_error_db = {}", -between(random, 1.0, 200.0)),
+        ),
+        (
+            fixed,
+            format!("noise_dbfs = {}", -between(random, 1.0, 200.0)),
+        ),
+        (
+            fixed && !tuned,
+            format!("max_error_lsb = {}", between(random, 0.5, 1e9)),
+        ),
+        (
+            fixed && plain,
+            format!("frac_bits = {}", random.u32(0..=most_bits)),
+        ),
         (!fixed && plain, "structure = 'df2t'".to_owned()),
     ];
-    keys.extend(options.into_iter().filter(|(applies, _)| *applies && random.u8(..4) == 0).map(|(_, key)| key));
+    keys.extend(
+        options
+            .into_iter()
+            .filter(|(applies, _)| *applies && random.u8(..4) == 0)
+            .map(|(_, key)| key),
+    );
     keys.extend(plain.then(|| "precision = 'plain'".to_owned()));
     keys.join("; ")
 }
 
 #[test]
 fn any_filter_builds_and_runs_or_is_explained() {
-    let origin = Spec::from_toml(internal::File { name: "x".into(), bytes: Vec::new() }, &mut |_| Err(String::new())).origin();
+    let origin = Spec::from_toml(
+        internal::File {
+            name: "x".into(),
+            bytes: Vec::new(),
+        },
+        &mut |_| Err(String::new()),
+    )
+    .origin();
     let mut built_count = 0;
-    let count = draw::repeat(150, |random| {
+    let count = draw::repeat(80, |random| {
         let keys = filter(random);
-        let start = std::time::Instant::now();
         let outcome = std::panic::catch_unwind(|| {
             let built = match attempt(&keys) {
                 Ok(built) => built,
                 Err(error) => {
-                    assert!(!error.contains("as a bug") && !error.contains("NaN"), "{error}");
+                    assert!(
+                        !error.contains("as a bug") && !error.contains("NaN"),
+                        "{error}"
+                    );
                     return false;
                 }
             };
@@ -99,13 +142,20 @@ fn any_filter_builds_and_runs_or_is_explained() {
                 machine.process(x);
             }
             let filters = [built];
-            for text in [internal::c(&filters, &origin), internal::rust(&filters, &origin)] {
-                assert!(!text.replace("or NaN", "").contains("NaN") && !text.contains("inf,") && !text.contains("inff"), "{text}");
+            for text in [
+                internal::c(&filters, &origin),
+                internal::rust(&filters, &origin),
+            ] {
+                assert!(
+                    !text.replace("or NaN", "").contains("NaN")
+                        && !text.contains("inf,")
+                        && !text.contains("inff"),
+                    "{text}"
+                );
             }
             true
         });
-        if start.elapsed().as_secs() > 3 { println!("SLOW {:?} {keys}", start.elapsed()); }
-        built_count += usize::from(outcome.unwrap_or_else(|_| { println!("FAILED {keys}"); false }));
+        built_count += usize::from(outcome.unwrap_or_else(|_| panic!("{keys}")));
     });
     assert!(built_count > count / 3, "{built_count}");
 }

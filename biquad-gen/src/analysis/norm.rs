@@ -188,11 +188,17 @@ impl Cascade {
 /// Stretches of time that grow by a quarter each, until the budget is spent at `cost` a sample.
 fn stretches(cost: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
     let next = |last: &std::ops::Range<usize>| Some(last.end..last.end + last.end / 4);
-    std::iter::successors(Some(0..32), next).take_while(move |time| time.start == 0 || time.end * cost <= BUDGET)
+    std::iter::successors(Some(0..32), next)
+        .take_while(move |time| time.start == 0 || time.end * cost <= BUDGET)
 }
 
 /// Bounds for the outputs that `targets` lead to, each within `enough` or a percent of the truth.
-fn sum_until(sections: &[Transfer], targets: &[Vec<Reach>], enough: f64, sharers: usize) -> Vec<f64> {
+fn sum_until(
+    sections: &[Transfer],
+    targets: &[Vec<Reach>],
+    enough: f64,
+    sharers: usize,
+) -> Vec<f64> {
     let mut cascade = Cascade::new(sections.iter().map(Transfer::biquad).collect());
     let mut bounds = Vec::new();
     for stretch in stretches(sections.len() * sharers) {

@@ -39,13 +39,20 @@ pub fn program(recipe: &FixedRecipe, place: &Place, format: Format, passed: Ty) 
     let own = place.own(&mut program, &recipe.remainders().concat());
     let (carries, own) = own.split_at(recipe.remainders()[0].len());
     let (input_carries, fine_carry) = own.split_at(recipe.remainders()[1].len());
-    let scale = if place.is_first { place.input.exponent as u32 } else { 0 };
+    let scale = if place.is_first {
+        place.input.exponent as u32
+    } else {
+        0
+    };
     // The remainders of x0, x1, x2, y1 and y2, or of the last two alone.
     let mut remainders = Vec::new();
     let x0 = if recipe.links[0] {
         let input = Expr::new(passed, Op::Input);
         let x0 = program.bind("x0", (input.clone() >> LINK_BITS).cast(Ty::I32));
-        remainders.push(program.bind("f0", input.low_bits(LINK_BITS).cast(Ty::I32) >> (LINK_BITS - recipe.frac)));
+        remainders.push(program.bind(
+            "f0",
+            input.low_bits(LINK_BITS).cast(Ty::I32) >> (LINK_BITS - recipe.frac),
+        ));
         x0
     } else {
         let input = Expr::new(if passed == Ty::I64 { passed } else { Ty::I32 }, Op::Input);
@@ -77,7 +84,11 @@ pub fn program(recipe: &FixedRecipe, place: &Place, format: Format, passed: Ty) 
     program.paragraph();
     advance(&mut program, &[x1, x2], x0);
     advance(&mut program, &[y1, y2], y0.clone());
-    advance(&mut program, carries, sum.clone().low_bits(recipe.frac).cast(Ty::I32));
+    advance(
+        &mut program,
+        carries,
+        sum.clone().low_bits(recipe.frac).cast(Ty::I32),
+    );
     if recipe.links[0] {
         advance(&mut program, input_carries, remainders[0].clone());
     }
@@ -85,7 +96,11 @@ pub fn program(recipe: &FixedRecipe, place: &Place, format: Format, passed: Ty) 
         true if recipe.output_from_sum => {
             let shift = recipe.frac.saturating_add_signed(place.output.exponent);
             let y = Helper::Saturate32(shift).call([sum + Expr::int(Ty::I64, 1 << (shift - 1))]);
-            if format == Format::Q15 { Helper::Saturate16(0).call([y]) } else { y }
+            if format == Format::Q15 {
+                Helper::Saturate16(0).call([y])
+            } else {
+                y
+            }
         }
         true => to_sample(y0, place, format),
         false if recipe.links[1] => {
@@ -225,7 +240,13 @@ impl Section<'_> {
     }
 
     /// Adds `products` to `part`, and that to `sum` without its last `bits`. Gives the whole part.
-    fn add_shifted(&mut self, sum: &mut Sum, mut part: Sum, products: Vec<Product>, bits: u32) -> Option<Expr> {
+    fn add_shifted(
+        &mut self,
+        sum: &mut Sum,
+        mut part: Sum,
+        products: Vec<Product>,
+        bits: u32,
+    ) -> Option<Expr> {
         if products.is_empty() {
             return None;
         }
@@ -240,9 +261,16 @@ impl Section<'_> {
         let mut products = Vec::new();
         for (signal, remainder) in (5 - remainders.len()..5).zip(remainders) {
             let sign = if signal < 3 { 1 } else { -1 };
-            let term = Term { column: first + signal, signals: [sign, 0, 0, 0, 0], whole: 0 };
+            let term = Term {
+                column: first + signal,
+                signals: [sign, 0, 0, 0, 0],
+                whole: 0,
+            };
             if self.recipe.ranges[term.column] != (0.0, 0.0) {
-                products.push(Product { word: word(&mut self.program, self.recipe, self.place, &term), signal: remainder.clone() });
+                products.push(Product {
+                    word: word(&mut self.program, self.recipe, self.place, &term),
+                    signal: remainder.clone(),
+                });
             }
         }
         products
@@ -273,7 +301,12 @@ impl Section<'_> {
                 }
                 let fed = self.through(0, carries);
                 match recipe.feeds_fine_sum() {
-                    true => self.add_shifted(&mut fine_sum, Sum::new("fed"), fed, frac - recipe.fine_bits),
+                    true => self.add_shifted(
+                        &mut fine_sum,
+                        Sum::new("fed"),
+                        fed,
+                        frac - recipe.fine_bits,
+                    ),
                     false => self.add_shifted(&mut sum, Sum::new("fed"), fed, frac),
                 };
             }
@@ -289,8 +322,12 @@ impl Section<'_> {
                 }
             }
         }
-        if let (Some(fine), Some(carry)) = (self.add_shifted(&mut sum, fine_sum, fine, recipe.fine_bits), fine_carry) {
-            self.program.set(carry, fine.low_bits(recipe.fine_bits).cast(Ty::I32));
+        if let (Some(fine), Some(carry)) = (
+            self.add_shifted(&mut sum, fine_sum, fine, recipe.fine_bits),
+            fine_carry,
+        ) {
+            self.program
+                .set(carry, fine.low_bits(recipe.fine_bits).cast(Ty::I32));
         }
         self.accumulate(&mut sum, products);
         if recipe.rounds {

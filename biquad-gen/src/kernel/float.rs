@@ -214,9 +214,7 @@ impl Section<'_> {
             change = new;
         }
         let direct = self.times(1, 0, x0.clone());
-        let y0 = self
-            .program
-            .bind("y0", self.sum([direct, (1, change)]));
+        let y0 = self.program.bind("y0", self.sum([direct, (1, change)]));
         self.program.paragraph();
         for (kept, x) in directs.iter().zip([&x0, &x1]) {
             let (_, product) = self.times(1, 0, x.clone());

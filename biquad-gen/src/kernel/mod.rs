@@ -112,7 +112,8 @@ impl Kernel {
 
         let state = State::new(plan, sample);
         let linked = plan.nodes[1].linked;
-        let sweeps = format.is_fixed() && !linked && (state.fields[0].ty == sample || plan.nodes.len() == 2);
+        let sweeps =
+            format.is_fixed() && !linked && (state.fields[0].ty == sample || plan.nodes.len() == 2);
         let passed = match (sweeps, linked) {
             (true, _) => sample,
             (_, true) => Ty::I64,

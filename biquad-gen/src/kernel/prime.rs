@@ -18,7 +18,10 @@ pub fn program(plan: &Plan, state: &State, sample: Ty) -> (Program, Vec<Vec<f64>
     let mut known: Vec<(Vec<f64>, Expr)> = Vec::new();
     let mut stores = Vec::new();
     for (at, &(slot, _)) in by_preset[0].iter().enumerate() {
-        let gains: Vec<f64> = by_preset.iter().map(|gains| rounded(gains[at].1, sample)).collect();
+        let gains: Vec<f64> = by_preset
+            .iter()
+            .map(|gains| rounded(gains[at].1, sample))
+            .collect();
         let ty = state.fields[slot.field].ty;
         let value = if let Some((_, value)) = known.iter().find(|(other, _)| *other == gains) {
             value.clone()

@@ -80,7 +80,7 @@ impl Rung {
                 (UpperSplit | UpperFine, _) => Self::Fixed(Long, shaping),
                 (_, Shaping::None) => Self::Fixed(width, Shaping::First),
                 (Narrow, _) | (_, Shaping::Total) => return None,
- (_, Shaping::Exact) => Self::Fixed(width.max(LongFine), Shaping::Total),
+                (_, Shaping::Exact) => Self::Fixed(width.max(LongFine), Shaping::Total),
                 (_, Shaping::First) => Self::Fixed(width, Shaping::Second),
                 (_, Shaping::Second) => Self::Fixed(width, Shaping::Exact),
             },
@@ -116,7 +116,7 @@ impl Rung {
             Shaping::First => Some("first-order error feedback"),
             Shaping::Second => Some("second-order error feedback"),
             Shaping::Exact => Some("full error feedback"),
- Shaping::Total => Some("full error feedback in both sums"),
+            Shaping::Total => Some("full error feedback in both sums"),
         };
         let parts: Vec<&str> = [state, words, feedback].into_iter().flatten().collect();
         if parts.is_empty() {

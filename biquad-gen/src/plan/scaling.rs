@@ -68,7 +68,7 @@ pub fn nodes(problem: &Problem, tier: Tier, gains: &[f64], margin: Option<f64>) 
             exponent,
             bound,
             clamps: clamps && node > 0,
- linked: tier == Tier::Linked && 0 < node && node < last,
+            linked: tier == Tier::Linked && 0 < node && node < last,
         }
     };
     let fitting =

@@ -29,9 +29,15 @@ struct Attempt {
 impl Attempt {
     /// Gives each run that needs no more than this tier offers the reason why `below` failed.
     fn after(mut self, below: &Self, name: Option<&str>) -> Self {
-        let miss = below.misses.first().map_or(Miss::Recovery, |(_, miss)| *miss);
+        let miss = below
+            .misses
+            .first()
+            .map_or(Miss::Recovery, |(_, miss)| *miss);
         for run in self.plan.iter_mut().flat_map(|plan| &mut plan.runs) {
-            run.reason = run.reason.take().or(name.map(|name| format!("{name} would leave {miss}")));
+            run.reason = run
+                .reason
+                .take()
+                .or(name.map(|name| format!("{name} would leave {miss}")));
         }
         self
     }
@@ -49,13 +55,18 @@ pub fn plan(filter: &crate::spec::Filter) -> Result<(Plan, Vec<Diagnostic>), Vec
     let widens = fixed && filter.precision == Precision::Auto;
     // q31 has the same kernels with headroom as without, so there is nothing to learn by trying.
     let skips = widens && filter.format == Format::Q31 && !recovers(&problem, &gains);
-    let mut best = attempt(&problem, if skips { Tier::Headroom } else { Tier::Sample }, &gains)?;
+    let mut best = attempt(
+        &problem,
+        if skips { Tier::Headroom } else { Tier::Sample },
+        &gains,
+    )?;
     if widens && !skips && !(best.misses.is_empty() && recovers(&problem, &gains)) {
         let below = (filter.format == Format::Q15).then_some("16-bit state");
         best = attempt(&problem, Tier::Headroom, &gains)?.after(&best, below);
     }
     if widens && !best.misses.is_empty() && problem.sections() > 1 {
-        best = attempt(&problem, Tier::Linked, &gains)?.after(&best, Some("32 bits between sections"));
+        best =
+            attempt(&problem, Tier::Linked, &gains)?.after(&best, Some("32 bits between sections"));
     }
     let diagnostics: Vec<Diagnostic> = best
         .misses

@@ -109,7 +109,13 @@ pub(super) fn realize(
     }
     let scaled: Vec<Biquad> = rows.iter().map(scaled).collect();
     let attempt = |frac: u32| {
-        let layout = Layout::new(width, frac, &scaled, poles, !setting.tuned && !setting.input.linked);
+        let layout = Layout::new(
+            width,
+            frac,
+            &scaled,
+            poles,
+            !setting.tuned && !setting.input.linked,
+        );
         let lattice =
             |sections: &[Biquad]| Lattice::new(sections, layout.total_bits(), layout.steps());
         let shared = lattice(&scaled);
@@ -241,7 +247,9 @@ impl FixedRecipe {
         let mut roundings = vec![match self.feedback {
             _ if self.rounds => either_way(lsb / 2.0, Poly::ONE),
             Feedback::Taps([e1, e2]) => floor(lsb, Poly::new([1.0, -e1 as f64, -e2 as f64])),
-            Feedback::Exact if self.fine_feedback.is_some() => floor(lsb, built.a.scaled(f64::from(!restored))),
+            Feedback::Exact if self.fine_feedback.is_some() => {
+                floor(lsb, built.a.scaled(f64::from(!restored)))
+            }
             // With the remainder restored further on, only what the fine words add is left.
             Feedback::Exact if restored => {
                 let missing = Poly::new([0.0, words[8], words[9]]);
@@ -251,7 +259,13 @@ impl FixedRecipe {
         }];
         let exact = f64::from(self.feedback == Feedback::Exact);
         // Remainders that are fed back join the fine sum if they can, and so lose less.
-        let shifts = has_fine + exact * if self.feeds_fine_sum() { pow2(-(self.fine_bits as i32)) } else { 1.0 };
+        let shifts = has_fine
+            + exact
+                * if self.feeds_fine_sum() {
+                    pow2(-(self.fine_bits as i32))
+                } else {
+                    1.0
+                };
         if let Some(tap) = self.fine_feedback {
             roundings.push(floor(unit * lsb, Poly::new([1.0, -tap as f64, 0.0])));
             roundings.push(floor(2.0 * fine_unit * lsb, Poly::ONE));

@@ -105,9 +105,19 @@ fn sum_fits(recipe: &FixedRecipe, bounds: &[f64; 5], bits: i32) -> bool {
         .iter()
         .map(|term| term.whole.abs() as f64 * term.reach(bounds))
         .sum();
-    let words: f64 = recipe.ranges[..5].iter().map(|range| range.1.max(-range.0)).sum();
-    let fed = if recipe.feedback == Feedback::Exact { words * pow2(recipe.frac as i32) } else { 0.0 };
-    let (total, fine) = (total + fed / pow2(recipe.frac as i32), fine + fed * pow2(recipe.fine_bits as i32 - recipe.frac as i32).min(1.0));
+    let words: f64 = recipe.ranges[..5]
+        .iter()
+        .map(|range| range.1.max(-range.0))
+        .sum();
+    let fed = if recipe.feedback == Feedback::Exact {
+        words * pow2(recipe.frac as i32)
+    } else {
+        0.0
+    };
+    let (total, fine) = (
+        total + fed / pow2(recipe.frac as i32),
+        fine + fed * pow2(recipe.fine_bits as i32 - recipe.frac as i32).min(1.0),
+    );
     let limit = pow2(bits) * (1.0 - 1e-12);
     total
         .max(fine)

@@ -33,7 +33,13 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(width: Width, frac: u32, sections: &[Biquad], poles: Poly, may_move_numerator: bool) -> Self {
+    pub fn new(
+        width: Width,
+        frac: u32,
+        sections: &[Biquad],
+        poles: Poly,
+        may_move_numerator: bool,
+    ) -> Self {
         let side = poles.side();
         let room = |size: f64, word_bits: i32| {
             floor_log2(0.98 / size.max(1e-30)) + word_bits - 1 - frac as i32
@@ -56,7 +62,8 @@ impl Layout {
         };
         // The cheaper rungs give up some fine bits to multiply the numerator only once.
         let flexible = matches!(width, Width::UpperFine | Width::LongMiddle);
-        let fine_numerator = may_move_numerator && numerator_room >= if flexible { 1 } else { wanted.max(1) };
+        let fine_numerator =
+            may_move_numerator && numerator_room >= if flexible { 1 } else { wanted.max(1) };
         let fine_bits = if fine_numerator {
             wanted.min(numerator_room)
         } else {
