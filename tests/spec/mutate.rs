@@ -75,10 +75,8 @@ pub fn fuzz(seeds: &[&str], rounds: u32, test: impl Fn(&[u8]) -> bool + RefUnwin
         accepted += u32::from(is_accepted);
         round += 1;
     }
-    assert!(
-        0 < accepted && accepted < round,
-        "{accepted} of {round} accepted"
-    );
+    println!("seed {seed}: {accepted} of {round} cases accepted");
+    assert!(0 < accepted && accepted < round);
 }
 
 fn mutate(bytes: &mut Vec<u8>, donor: &[u8], rng: &mut Rng) {

@@ -67,6 +67,7 @@ fn any_text_gives_sections_or_a_placed_error() {
             assert!(finite && stage.biquad.is_stable(), "{text:?}");
         }
     }
+    println!("{accepted} of {runs} cases accepted");
     assert!(
         accepted > runs / 50,
         "the mutants are too broken to reach the later checks"
