@@ -25,25 +25,23 @@ pub fn cells<T>(samples: &mut [T]) -> &[Cell<T>] {
     Cell::from_mut(samples).as_slice_of_cells()
 }
 
-/// An input and its output.
-type Both<'a, X, Y> = (&'a [X], &'a [Y]);
-
-/// The whole tiles, and then the frames that are left, one by one.
+/// How many of `samples` are in whole tiles. None are where code is to be small, so that one copy
+/// of the filter serves blocks and single samples.
 #[inline(always)]
-pub fn cut<'a, const CHANNELS: usize, const TILE: usize, X, Y>(
-    input: &'a [X],
-    output: &'a [Y],
-) -> (
-    Both<'a, X, Y>,
-    impl Iterator<Item = (&'a [X; CHANNELS], &'a [Y; CHANNELS])>,
-) {
-    let (inputs, odd_inputs) = input.as_chunks::<CHANNELS>().0.as_chunks::<TILE>();
-    let (outputs, odd_outputs) = output.as_chunks::<CHANNELS>().0.as_chunks::<TILE>();
-    let tiled = (
-        inputs.as_flattened().as_flattened(),
-        outputs.as_flattened().as_flattened(),
-    );
-    (tiled, odd_inputs.iter().zip(odd_outputs))
+pub const fn tiled<const CHANNELS: usize, const TILE: usize>(samples: usize) -> usize {
+    if cfg!(small) { 0 } else { samples - samples % (CHANNELS * TILE) }
+}
+
+/// The whole frames from sample `start` on, each with the cells for its output.
+#[inline(always)]
+pub fn frames<'a, const CHANNELS: usize, T: Sample>(
+    input: &'a [impl Read<T>],
+    output: &'a [Cell<T>],
+    start: usize,
+) -> impl Iterator<Item = ([T; CHANNELS], &'a [Cell<T>; CHANNELS])> {
+    let inputs = input.get(start..).unwrap_or_default().as_chunks::<CHANNELS>().0;
+    let outputs = output.get(start..).unwrap_or_default().as_chunks().0;
+    inputs.iter().map(|frame| core::array::from_fn(|channel| frame[channel].get())).zip(outputs)
 }
 
 /// Runs `$body` for each `$index` below `$count`. A loop would leave unrolling to the optimiser's

@@ -95,7 +95,8 @@ pub fn mul(c: i32, x: i32) -> i64 {
 }
 
 /// `acc + c * x`
-#[inline(always)]
+#[cfg_attr(all(narrow, small), inline(never))]
+#[cfg_attr(not(all(narrow, small)), inline(always))]
 pub fn mac(acc: i64, c: i32, x: i32) -> i64 {
     #[cfg(any(thumb2, narrow))]
     {

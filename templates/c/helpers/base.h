@@ -23,6 +23,12 @@
 #else
 #define BQG_THUMB1 0
 #endif
+/* Clang can crash when it must spill a value that is tied to a high register. */
+#if BQG_THUMB1 && !defined(__clang__)
+#define BQG_HIGH_REGISTERS 1
+#else
+#define BQG_HIGH_REGISTERS 0
+#endif
 #if BQG_GNU && defined(__thumb2__)
 #define BQG_THUMB2 1
 #else

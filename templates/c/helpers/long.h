@@ -2,7 +2,12 @@
 #define BQG_LONG
 
 /* acc + c * x */
-BQG_INLINE int64_t bqg_mac(int64_t acc, int32_t c, int32_t x)
+#if BQG_THUMB1 && !BQG_UNROLLS
+static __attribute__((noinline, unused))
+#else
+BQG_INLINE
+#endif
+int64_t bqg_mac(int64_t acc, int32_t c, int32_t x)
 {
 #if BQG_THUMB2 || BQG_NARROW
     /* As two words, so that they need not sit in neighbouring registers. */
@@ -20,7 +25,8 @@ BQG_INLINE int64_t bqg_mac(int64_t acc, int32_t c, int32_t x)
             : "+l"(low), "+l"(high), "+l"(c_low), "+l"(c_high), "+l"(x), "=&l"(x_low), "=&l"(part)
             : : "cc");
 #else
-    const int32_t inner = (c >> 16) * (x & 0xffff) + (int32_t)((uint32_t)(c & 0xffff) * (uint32_t)(x & 0xffff) >> 16);
+    const uint32_t least = (uint32_t)(c & 0xffff) * (uint32_t)(x & 0xffff);
+    const int32_t inner = (c >> 16) * (x & 0xffff) + (int32_t)(least >> 16);
     const int32_t middle = (c & 0xffff) * (x >> 16) + (inner & 0xffff);
     const uint32_t bottom = (uint32_t)c * (uint32_t)x;
     low += bottom;
