@@ -53,8 +53,14 @@ impl Built {
             }
         }
         let sections = self.kernel.sections();
-        let bounds = self.plan.members.iter().filter_map(|member| member.error_bound);
-        let bound = bounds.reduce(f64::max).map_or_else(String::new, |lsb| format!(", within {lsb} LSB"));
+        let bounds = self
+            .plan
+            .members
+            .iter()
+            .filter_map(|member| member.error_bound);
+        let bound = bounds
+            .reduce(f64::max)
+            .map_or_else(String::new, |lsb| format!(", within {lsb} LSB"));
         format!(
             "{}: {}, {sections} section{} ({}), {}{bound}, {} bytes of state",
             self.spec.name.written,

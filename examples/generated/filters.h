@@ -19,11 +19,19 @@
 #if defined(__GNUC__) && !defined(BQG_PORTABLE)
 #define BQG_GNU 1
 #define BQG_RESTRICT __restrict__
+#define BQG_NEVER_INLINE static __attribute__((noinline, unused))
 #define BQG_ALWAYS_INLINE static inline __attribute__((always_inline, unused))
 #else
 #define BQG_GNU 0
 #define BQG_RESTRICT
+#define BQG_NEVER_INLINE static inline
 #define BQG_ALWAYS_INLINE static inline
+#endif
+
+#if BQG_GNU && !defined(__clang__)
+#define BQG_GCC 1
+#else
+#define BQG_GCC 0
 #endif
 
 /* Arm cores by what they can do. Cortex-M0, M0+ and M23 have no long multiply, and few registers
@@ -55,7 +63,7 @@
 
 /* A block is filtered a tile of samples at a time, so that the state rotates by renaming. */
 #if BQG_GNU && defined(__OPTIMIZE__) && !defined(__OPTIMIZE_SIZE__) && !defined(BQG_SMALL) && \
-    (defined(__clang__) || __GNUC__ >= 8)
+    (!BQG_GCC || __GNUC__ >= 8)
 #define BQG_UNROLLS 1
 #define BQG_INLINE BQG_ALWAYS_INLINE
 #define BQG_TILE(most, narrow) (BQG_NARROW ? (narrow) : (most))
@@ -85,7 +93,7 @@ typedef char bqg_needs_wrapping_conversion[(int32_t)UINT32_MAX == -1 ? 1 : -1];
 BQG_INLINE int32_t bqg_hold(int32_t c, size_t tile)
 {
     if (tile > 1) {
-#if BQG_THUMB1
+#if BQG_THUMB1 && BQG_GCC /* Clang can crash when it must spill such a value. */
         __asm__("" : "+h"(c));
 #endif
     }
@@ -156,7 +164,12 @@ BQG_INLINE int32_t bqg_saturate16(int32_t y)
 #define BQG_LONG
 
 /* acc + c * x */
-BQG_INLINE int64_t bqg_mac(int64_t acc, int32_t c, int32_t x)
+#if BQG_THUMB1 && !BQG_UNROLLS
+BQG_NEVER_INLINE
+#else
+BQG_INLINE
+#endif
+int64_t bqg_mac(int64_t acc, int32_t c, int32_t x)
 {
 #if BQG_THUMB2 || BQG_NARROW
     /* As two words, so that they need not sit in neighbouring registers. */
@@ -174,7 +187,8 @@ BQG_INLINE int64_t bqg_mac(int64_t acc, int32_t c, int32_t x)
             : "+l"(low), "+l"(high), "+l"(c_low), "+l"(c_high), "+l"(x), "=&l"(x_low), "=&l"(part)
             : : "cc");
 #else
-    const int32_t inner = (c >> 16) * (x & 0xffff) + (int32_t)((uint32_t)(c & 0xffff) * (uint32_t)(x & 0xffff) >> 16);
+    const uint32_t least = (uint32_t)(c & 0xffff) * (uint32_t)(x & 0xffff);
+    const int32_t inner = (c >> 16) * (x & 0xffff) + (int32_t)(least >> 16);
     const int32_t middle = (c & 0xffff) * (x >> 16) + (inner & 0xffff);
     const uint32_t bottom = (uint32_t)c * (uint32_t)x;
     low += bottom;
@@ -246,8 +260,7 @@ typedef char bqg_needs_binary32[FLT_RADIX == 2 && FLT_MANT_DIG == 24 ? 1 : -1];
 /* A product that the compiler cannot fuse with the sum that follows, which would change the bits. */
 BQG_INLINE float bqg_product_f32(float a, float b)
 {
-#if BQG_THUMB2 && !defined(__clang__) && __GNUC__ >= 12 && !defined(__ARM_FEATURE_MVE) && \
-    !defined(__ARM_NEON)
+#if BQG_THUMB2 && BQG_GCC && __GNUC__ >= 12 && !defined(__ARM_FEATURE_MVE) && !defined(__ARM_NEON)
     /* Unlike assembly, this lets GCC schedule round the latency. Its vectoriser ignores it. */
     const float product = __builtin_assoc_barrier(a * b);
 #elif BQG_THUMB2 && defined(__clang__) && defined(__ARM_ARCH_7EM__) && !defined(__ARM_FPV5__)
@@ -389,7 +402,7 @@ BQG_INLINE void hum_section1(hum_state *s, const int16_t *in, int16_t *out, size
     int32_t e1 = s->carry[0];
     int32_t e2 = s->carry[1];
 
-    for (const int16_t *end = in + n; in != end; in += tile, out += tile) {
+    for (const int16_t *last = in + (n - tile);; in += tile, out += tile) {
         BQG_UNROLL
         for (size_t i = 0; i < tile; i++) {
             int64_t acc = bqg_mul(minus_a2, y2);
@@ -409,6 +422,9 @@ BQG_INLINE void hum_section1(hum_state *s, const int16_t *in, int16_t *out, size
             e1 = (int32_t)(acc & 0x3fffffff);
             out[i] = (int16_t)BQG_SATURATE16(bqg_add_saturating(y0, 2048), 12);
         }
+        if (in == last) {
+            break;
+        }
     }
     s->delay[1] = x1;
     s->delay[0] = x2;
@@ -418,7 +434,7 @@ BQG_INLINE void hum_section1(hum_state *s, const int16_t *in, int16_t *out, size
     s->carry[1] = e2;
 }
 
-/* The cascade, for a number of samples that is a multiple of `tile`. */
+/* The cascade, for a number of samples that is a multiple of `tile`, and not zero. */
 BQG_INLINE void hum_run(hum_state *s, const int16_t *in, int16_t *out, size_t n, size_t tile)
 {
     hum_section1(s, in, out, n, tile);
@@ -453,10 +469,9 @@ static inline int16_t hum_process(hum_state *s, int16_t x)
 /* Filters n samples. `in` may equal `out`; they must not otherwise overlap. */
 static inline void hum_process_block(hum_state *BQG_RESTRICT s, const int16_t *in, int16_t *out, size_t n)
 {
-    const size_t tile = BQG_TILE(8, 1);
-    const size_t tiled = BQG_UNROLLS ? n - n % tile : 0;
+    const size_t tiled = BQG_UNROLLS ? n - n % BQG_TILE(8, 1) : 0;
     if (tiled > 0) {
-        hum_run(s, in, out, tiled, tile);
+        hum_run(s, in, out, tiled, BQG_TILE(8, 1));
     }
     for (size_t i = tiled; i < n; i++) {
         out[i] = hum_process(s, in[i]);
@@ -524,7 +539,7 @@ BQG_INLINE void voicing_section1(voicing_state *s, size_t channel, const int32_t
     int32_t e1 = s->carry[channel][0];
     int32_t e2 = s->carry[channel][1];
 
-    for (; n > 0; n -= tile, in += n ? tile * VOICING_CHANNELS : 0, out += n ? tile * VOICING_CHANNELS : 0) {
+    for (const int32_t *last = in + (n - tile) * VOICING_CHANNELS;; in += tile * VOICING_CHANNELS, out += tile * VOICING_CHANNELS) {
         BQG_UNROLL
         for (size_t i = 0; i < tile; i++) {
             int64_t acc = bqg_mul(b2, x2);
@@ -544,6 +559,9 @@ BQG_INLINE void voicing_section1(voicing_state *s, size_t channel, const int32_t
             e2 = e1;
             e1 = (int32_t)(acc & 0x3fffffff);
             out[i * VOICING_CHANNELS] = y0;
+        }
+        if (in == last) {
+            break;
         }
     }
     s->delay[channel][1] = x1;
@@ -570,7 +588,7 @@ BQG_INLINE void voicing_section2(voicing_state *s, size_t channel, const int32_t
     int32_t e1 = s->carry[channel][2];
     int32_t e2 = s->carry[channel][3];
 
-    for (; n > 0; n -= tile, in += n ? tile * VOICING_CHANNELS : 0, out += n ? tile * VOICING_CHANNELS : 0) {
+    for (const int32_t *last = in + (n - tile) * VOICING_CHANNELS;; in += tile * VOICING_CHANNELS, out += tile * VOICING_CHANNELS) {
         BQG_UNROLL
         for (size_t i = 0; i < tile; i++) {
             int64_t acc = bqg_mul(b2, x2);
@@ -590,6 +608,9 @@ BQG_INLINE void voicing_section2(voicing_state *s, size_t channel, const int32_t
             e2 = e1;
             e1 = (int32_t)(acc & 0x1fffffff);
             out[i * VOICING_CHANNELS] = y0;
+        }
+        if (in == last) {
+            break;
         }
     }
     s->delay[channel][3] = x1;
@@ -614,7 +635,7 @@ BQG_INLINE void voicing_section3(voicing_state *s, size_t channel, const int32_t
     int32_t y1 = s->delay[channel][7];
     int32_t y2 = s->delay[channel][6];
 
-    for (; n > 0; n -= tile, in += n ? tile * VOICING_CHANNELS : 0, out += n ? tile * VOICING_CHANNELS : 0) {
+    for (const int32_t *last = in + (n - tile) * VOICING_CHANNELS;; in += tile * VOICING_CHANNELS, out += tile * VOICING_CHANNELS) {
         BQG_UNROLL
         for (size_t i = 0; i < tile; i++) {
             int64_t acc = bqg_mul(b2, x2);
@@ -631,6 +652,9 @@ BQG_INLINE void voicing_section3(voicing_state *s, size_t channel, const int32_t
             y1 = y0;
             out[i * VOICING_CHANNELS] = bqg_grow(y0, 2);
         }
+        if (in == last) {
+            break;
+        }
     }
     s->delay[channel][5] = x1;
     s->delay[channel][4] = x2;
@@ -638,7 +662,7 @@ BQG_INLINE void voicing_section3(voicing_state *s, size_t channel, const int32_t
     s->delay[channel][6] = y2;
 }
 
-/* The cascade, for a number of frames that is a multiple of `tile`. */
+/* The cascade, for a number of frames that is a multiple of `tile`, and not zero. */
 BQG_INLINE void voicing_run(voicing_state *s, size_t channel, const int32_t *in, int32_t *out, size_t n, size_t tile)
 {
     voicing_section1(s, channel, in, out, n, tile);
@@ -687,13 +711,18 @@ static inline void voicing_process_frame(voicing_state *s, const int32_t *in, in
     }
 }
 
+/* Whole tiles of one channel. Apart from the loop over channels, it has all the registers. */
+BQG_NEVER_INLINE void voicing_run_channel(voicing_state *BQG_RESTRICT s, size_t channel, const int32_t *in, int32_t *out, size_t tiled)
+{
+    voicing_run(s, channel, in, out, tiled, BQG_TILE(8, 1));
+}
+
 /* Filters n frames. `in` may equal `out`; they must not otherwise overlap. */
 static inline void voicing_process_block(voicing_state *BQG_RESTRICT s, const int32_t *in, int32_t *out, size_t n)
 {
-    const size_t tile = BQG_TILE(8, 1);
-    const size_t tiled = BQG_UNROLLS ? n - n % tile : 0;
+    const size_t tiled = BQG_UNROLLS ? n - n % BQG_TILE(8, 1) : 0;
     for (size_t channel = 0; tiled > 0 && channel < VOICING_CHANNELS; channel++) {
-        voicing_run(s, channel, in + channel, out + channel, tiled, tile);
+        voicing_run_channel(s, channel, in + channel, out + channel, tiled);
     }
     for (size_t i = tiled; i < n; i++) {
         voicing_process_frame(s, in + i * VOICING_CHANNELS, out + i * VOICING_CHANNELS);
@@ -742,7 +771,7 @@ BQG_INLINE void position_section1(position_state *s, const int16_t *in, int16_t 
     int32_t y1 = s->delay[3];
     int32_t y2 = s->delay[2];
 
-    for (const int16_t *end = in + n; in != end; in += tile, out += tile) {
+    for (const int16_t *last = in + (n - tile);; in += tile, out += tile) {
         BQG_UNROLL
         for (size_t i = 0; i < tile; i++) {
             int64_t acc = bqg_mul(minus_a2, y2);
@@ -757,6 +786,9 @@ BQG_INLINE void position_section1(position_state *s, const int16_t *in, int16_t 
             y1 = y0;
             out[i] = (int16_t)BQG_SATURATE16(y0 + 4096, 13);
         }
+        if (in == last) {
+            break;
+        }
     }
     s->delay[1] = x1;
     s->delay[0] = x2;
@@ -764,7 +796,7 @@ BQG_INLINE void position_section1(position_state *s, const int16_t *in, int16_t 
     s->delay[2] = y2;
 }
 
-/* The cascade, for a number of samples that is a multiple of `tile`. */
+/* The cascade, for a number of samples that is a multiple of `tile`, and not zero. */
 BQG_INLINE void position_run(position_state *s, const int16_t *in, int16_t *out, size_t n, size_t tile)
 {
     position_section1(s, in, out, n, tile);
@@ -797,10 +829,9 @@ static inline int16_t position_process(position_state *s, int16_t x)
 /* Filters n samples. `in` may equal `out`; they must not otherwise overlap. */
 static inline void position_process_block(position_state *BQG_RESTRICT s, const int16_t *in, int16_t *out, size_t n)
 {
-    const size_t tile = BQG_TILE(8, 2);
-    const size_t tiled = BQG_UNROLLS ? n - n % tile : 0;
+    const size_t tiled = BQG_UNROLLS ? n - n % BQG_TILE(8, 2) : 0;
     if (tiled > 0) {
-        position_run(s, in, out, tiled, tile);
+        position_run(s, in, out, tiled, BQG_TILE(8, 2));
     }
     for (size_t i = tiled; i < n; i++) {
         out[i] = position_process(s, in[i]);
@@ -896,10 +927,10 @@ BQG_INLINE void motor_section1(motor_state *s, float *v, size_t tile)
     s->delay[2] = y2;
 }
 
-/* The cascade, for a number of samples that is a multiple of `tile`. */
+/* The cascade, for a number of samples that is a multiple of `tile`, and not zero. */
 BQG_INLINE void motor_run(motor_state *s, const float *in, float *out, size_t n, size_t tile)
 {
-    for (const float *end = in + n; in != end; in += tile, out += tile) {
+    for (const float *last = in + (n - tile);; in += tile, out += tile) {
         float v[BQG_TILE(8, 1)];
         BQG_UNROLL
         for (size_t i = 0; i < tile; i++) {
@@ -907,6 +938,9 @@ BQG_INLINE void motor_run(motor_state *s, const float *in, float *out, size_t n,
         }
         motor_section1(s, v, tile);
         bqg_store_f32(out, v, tile);
+        if (in == last) {
+            break;
+        }
     }
 }
 
@@ -937,10 +971,9 @@ static inline float motor_process(motor_state *s, float x)
 /* Filters n samples. `in` may equal `out`; they must not otherwise overlap. */
 static inline void motor_process_block(motor_state *BQG_RESTRICT s, const float *in, float *out, size_t n)
 {
-    const size_t tile = BQG_TILE(8, 1);
-    const size_t tiled = BQG_UNROLLS ? n - n % tile : 0;
+    const size_t tiled = BQG_UNROLLS ? n - n % BQG_TILE(8, 1) : 0;
     if (tiled > 0) {
-        motor_run(s, in, out, tiled, tile);
+        motor_run(s, in, out, tiled, BQG_TILE(8, 1));
     }
     for (size_t i = tiled; i < n; i++) {
         out[i] = motor_process(s, in[i]);

@@ -163,7 +163,7 @@ impl Hum {
         self.carry[1] = e2;
     }
 
-    /// The cascade, for a number of samples that is a multiple of `TILE`.
+    /// The cascade, for as many whole tiles as there are.
     #[inline(always)]
     fn run<const TILE: usize>(
         &mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>],
@@ -176,10 +176,12 @@ impl Hum {
     fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>]) {
         use biquad_runtime::kernel as op;
         const TILE: usize = op::tile(8, 1);
-        let ((input, output), rest) = op::cut::<1, TILE, _, _>(input, output);
-        self.run::<TILE>(input, output);
-        for (x, y) in rest {
-            self.run::<1>(x, y);
+        let tiled = op::tiled::<1, TILE>(input.len());
+        if tiled > 0 {
+            self.run::<TILE>(input, output);
+        }
+        for ([x], [y]) in op::frames(input, output, tiled) {
+            y.set(self.process(x));
         }
     }
 }
@@ -427,7 +429,7 @@ impl Voicing {
         self.delay[channel][6] = y2;
     }
 
-    /// The cascade, for a number of frames that is a multiple of `TILE`.
+    /// The cascade, for as many whole tiles as there are.
     #[inline(always)]
     fn run<const TILE: usize>(
         &mut self, channel: usize, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>],
@@ -442,14 +444,14 @@ impl Voicing {
     fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>]) {
         use biquad_runtime::kernel as op;
         const TILE: usize = op::tile(8, 1);
-        let ((input, output), rest) = op::cut::<2, TILE, _, _>(input, output);
-        for channel in 0..Self::CHANNELS {
+        let tiled = op::tiled::<2, TILE>(input.len());
+        for channel in 0..if tiled > 0 { Self::CHANNELS } else { 0 } {
             self.run::<TILE>(channel, input, output);
         }
-        for (x, y) in rest {
-            for channel in 0..Self::CHANNELS {
-                self.run::<1>(channel, x, y);
-            }
+        for (x, cells) in op::frames::<2, _>(input, output, tiled) {
+            let mut y = x;
+            self.process_frame(&x, &mut y);
+            cells.iter().zip(y).for_each(|(cell, y)| cell.set(y));
         }
     }
 }
@@ -592,7 +594,7 @@ impl Position {
         self.delay[2] = y2;
     }
 
-    /// The cascade, for a number of samples that is a multiple of `TILE`.
+    /// The cascade, for as many whole tiles as there are.
     #[inline(always)]
     fn run<const TILE: usize>(
         &mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>],
@@ -605,10 +607,12 @@ impl Position {
     fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>]) {
         use biquad_runtime::kernel as op;
         const TILE: usize = op::tile(8, 2);
-        let ((input, output), rest) = op::cut::<1, TILE, _, _>(input, output);
-        self.run::<TILE>(input, output);
-        for (x, y) in rest {
-            self.run::<1>(x, y);
+        let tiled = op::tiled::<1, TILE>(input.len());
+        if tiled > 0 {
+            self.run::<TILE>(input, output);
+        }
+        for ([x], [y]) in op::frames(input, output, tiled) {
+            y.set(self.process(x));
         }
     }
 }
@@ -767,7 +771,7 @@ impl Motor {
         self.delay[2] = y2;
     }
 
-    /// The cascade, for a number of samples that is a multiple of `TILE`.
+    /// The cascade, for as many whole tiles as there are.
     #[inline(always)]
     fn run<const TILE: usize>(
         &mut self, input: &[impl biquad_runtime::kernel::Read<f32>], output: &[core::cell::Cell<f32>],
@@ -783,10 +787,12 @@ impl Motor {
     fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<f32>], output: &[core::cell::Cell<f32>]) {
         use biquad_runtime::kernel as op;
         const TILE: usize = op::tile(8, 1);
-        let ((input, output), rest) = op::cut::<1, TILE, _, _>(input, output);
-        self.run::<TILE>(input, output);
-        for (x, y) in rest {
-            self.run::<1>(x, y);
+        let tiled = op::tiled::<1, TILE>(input.len());
+        if tiled > 0 {
+            self.run::<TILE>(input, output);
+        }
+        for ([x], [y]) in op::frames(input, output, tiled) {
+            y.set(self.process(x));
         }
     }
 

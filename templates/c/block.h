@@ -1,25 +1,37 @@
+{%- macro tiles(f, tile, pad) -%}
+{%- if f.copies %}
+{{ pad }}/* A copy that nothing else can reach stays in registers. */
+{{ pad }}{{ f.snake }}_state z = *s;
+{%- if f.is_multi() %}{% for field in f.fields %}
+{{ pad }}BQG_COPY(z.{{ field.name }}[0], s->{{ field.name }}[channel]);
+{%- endfor %}{% endif %}
+{{ pad }}{{ f.snake }}_run(&z, {{ f.multi("0, ") }}in, out, tiled, {{ tile }});
+{%- for field in f.fields %}
+{{ pad }}BQG_COPY(s->{{ field.name }}{{ f.multi("[channel]") }}, z.{{ field.name }}{{ f.multi("[0]") }});
+{%- endfor %}
+{%- else %}
+{{ pad }}{{ f.snake }}_run(s, {{ f.multi("channel, ") }}in, out, tiled, {{ tile }});
+{%- endif %}
+{%- endmacro -%}
+
+{%- if f.is_multi() -%}
+/* Whole tiles of one channel. Apart from the loop over channels, it has all the registers. */
+BQG_NEVER_INLINE void {{ f.snake }}_run_channel({{ f.snake }}_state *BQG_RESTRICT s, size_t channel, const {{ f.sample }} *in, {{ f.sample }} *out, size_t tiled)
+{
+{%- call tiles(f, tile, "    ") %}{% endcall %}
+}
+
+{% endif -%}
 /* Filters n {% if f.is_multi() %}frames{% else %}samples{% endif %}. `in` may equal `out`; they must not otherwise overlap. */
 static inline void {{ f.snake }}_process_block({{ f.snake }}_state *BQG_RESTRICT s, const {{ f.sample }} *in, {{ f.sample }} *out, size_t n)
 {
-    const size_t tile = {{ tile }};
-    const size_t tiled = BQG_UNROLLS ? n - n % tile : 0;
+    const size_t tiled = BQG_UNROLLS ? n - n % {{ tile }} : 0;
 {%- if f.is_multi() %}
     for (size_t channel = 0; tiled > 0 && channel < {{ f.upper }}_CHANNELS; channel++) {
+        {{ f.snake }}_run_channel(s, channel, in + channel, out + channel, tiled);
 {%- else %}
     if (tiled > 0) {
-{%- endif %}
-{%- if f.copies %}
-        /* A copy that nothing else can reach stays in registers. */
-        {{ f.snake }}_state z = *s;
-{%- for field in f.fields %}
-        BQG_COPY(z.{{ field.name }}{{ f.multi("[0]") }}, s->{{ field.name }}{{ f.multi("[channel]") }});
-{%- endfor %}
-        {{ f.snake }}_run(&z, {% if f.is_multi() %}0, in + channel, out + channel{% else %}in, out{% endif %}, tiled, tile);
-{%- for field in f.fields %}
-        BQG_COPY(s->{{ field.name }}{{ f.multi("[channel]") }}, z.{{ field.name }}{{ f.multi("[0]") }});
-{%- endfor %}
-{%- else %}
-        {{ f.snake }}_run(s, {% if f.is_multi() %}channel, in + channel, out + channel{% else %}in, out{% endif %}, tiled, tile);
+{%- call tiles(f, tile, "        ") %}{% endcall %}
 {%- endif %}
     }
     for (size_t i = tiled; i < n; i++) {

@@ -1,4 +1,4 @@
-/* The cascade, for a number of {% if f.is_multi() %}frames{% else %}samples{% endif %} that is a multiple of `tile`. */
+/* The cascade, for a number of {% if f.is_multi() %}frames{% else %}samples{% endif %} that is a multiple of `tile`, and not zero. */
 BQG_INLINE void {{ f.snake }}_run({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}const {{ f.sample }} *in, {{ f.sample }} *out, size_t n, size_t tile)
 {
 {%- if f.sweeps %}
@@ -35,6 +35,9 @@ BQG_INLINE void {{ f.snake }}_run({{ f.snake }}_state *s, {{ f.multi("size_t cha
             out[i{{ f.stride }}] = {% if f.passed != f.sample %}({{ f.sample }}){% endif %}v[i];
         }
 {%- endif %}
+        if (in == last) {
+            break;
+        }
     }
 {%- endif %}
 }

@@ -20,6 +20,9 @@ BQG_INLINE void {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi
         for (size_t i = 0; i < tile; i++) {
 {{ pass.code.each }}
         }
+        if (in == last) {
+            break;
+        }
     }
 {%- else %}
     BQG_UNROLL
@@ -44,7 +47,12 @@ BQG_INLINE void {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi
             for (size_t i = 0; i < tile / 2; i++) {
 {{ pairs.each }}
             }
-            bqg_store_pairs(out, v, tile / 2, {{ f.channels }});
+{%- if !f.is_multi() %}
+            bqg_store_pairs(out, v, tile / 2);
+{%- endif %}
+            if (in == last) {
+                break;
+            }
         }
     }
 {{ pairs.after }}

@@ -23,7 +23,7 @@ fn parts(suite: &Suite) -> BTreeSet<(&'static str, String)> {
 fn every_rung_of_the_ladder() {
     let fixed = "plain, 32-bit coefficients with fine words, 47-bit coefficients, \
                  60-bit coefficients, first-order error feedback, second-order error feedback, \
-                 full error feedback";
+                 full error feedback, full error feedback in both sums";
     let q15 = "32-bit state, split coefficients, split coefficients with fine words, \
                32-bit coefficients";
     let f32 = "plain, transposed, delta form, compensated delta form, f64 state";
@@ -91,7 +91,13 @@ fn every_feature_in_every_class_of_kernel() {
 
 #[test]
 fn every_special_case() {
-    let cases: [(&str, Test); 7] = [
+    let cases: [(&str, Test); 9] = [
+        ("linked q15", |f| {
+            f.spec.format.name() == "q15" && f.plan.nodes[1].linked
+        }),
+        ("linked q31", |f| {
+            f.spec.format.name() == "q31" && f.plan.nodes[1].linked
+        }),
         ("a packed loop", |f| is_packed(f) && is_looped(f)),
         ("packed channels", |f| is_packed(f) && f.spec.channels > 1),
         ("feedback on a 16-bit state", |f| {

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from scipy import signal  # type: ignore[import-untyped]
+from scipy import signal
 
 Case = dict[str, Any]
 FS = 48000
@@ -91,7 +91,7 @@ def classic_case(family: str, order: int, band: str, edges: list[int]) -> Case:
     """The response, as (Hz, real, imaginary), on both sides of each edge."""
     ripple_db, stop_db = [0.1, 1, 3][order % 3], 30 + 5 * order
     power = 2 if family == "linkwitz_riley" else 1
-    sos = signal.iirfilter(
+    sos = signal.iirfilter(  # type: ignore[call-overload]
         order // power,
         edges if len(edges) == 2 else edges[0],
         ripple_db,
@@ -111,8 +111,7 @@ def classic_case(family: str, order: int, band: str, edges: list[int]) -> Case:
         "ripple_db": ripple_db,
         "stop_db": stop_db,
         "response": [
-            [f, round(h.real, 11), round(h.imag, 11)]
-            for f, h in zip(hertz, response, strict=True)
+            [f, round(h.real, 11), round(h.imag, 11)] for f, h in zip(hertz, response, strict=True)
         ],
     }
 

@@ -85,6 +85,13 @@ impl Language for C {
         format!("bqg_store_pair(&{low}, {value});")
     }
 
+    fn outputs(stride: &str, [first, second]: [String; 2]) -> Vec<String> {
+        vec![
+            format!("out[2 * i{stride}] = {first};"),
+            format!("out[(2 * i + 1){stride}] = {second};"),
+        ]
+    }
+
     fn table(filter: &str, table: &str) -> String {
         format!("{filter}_{table}")
     }

@@ -60,6 +60,8 @@ pub trait Language {
     fn declare(var: &Var, value: &str) -> String;
     fn load_pair(low: &str, high: &str) -> String;
     fn store_pair(low: &str, high: &str, value: &str) -> String;
+    /// Statements that put out two samples of one channel.
+    fn outputs(stride: &str, values: [String; 2]) -> Vec<String>;
     /// The name of one of a filter's tables.
     fn table(filter: &str, table: &str) -> String;
     fn comment(text: &str) -> String;
@@ -83,6 +85,8 @@ pub struct Printer<'a, L> {
     pub filter: &'a str,
     /// What follows a field's name to pick the channel, if there are several.
     pub channel: &'a str,
+    /// What turns a count of frames into one of samples.
+    pub stride: &'a str,
     /// What [`Op::Input`] is called.
     pub input: &'a str,
     /// What stands before and after the value of [`Stmt::Output`].
@@ -121,6 +125,13 @@ impl<L: Language> Printer<'_, L> {
                 L::STATE,
                 self.text(value).0
             )),
+            Stmt::Outputs(values) => {
+                let values = values.each_ref().map(|value| self.text(value).0);
+                L::outputs(self.stride, values)
+                    .into_iter()
+                    .map(line)
+                    .collect()
+            }
             Stmt::Output(value) => line(self.output.join(&self.text(value).0)),
         };
         stmts

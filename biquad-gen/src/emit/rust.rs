@@ -15,7 +15,7 @@ impl Language for Rust {
         match body {
             Body::Tile => ("*sample".into(), ["*sample = ".into(), ";".into()], 2),
             Body::Sweep => ("x.read()".into(), Default::default(), 2),
-            Body::Pairs => ("x".into(), Default::default(), 3),
+            Body::Pairs => ("x".into(), ["op::split(".into(), ")".into()], 3),
             Body::Lone => ("x.read()".into(), Default::default(), 3),
         }
     }
@@ -80,6 +80,10 @@ impl Language for Rust {
 
     fn store_pair(low: &str, high: &str, value: &str) -> String {
         format!("[{low}, {high}] = op::split({value});")
+    }
+
+    fn outputs(_: &str, values: [String; 2]) -> Vec<String> {
+        vec![format!("[{}]", values.join(", "))]
     }
 
     fn table(_: &str, table: &str) -> String {

@@ -89,6 +89,7 @@ impl Code {
                 } else {
                     ""
                 },
+                stride,
                 input: &input,
                 output: [&open, &close],
                 language: PhantomData,
@@ -268,18 +269,13 @@ impl View {
         !self.presets.is_empty()
     }
 
-    /// In C, the head of a loop over tiles.
+    /// In C, the head of a loop over tiles. It ends at `last`, since one more step would take a
+    /// later channel's pointers beyond the buffer.
     pub fn tiles(&self) -> String {
         let (sample, stride) = (self.sample, &self.stride);
-        match self.is_multi() {
-            // After the last tile, a later channel's pointers would be beyond the buffer.
-            true => format!(
-                "for (; n > 0; n -= tile, in += n ? tile{stride} : 0, out += n ? tile{stride} : 0) {{"
-            ),
-            false => {
-                format!("for (const {sample} *end = in + n; in != end; in += tile, out += tile) {{")
-            }
-        }
+        format!(
+            "for (const {sample} *last = in + (n - tile){stride};; in += tile{stride}, out += tile{stride}) {{"
+        )
     }
 
     /// `text` if the filter has several channels.

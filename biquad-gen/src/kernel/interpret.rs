@@ -67,6 +67,9 @@ impl Scope<'_> {
                     value,
                 } => self.words[*section][*column] = self.eval(value).real(),
                 Stmt::Output(value) => self.sample = self.eval(value),
+                Stmt::Outputs(_) => {
+                    unreachable!("the program for one sample is the one that runs here")
+                }
                 Stmt::Break(_) => {}
             }
         }

@@ -115,6 +115,8 @@ pub enum Stmt {
         value: Expr,
     },
     Output(Expr),
+    /// Two samples that do not lie side by side.
+    Outputs([Expr; 2]),
     /// Starts a paragraph; the comment may be empty.
     Break(String),
 }
@@ -154,6 +156,7 @@ impl Program {
                 | Stmt::StorePair(_, value)
                 | Stmt::Tune { value, .. }
                 | Stmt::Output(value) => value.walk(visit),
+                Stmt::Outputs(values) => values.iter().for_each(|value| value.walk(visit)),
                 Stmt::Break(_) => {}
             }
         }

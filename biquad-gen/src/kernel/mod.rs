@@ -126,7 +126,7 @@ impl Kernel {
             let (program, pairs) = match &run.recipe {
                 Recipe::Fixed(recipe) => (
                     fixed::program(recipe, &place, format, passed),
-                    pairs::program(recipe, &place).filter(|_| !live),
+                    pairs::program(recipe, &place, filter.channels).filter(|_| !live),
                 ),
                 Recipe::Float(recipe) => (float::program(recipe, &place, sample), None),
             };

@@ -19,7 +19,7 @@ fn fits(recipe: &FixedRecipe, columns: std::ops::Range<usize>) -> bool {
 }
 
 /// `None` where packing does not apply.
-pub fn program(recipe: &FixedRecipe, place: &Place) -> Option<Program> {
+pub fn program(recipe: &FixedRecipe, place: &Place, channels: usize) -> Option<Program> {
     if !recipe.rounds || recipe.frac < 2 || !fits(recipe, 0..3) || !fits(recipe, 3..5) {
         return None;
     }
@@ -49,8 +49,11 @@ pub fn program(recipe: &FixedRecipe, place: &Place) -> Option<Program> {
     let back = [(MacLowHigh, &a21, &ys), (MacLowHigh, &y0, &a21)];
     let next = output(&mut program, recipe, "yn", forward, &back);
     program.set(&xs, new);
-    program.set(&ys, Pack.call([y0, next]));
-    program.each.push(Stmt::Output(ys.clone()));
+    program.set(&ys, Pack.call([y0.clone(), next.clone()]));
+    program.each.push(match channels {
+        1 => Stmt::Output(ys.clone()),
+        _ => Stmt::Outputs([y0, next].map(|y| y.cast(Ty::I16))),
+    });
 
     program.after.push(Stmt::StorePair(input_line, xs));
     program

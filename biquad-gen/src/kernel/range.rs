@@ -168,6 +168,7 @@ impl Analysis {
                 Stmt::Output(value) => _ = within(self.eval(value)?, output, stmt)?,
                 // Pairs hold what the program for one sample would have stored.
                 Stmt::StorePair(_, value) | Stmt::Tune { value, .. } => _ = self.eval(value)?,
+                Stmt::Outputs([first, second]) => _ = self.eval(first).and(self.eval(second))?,
                 Stmt::Break(_) => {}
             }
         }

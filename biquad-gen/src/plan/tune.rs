@@ -16,6 +16,9 @@ use crate::diagnostic::Diagnostic;
 const MOST_ROWS: usize = 4096;
 /// Where the error of a parabola through the ends and the middle peaks, and a point between.
 const CHECKS: [f64; 3] = [0.211, 0.5, 0.789];
+/// An error this large has stopped growing with the distance from the resonance, so a table that
+/// does not lower it may still be getting closer.
+const OFF_THE_RESONANCE: f64 = 0.3;
 /// Requests are whole millihertz in 31 bits.
 const HIGHEST_HZ: f64 = i32::MAX as f64 / 1000.0;
 
@@ -99,14 +102,15 @@ pub fn fit(
         }
         let (figures, f0) = fitter.worst(&curves)?;
         let error = figures.response_error();
-        // Once rounding dominates, a larger table only costs flash.
-        let floor = |(_, best, _): &(_, Figures, _)| {
-            curves.len() > 8 && error > 0.9 * best.response_error()
-        };
-        if error > plan.limits.response && best.as_ref().is_some_and(floor) {
+        let gains = best
+            .as_ref()
+            .is_none_or(|(_, best, _)| error < 0.9 * best.response_error());
+        if gains || error <= plan.limits.response {
+            best = Some((curves, figures, f0));
+        } else if curves.len() > 8 && error < OFF_THE_RESONANCE {
+            // Rounding dominates, and a larger table would only cost flash.
             break;
         }
-        best = Some((curves, figures, f0));
         if error <= plan.limits.response {
             break;
         }

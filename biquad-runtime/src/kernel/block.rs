@@ -4,7 +4,7 @@
 
 use core::cell::Cell;
 
-use super::{Read, Sample, join, pack, split};
+use super::{Read, Sample, join, pack};
 
 /// The most samples in a tile.
 const MOST: usize = 8;
@@ -29,7 +29,11 @@ pub fn cells<T>(samples: &mut [T]) -> &[Cell<T>] {
 /// of the filter serves blocks and single samples.
 #[inline(always)]
 pub const fn tiled<const CHANNELS: usize, const TILE: usize>(samples: usize) -> usize {
-    if cfg!(small) { 0 } else { samples - samples % (CHANNELS * TILE) }
+    if cfg!(small) {
+        0
+    } else {
+        samples - samples % (CHANNELS * TILE)
+    }
 }
 
 /// The whole frames from sample `start` on, each with the cells for its output.
@@ -39,9 +43,16 @@ pub fn frames<'a, const CHANNELS: usize, T: Sample>(
     output: &'a [Cell<T>],
     start: usize,
 ) -> impl Iterator<Item = ([T; CHANNELS], &'a [Cell<T>; CHANNELS])> {
-    let inputs = input.get(start..).unwrap_or_default().as_chunks::<CHANNELS>().0;
+    let inputs = input
+        .get(start..)
+        .unwrap_or_default()
+        .as_chunks::<CHANNELS>()
+        .0;
     let outputs = output.get(start..).unwrap_or_default().as_chunks().0;
-    inputs.iter().map(|frame| core::array::from_fn(|channel| frame[channel].get())).zip(outputs)
+    inputs
+        .iter()
+        .map(|frame| core::array::from_fn(|channel| frame[channel].get()))
+        .zip(outputs)
 }
 
 /// Runs `$body` for each `$index` below `$count`. A loop would leave unrolling to the optimiser's
@@ -62,63 +73,58 @@ macro_rules! unrolled {
 #[derive(Clone, Copy)]
 pub struct Lane<const CHANNELS: usize, const TILE: usize>(pub usize);
 
-type Tile<T, const CHANNELS: usize, const TILE: usize> = [[T; CHANNELS]; TILE];
-
 impl<const CHANNELS: usize, const TILE: usize> Lane<CHANNELS, TILE> {
+    /// Calls `visit` with each whole tile, from the channel's first sample in it to its last.
     #[inline(always)]
-    fn walk<X, Y>(
-        input: &[X],
-        output: &[Y],
-        mut visit: impl FnMut(&Tile<X, CHANNELS, TILE>, &Tile<Y, CHANNELS, TILE>),
-    ) {
-        let (inputs, outputs) = (
-            input.as_chunks().0.as_chunks().0,
-            output.as_chunks().0.as_chunks().0,
-        );
-        let count = inputs.len().min(outputs.len());
-        let (mut inputs, mut outputs) = (&inputs[..count], &outputs[..count]);
-        while let ([x, more_inputs @ ..], [y, more_outputs @ ..]) = (inputs, outputs) {
-            visit(x, y);
-            (inputs, outputs) = match TILE {
-                1 => (more_inputs, more_outputs),
-                _ => (concealed(more_inputs), concealed(more_outputs)),
+    fn walk<X, Y>(self, input: &[X], output: &[Y], mut visit: impl FnMut(&[X], &[Y])) {
+        let (step, span) = (TILE * CHANNELS, (TILE - 1) * CHANNELS + 1);
+        let lane = self.0..input.len().min(output.len()) / step * step;
+        let mut rest = input.get(lane.clone()).zip(output.get(lane));
+        while let Some((input, output)) = rest {
+            let Some((x, y)) = input.get(..span).zip(output.get(..span)) else {
+                break;
             };
+            visit(x, y);
+            rest = input.get(step..).zip(output.get(step..));
+            if let (Some((input, output)), 2..) = (rest, TILE) {
+                rest = Some((concealed(input), concealed(output)));
+            }
         }
     }
 
     /// Filters each sample, which `filter` reads when it needs it.
     #[inline(always)]
     pub fn samples<X, T>(self, input: &[X], output: &[Cell<T>], mut filter: impl FnMut(&X) -> T) {
-        Self::walk(
+        self.walk(
             input,
             output,
             #[inline(always)]
             |x, y| {
-                unrolled!(i < TILE, y[i][self.0].set(filter(&x[i][self.0])));
+                unrolled!(i < TILE, y[i * CHANNELS].set(filter(&x[i * CHANNELS])));
             },
         );
     }
 
-    /// Filters each two samples, packed in a word.
+    /// Filters each two samples, which `filter` gets packed in a word.
     #[inline(always)]
     pub fn pairs(
         self,
         input: &[impl Read<i16>],
         output: &[Cell<i16>],
-        mut filter: impl FnMut(i32) -> i32,
+        mut filter: impl FnMut(i32) -> [i16; 2],
     ) {
-        Self::walk(
+        self.walk(
             input,
             output,
             #[inline(always)]
             |x, y| {
-                let load = |i: usize| match [x[i][self.0].get(), x[i + 1][self.0].get()] {
+                let load = |i: usize| match [x[i * CHANNELS].get(), x[(i + 1) * CHANNELS].get()] {
                     two if CHANNELS == 1 => join(two),
                     [low, high] => pack(low.into(), high.into()),
                 };
-                let store = |i: usize, pair: i32| {
-                    y[i][self.0].set(split(pair)[0]);
-                    y[i + 1][self.0].set(split(pair)[1]);
+                let store = |i: usize, [low, high]: [i16; 2]| {
+                    y[i * CHANNELS].set(low);
+                    y[(i + 1) * CHANNELS].set(high);
                 };
                 // Two loads in a row save a cycle; more would run out of registers.
                 unrolled!(i < TILE / 4, {
@@ -141,15 +147,15 @@ impl<const CHANNELS: usize, const TILE: usize> Lane<CHANNELS, TILE> {
         output: &[Cell<T>],
         mut filter: impl FnMut(&mut [T::Work; TILE]),
     ) {
-        Self::walk(
+        self.walk(
             input,
             output,
             #[inline(always)]
             |x, y| {
                 let mut v = [T::Work::default(); TILE];
-                unrolled!(i < TILE, v[i] = x[i][self.0].read());
+                unrolled!(i < TILE, v[i] = x[i * CHANNELS].read());
                 filter(&mut v);
-                unrolled!(i < TILE, y[i][self.0].set(T::from_work(v[i])));
+                unrolled!(i < TILE, y[i * CHANNELS].set(T::from_work(v[i])));
             },
         );
     }

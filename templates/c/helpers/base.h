@@ -4,11 +4,19 @@
 #if defined(__GNUC__) && !defined(BQG_PORTABLE)
 #define BQG_GNU 1
 #define BQG_RESTRICT __restrict__
+#define BQG_NEVER_INLINE static __attribute__((noinline, unused))
 #define BQG_ALWAYS_INLINE static inline __attribute__((always_inline, unused))
 #else
 #define BQG_GNU 0
 #define BQG_RESTRICT
+#define BQG_NEVER_INLINE static inline
 #define BQG_ALWAYS_INLINE static inline
+#endif
+
+#if BQG_GNU && !defined(__clang__)
+#define BQG_GCC 1
+#else
+#define BQG_GCC 0
 #endif
 
 /* Arm cores by what they can do. Cortex-M0, M0+ and M23 have no long multiply, and few registers
@@ -22,12 +30,6 @@
 #define BQG_THUMB1 1
 #else
 #define BQG_THUMB1 0
-#endif
-/* Clang can crash when it must spill a value that is tied to a high register. */
-#if BQG_THUMB1 && !defined(__clang__)
-#define BQG_HIGH_REGISTERS 1
-#else
-#define BQG_HIGH_REGISTERS 0
 #endif
 #if BQG_GNU && defined(__thumb2__)
 #define BQG_THUMB2 1
@@ -46,7 +48,7 @@
 
 /* A block is filtered a tile of samples at a time, so that the state rotates by renaming. */
 #if BQG_GNU && defined(__OPTIMIZE__) && !defined(__OPTIMIZE_SIZE__) && !defined(BQG_SMALL) && \
-    (defined(__clang__) || __GNUC__ >= 8)
+    (!BQG_GCC || __GNUC__ >= 8)
 #define BQG_UNROLLS 1
 #define BQG_INLINE BQG_ALWAYS_INLINE
 #define BQG_TILE(most, narrow) (BQG_NARROW ? (narrow) : (most))

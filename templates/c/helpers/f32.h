@@ -6,8 +6,7 @@ typedef char bqg_needs_binary32[FLT_RADIX == 2 && FLT_MANT_DIG == 24 ? 1 : -1];
 /* A product that the compiler cannot fuse with the sum that follows, which would change the bits. */
 BQG_INLINE float bqg_product_f32(float a, float b)
 {
-#if BQG_THUMB2 && !defined(__clang__) && __GNUC__ >= 12 && !defined(__ARM_FEATURE_MVE) && \
-    !defined(__ARM_NEON)
+#if BQG_THUMB2 && BQG_GCC && __GNUC__ >= 12 && !defined(__ARM_FEATURE_MVE) && !defined(__ARM_NEON)
     /* Unlike assembly, this lets GCC schedule round the latency. Its vectoriser ignores it. */
     const float product = __builtin_assoc_barrier(a * b);
 #elif BQG_THUMB2 && defined(__clang__) && defined(__ARM_ARCH_7EM__) && !defined(__ARM_FPV5__)

@@ -8,7 +8,7 @@ typedef char bqg_needs_wrapping_conversion[(int32_t)UINT32_MAX == -1 ? 1 : -1];
 BQG_INLINE int32_t bqg_hold(int32_t c, size_t tile)
 {
     if (tile > 1) {
-#if BQG_HIGH_REGISTERS
+#if BQG_THUMB1 && BQG_GCC /* Clang can crash when it must spill such a value. */
         __asm__("" : "+h"(c));
 #endif
     }

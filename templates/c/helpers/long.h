@@ -3,7 +3,7 @@
 
 /* acc + c * x */
 #if BQG_THUMB1 && !BQG_UNROLLS
-static __attribute__((noinline, unused))
+BQG_NEVER_INLINE
 #else
 BQG_INLINE
 #endif

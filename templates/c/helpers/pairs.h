@@ -53,13 +53,25 @@ BQG_INLINE void bqg_load_pairs(int32_t *v, const int16_t *in, size_t pairs, size
     BQG_UNROLL
     for (size_t i = 0; i < pairs; i++) {
         const int16_t *from = in + 2 * i * stride;
-        v[i] = stride == 1 ? bqg_load_pair(from) : bqg_pack(from[0], from[stride]);
+        if (stride == 1) {
+            v[i] = bqg_load_pair(from);
+        } else if (pairs % 2 != 0 || !BQG_GCC) {
+            v[i] = bqg_pack(from[0], from[stride]);
+        } else if (i % 2 == 0) {
+            /* Loads in a row take one cycle each instead of two. */
+            int32_t a, b, c, d;
+            __asm__("ldrh %0, %4\n ldrh %1, %5\n ldrh %2, %6\n ldrh %3, %7"
+                    : "=&r"(a), "=&r"(b), "=&r"(c), "=r"(d)
+                    : "m"(from[0]), "m"(from[stride]), "m"(from[2 * stride]), "m"(from[3 * stride]));
+            v[i] = bqg_pack(a, b);
+            v[i + 1] = bqg_pack(c, d);
+        }
     }
 }
 
-BQG_INLINE void bqg_store_pairs(int16_t *out, const int32_t *v, size_t pairs, size_t stride)
+BQG_INLINE void bqg_store_pairs(int16_t *out, const int32_t *v, size_t pairs)
 {
-    if (stride == 1 && BQG_KNOWN_ALIGNED(out)) {
+    if (BQG_KNOWN_ALIGNED(out)) {
         BQG_UNROLL
         for (size_t i = 0; i < pairs; i++) {
             ((volatile bqg_aligned_pair *)(void *)out)[i] = v[i];
@@ -68,13 +80,7 @@ BQG_INLINE void bqg_store_pairs(int16_t *out, const int32_t *v, size_t pairs, si
     }
     BQG_UNROLL
     for (size_t i = 0; i < pairs; i++) {
-        int16_t *to = out + 2 * i * stride;
-        if (stride == 1) {
-            bqg_store_pair(to, v[i]);
-        } else {
-            to[0] = (int16_t)v[i];
-            to[stride] = (int16_t)(v[i] >> 16);
-        }
+        bqg_store_pair(out + 2 * i, v[i]);
     }
 }
 

@@ -5,7 +5,7 @@
 /* c, out of the high register in which it may be held. */
 BQG_INLINE int32_t bqg_fetch(int32_t c)
 {
-#if BQG_HIGH_REGISTERS
+#if BQG_GCC
     if (!__builtin_constant_p(c)) {
         BQG_ASM("mov %0, %1" : "=l"(c) : "h"(c));
     }
