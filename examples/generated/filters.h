@@ -263,12 +263,9 @@ BQG_INLINE float bqg_product_f32(float a, float b)
 #if BQG_THUMB2 && BQG_GCC && __GNUC__ >= 12 && !defined(__ARM_FEATURE_MVE) && !defined(__ARM_NEON)
     /* Unlike assembly, this lets GCC schedule round the latency. Its vectoriser ignores it. */
     const float product = __builtin_assoc_barrier(a * b);
-#elif BQG_THUMB2 && defined(__clang__) && defined(__ARM_ARCH_7EM__) && !defined(__ARM_FPV5__)
-    /* Clang fuses only within an expression or where that is faster, and on Cortex-M4 it is not. */
-    const float product = a * b;
 #elif BQG_GNU && defined(__arm__) && defined(__ARM_FP)
-    float product = a * b;
-    __asm__("" : "+t"(product));
+    float product;
+    BQG_ASM("vmul.f32 %0, %1, %2" : "=t"(product) : "t"(a), "t"(b));
 #elif BQG_GNU && defined(__SSE2__)
     float product = a * b;
     __asm__("" : "+x"(product));
@@ -286,11 +283,12 @@ BQG_INLINE void bqg_store_f32(float *out, const float *v, size_t tile)
 #if BQG_THUMB2 && BQG_UNROLLS && defined(__ARM_FP)
     if (tile == 8) {
         typedef float all[8];
-        register float a __asm__("s8") = v[0], b __asm__("s9") = v[1], c __asm__("s10") = v[2];
-        register float d __asm__("s11") = v[3], e __asm__("s12") = v[4], f __asm__("s13") = v[5];
-        register float g __asm__("s14") = v[6], h __asm__("s15") = v[7];
+        register float s8 __asm__("s8"), s9 __asm__("s9"), s10 __asm__("s10"), s11 __asm__("s11");
+        register float s12 __asm__("s12"), s13 __asm__("s13"), s14 __asm__("s14"), s15 __asm__("s15");
+        s8 = v[0], s9 = v[1], s10 = v[2], s11 = v[3], s12 = v[4], s13 = v[5], s14 = v[6], s15 = v[7];
         __asm__("vstmia %1, {s8-s15}" : "=m"(*(all *)out)
-                : "r"(out), "t"(a), "t"(b), "t"(c), "t"(d), "t"(e), "t"(f), "t"(g), "t"(h));
+                : "r"(out), "t"(s8), "t"(s9), "t"(s10), "t"(s11),
+                  "t"(s12), "t"(s13), "t"(s14), "t"(s15));
         return;
     }
 #endif

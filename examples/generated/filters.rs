@@ -163,7 +163,7 @@ impl Hum {
         self.carry[1] = e2;
     }
 
-    /// The cascade, for as many whole tiles as there are.
+    /// The cascade, for a whole number of tiles.
     #[inline(always)]
     fn run<const TILE: usize>(
         &mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>],
@@ -176,11 +176,11 @@ impl Hum {
     fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>]) {
         use biquad_runtime::kernel as op;
         const TILE: usize = op::tile(8, 1);
-        let tiled = op::tiled::<1, TILE>(input.len());
-        if tiled > 0 {
+        let [(input, output), rest] = op::cut::<1, TILE, _, _>(input, output);
+        if !input.is_empty() {
             self.run::<TILE>(input, output);
         }
-        for ([x], [y]) in op::frames(input, output, tiled) {
+        for ([x], [y]) in op::frames(rest) {
             y.set(self.process(x));
         }
     }
@@ -429,7 +429,7 @@ impl Voicing {
         self.delay[channel][6] = y2;
     }
 
-    /// The cascade, for as many whole tiles as there are.
+    /// The cascade, for a whole number of tiles.
     #[inline(always)]
     fn run<const TILE: usize>(
         &mut self, channel: usize, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>],
@@ -444,11 +444,13 @@ impl Voicing {
     fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>]) {
         use biquad_runtime::kernel as op;
         const TILE: usize = op::tile(8, 1);
-        let tiled = op::tiled::<2, TILE>(input.len());
-        for channel in 0..if tiled > 0 { Self::CHANNELS } else { 0 } {
-            self.run::<TILE>(channel, input, output);
+        let [(input, output), rest] = op::cut::<2, TILE, _, _>(input, output);
+        if !input.is_empty() {
+            for channel in 0..Self::CHANNELS {
+                self.run::<TILE>(channel, input, output);
+            }
         }
-        for (x, cells) in op::frames::<2, _>(input, output, tiled) {
+        for (x, cells) in op::frames::<2, _>(rest) {
             let mut y = x;
             self.process_frame(&x, &mut y);
             cells.iter().zip(y).for_each(|(cell, y)| cell.set(y));
@@ -594,7 +596,7 @@ impl Position {
         self.delay[2] = y2;
     }
 
-    /// The cascade, for as many whole tiles as there are.
+    /// The cascade, for a whole number of tiles.
     #[inline(always)]
     fn run<const TILE: usize>(
         &mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>],
@@ -607,11 +609,11 @@ impl Position {
     fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>]) {
         use biquad_runtime::kernel as op;
         const TILE: usize = op::tile(8, 2);
-        let tiled = op::tiled::<1, TILE>(input.len());
-        if tiled > 0 {
+        let [(input, output), rest] = op::cut::<1, TILE, _, _>(input, output);
+        if !input.is_empty() {
             self.run::<TILE>(input, output);
         }
-        for ([x], [y]) in op::frames(input, output, tiled) {
+        for ([x], [y]) in op::frames(rest) {
             y.set(self.process(x));
         }
     }
@@ -771,7 +773,7 @@ impl Motor {
         self.delay[2] = y2;
     }
 
-    /// The cascade, for as many whole tiles as there are.
+    /// The cascade, for a whole number of tiles.
     #[inline(always)]
     fn run<const TILE: usize>(
         &mut self, input: &[impl biquad_runtime::kernel::Read<f32>], output: &[core::cell::Cell<f32>],
@@ -787,11 +789,11 @@ impl Motor {
     fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<f32>], output: &[core::cell::Cell<f32>]) {
         use biquad_runtime::kernel as op;
         const TILE: usize = op::tile(8, 1);
-        let tiled = op::tiled::<1, TILE>(input.len());
-        if tiled > 0 {
+        let [(input, output), rest] = op::cut::<1, TILE, _, _>(input, output);
+        if !input.is_empty() {
             self.run::<TILE>(input, output);
         }
-        for ([x], [y]) in op::frames(input, output, tiled) {
+        for ([x], [y]) in op::frames(rest) {
             y.set(self.process(x));
         }
     }

@@ -1,6 +1,6 @@
 //! What the planner picks, and what it says when nothing will do.
 
-use crate::{attempt, build};
+use crate::{attempt, build, run};
 
 fn kernels(keys: &str) -> Vec<String> {
     build(keys)
@@ -92,6 +92,30 @@ fn plain_warns_of_a_default_limit_and_refuses_the_users() {
             .unwrap_err()
             .contains("precision = \"auto\"")
     );
+}
+
+#[test]
+fn whole_numbers_need_no_fraction_bits() {
+    for format in ["q15", "q31"] {
+        let keys = "fs = 1; precision = 'plain'; frac_bits = 0; type = 'raw'; b = [1, -2, 3]; a = [1, 0, 0]";
+        let built = build(&format!("{keys}; format = '{format}'"));
+        assert_eq!(
+            run(&built, &[10.0, 0.0, 0.0, 0.0]),
+            [10.0, -20.0, 30.0, 0.0]
+        );
+    }
+}
+
+#[test]
+fn a_sharp_filter_can_be_tuned_over_a_wide_range() {
+    for shape in [
+        "type = 'bandpass'; q = 180",
+        "type = 'lowshelf'; q = 149; gain_db = 0.55",
+    ] {
+        build(&format!(
+            "fs = 48000; format = 'q31'; {shape}; tune = {{ f0 = [90, 16060] }}"
+        ));
+    }
 }
 
 #[test]

@@ -61,7 +61,9 @@ fn priming_leaves_no_transient_in_any_kernel() {
             .iter()
             .map(|(b, a)| sum(b) / sum(a))
             .product();
-        let x = signal(&built, 1, 2.0 * random.f64() - 1.0, |_| 1.0)[0];
+        // The state is set to within its last bits, so the level must be well above those.
+        let level = pick(random, &[-1.0, 1.0]) * between(random, 0.01, 1.0);
+        let x = signal(&built, 1, level, |_| 1.0)[0];
         let mut machine = Machine::new(&built.kernel);
         machine.prime(x);
         let errors: Vec<f64> = (0..2000)

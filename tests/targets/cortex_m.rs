@@ -168,7 +168,11 @@ fn check_helpers(core: Core, folder: &Path, language: Language, part: &Path) {
         floats.is_empty(),
         "in {folder:?}: fixed point needs {floats:?}"
     );
-    let looped = helpers(&["_frame", "_apart"]);
+    let mut looped = helpers(&["_frame", "_apart"]);
+    if matches!(language, Language::Rust) {
+        // A slice's length counts samples, and is divided by the channels once for each block.
+        looped.retain(|name| !name.starts_with("__aeabi_uidiv"));
+    }
     assert!(
         looped.is_empty(),
         "in {folder:?}: filtering calls {looped:?}"

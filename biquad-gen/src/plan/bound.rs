@@ -4,7 +4,8 @@
 
 use super::{Member, Node, Quantized, Size};
 use crate::analysis::{
-    Poly, Reach, Transfer, l1, l1_of_difference, l1_of_prefixes, pow2, rough_l1,
+    Grid, Poly, Reach, Transfer, abs_sum, l1, l1_of_difference, l1_of_prefixes, largest, magnitude,
+    pow2, rough_l1,
 };
 use crate::design::Biquad;
 use crate::spec::Format;
@@ -73,7 +74,7 @@ pub fn error_bound(member: &Member, format: Format) -> f64 {
         .map(|section| section.error)
         .collect();
     let mut bound = full_scale * l1_of_difference(&ideal, &errors, &built, ENOUGH_LSB / full_scale);
-    bound += member.figures.output_rounding;
+    bound += member.figures.output_rounding + full_scale * design_allowance(&ideal);
     for (k, section) in member.sections.iter().enumerate() {
         for (spread, bias, zeros) in roundings(section) {
             let mut path = built[k..].to_vec();
@@ -84,4 +85,25 @@ pub fn error_bound(member: &Member, format: Format) -> f64 {
     }
     // Rounds outward, past the rounding of these few sums and to a figure fit to print.
     (bound * (1.0 + 1e-9) * 100.0).ceil() / 100.0
+}
+
+/// The most that rounding each ideal coefficient to f64 moves the response at any frequency.
+///
+/// The proof does not need it, since it takes the f64 design as the ideal. It leaves room for the
+/// user who checks the bound against another tool's design, whose last bits differ.
+fn design_allowance(ideal: &[Biquad]) -> f64 {
+    let sections: Vec<Transfer> = ideal.iter().map(|&biquad| biquad.into()).collect();
+    let grid = Grid::for_cascade(&sections);
+    let at = |point| {
+        // The gain so far, and how much it can have moved.
+        let (mut gain, mut moved) = (1.0, 0.0);
+        for (section, biquad) in sections.iter().zip(ideal) {
+            let own = magnitude(section.at(point));
+            let change =
+                (abs_sum(&biquad.b) + own * abs_sum(&biquad.a[1..])) / section.a.magnitude(point);
+            (gain, moved) = (gain * own, moved * own + gain * change);
+        }
+        moved
+    };
+    largest(grid.points.iter().map(at)) * f64::EPSILON / 2.0
 }

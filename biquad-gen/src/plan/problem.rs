@@ -71,7 +71,9 @@ impl<'a> Problem<'a> {
                 let share = step as f64 / TUNING_INTERVALS as f64;
                 arranged.push(problem.at(low * libm::pow(high / low, share))?);
             }
-            arranged.push(problem.at((low + high) / 2.0)?);
+            for share in [0.25, 0.5, 0.75] {
+                arranged.push(problem.at(low + (high - low) * share)?);
+            }
         }
         let count = arranged.iter().map(Vec::len).max().unwrap_or(0);
         let through = Stage {

@@ -25,34 +25,40 @@ pub fn cells<T>(samples: &mut [T]) -> &[Cell<T>] {
     Cell::from_mut(samples).as_slice_of_cells()
 }
 
-/// How many of `samples` are in whole tiles. None are where code is to be small, so that one copy
-/// of the filter serves blocks and single samples.
+/// Samples, and the cells for what becomes of them.
+type Block<'a, X, T> = (&'a [X], &'a [Cell<T>]);
+
+/// The whole tiles, and what is left. Where code is to be small all is left, so that one copy of
+/// the filter serves blocks and single samples.
 #[inline(always)]
-pub const fn tiled<const CHANNELS: usize, const TILE: usize>(samples: usize) -> usize {
-    if cfg!(small) {
+pub fn cut<'a, const CHANNELS: usize, const TILE: usize, X, T>(
+    input: &'a [X],
+    output: &'a [Cell<T>],
+) -> [Block<'a, X, T>; 2] {
+    let tiled = if cfg!(small) {
         0
     } else {
-        samples - samples % (CHANNELS * TILE)
-    }
+        input.len() - input.len() % (CHANNELS * TILE)
+    };
+    let (inputs, outputs) = (
+        input.split_at_checked(tiled).unwrap_or_default(),
+        output.split_at_checked(tiled).unwrap_or_default(),
+    );
+    [(inputs.0, outputs.0), (inputs.1, outputs.1)]
 }
 
-/// The whole frames from sample `start` on, each with the cells for its output.
+/// The whole frames of a block, each with the cells for its output.
 #[inline(always)]
 pub fn frames<'a, const CHANNELS: usize, T: Sample>(
-    input: &'a [impl Read<T>],
-    output: &'a [Cell<T>],
-    start: usize,
+    (mut input, mut output): Block<'a, impl Read<T>, T>,
 ) -> impl Iterator<Item = ([T; CHANNELS], &'a [Cell<T>; CHANNELS])> {
-    let inputs = input
-        .get(start..)
-        .unwrap_or_default()
-        .as_chunks::<CHANNELS>()
-        .0;
-    let outputs = output.get(start..).unwrap_or_default().as_chunks().0;
-    inputs
-        .iter()
-        .map(|frame| core::array::from_fn(|channel| frame[channel].get()))
-        .zip(outputs)
+    core::iter::from_fn(move || {
+        let (x, y);
+        ((x, input), (y, output)) = input
+            .split_first_chunk::<CHANNELS>()
+            .zip(output.split_first_chunk())?;
+        Some((core::array::from_fn(|channel| x[channel].get()), y))
+    })
 }
 
 /// Runs `$body` for each `$index` below `$count`. A loop would leave unrolling to the optimiser's
@@ -78,7 +84,7 @@ impl<const CHANNELS: usize, const TILE: usize> Lane<CHANNELS, TILE> {
     #[inline(always)]
     fn walk<X, Y>(self, input: &[X], output: &[Y], mut visit: impl FnMut(&[X], &[Y])) {
         let (step, span) = (TILE * CHANNELS, (TILE - 1) * CHANNELS + 1);
-        let lane = self.0..input.len().min(output.len()) / step * step;
+        let lane = self.0..input.len().min(output.len());
         let mut rest = input.get(lane.clone()).zip(output.get(lane));
         while let Some((input, output)) = rest {
             let Some((x, y)) = input.get(..span).zip(output.get(..span)) else {

@@ -8,7 +8,7 @@ mod sample;
 mod saturate;
 mod self_test;
 
-pub use block::{Lane, cells, frames, tile, tiled};
+pub use block::{Lane, cells, cut, frames, tile};
 pub use multiply::*;
 pub use pairs::*;
 pub use sample::{Read, Sample};

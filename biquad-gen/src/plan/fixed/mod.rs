@@ -134,7 +134,7 @@ pub(super) fn realize(
             plain: [0; 5],
             feedback,
             fine_feedback: None,
-            rounds: width == Width::Narrow && shaping == Shaping::None,
+            rounds: width == Width::Narrow && shaping == Shaping::None && frac > 0,
             ranges: layout.ranges(&words, setting.tuned)?,
             output_from_sum: setting.is_last
                 && feedback == Feedback::Exact

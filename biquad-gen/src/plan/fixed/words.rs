@@ -143,7 +143,7 @@ impl Layout {
                 .iter()
                 .any(|row| row[column] != 0.0 || row[column + 5] != 0.0)
             {
-                let margin = ((high - low) / 8.0).ceil() + 64.0;
+                let margin = ((high - low) / 4.0).ceil() + 64.0;
                 ranges[column] = ((low - margin).max(-most), (high + margin).min(most));
                 ranges[column + 5] = (-fine_most, fine_most);
             }
