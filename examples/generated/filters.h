@@ -300,6 +300,25 @@ BQG_INLINE void bqg_store_f32(float *out, const float *v, size_t tile)
 
 #endif
 
+#ifndef BQG_LOG2
+#define BQG_LOG2
+
+/* The place of the highest set bit, or zero. */
+BQG_INLINE uint32_t bqg_log2(uint32_t x)
+{
+#if BQG_THUMB2
+    return 31u - (uint32_t)__builtin_clz(x | 1u);
+#else
+    uint32_t place = 0;
+    while ((x >>= 1) != 0) {
+        place++;
+    }
+    return place;
+#endif
+}
+
+#endif
+
 #ifndef BQG_SELF_TEST
 #define BQG_SELF_TEST
 
@@ -865,7 +884,7 @@ static inline bool position_self_test(void)
  * - notch, f0 = 80 Hz, q = 5
  *
  * As built: response error -60.6 dB (limit -50.0). Tuned anywhere from 80 to 400 Hz: response
- * error -55.8 dB (limit -50.0).
+ * error -57.6 dB (limit -50.0).
  *
  * Signs are the Audio EQ Cookbook's, with a0 = 1. Each section amounts to
  * `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
@@ -979,39 +998,40 @@ static inline void motor_process_block(motor_state *BQG_RESTRICT s, const float 
 }
 
 /* For each segment of the range, the factors of 1, t and t^2 in the words that vary. */
-static const float motor_table[15][3] = {
+static const float motor_table[12][3] = {
     {0.9937601f, -1.9835984f, 0.9875203f},
-    {-0.004955145f, 0.016171511f, -0.00991029f},
-    {3.53224e-5f, 0.0023810046f, 7.06448e-5f},
-    {0.9888403f, -1.9650458f, 0.9776806f},
-    {-0.0048844684f, 0.020934032f, -0.009768937f},
-    {4.0721305e-5f, 0.0023206451f, 8.144261e-5f},
-    {0.98399657f, -1.9417912f, 0.96799314f},
-    {-0.004802993f, 0.02557578f, -0.009605986f},
-    {4.586225e-5f, 0.002256412f, 9.17245e-5f},
-    {0.9792394f, -1.9139589f, 0.95847887f},
-    {-0.0047112363f, 0.03008901f, -0.009422473f},
-    {5.0744835e-5f, 0.0021887256f, 0.00010148967f},
-    {0.9745789f, -1.8816812f, 0.9491579f},
-    {-0.0046097147f, 0.034466818f, -0.009219429f},
-    {5.5370205e-5f, 0.002117985f, 0.00011074041f},
+    {-0.004129053f, 0.013473783f, -0.008258106f},
+    {2.4210089e-5f, 0.0016568569f, 4.8420177e-5f},
+    {0.98965526f, -1.9684677f, 0.9793106f},
+    {-0.0040806173f, 0.016787747f, -0.008161235f},
+    {2.7359272e-5f, 0.0016223197f, 5.4718545e-5f},
+    {0.985602f, -1.9500576f, 0.97120404f},
+    {-0.008054683f, 0.040103227f, -0.016109366f},
+    {0.00012736855f, 0.0062674563f, 0.0002547371f},
+    {0.9776747f, -1.903687f, 0.95534945f},
+    {-0.007799697f, 0.05264115f, -0.015599394f},
+    {0.0001495761f, 0.0059493813f, 0.0002991522f},
 };
 
 /* Retunes and keeps the state. A request outside the range, or NaN, is clamped. */
 static inline void motor_set_f0(motor_state *s, float hz)
 {
     const float offset = BQG_CLAMP(hz, 80.0f, 400.0f) - 80.0f;
-    const float position = bqg_product_f32(offset, 0.015624998f);
-    const uint32_t segment = BQG_CLAMP((uint32_t)position, 0u, 4u);
-    const float t = position - (float)segment;
-    const size_t row = 3 * (size_t)segment;
+    const float grown = bqg_product_f32(offset, 0.009374998f) + 1.0f;
+    const uint32_t octave = bqg_log2((uint32_t)grown);
+    const float within = bqg_product_f32(grown, (float)(2u >> octave)) - 2.0f;
+    const float position = bqg_product_f32(within, 1.0f);
+    const uint32_t whole = (uint32_t)position;
+    const float t = position - (float)whole;
+    const uint32_t segment = 2u * octave + whole;
+    const float (*rows)[3] = &motor_table[3 * (size_t)BQG_CLAMP(segment, 0u, 3u)];
 
-    const float b0_slope = motor_table[row + 1][0] + bqg_product_f32(t, motor_table[row + 2][0]);
-    const float b0 = motor_table[row][0] + bqg_product_f32(t, b0_slope);
-    const float b1_slope = motor_table[row + 1][1] + bqg_product_f32(t, motor_table[row + 2][1]);
-    const float b1 = motor_table[row][1] + bqg_product_f32(t, b1_slope);
-    const float a2_slope = motor_table[row + 1][2] + bqg_product_f32(t, motor_table[row + 2][2]);
-    const float a2 = motor_table[row][2] + bqg_product_f32(t, a2_slope);
+    const float b0_slope = rows[1][0] + bqg_product_f32(t, rows[2][0]);
+    const float b0 = rows[0][0] + bqg_product_f32(t, b0_slope);
+    const float b1_slope = rows[1][1] + bqg_product_f32(t, rows[2][1]);
+    const float b1 = rows[0][1] + bqg_product_f32(t, b1_slope);
+    const float a2_slope = rows[1][2] + bqg_product_f32(t, rows[2][2]);
+    const float a2 = rows[0][2] + bqg_product_f32(t, a2_slope);
     s->words[0][0] = b0;
     s->words[0][1] = b1;
     s->words[0][2] = b0;

@@ -633,7 +633,7 @@ biquad_runtime::impl_filter!(Position, i16);
 /// - notch, f0 = 80 Hz, q = 5
 ///
 /// As built: response error -60.6 dB (limit -50.0). Tuned anywhere from 80 to 400 Hz: response
-/// error -55.8 dB (limit -50.0).
+/// error -57.6 dB (limit -50.0).
 ///
 /// Signs are the Audio EQ Cookbook's, with a0 = 1. Each section amounts to
 /// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
@@ -718,17 +718,21 @@ impl Motor {
     pub fn set_f0(&mut self, hz: f32) {
         use biquad_runtime::kernel as op;
         let offset: f32 = op::clamp(hz, 80.0, 400.0) - 80.0;
-        let position: f32 = offset * 0.015624998;
-        let segment: u32 = op::clamp(position as u32, 0, 4);
-        let t: f32 = position - segment as f32;
-        let row: usize = 3 * segment as usize;
+        let grown: f32 = offset * 0.009374998 + 1.0;
+        let octave: u32 = op::log2(grown as u32);
+        let within: f32 = grown * (2 >> octave) as f32 - 2.0;
+        let position: f32 = within * 1.0;
+        let whole: u32 = position as u32;
+        let t: f32 = position - whole as f32;
+        let segment: u32 = 2 * octave + whole;
+        let rows = &Self::TABLE[3 * op::clamp(segment, 0, 3) as usize..];
 
-        let b0_slope: f32 = Self::TABLE[row + 1][0] + t * Self::TABLE[row + 2][0];
-        let b0: f32 = Self::TABLE[row][0] + t * b0_slope;
-        let b1_slope: f32 = Self::TABLE[row + 1][1] + t * Self::TABLE[row + 2][1];
-        let b1: f32 = Self::TABLE[row][1] + t * b1_slope;
-        let a2_slope: f32 = Self::TABLE[row + 1][2] + t * Self::TABLE[row + 2][2];
-        let a2: f32 = Self::TABLE[row][2] + t * a2_slope;
+        let b0_slope: f32 = rows[1][0] + t * rows[2][0];
+        let b0: f32 = rows[0][0] + t * b0_slope;
+        let b1_slope: f32 = rows[1][1] + t * rows[2][1];
+        let b1: f32 = rows[0][1] + t * b1_slope;
+        let a2_slope: f32 = rows[1][2] + t * rows[2][2];
+        let a2: f32 = rows[0][2] + t * a2_slope;
         self.words[0][0] = b0;
         self.words[0][1] = b1;
         self.words[0][2] = b0;
@@ -799,22 +803,19 @@ impl Motor {
     }
 
     /// For each segment of the range, the factors of 1, t and t^2 in the words that vary.
-    const TABLE: &'static [[f32; 3]; 15] = &[
+    const TABLE: &'static [[f32; 3]; 12] = &[
         [0.9937601, -1.9835984, 0.9875203],
-        [-0.004955145, 0.016171511, -0.00991029],
-        [3.53224e-5, 0.0023810046, 7.06448e-5],
-        [0.9888403, -1.9650458, 0.9776806],
-        [-0.0048844684, 0.020934032, -0.009768937],
-        [4.0721305e-5, 0.0023206451, 8.144261e-5],
-        [0.98399657, -1.9417912, 0.96799314],
-        [-0.004802993, 0.02557578, -0.009605986],
-        [4.586225e-5, 0.002256412, 9.17245e-5],
-        [0.9792394, -1.9139589, 0.95847887],
-        [-0.0047112363, 0.03008901, -0.009422473],
-        [5.0744835e-5, 0.0021887256, 0.00010148967],
-        [0.9745789, -1.8816812, 0.9491579],
-        [-0.0046097147, 0.034466818, -0.009219429],
-        [5.5370205e-5, 0.002117985, 0.00011074041],
+        [-0.004129053, 0.013473783, -0.008258106],
+        [2.4210089e-5, 0.0016568569, 4.8420177e-5],
+        [0.98965526, -1.9684677, 0.9793106],
+        [-0.0040806173, 0.016787747, -0.008161235],
+        [2.7359272e-5, 0.0016223197, 5.4718545e-5],
+        [0.985602, -1.9500576, 0.97120404],
+        [-0.008054683, 0.040103227, -0.016109366],
+        [0.00012736855, 0.0062674563, 0.0002547371],
+        [0.9776747, -1.903687, 0.95534945],
+        [-0.007799697, 0.05264115, -0.015599394],
+        [0.0001495761, 0.0059493813, 0.0002991522],
     ];
 }
 

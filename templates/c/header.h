@@ -50,6 +50,10 @@
 
 {% include "c/helpers/f64.h" %}
 {%- endif %}
+{%- if self.needs("log2") %}
+
+{% include "c/helpers/log2.h" %}
+{%- endif %}
 {%- if self.has_self_test() %}
 
 {% include "c/helpers/self_test.h" %}

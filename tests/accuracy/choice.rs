@@ -119,6 +119,16 @@ fn a_sharp_filter_can_be_tuned_over_a_wide_range() {
 }
 
 #[test]
+fn a_sweep_of_the_audio_band_needs_only_a_small_table() {
+    for format in ["q15", "q31", "f32"] {
+        let built = build(&format!(
+            "fs = 48000; format = '{format}'; type = 'lowpass'; order = 8; tune = {{ f0 = [20, 20000] }}"
+        ));
+        assert!(built.plan.tuning.unwrap().segments <= 80);
+    }
+}
+
+#[test]
 fn words_that_do_not_fit_or_are_unstable_are_refused() {
     let keys = "fs = 48000; format = 'q15'; precision = 'plain'; type = 'notch'; q = 1";
     assert!(

@@ -84,6 +84,10 @@ pub fn order(stages: &[Stage], freedom: Freedom) -> (Vec<Stage>, Vec<usize>) {
         let gain = if last { gain_left } else { 1.0 } / own_gains[index];
         Stage {
             biquad: stages[index].biquad.scaled(gain),
+            lost: stages[index]
+                .biquad
+                .b
+                .map(|b| libm::fma(b, gain, -(b * gain))),
             ..stages[index]
         }
     };

@@ -273,15 +273,9 @@ pub fn l1_of_difference(
             let [b, a] = [error.b, error.a].map(|c| abs_sum(&c) * reaches[k].level);
             slack.tail += b * doubt_before.tail + a * doubt.tail;
             slack.rounding += b * doubt_before.rounding + a * doubt.rounding;
-            if ideal.len() > 1 {
-                // Moving gain between sections rounded each numerator once, and the overall gain
-                // once for each section. The factors cover products of such changes too.
-                let input = exact.signals[k].sum + doubt_before.total();
-                let level = ideal_reaches[ideal.len() - 1][k].level;
-                slack.rounding += f64::EPSILON * abs_sum(&ideal[k].b) * input * level;
-            }
             doubt_before = doubt;
         }
+        // Moving gain between sections kept the overall gain only to a few roundings for each.
         let output = exact.signals[ideal.len()].sum + doubt_before.total();
         slack.rounding += 8.0 * f64::EPSILON * (ideal.len() - 1) as f64 * output;
         let sum = gap.signals[ideal.len()].sum;

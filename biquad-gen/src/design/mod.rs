@@ -24,6 +24,18 @@ use crate::spec::{Band, Family, Preset, Section, Shape};
 pub struct Stage {
     pub biquad: Biquad,
     pub origin: usize,
+    /// What the numerator lost to rounding when gain was moved between sections.
+    pub lost: [f64; 3],
+}
+
+impl Stage {
+    pub fn new(biquad: Biquad, origin: usize) -> Self {
+        Self {
+            biquad,
+            origin,
+            lost: [0.0; 3],
+        }
+    }
 }
 
 /// The ideal sections in the order written, with `scale_db` in the first numerator.
@@ -37,7 +49,7 @@ pub fn design(preset: &Preset) -> Result<Vec<Stage>, Vec<Diagnostic>> {
             Shape::Raw { b, a } => vec![Biquad::normalised(*b, *a)],
         };
         errors.extend(biquads.iter().find_map(|biquad| fault(biquad, section)));
-        stages.extend(biquads.into_iter().map(|biquad| Stage { biquad, origin }));
+        stages.extend(biquads.into_iter().map(|biquad| Stage::new(biquad, origin)));
     }
     if !errors.is_empty() {
         return Err(errors);

@@ -92,8 +92,11 @@ impl Language for C {
         ]
     }
 
-    fn table(filter: &str, table: &str) -> String {
-        format!("{filter}_{table}")
+    fn rows(filter: &str, ty: Ty, columns: usize, first: &str) -> String {
+        format!(
+            "const {} (*rows)[{columns}] = &{filter}_table[{first}];",
+            Self::ty(ty)
+        )
     }
 
     fn comment(text: &str) -> String {

@@ -66,6 +66,7 @@ impl Header<'_> {
                             "long"
                         }
                         Op::Call(Helper::MacPairs, _) => "pairs",
+                        Op::Call(Helper::Log2, _) => "log2",
                         Op::Call(Helper::MulShort | Helper::MacShort, _) => "short",
                         Op::Call(Helper::Saturate16(_), _) => "saturate16",
                         _ => "fixed",

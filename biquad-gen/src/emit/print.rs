@@ -62,8 +62,8 @@ pub trait Language {
     fn store_pair(low: &str, high: &str, value: &str) -> String;
     /// Statements that put out two samples of one channel.
     fn outputs(stride: &str, values: [String; 2]) -> Vec<String>;
-    /// The name of one of a filter's tables.
-    fn table(filter: &str, table: &str) -> String;
+    /// Declares `rows`: the tuning table from row `first` on.
+    fn rows(filter: &str, ty: Ty, columns: usize, first: &str) -> String;
     fn comment(text: &str) -> String;
     /// Whether a variable of type `to` can be given a `from` without a cast.
     fn widens(from: Ty, to: Ty) -> bool;
@@ -83,6 +83,8 @@ pub struct Printer<'a, L> {
     pub program: &'a Program,
     pub fields: &'a [Field],
     pub filter: &'a str,
+    /// The type of the tuning table.
+    pub work: Ty,
     /// What follows a field's name to pick the channel, if there are several.
     pub channel: &'a str,
     /// What turns a count of frames into one of samples.
@@ -132,6 +134,12 @@ impl<L: Language> Printer<'_, L> {
                     .map(line)
                     .collect()
             }
+            Stmt::Rows(first, columns) => line(L::rows(
+                self.filter,
+                self.work,
+                *columns,
+                &self.text(first).0,
+            )),
             Stmt::Output(value) => line(self.output.join(&self.text(value).0)),
         };
         stmts
@@ -189,11 +197,7 @@ impl<L: Language> Printer<'_, L> {
             }
             Op::Word(column) => Text::atom(format!("c[{column}]")),
             Op::Gain(column) => Text::atom(format!("gains[{column}]")),
-            Op::Table(row, column) => Text::atom(format!(
-                "{}[{}][{column}]",
-                L::table(self.filter, "table"),
-                self.text(row).0
-            )),
+            Op::Table(row, column) => Text::atom(format!("rows[{row}][{column}]")),
             Op::Proven(inner, _) => self.text(inner),
             Op::Neg(inner) => Text(
                 format!("-{}", self.text(inner).binding(Binding::Atom)),
@@ -211,7 +215,7 @@ impl<L: Language> Printer<'_, L> {
             Op::Binary(op @ (Binary::Shr | Binary::And), left, right) => {
                 let right = match (op, &right.op) {
                     (Binary::And, Op::Int(mask)) => format!("{mask:#x}"),
-                    _ => self.text(right).0,
+                    _ => self.text(right).binding(Binding::Prefix),
                 };
                 Text(
                     format!(
@@ -272,6 +276,7 @@ pub fn helper_name(helper: Helper) -> (&'static str, Option<u32>) {
         Helper::MacPairs => ("mac_pairs", None),
         Helper::MacLowHigh => ("mac_low_high", None),
         Helper::Product => ("product", None),
+        Helper::Log2 => ("log2", None),
         Helper::Clamp => ("clamp", None),
     }
 }

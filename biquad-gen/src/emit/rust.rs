@@ -38,7 +38,7 @@ impl Language for Rust {
 
     fn cast(value: Text, from: Ty, to: Ty) -> Text {
         match (from, to) {
-            (Ty::I16, _) | (Ty::I32, Ty::I64) | (Ty::F32 | Ty::U32, Ty::F64) => {
+            (Ty::I16, _) | (Ty::I32 | Ty::U32, Ty::I64) | (Ty::F32 | Ty::U32, Ty::F64) => {
                 Text::atom(format!("{}::from({})", Self::ty(to), value.0))
             }
             _ => Text(
@@ -86,8 +86,8 @@ impl Language for Rust {
         vec![format!("[{}]", values.join(", "))]
     }
 
-    fn table(_: &str, table: &str) -> String {
-        format!("Self::{}", table.to_uppercase())
+    fn rows(_: &str, _: Ty, _: usize, first: &str) -> String {
+        format!("let rows = &Self::TABLE[{first}..];")
     }
 
     fn comment(text: &str) -> String {

@@ -89,6 +89,7 @@ impl Code {
                 } else {
                     ""
                 },
+                work: built.kernel.work,
                 stride,
                 input: &input,
                 output: [&open, &close],

@@ -41,6 +41,8 @@ pub enum Helper {
     MacLowHigh,
     /// (a, b): a float product that is rounded before it is used.
     Product,
+    /// (x): the place of the highest set bit, or zero.
+    Log2,
     /// (x, low, high): NaN gives low.
     Clamp,
 }
@@ -49,7 +51,7 @@ impl Helper {
     pub fn call<const N: usize>(self, arguments: [Expr; N]) -> Expr {
         let ty = match self {
             Self::MulLong | Self::MacLong => Ty::I64,
-            Self::Product | Self::Clamp => arguments[0].ty,
+            Self::Product | Self::Clamp | Self::Log2 => arguments[0].ty,
             _ => Ty::I32,
         };
         Expr::new(ty, Op::Call(self, arguments.into()))
@@ -78,6 +80,7 @@ impl Helper {
             Self::Slide => ((a >> 16) & 0xffff) | (b << 16),
             Self::MacPairs => a + low(b) * low(c) + high(b) * high(c),
             Self::MacLowHigh => a + low(b) * high(c),
+            Self::Log2 => (a | 1).ilog2().into(),
             Self::Clamp => a.clamp(b, c),
         }
     }

@@ -70,6 +70,7 @@ impl Scope<'_> {
                 Stmt::Outputs(_) => {
                     unreachable!("the program for one sample is the one that runs here")
                 }
+                Stmt::Rows(first, _) => self.table = &self.table[self.eval(first).int() as usize..],
                 Stmt::Break(_) => {}
             }
         }
@@ -96,9 +97,7 @@ impl Scope<'_> {
             ),
             Op::Word(column) => Value::new(ty, self.words[self.section][*column]),
             Op::Gain(column) => Value::new(ty, self.gains[*column]),
-            Op::Table(row, column) => {
-                Value::new(ty, self.table[self.eval(row).int() as usize][*column])
-            }
+            Op::Table(row, column) => Value::new(ty, self.table[*row][*column]),
             Op::Proven(inner, _) => self.eval(inner),
             Op::Cast(inner) if ty.is_float() => Value::new(ty, self.eval(inner).real()),
             Op::Cast(inner) => Value::Int(self.eval(inner).int()),

@@ -81,8 +81,8 @@ pub enum Op {
     Word(usize),
     /// One of the current preset's DC gains.
     Gain(usize),
-    /// A row and column of the tuning table.
-    Table(Box<Expr>, usize),
+    /// A row, counted from [`Stmt::Rows`], and a column of the tuning table.
+    Table(usize, usize),
     Neg(Box<Expr>),
     Binary(Binary, Box<Expr>, Box<Expr>),
     /// To the expression's type. The value fits, but for rounding to a float or down to an index.
@@ -114,6 +114,8 @@ pub enum Stmt {
         column: usize,
         value: Expr,
     },
+    /// Picks the first row for [`Op::Table`], in a table with this many columns.
+    Rows(Expr, usize),
     Output(Expr),
     /// Two samples that do not lie side by side.
     Outputs([Expr; 2]),
@@ -155,6 +157,7 @@ impl Program {
                 | Stmt::Store(_, value)
                 | Stmt::StorePair(_, value)
                 | Stmt::Tune { value, .. }
+                | Stmt::Rows(value, _)
                 | Stmt::Output(value) => value.walk(visit),
                 Stmt::Outputs(values) => values.iter().for_each(|value| value.walk(visit)),
                 Stmt::Break(_) => {}
@@ -345,6 +348,11 @@ impl Expr {
         if bits == 0 { self } else { self * factor }
     }
 
+    pub fn shifted_down(self, bits: Self) -> Self {
+        let bits = bits.cast(self.ty);
+        self.binary(Binary::Shr, bits)
+    }
+
     pub fn low_bits(self, bits: u32) -> Self {
         let mask = Self::int(self.ty, (1 << bits) - 1);
         self.binary(Binary::And, mask)
@@ -358,9 +366,7 @@ impl Expr {
     fn walk(&self, visit: &mut impl FnMut(&Self)) {
         visit(self);
         match &self.op {
-            Op::Table(inner, _) | Op::Neg(inner) | Op::Cast(inner) | Op::Proven(inner, _) => {
-                inner.walk(visit)
-            }
+            Op::Neg(inner) | Op::Cast(inner) | Op::Proven(inner, _) => inner.walk(visit),
             Op::Binary(_, left, right) => [left, right].iter().for_each(|part| part.walk(visit)),
             Op::Call(_, arguments) => arguments.iter().for_each(|part| part.walk(visit)),
             _ => {}

@@ -167,7 +167,9 @@ impl Analysis {
                 Stmt::Store(slot, value) => _ = within(self.eval(value)?, self.slot(*slot), stmt)?,
                 Stmt::Output(value) => _ = within(self.eval(value)?, output, stmt)?,
                 // Pairs hold what the program for one sample would have stored.
-                Stmt::StorePair(_, value) | Stmt::Tune { value, .. } => _ = self.eval(value)?,
+                Stmt::StorePair(_, value) | Stmt::Rows(value, _) | Stmt::Tune { value, .. } => {
+                    _ = self.eval(value)?
+                }
                 Stmt::Outputs([first, second]) => _ = self.eval(first).and(self.eval(second))?,
                 Stmt::Break(_) => {}
             }
@@ -190,7 +192,7 @@ impl Analysis {
             Op::LoadPair(_) => of_type(Ty::I32),
             Op::Word(column) => self.words[*column],
             Op::Gain(column) => self.gains[*column],
-            Op::Table(row, column) => self.eval(row).and(Ok(self.table[*column]))?,
+            Op::Table(_, column) => self.table[*column],
             Op::Cast(inner) => self.eval(inner)?,
             Op::Neg(inner) => self.eval(inner).map(|(low, high)| (-high, -low))?,
             Op::Proven(inner, limits) => {

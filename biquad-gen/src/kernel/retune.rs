@@ -2,7 +2,7 @@
 
 use super::fixed::WORD_NAMES;
 use super::float::DELTA_NAMES;
-use super::ir::{Expr, Op, Program, Stmt, Sum, Ty, combination};
+use super::ir::{Expr, Op, Program, Stmt, Sum, Ty, combination, plus};
 use super::{Helper, Retune};
 use crate::plan::{Entry, FixedRecipe, FloatRecipe, Form, Plan, Recipe, Tuning};
 
@@ -14,8 +14,6 @@ struct Builder<'a> {
     tuning: &'a Tuning,
     word: Ty,
     row_length: usize,
-    /// The segment's first row.
-    row: Expr,
     /// Fixed point: the weights of the segment's three rows. Floats: the position alone.
     weights: Vec<Expr>,
 }
@@ -28,7 +26,7 @@ pub fn program(plan: &Plan, tuning: &Tuning, word: Ty, row_length: usize) -> Ret
         "offset",
         Helper::Clamp.call([Expr::new(request, Op::Input), low.clone(), high]) - low,
     );
-    let (row, weights) = match word.is_float() {
+    let weights = match word.is_float() {
         true => locate_float(&mut program, tuning, offset),
         false => locate_fixed(&mut program, tuning, offset),
     };
@@ -37,7 +35,6 @@ pub fn program(plan: &Plan, tuning: &Tuning, word: Ty, row_length: usize) -> Ret
         tuning,
         word,
         row_length,
-        row,
         weights,
     };
     for run in &plan.runs {
@@ -67,47 +64,92 @@ pub fn program(plan: &Plan, tuning: &Tuning, word: Ty, row_length: usize) -> Ret
     }
 }
 
-/// The whole part of `position`, held to the table so that compilers can see that it is.
-fn segment(program: &mut Program, tuning: &Tuning, position: Expr) -> Expr {
+/// Points at the rows of `segment`, held to the table so that compilers can see that it is.
+fn look_up(program: &mut Program, tuning: &Tuning, segment: Expr, rows: i64) {
+    if tuning.table.is_empty() {
+        return;
+    }
     let [first, last] = [0, tuning.segments as i64 - 1].map(|end| Expr::int(Ty::U32, end));
-    program.bind(
-        "segment",
-        Helper::Clamp.call([position.cast(Ty::U32), first, last]),
-    )
+    let segment = program.bind("segment", segment);
+    let held = Helper::Clamp.call([segment, first, last]).cast(Ty::Index);
+    program.each.push(Stmt::Rows(
+        Expr::int(Ty::Index, rows) * held,
+        tuning.table[0].len(),
+    ));
 }
 
-fn first_row(program: &mut Program, segment: Expr, rows: i64) -> Expr {
-    program.bind("row", Expr::int(Ty::Index, rows) * segment.cast(Ty::Index))
+/// How far the whole range takes `position`: through all segments if there is one octave, and
+/// otherwise from 1 to 2^octaves.
+fn travel(tuning: &Tuning) -> i64 {
+    match tuning.octaves {
+        1 => tuning.segments as i64,
+        octaves => (1 << octaves) - 1,
+    }
 }
 
-fn locate_float(program: &mut Program, tuning: &Tuning, offset: Expr) -> (Expr, Vec<Expr>) {
+fn per_octave(tuning: &Tuning) -> i64 {
+    tuning.segments as i64 / i64::from(tuning.octaves)
+}
+
+fn locate_float(program: &mut Program, tuning: &Tuning, offset: Expr) -> Vec<Expr> {
     let ty = offset.ty;
-    let scale = tuning.segments as f64 / (tuning.range[1] - tuning.range[0]);
+    let scale = travel(tuning) as f64 / (tuning.range[1] - tuning.range[0]);
     // Rounded well down, so that the position stays inside the last segment.
     let scale = match ty {
-        Ty::F32 => f64::from((scale as f32).next_down().next_down()),
-        _ => scale.next_down().next_down().next_down(),
+        Ty::F32 => f64::from((scale as f32).next_down().next_down().next_down()),
+        _ => scale.next_down().next_down().next_down().next_down(),
     };
-    let position = program.bind("position", offset * Expr::constant(ty, scale));
-    let segment = segment(program, tuning, position.clone());
-    let t = program.bind("t", position - segment.clone().cast(ty));
-    (first_row(program, segment, 3), vec![t])
+    let mut position = offset * Expr::constant(ty, scale);
+    let mut earlier = None;
+    if tuning.octaves > 1 {
+        let grown = program.bind("grown", position + Expr::constant(ty, 1.0));
+        let octave = program.bind("octave", Helper::Log2.call([grown.clone().cast(Ty::U32)]));
+        // Brings every octave up to the last one, which runs from `top` to twice that.
+        let top = 1 << (tuning.octaves - 1);
+        let factor = Expr::int(Ty::U32, top)
+            .shifted_down(octave.clone())
+            .cast(ty);
+        let within = program.bind("within", grown * factor - Expr::constant(ty, top as f64));
+        position = within * Expr::constant(ty, per_octave(tuning) as f64 / top as f64);
+        earlier = Some(plus(None, per_octave(tuning), octave));
+    }
+    let position = program.bind("position", position);
+    let whole = program.bind("whole", position.clone().cast(Ty::U32));
+    let t = program.bind("t", position - whole.clone().cast(ty));
+    look_up(program, tuning, plus(earlier, 1, whole), 3);
+    vec![t]
 }
 
-fn locate_fixed(program: &mut Program, tuning: &Tuning, offset: Expr) -> (Expr, Vec<Expr>) {
+fn locate_fixed(program: &mut Program, tuning: &Tuning, offset: Expr) -> Vec<Expr> {
     let span = (tuning.range[1] - tuning.range[0]) as u32;
-    let (up, down) = (
-        span.leading_zeros() - 1,
-        FRAC - tuning.segments.next_power_of_two().ilog2(),
-    );
-    let scale = (((tuning.segments as i64) << (FRAC + down)) - 1) / i64::from(span << up);
-    let position = Helper::MulLong.call([
-        Expr::int(Ty::I32, scale),
-        offset.cast(Ty::I32).shifted_up(up),
-    ]);
-    let position = program.bind("position", position >> down);
-    let segment = segment(program, tuning, position.clone() >> FRAC);
-    let row = first_row(program, segment, 2);
+    let up = span.leading_zeros() - 1;
+    // The offset, scaled to run from zero to just under `travel` with `frac` fraction bits.
+    let scaled = |frac: u32| {
+        let down = FRAC + 30 - frac - (travel(tuning) as u64 + 1).next_power_of_two().ilog2();
+        let scale = ((travel(tuning) << (frac + down)) - 1) / i64::from(span << up);
+        Helper::MulLong.call([
+            Expr::int(Ty::I32, scale),
+            offset.clone().cast(Ty::I32).shifted_up(up),
+        ]) >> down
+    };
+    let position = if tuning.octaves > 1 {
+        let frac = 31 - tuning.octaves;
+        let grown = program.bind(
+            "grown",
+            scaled(frac).cast(Ty::U32) + Expr::int(Ty::U32, 1 << frac),
+        );
+        let octave = program.bind("octave", Helper::Log2.call([grown.clone() >> frac]));
+        let within = grown.shifted_down(octave.clone()).low_bits(frac);
+        let octaves = program.bind("octaves", (octave.shifted_up(frac) + within).cast(Ty::I32));
+        Helper::MulLong.call([
+            Expr::int(Ty::I32, per_octave(tuning) << (FRAC - frac)),
+            octaves,
+        ])
+    } else {
+        scaled(FRAC)
+    };
+    let position = program.bind("position", position);
+    look_up(program, tuning, (position.clone() >> FRAC).cast(Ty::U32), 2);
     program.each.push(Stmt::Break(
         "The weights (1 - t)^2, 2 t (1 - t) and t^2, which add up to exactly one.".into(),
     ));
@@ -125,23 +167,18 @@ fn locate_fixed(program: &mut Program, tuning: &Tuning, offset: Expr) -> (Expr, 
         "w0",
         (Expr::int(Ty::I32, one) - w1.clone() - w2.clone()).proven(Some((0, one))),
     );
-    (row, vec![w0, w1, w2])
+    vec![w0, w1, w2]
 }
 
 impl Builder<'_> {
-    fn entry(&self, below: i64, column: usize) -> Expr {
-        let row = combination([
-            (1, self.row.clone()),
-            (below.min(1), Expr::int(Ty::Index, below)),
-        ]);
-        let ty = if self.word.is_float() {
-            self.word
-        } else {
-            Ty::I32
-        };
+    fn entry(&self, row: usize, column: usize) -> Expr {
         Expr::new(
-            ty,
-            Op::Table(Box::new(row.expect("the row is there")), column),
+            if self.word.is_float() {
+                self.word
+            } else {
+                Ty::I32
+            },
+            Op::Table(row, column),
         )
     }
 

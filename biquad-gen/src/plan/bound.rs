@@ -7,7 +7,7 @@ use crate::analysis::{
     Grid, Poly, Reach, Transfer, abs_sum, l1, l1_of_difference, l1_of_prefixes, largest, magnitude,
     pow2, rough_l1,
 };
-use crate::design::Biquad;
+use crate::design::{Biquad, Stage};
 use crate::spec::Format;
 
 /// An overestimate of this many LSB in one term is not worth summing further for.
@@ -68,10 +68,15 @@ pub fn error_bound(member: &Member, format: Format) -> f64 {
     let full_scale = format.full_scale();
     let built = transfers(&member.sections);
     let ideal: Vec<Biquad> = member.ideal.iter().map(|stage| stage.biquad).collect();
+    let error = |(section, stage): (&Quantized, &Stage)| Biquad {
+        b: std::array::from_fn(|i| section.error.b[i] - stage.lost[i]),
+        ..section.error
+    };
     let errors: Vec<Biquad> = member
         .sections
         .iter()
-        .map(|section| section.error)
+        .zip(&member.ideal)
+        .map(error)
         .collect();
     let mut bound = full_scale * l1_of_difference(&ideal, &errors, &built, ENOUGH_LSB / full_scale);
     bound += member.figures.output_rounding + full_scale * design_allowance(&ideal);

@@ -153,7 +153,7 @@ impl FloatRecipe {
     }
 
     /// Half a unit in the last place of 1.
-    fn unit(&self) -> f64 {
+    pub(super) fn unit(&self) -> f64 {
         pow2(if self.single { -24 } else { -53 })
     }
 
@@ -201,8 +201,8 @@ impl FloatRecipe {
         }
         let built: [f64; 5] = std::array::from_fn(|i| words[i] + words[i + 5]);
         let transfer = self.transfer(built);
-        // Interpolation rounds twice more. A word that the range does not move stays exact, and
-        // whole numbers are such words.
+        // Interpolation rounds twice more. Whole numbers are words that the range does not move, and
+        // stay exact.
         let nudge = |word: usize| {
             const SHARE: f64 = 1e-6;
             let mut moved = built;

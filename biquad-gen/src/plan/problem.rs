@@ -76,13 +76,13 @@ impl<'a> Problem<'a> {
             }
         }
         let count = arranged.iter().map(Vec::len).max().unwrap_or(0);
-        let through = Stage {
-            biquad: Biquad {
+        let through = Stage::new(
+            Biquad {
                 b: [1.0, 0.0, 0.0],
                 a: [1.0, 0.0, 0.0],
             },
-            origin: usize::MAX,
-        };
+            usize::MAX,
+        );
         for mut stages in arranged {
             stages.resize(count, through);
             let transfers = transfers(&stages);

@@ -1,6 +1,7 @@
 //! The table behind `set_f0`.
 //!
-//! The range is cut into equal segments, and on each every word follows a parabola. A parabola
+//! The range is cut into octaves, each twice as wide as the last, and those into equal segments.
+//! On a segment every word follows a parabola. A parabola
 //! stays inside the triangle of its three Bézier points, and the stable coefficients are a convex
 //! set, so checking those points proves every coefficient set in between stable and in range.
 
@@ -19,6 +20,7 @@ const CHECKS: [f64; 3] = [0.211, 0.5, 0.789];
 /// An error this large has stopped growing with the distance from the resonance, so a table that
 /// does not lower it may still be getting closer.
 const OFF_THE_RESONANCE: f64 = 0.3;
+const MOST_OCTAVES: f64 = 12.0;
 /// Requests are whole millihertz in 31 bits.
 const HIGHEST_HZ: f64 = i32::MAX as f64 / 1000.0;
 
@@ -26,6 +28,8 @@ const HIGHEST_HZ: f64 = i32::MAX as f64 / 1000.0;
 pub struct Tuning {
     /// In millihertz for fixed point, else in hertz.
     pub range: [f64; 2],
+    pub octaves: u32,
+    /// In all; each octave has as many.
     pub segments: usize,
     /// Fixed point: Bézier points, of which segment `s` uses rows 2s to 2s + 2.
     /// Floats: the factors of 1, t and t² for segment `s` in rows 3s to 3s + 2.
@@ -57,6 +61,7 @@ struct Fitter<'a> {
     recipes: Vec<&'a Recipe>,
     /// In hertz.
     range: [f64; 2],
+    octaves: u32,
     output_rounding: f64,
 }
 
@@ -85,7 +90,18 @@ pub fn fit(
             "the ends must differ, and in fixed point lie between 0.001 Hz and 2.1 MHz; scale `fs` and `f0` together if need be",
         )]);
     }
+    // Each octave costs fixed point a bit of the frequency, which a tight limit cannot spare.
+    let affordable = if unit < 1.0 {
+        libm::log2(plan.limits.response) + 21.0
+    } else {
+        MOST_OCTAVES
+    };
+    let octaves = libm::log2(range[1] / range[0])
+        .round()
+        .min(affordable)
+        .clamp(1.0, MOST_OCTAVES) as u32;
     let fitter = Fitter {
+        octaves,
         problem,
         plan,
         recipes,
@@ -93,10 +109,10 @@ pub fn fit(
         output_rounding,
     };
     let mut best: Option<(Curves, Figures, f64)> = None;
-    let mut segments = 1;
-    while segments * 3 * problem.sections() <= MOST_ROWS {
-        let curves = fitter.curves(segments)?;
-        segments += segments.div_ceil(2);
+    let mut per_octave = 1;
+    while per_octave == 1 || per_octave * octaves as usize * 3 * problem.sections() <= MOST_ROWS {
+        let curves = fitter.curves(per_octave * octaves as usize)?;
+        per_octave += per_octave.div_ceil(3);
         if !fitter.is_safe(&curves) {
             continue;
         }
@@ -107,7 +123,7 @@ pub fn fit(
             .is_none_or(|(_, best, _)| error < 0.9 * best.response_error());
         if gains || error <= plan.limits.response {
             best = Some((curves, figures, f0));
-        } else if curves.len() > 8 && error < OFF_THE_RESONANCE {
+        } else if per_octave > 8 && error < OFF_THE_RESONANCE {
             // Rounding dominates, and a larger table would only cost flash.
             break;
         }
@@ -119,6 +135,7 @@ pub fn fit(
         let (table, entries) = fitter.tabulate(&curves);
         Tuning {
             range,
+            octaves,
             segments: curves.len(),
             table,
             entries,
@@ -130,7 +147,21 @@ pub fn fit(
 
 impl Fitter<'_> {
     fn frequency(&self, position: f64, segments: usize) -> f64 {
-        self.range[0] + (self.range[1] - self.range[0]) * position / segments as f64
+        let octaves = position / (segments / self.octaves as usize) as f64;
+        let grown = pow2(octaves as i32) * (1.0 + octaves.fract());
+        let share = (grown - 1.0) / (pow2(self.octaves as i32) - 1.0);
+        self.range[0] + (self.range[1] - self.range[0]) * share
+    }
+
+    /// The most by which rounding moves a request on its way to a place in the table, in hertz.
+    fn slip(&self, f0: f64) -> f64 {
+        let [low, high] = self.range;
+        let first_octave = (high - low) / (pow2(self.octaves as i32) - 1.0);
+        let share = match self.recipes[0] {
+            Recipe::Fixed(_) => pow2(self.octaves as i32 - 30),
+            Recipe::Float(recipe) => 10.0 * recipe.unit(),
+        };
+        share * (f0 - low + first_octave)
     }
 
     fn row(&self, stages: &[Stage], section: usize) -> Row {
@@ -204,9 +235,15 @@ impl Fitter<'_> {
     /// The worst figures at points chosen to catch the interpolation's peaks, and the worst f0.
     fn worst(&self, curves: &Curves) -> Result<(Figures, f64), Vec<Diagnostic>> {
         let count = curves.len();
-        // Neighbouring segments err alike, so a long table is checked in full only near its ends.
+        // Within an octave the error changes smoothly, so a long table is checked at a few places
+        // in each, and in full near its ends.
+        let per_octave = count / self.octaves as usize;
         let checked = |&segment: &usize| {
-            segment < 4 || segment + 4 >= count || segment % count.div_ceil(12) == 0
+            let within = segment % per_octave;
+            segment < 2
+                || segment + 4 >= count
+                || within.is_multiple_of(per_octave.div_ceil(4))
+                || within + 1 == per_octave
         };
         let mut positions: Vec<f64> = (0..count)
             .filter(checked)
@@ -221,7 +258,7 @@ impl Fitter<'_> {
         for position in positions {
             let segment = (position as usize).min(count - 1);
             let (t, f0) = (position - segment as f64, self.frequency(position, count));
-            let stages = self.problem.at(f0)?;
+            let stages = self.problem.at((f0 - self.slip(f0)).max(f0 / 2.0))?;
             let section = |(section, [p0, p1, p2]): (usize, &[[f64; 5]; 3])| {
                 let word = |i: usize| {
                     p0[i] + t * (2.0 * (p1[i] - p0[i]) + t * (p0[i] - 2.0 * p1[i] + p2[i]))

@@ -1,4 +1,4 @@
-//! Saturation. The portable form of each operation is its definition.
+//! Saturation and ranges. The portable form of each operation is its definition.
 
 #[cfg(thumb2)]
 use super::instruction;
@@ -78,6 +78,12 @@ pub fn add_saturating(a: i32, b: i32) -> i32 {
     return instruction!("qadd {}, {}, {}", a, b);
     #[cfg(not(dsp))]
     return a.saturating_add(b);
+}
+
+/// The place of the highest set bit, or zero.
+#[inline(always)]
+pub const fn log2(x: u32) -> u32 {
+    31 - (x | 1).leading_zeros()
 }
 
 /// `x` held to a range. NaN gives `low`.
