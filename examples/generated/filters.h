@@ -6,8 +6,8 @@
  * the generated Rust. Define BQG_SMALL to unroll nothing, as under -Os, or BQG_PORTABLE to use no
  * compiler extension. The filters follow the helpers.
  */
-#ifndef BQG_FILTERS_C08927A9_H
-#define BQG_FILTERS_C08927A9_H
+#ifndef BQG_FILTERS_B317981F_H
+#define BQG_FILTERS_B317981F_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -79,7 +79,7 @@
 #define BQG_UNROLL
 #endif
 
-#define BQG_CLAMP(x, low, high) ((x) > (low) ? ((x) > (high) ? (high) : (x)) : (low))
+#define BQG_CLAMP(x, low, high) ((x) > (high) ? (high) : (x) > (low) ? (x) : (low))
 
 #endif
 
@@ -883,8 +883,8 @@ static inline bool position_self_test(void)
  * At fs = 8000 Hz:
  * - notch, f0 = 80 Hz, q = 5
  *
- * As built: response error -60.6 dB (limit -50.0). Tuned anywhere from 80 to 400 Hz: response
- * error -57.6 dB (limit -50.0).
+ * As built: response error -114.5 dB (limit -50.0). Tuned anywhere from 80 to 400 Hz: response
+ * error -60.7 dB (limit -50.0).
  *
  * Signs are the Audio EQ Cookbook's, with a0 = 1. Each section amounts to
  * `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
@@ -892,56 +892,59 @@ static inline bool position_self_test(void)
 
 #define MOTOR_FS 8000
 #define MOTOR_SECTIONS 1
-#define MOTOR_F0_MIN 80.0f /* hz */
+#define MOTOR_F0_MIN 80.0f /* hertz */
 #define MOTOR_F0_MAX 400.0f
 
 /* All zero bytes are a filter at rest. */
 typedef struct {
     /* Two past values, older first, of the input and then of each section's output. */
-    float delay[4];
+    float delay[2];
+    /* The variables of each delta-form section. */
+    float delta[2];
     /* The coefficients in use, once `tuned` is set. */
     float words[MOTOR_SECTIONS][5];
     uint32_t tuned;
 } motor_state;
 
-/* For each section: b0, b1, b2, a1, a2. */
+/* For each section: k, m, h, alpha, beta. */
 static const float motor_coefficients[MOTOR_SECTIONS][5] = {
-    {0.9937601f, -1.9835984f, 0.9937601f, -1.9835984f, 0.9875203f},
+    {1.0f, -0.0062398715f, 0.0f, 0.012479743f, 0.003921917f},
 };
 
 /* Section 1: notch, f0 = 80 Hz, q = 5.
- * Kernel: plain. The words are b0, b1, b2, a1 and a2, in f32. */
+ * Kernel: delta form. The words are k, m, h, alpha and beta. The output is k x + w, where w is
+ * the slow part of the response and d its change, so that the poles magnify no large rounding. */
 BQG_INLINE void motor_section1(motor_state *s, float *v, size_t tile)
 {
     const float *c = s->tuned ? s->words[0] : motor_coefficients[0];
-    const float a2 = c[4];
-    const float b0 = c[0];
-    const float b1 = c[1];
+    const float m = c[1];
+    const float beta = c[4];
+    const float alpha = c[3];
     float x1 = s->delay[1];
     float x2 = s->delay[0];
-    float y1 = s->delay[3];
-    float y2 = s->delay[2];
+    float w1 = s->delta[0];
+    float d1 = s->delta[1];
 
     BQG_UNROLL
     for (size_t i = 0; i < tile; i++) {
         const float x0 = v[i];
-        const float b0_sum = x0 + x2;
-        const float b1_sum = x1 - y1;
-        const float a2_term = bqg_product_f32(a2, y2);
-        const float b0_term = bqg_product_f32(b0, b0_sum);
-        const float b1_term = bqg_product_f32(b1, b1_sum);
-        const float y0 = b0_term - a2_term + b1_term;
+        float step = bqg_product_f32(m, x0 - x2);
+        step -= bqg_product_f32(beta, w1);
+        step -= bqg_product_f32(alpha, d1);
+        const float d0 = step + d1;
+        d1 = d0;
+        const float w0 = d0 + w1;
+        w1 = w0;
+        const float y0 = x0 + w0;
 
         x2 = x1;
         x1 = x0;
-        y2 = y1;
-        y1 = y0;
         v[i] = y0;
     }
     s->delay[1] = x1;
     s->delay[0] = x2;
-    s->delay[3] = y1;
-    s->delay[2] = y2;
+    s->delta[0] = w1;
+    s->delta[1] = d1;
 }
 
 /* The cascade, for a number of samples that is a multiple of `tile`, and not zero. */
@@ -972,11 +975,10 @@ static inline void motor_reset(motor_state *s)
 /* Sets the state as if x had always been the input. */
 static inline void motor_prime(motor_state *s, float x)
 {
-    const float level1 = bqg_product_f32(0.9999848f, x);
     s->delay[0] = x;
     s->delay[1] = x;
-    s->delay[2] = level1;
-    s->delay[3] = level1;
+    s->delta[0] = 0.0f;
+    s->delta[1] = 0.0f;
 }
 
 static inline float motor_process(motor_state *s, float x)
@@ -999,44 +1001,44 @@ static inline void motor_process_block(motor_state *BQG_RESTRICT s, const float 
 
 /* For each segment of the range, the factors of 1, t and t^2 in the words that vary. */
 static const float motor_table[12][3] = {
-    {0.9937601f, -1.9835984f, 0.9875203f},
-    {-0.004129053f, 0.013473783f, -0.008258106f},
-    {2.4210089e-5f, 0.0016568569f, 4.8420177e-5f},
-    {0.98965526f, -1.9684677f, 0.9793106f},
-    {-0.0040806173f, 0.016787747f, -0.008161235f},
-    {2.7359272e-5f, 0.0016223197f, 5.4718545e-5f},
-    {0.985602f, -1.9500576f, 0.97120404f},
-    {-0.008054683f, 0.040103227f, -0.016109366f},
-    {0.00012736855f, 0.0062674563f, 0.0002547371f},
-    {0.9776747f, -1.903687f, 0.95534945f},
-    {-0.007799697f, 0.05264115f, -0.015599394f},
-    {0.0001495761f, 0.0059493813f, 0.0002991522f},
+    {-0.0062398715f, 0.012479743f, 0.003921917f},
+    {-0.004129053f, 0.008258106f, 0.005215676f},
+    {2.4210089e-5f, -4.8420177e-5f, 0.001705277f},
+    {-0.010344715f, 0.02068943f, 0.01084287f},
+    {-0.0040806173f, 0.008161235f, 0.008626512f},
+    {2.7359272e-5f, -5.4718545e-5f, 0.0016770383f},
+    {-0.014397973f, 0.028795946f, 0.02114642f},
+    {-0.008054683f, 0.016109366f, 0.023993863f},
+    {0.00012736855f, -0.0002547371f, 0.006522193f},
+    {-0.022325287f, 0.044650573f, 0.05166248f},
+    {-0.007799697f, 0.015599394f, 0.037041754f},
+    {0.0001495761f, -0.0002991522f, 0.0062485333f},
 };
 
 /* Retunes and keeps the state. A request outside the range, or NaN, is clamped. */
-static inline void motor_set_f0(motor_state *s, float hz)
+static inline void motor_set_f0(motor_state *s, float hertz)
 {
-    const float offset = BQG_CLAMP(hz, 80.0f, 400.0f) - 80.0f;
+    const float offset = BQG_CLAMP(hertz, 80.0f, 400.0f) - 80.0f;
     const float grown = bqg_product_f32(offset, 0.009374998f) + 1.0f;
     const uint32_t octave = bqg_log2((uint32_t)grown);
     const float within = bqg_product_f32(grown, (float)(2u >> octave)) - 2.0f;
-    const float position = bqg_product_f32(within, 1.0f);
+    const float position = within;
     const uint32_t whole = (uint32_t)position;
     const float t = position - (float)whole;
     const uint32_t segment = 2u * octave + whole;
     const float (*rows)[3] = &motor_table[3 * (size_t)BQG_CLAMP(segment, 0u, 3u)];
 
-    const float b0_slope = rows[1][0] + bqg_product_f32(t, rows[2][0]);
-    const float b0 = rows[0][0] + bqg_product_f32(t, b0_slope);
-    const float b1_slope = rows[1][1] + bqg_product_f32(t, rows[2][1]);
-    const float b1 = rows[0][1] + bqg_product_f32(t, b1_slope);
-    const float a2_slope = rows[1][2] + bqg_product_f32(t, rows[2][2]);
-    const float a2 = rows[0][2] + bqg_product_f32(t, a2_slope);
-    s->words[0][0] = b0;
-    s->words[0][1] = b1;
-    s->words[0][2] = b0;
-    s->words[0][3] = b1;
-    s->words[0][4] = a2;
+    const float m_slope = rows[1][0] + bqg_product_f32(t, rows[2][0]);
+    const float m = rows[0][0] + bqg_product_f32(t, m_slope);
+    const float alpha_slope = rows[1][1] + bqg_product_f32(t, rows[2][1]);
+    const float alpha = rows[0][1] + bqg_product_f32(t, alpha_slope);
+    const float beta_slope = rows[1][2] + bqg_product_f32(t, rows[2][2]);
+    const float beta = rows[0][2] + bqg_product_f32(t, beta_slope);
+    s->words[0][0] = 1.0f;
+    s->words[0][1] = m;
+    s->words[0][2] = 0.0f;
+    s->words[0][3] = alpha;
+    s->words[0][4] = beta;
     s->tuned = 1;
 }
 

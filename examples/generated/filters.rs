@@ -632,8 +632,8 @@ biquad_runtime::impl_filter!(Position, i16);
 /// At fs = 8000 Hz:
 /// - notch, f0 = 80 Hz, q = 5
 ///
-/// As built: response error -60.6 dB (limit -50.0). Tuned anywhere from 80 to 400 Hz: response
-/// error -57.6 dB (limit -50.0).
+/// As built: response error -114.5 dB (limit -50.0). Tuned anywhere from 80 to 400 Hz: response
+/// error -60.7 dB (limit -50.0).
 ///
 /// Signs are the Audio EQ Cookbook's, with a0 = 1. Each section amounts to
 /// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
@@ -641,7 +641,9 @@ biquad_runtime::impl_filter!(Position, i16);
 #[repr(C)]
 pub struct Motor {
     /// Two past values, older first, of the input and then of each section's output.
-    delay: [f32; 4],
+    delay: [f32; 2],
+    /// The variables of each delta-form section.
+    delta: [f32; 2],
     /// The coefficients in use, once `tuned` is set.
     words: [[f32; 5]; 1],
     tuned: u32,
@@ -652,21 +654,22 @@ pub struct Motor {
 impl Motor {
     /// The sample rate in Hz.
     pub const FS: f64 = 8000.0;
-    /// The low end of the tuning range, in hz.
+    /// The low end of the tuning range, in hertz.
     pub const F0_MIN: f32 = 80.0;
-    /// The high end of the tuning range, in hz.
+    /// The high end of the tuning range, in hertz.
     pub const F0_MAX: f32 = 400.0;
-    /// For each section: b0, b1, b2, a1, a2.
+    /// For each section: k, m, h, alpha, beta.
     #[allow(clippy::large_const_arrays)]
     pub const COEFFICIENTS: [[f32; 5]; 1] = [
-        [0.9937601, -1.9835984, 0.9937601, -1.9835984, 0.9875203],
+        [1.0, -0.0062398715, 0.0, 0.012479743, 0.003921917],
     ];
 
     /// A filter at rest.
     #[must_use]
     pub const fn new() -> Self {
         Self {
-            delay: [0.0; 4],
+            delay: [0.0; 2],
+            delta: [0.0; 2],
             words: [[0.0; 5]; 1],
             tuned: 0,
         }
@@ -681,11 +684,10 @@ impl Motor {
     /// Sets the state as if `x` had always been the input.
     #[inline]
     pub fn prime(&mut self, x: f32) {
-        let level1: f32 = 0.9999848 * x;
         self.delay[0] = x;
         self.delay[1] = x;
-        self.delay[2] = level1;
-        self.delay[3] = level1;
+        self.delta[0] = 0.0;
+        self.delta[1] = 0.0;
     }
 
     /// Filters one sample.
@@ -715,66 +717,65 @@ impl Motor {
 
     /// Retunes and keeps the state. A request outside the range, or NaN, is clamped.
     #[inline]
-    pub fn set_f0(&mut self, hz: f32) {
+    pub fn set_f0(&mut self, hertz: f32) {
         use biquad_runtime::kernel as op;
-        let offset: f32 = op::clamp(hz, 80.0, 400.0) - 80.0;
+        let offset: f32 = op::clamp(hertz, 80.0, 400.0) - 80.0;
         let grown: f32 = offset * 0.009374998 + 1.0;
         let octave: u32 = op::log2(grown as u32);
         let within: f32 = grown * (2 >> octave) as f32 - 2.0;
-        let position: f32 = within * 1.0;
+        let position: f32 = within;
         let whole: u32 = position as u32;
         let t: f32 = position - whole as f32;
         let segment: u32 = 2 * octave + whole;
         let rows = &Self::TABLE[3 * op::clamp(segment, 0, 3) as usize..];
 
-        let b0_slope: f32 = rows[1][0] + t * rows[2][0];
-        let b0: f32 = rows[0][0] + t * b0_slope;
-        let b1_slope: f32 = rows[1][1] + t * rows[2][1];
-        let b1: f32 = rows[0][1] + t * b1_slope;
-        let a2_slope: f32 = rows[1][2] + t * rows[2][2];
-        let a2: f32 = rows[0][2] + t * a2_slope;
-        self.words[0][0] = b0;
-        self.words[0][1] = b1;
-        self.words[0][2] = b0;
-        self.words[0][3] = b1;
-        self.words[0][4] = a2;
+        let m_slope: f32 = rows[1][0] + t * rows[2][0];
+        let m: f32 = rows[0][0] + t * m_slope;
+        let alpha_slope: f32 = rows[1][1] + t * rows[2][1];
+        let alpha: f32 = rows[0][1] + t * alpha_slope;
+        let beta_slope: f32 = rows[1][2] + t * rows[2][2];
+        let beta: f32 = rows[0][2] + t * beta_slope;
+        self.words[0][0] = 1.0;
+        self.words[0][1] = m;
+        self.words[0][2] = 0.0;
+        self.words[0][3] = alpha;
+        self.words[0][4] = beta;
         self.tuned = 1;
     }
 
     /// Section 1: notch, f0 = 80 Hz, q = 5.
-    /// Kernel: plain. The words are b0, b1, b2, a1 and a2, in f32.
+    /// Kernel: delta form. The words are k, m, h, alpha and beta. The output is k x + w, where w is
+    /// the slow part of the response and d its change, so that the poles magnify no large rounding.
     #[inline(always)]
-    fn section1<const TILE: usize>(
-        &mut self, v: &mut [f32; TILE],
-    ) {
+    fn section1<const TILE: usize>(&mut self, v: &mut [f32; TILE]) {
         let c = if self.tuned != 0 { &self.words[0] } else { &Self::COEFFICIENTS[0] };
-        let a2: f32 = c[4];
-        let b0: f32 = c[0];
-        let b1: f32 = c[1];
+        let m: f32 = c[1];
+        let beta: f32 = c[4];
+        let alpha: f32 = c[3];
         let mut x1: f32 = self.delay[1];
         let mut x2: f32 = self.delay[0];
-        let mut y1: f32 = self.delay[3];
-        let mut y2: f32 = self.delay[2];
+        let mut w1: f32 = self.delta[0];
+        let mut d1: f32 = self.delta[1];
 
         for sample in v {
             let x0: f32 = *sample;
-            let b0_sum: f32 = x0 + x2;
-            let b1_sum: f32 = x1 - y1;
-            let a2_term: f32 = a2 * y2;
-            let b0_term: f32 = b0 * b0_sum;
-            let b1_term: f32 = b1 * b1_sum;
-            let y0: f32 = b0_term - a2_term + b1_term;
+            let mut step: f32 = m * (x0 - x2);
+            step -= beta * w1;
+            step -= alpha * d1;
+            let d0: f32 = step + d1;
+            d1 = d0;
+            let w0: f32 = d0 + w1;
+            w1 = w0;
+            let y0: f32 = x0 + w0;
 
             x2 = x1;
             x1 = x0;
-            y2 = y1;
-            y1 = y0;
             *sample = y0;
         }
         self.delay[1] = x1;
         self.delay[0] = x2;
-        self.delay[3] = y1;
-        self.delay[2] = y2;
+        self.delta[0] = w1;
+        self.delta[1] = d1;
     }
 
     /// The cascade, for a whole number of tiles.
@@ -804,18 +805,18 @@ impl Motor {
 
     /// For each segment of the range, the factors of 1, t and t^2 in the words that vary.
     const TABLE: &'static [[f32; 3]; 12] = &[
-        [0.9937601, -1.9835984, 0.9875203],
-        [-0.004129053, 0.013473783, -0.008258106],
-        [2.4210089e-5, 0.0016568569, 4.8420177e-5],
-        [0.98965526, -1.9684677, 0.9793106],
-        [-0.0040806173, 0.016787747, -0.008161235],
-        [2.7359272e-5, 0.0016223197, 5.4718545e-5],
-        [0.985602, -1.9500576, 0.97120404],
-        [-0.008054683, 0.040103227, -0.016109366],
-        [0.00012736855, 0.0062674563, 0.0002547371],
-        [0.9776747, -1.903687, 0.95534945],
-        [-0.007799697, 0.05264115, -0.015599394],
-        [0.0001495761, 0.0059493813, 0.0002991522],
+        [-0.0062398715, 0.012479743, 0.003921917],
+        [-0.004129053, 0.008258106, 0.005215676],
+        [2.4210089e-5, -4.8420177e-5, 0.001705277],
+        [-0.010344715, 0.02068943, 0.01084287],
+        [-0.0040806173, 0.008161235, 0.008626512],
+        [2.7359272e-5, -5.4718545e-5, 0.0016770383],
+        [-0.014397973, 0.028795946, 0.02114642],
+        [-0.008054683, 0.016109366, 0.023993863],
+        [0.00012736855, -0.0002547371, 0.006522193],
+        [-0.022325287, 0.044650573, 0.05166248],
+        [-0.007799697, 0.015599394, 0.037041754],
+        [0.0001495761, -0.0002991522, 0.0062485333],
     ];
 }
 

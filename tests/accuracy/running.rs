@@ -28,6 +28,10 @@ fn a_primed_servo_filter_holds_its_level() {
                 1500.0,
             ),
             ("type = 'notch'; f0 = 50; q = 10", 1500.0),
+            (
+                "type = 'lowpass'; f0 = 10; tune = { f0 = [5, 100] }",
+                1500.0,
+            ),
             ("type = 'highpass'; f0 = 0.5", 0.0),
             ("type = 'highpass'; order = 3; f0 = 100", 0.0),
         ] {

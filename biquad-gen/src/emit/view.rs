@@ -237,7 +237,7 @@ impl View {
             prime: code(&kernel.prime, plain("x")),
             tile: tile(kernel),
             tune: tuned.map(|(retune, tuning)| {
-                let unit = if retune.request.is_float() { "hz" } else { "millihertz" };
+                let unit = if retune.request.is_float() { "hertz" } else { "millihertz" };
                 Tune {
                     request: L::ty(retune.request),
                     unit,

@@ -110,7 +110,10 @@ fn locate_float(program: &mut Program, tuning: &Tuning, offset: Expr) -> Vec<Exp
             .shifted_down(octave.clone())
             .cast(ty);
         let within = program.bind("within", grown * factor - Expr::constant(ty, top as f64));
-        position = within * Expr::constant(ty, per_octave(tuning) as f64 / top as f64);
+        position = match per_octave(tuning) as f64 / top as f64 {
+            1.0 => within,
+            factor => within * Expr::constant(ty, factor),
+        };
         earlier = Some(plus(None, per_octave(tuning), octave));
     }
     let position = program.bind("position", position);
@@ -219,13 +222,20 @@ impl Builder<'_> {
         }
     }
 
-    fn weighted(&mut self, name: &str, column: usize) -> Expr {
+    /// The weighted sum of a column, added to `start`.
+    fn weighted(
+        &mut self,
+        name: &str,
+        column: usize,
+        mac: Helper,
+        mut start: Option<Expr>,
+    ) -> Expr {
         let mut sum = Sum::new(name);
-        for (below, weight) in (0..).zip(self.weights.clone()) {
-            let entry = self.entry(below, column);
-            sum.update(&mut self.program, |sum| match sum {
-                None => Helper::MulLong.call([weight, entry]),
-                Some(sum) => Helper::MacLong.call([sum, weight, entry]),
+        for (row, weight) in self.weights.clone().into_iter().enumerate() {
+            let entry = self.entry(row, column);
+            sum.update(&mut self.program, |sum| match sum.or(start.take()) {
+                None => Helper::MulLong.call([entry, weight]),
+                Some(sum) => mac.call([sum, entry, weight]),
             });
         }
         sum.value(Ty::I64)
@@ -237,10 +247,14 @@ impl Builder<'_> {
         let mut words: [Expr; 5] = std::array::from_fn(|word| match entries[word] {
             Entry::Constant(value) => Expr::constant(Ty::I64, value),
             Entry::Column(column) => {
-                let mut sum = self.weighted(&name(word, "_sum"), column);
-                if fine_bits > 0 {
-                    sum = sum + (self.weighted(&name(word, "_fine"), column + 1) >> fine_bits);
-                }
+                let fine = (fine_bits > 0).then(|| {
+                    // Starting at three makes up for what the three products drop.
+                    let start = Some(Expr::int(Ty::I32, 3));
+                    let sum =
+                        self.weighted(&name(word, "_fine"), column + 1, Helper::MacUpper, start);
+                    sum.cast(Ty::I64).shifted_up(16 - fine_bits)
+                });
+                let sum = self.weighted(&name(word, "_sum"), column, Helper::MacLong, fine);
                 self.program
                     .bind(&name(word, ""), sum >> (FRAC - fine_bits))
             }

@@ -15,7 +15,8 @@ const MOST_GUARD: f64 = 8.0;
 pub enum Tier {
     /// The state is as wide as the samples, and the last section's is the saturated output.
     Sample,
-    /// The state is 32 bits with room for every input, so that only the output clamps.
+    /// The state is 32 bits with room for every input, so that only the output clamps. For
+    /// floats, the delta form.
     Headroom,
     /// The same, and each section passes on its remainder, for cascades that would magnify it.
     Linked,

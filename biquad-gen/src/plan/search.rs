@@ -5,6 +5,7 @@ use super::fixed::{self, Setting};
 use super::limits::Miss;
 use super::problem::{Problem, row};
 use super::rung::{Floating, Need, Rung, Shaping, Width};
+use super::scaling::Tier;
 use super::{Node, Quantized, Recipe, Row, float};
 use crate::spec::{Format, Precision, Structure};
 
@@ -35,15 +36,20 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// Puts every run on the lowest rung that can be built. The error names the run.
-    pub fn new(problem: &'a Problem<'a>, nodes: Vec<Node>) -> Result<Self, (usize, Rung, Miss)> {
+    pub fn new(
+        problem: &'a Problem<'a>,
+        tier: Tier,
+        nodes: Vec<Node>,
+    ) -> Result<Self, (usize, Rung, Miss)> {
         let filter = problem.filter;
         let lowest = match filter.format {
-            _ if nodes[1].linked => Rung::Fixed(Width::Long, Shaping::Exact),
-            Format::Q15 if nodes[0].bits == 16 => Rung::Fixed(Width::Narrow, Shaping::None),
+            _ if tier == Tier::Linked => Rung::Fixed(Width::Long, Shaping::Exact),
+            Format::Q15 if tier == Tier::Sample => Rung::Fixed(Width::Narrow, Shaping::None),
             Format::Q15 => Rung::Fixed(Width::Upper, Shaping::None),
             Format::Q31 => Rung::Fixed(Width::Long, Shaping::None),
             _ if filter.structure == Structure::Df2t => Rung::Float(Floating::Df2t),
-            _ => Rung::Float(Floating::Df1),
+            _ if tier == Tier::Sample => Rung::Float(Floating::Df1),
+            _ => Rung::Float(Floating::Delta),
         };
         let mut search = Self {
             problem,

@@ -55,11 +55,23 @@ pub fn plan(filter: &crate::spec::Filter) -> Result<(Plan, Vec<Diagnostic>), Vec
     let widens = fixed && filter.precision == Precision::Auto;
     // q31 has the same kernels with headroom as without, so there is nothing to learn by trying.
     let skips = widens && filter.format == Format::Q31 && !recovers(&problem, &gains);
-    let mut best = attempt(
-        &problem,
-        if skips { Tier::Headroom } else { Tier::Sample },
-        &gains,
-    )?;
+    // Interpolated floats keep their gain at DC and their zeros exact only in delta form.
+    let prefers_delta = !fixed && filter.precision == Precision::Auto && problem.is_tuned();
+    let first = if skips || prefers_delta {
+        Tier::Headroom
+    } else {
+        Tier::Sample
+    };
+    let mut best = attempt(&problem, first, &gains)?;
+    if prefers_delta && best.misses.is_empty() {
+        let reason = "\"plain\" would not keep the gain at DC exact as f0 moves";
+        best.plan
+            .iter_mut()
+            .flat_map(|plan| &mut plan.runs)
+            .for_each(|run| _ = run.reason.get_or_insert(reason.into()));
+    } else if prefers_delta {
+        best = attempt(&problem, Tier::Sample, &gains)?;
+    }
     if widens && !skips && !(best.misses.is_empty() && recovers(&problem, &gains)) {
         let below = (filter.format == Format::Q15).then_some("16-bit state");
         best = attempt(&problem, Tier::Headroom, &gains)?.after(&best, below);
@@ -99,7 +111,7 @@ fn attempt(problem: &Problem, tier: Tier, gains: &[f64]) -> Result<Attempt, Vec<
             true => scaling::nodes(problem, tier, gains, margin),
             false => vec![scaling::sample_node(format); problem.sections() + 1],
         };
-        let mut search = match Search::new(problem, nodes) {
+        let mut search = match Search::new(problem, tier, nodes) {
             Ok(search) => search,
             Err((_, rung, miss)) => {
                 return Ok(Attempt {

@@ -64,6 +64,6 @@
 #define BQG_UNROLL
 #endif
 
-#define BQG_CLAMP(x, low, high) ((x) > (low) ? ((x) > (high) ? (high) : (x)) : (low))
+#define BQG_CLAMP(x, low, high) ((x) > (high) ? (high) : (x) > (low) ? (x) : (low))
 
 #endif
