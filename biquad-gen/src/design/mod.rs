@@ -16,6 +16,7 @@ mod tests;
 pub use biquad::Biquad;
 pub use describe::describe;
 
+use crate::analysis::amplitude;
 use crate::diagnostic::Diagnostic;
 use crate::spec::{Band, Family, Preset, Section, Shape};
 
@@ -80,10 +81,6 @@ pub fn retuned(preset: &Preset, f0: f64) -> Preset {
         Some(Shape::Raw { .. }) | None => {}
     }
     preset
-}
-
-fn amplitude(db: f64) -> f64 {
-    libm::pow(10.0, db / 20.0)
 }
 
 fn fault(biquad: &Biquad, section: &Section) -> Option<Diagnostic> {

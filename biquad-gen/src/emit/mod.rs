@@ -6,6 +6,8 @@ mod print;
 mod rust;
 mod view;
 
+use std::collections::BTreeSet;
+
 use askama::Template;
 
 use crate::built::Built;
@@ -44,37 +46,38 @@ struct Header<'a> {
     origin: &'a Origin,
     guard: u32,
     filters: Vec<View>,
-    built: &'a [Built],
+    helpers: BTreeSet<&'static str>,
 }
 
 impl Header<'_> {
     fn has_self_test(&self) -> bool {
-        self.built.iter().any(|built| built.spec.self_test)
+        self.filters.iter().any(|view| view.self_test.is_some())
     }
 
-    /// Whether some kernel needs the named group of helpers.
     fn needs(&self, group: &str) -> bool {
-        let mut found = false;
-        for program in self.built.iter().flat_map(|built| built.kernel.programs()) {
-            program.walk(&mut |expr| {
-                found |= group
-                    == match &expr.op {
-                        _ if expr.ty == Ty::F32 => "f32",
-                        _ if expr.ty == Ty::F64 => "f64",
-                        Op::Call(Helper::MulUpper | Helper::MacUpper, _) => "upper",
-                        Op::Call(Helper::MulLong | Helper::MacLong | Helper::Saturate32(_), _) => {
-                            "long"
-                        }
-                        Op::Call(Helper::MacPairs, _) => "pairs",
-                        Op::Call(Helper::Log2, _) => "log2",
-                        Op::Call(Helper::MulShort | Helper::MacShort, _) => "short",
-                        Op::Call(Helper::Saturate16(_), _) => "saturate16",
-                        _ => "fixed",
-                    };
-            });
-        }
-        found
+        self.helpers.contains(group)
     }
+}
+
+/// The groups of C helpers that some kernel needs.
+fn helper_groups(built: &[Built]) -> BTreeSet<&'static str> {
+    let mut groups = BTreeSet::new();
+    for program in built.iter().flat_map(|built| built.kernel.programs()) {
+        program.walk(&mut |expr| {
+            groups.insert(match &expr.op {
+                _ if expr.ty == Ty::F32 => "f32",
+                _ if expr.ty == Ty::F64 => "f64",
+                Op::Call(Helper::MulUpper | Helper::MacUpper, _) => "upper",
+                Op::Call(Helper::MulLong | Helper::MacLong | Helper::Saturate32(_), _) => "long",
+                Op::Call(Helper::MacPairs, _) => "pairs",
+                Op::Call(Helper::Log2, _) => "log2",
+                Op::Call(Helper::MulShort | Helper::MacShort, _) => "short",
+                Op::Call(Helper::Saturate16(_), _) => "saturate16",
+                _ => "fixed",
+            });
+        });
+    }
+    groups
 }
 
 #[derive(Template)]
@@ -100,7 +103,7 @@ pub fn c(built: &[Built], origin: &Origin) -> String {
             origin,
             guard,
             filters,
-            built
+            helpers: helper_groups(built)
         }
     )
 }

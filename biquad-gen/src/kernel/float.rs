@@ -5,7 +5,12 @@ use super::ir::{Expr, Op, Program, Stmt, Sum, Ty, combination, plus};
 use super::state::{Place, advance};
 use crate::plan::{FloatRecipe, Form};
 
-pub const DELTA_NAMES: [&str; 5] = ["k", "m", "h", "alpha", "beta"];
+pub fn word_names(recipe: &FloatRecipe) -> [&'static str; 5] {
+    match recipe.form {
+        Form::Delta { .. } => ["k", "m", "h", "alpha", "beta"],
+        _ => WORD_NAMES,
+    }
+}
 
 struct Section<'a> {
     program: Program,
@@ -57,11 +62,7 @@ impl Section<'_> {
             word = word.cast(Ty::F64) + self.place.word(column + 5).cast(Ty::F64);
             constant = constant.filter(|_| self.recipe.constants[column + 5] == Some(0.0));
         }
-        let names = if matches!(self.recipe.form, Form::Delta { .. }) {
-            DELTA_NAMES
-        } else {
-            WORD_NAMES
-        };
+        let names = word_names(self.recipe);
         match constant {
             Some(whole @ (-1.0 | 0.0 | 1.0)) => (sign * whole as i64, signal),
             _ => (sign, self.program.keep(names[column], word) * signal),

@@ -120,7 +120,7 @@ impl Kernel {
             _ => work,
         };
         // Words that change at run time would have to be packed at every call.
-        let live = plan.members.len() > 1 || plan.tuning.is_some();
+        let live = filter.is_live();
         let pass = |(index, run): (usize, &crate::plan::Run)| {
             let place = state.place(plan, index, word);
             let (program, pairs) = match &run.recipe {

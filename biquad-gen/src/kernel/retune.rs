@@ -1,10 +1,10 @@
 //! `set_f0`: finds the segment of the tuning table, and interpolates each word within it.
 
 use super::fixed::WORD_NAMES;
-use super::float::DELTA_NAMES;
+use super::float::word_names;
 use super::ir::{Expr, Op, Program, Stmt, Sum, Ty, combination, plus};
 use super::{Helper, Retune};
-use crate::plan::{Entry, FixedRecipe, FloatRecipe, Form, Plan, Recipe, Tuning};
+use crate::plan::{Entry, FixedRecipe, FloatRecipe, Plan, Recipe, Tuning};
 
 /// Fraction bits of the position within a segment, and of the weights.
 const FRAC: u32 = 30;
@@ -194,11 +194,7 @@ impl Builder<'_> {
     }
 
     fn float(&mut self, recipe: &FloatRecipe, section: usize, suffix: &str) {
-        let names = if matches!(recipe.form, Form::Delta { .. }) {
-            DELTA_NAMES
-        } else {
-            WORD_NAMES
-        };
+        let names = word_names(recipe);
         let mut found: Vec<(Entry, Expr)> = Vec::new();
         for (name, entry) in names.into_iter().zip(self.tuning.entries[section]) {
             let value = match (entry, found.iter().find(|(other, _)| *other == entry)) {

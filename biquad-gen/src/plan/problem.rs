@@ -50,7 +50,7 @@ impl<'a> Problem<'a> {
             runs: Vec::new(),
             places: Vec::new(),
         };
-        let freedom = if problem.is_live() {
+        let freedom = if problem.filter.is_live() {
             Freedom::WithinSections
         } else {
             Freedom::Full
@@ -97,11 +97,6 @@ impl<'a> Problem<'a> {
             false => vec![0..1, 1..count - 1, count - 1..count],
         };
         Ok(problem)
-    }
-
-    /// Whether coefficients change at run time.
-    pub fn is_live(&self) -> bool {
-        self.filter.presets.len() > 1 || self.is_tuned()
     }
 
     pub fn is_tuned(&self) -> bool {

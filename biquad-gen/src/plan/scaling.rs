@@ -54,7 +54,7 @@ pub fn nodes(problem: &Problem, tier: Tier, gains: &[f64], margin: Option<f64>) 
     let sample = sample_node(format);
     let last = problem.sections();
     // Nothing is proven across a change of coefficients, so such filters saturate everywhere.
-    let clamps = problem.is_live() || margin.is_none();
+    let clamps = problem.filter.is_live() || margin.is_none();
     let margin = margin.unwrap_or(1.0);
     let size =
         |node: usize| gains[node] * format.full_scale() * if node == 0 { 1.0 } else { margin };

@@ -111,7 +111,7 @@ impl<'a> Search<'a> {
                     output: widest(&self.nodes[span.start + 1..=span.end]),
                     is_last: span.end == problem.sections(),
                     frac_bits: filter.frac_bits.map(|bits| bits.value),
-                    live: problem.is_live(),
+                    live: problem.filter.is_live(),
                     tuned: problem.is_tuned(),
                 };
                 match fixed::realize(width, shaping, &rows, &setting)? {

@@ -27,59 +27,32 @@ struct Attempt {
 }
 
 impl Attempt {
-    /// Gives each run that needs no more than this tier offers the reason why `below` failed.
-    fn after(mut self, below: &Self, name: Option<&str>) -> Self {
-        let miss = below
+    /// Gives `reason` to each run that is still on this tier's lowest rung.
+    fn because(mut self, reason: &str) -> Self {
+        for run in self.plan.iter_mut().flat_map(|plan| &mut plan.runs) {
+            run.reason.get_or_insert_with(|| reason.to_owned());
+        }
+        self
+    }
+
+    /// Why this attempt, whose arithmetic is called `name`, was passed over.
+    fn fault(&self, name: &str) -> String {
+        let miss = self
             .misses
             .first()
             .map_or(Miss::Recovery, |(_, miss)| *miss);
-        for run in self.plan.iter_mut().flat_map(|plan| &mut plan.runs) {
-            run.reason = run
-                .reason
-                .take()
-                .or(name.map(|name| format!("{name} would leave {miss}")));
-        }
-        self
+        format!("{name} would leave {miss}")
     }
 }
 
 /// The cheapest plan within the filter's limits, with its warnings.
 pub fn plan(filter: &crate::spec::Filter) -> Result<(Plan, Vec<Diagnostic>), Vec<Diagnostic>> {
     let problem = Problem::new(filter)?;
-    let fixed = filter.format.is_fixed();
-    let gains = if fixed {
-        scaling::worst_gains(&problem)
+    let best = if filter.format.is_fixed() {
+        best_fixed(&problem)?
     } else {
-        Vec::new()
+        best_float(&problem)?
     };
-    let widens = fixed && filter.precision == Precision::Auto;
-    // q31 has the same kernels with headroom as without, so there is nothing to learn by trying.
-    let skips = widens && filter.format == Format::Q31 && !recovers(&problem, &gains);
-    // Interpolated floats keep their gain at DC and their zeros exact only in delta form.
-    let prefers_delta = !fixed && filter.precision == Precision::Auto && problem.is_tuned();
-    let first = if skips || prefers_delta {
-        Tier::Headroom
-    } else {
-        Tier::Sample
-    };
-    let mut best = attempt(&problem, first, &gains)?;
-    if prefers_delta && best.misses.is_empty() {
-        let reason = "\"plain\" would not keep the gain at DC exact as f0 moves";
-        best.plan
-            .iter_mut()
-            .flat_map(|plan| &mut plan.runs)
-            .for_each(|run| _ = run.reason.get_or_insert(reason.into()));
-    } else if prefers_delta {
-        best = attempt(&problem, Tier::Sample, &gains)?;
-    }
-    if widens && !skips && !(best.misses.is_empty() && recovers(&problem, &gains)) {
-        let below = (filter.format == Format::Q15).then_some("16-bit state");
-        best = attempt(&problem, Tier::Headroom, &gains)?.after(&best, below);
-    }
-    if widens && !best.misses.is_empty() && problem.sections() > 1 {
-        best =
-            attempt(&problem, Tier::Linked, &gains)?.after(&best, Some("32 bits between sections"));
-    }
     let diagnostics: Vec<Diagnostic> = best
         .misses
         .iter()
@@ -91,6 +64,43 @@ pub fn plan(filter: &crate::spec::Filter) -> Result<(Plan, Vec<Diagnostic>), Vec
         }
         _ => Err(diagnostics),
     }
+}
+
+fn best_float(problem: &Problem) -> Result<Attempt, Vec<Diagnostic>> {
+    if problem.filter.precision == Precision::Auto && problem.is_tuned() {
+        let delta = attempt(problem, Tier::Headroom, &[])?;
+        if delta.misses.is_empty() {
+            return Ok(delta.because("\"plain\" would not keep the gain at DC exact as f0 moves"));
+        }
+    }
+    attempt(problem, Tier::Sample, &[])
+}
+
+fn best_fixed(problem: &Problem) -> Result<Attempt, Vec<Diagnostic>> {
+    let gains = scaling::worst_gains(problem);
+    let in_tier = |tier| attempt(problem, tier, &gains);
+    if problem.filter.precision == Precision::Plain {
+        return in_tier(Tier::Sample);
+    }
+    let recovers = recovers(problem, &gains);
+    // q31 has the same kernels with headroom as without, so only q15 has a reason to give.
+    let is_q15 = problem.filter.format == Format::Q15;
+    let mut reason = None;
+    if recovers || is_q15 {
+        let narrow = in_tier(Tier::Sample)?;
+        if recovers && narrow.misses.is_empty() {
+            return Ok(narrow);
+        }
+        reason = is_q15.then(|| narrow.fault("16-bit state"));
+    }
+    let wide = in_tier(Tier::Headroom)?;
+    if !wide.misses.is_empty() && problem.sections() > 1 {
+        return Ok(in_tier(Tier::Linked)?.because(&wide.fault("32 bits between sections")));
+    }
+    Ok(match reason {
+        Some(reason) => wide.because(&reason),
+        None => wide,
+    })
 }
 
 /// Whether the last section may keep the saturated output as its state.

@@ -23,6 +23,13 @@ pub struct Filter {
     pub report_at: Vec<f64>,
 }
 
+impl Filter {
+    /// Whether coefficients change at run time.
+    pub fn is_live(&self) -> bool {
+        self.presets.len() > 1 || self.tune.is_some()
+    }
+}
+
 /// A name that is a legal identifier in C, C++ and Rust in each of its spellings.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Name {
