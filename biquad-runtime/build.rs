@@ -10,6 +10,8 @@ fn main() {
     let is = |prefixes: &[&str]| prefixes.iter().any(|prefix| target.starts_with(prefix));
     let thumb2 = is(&["thumbv7m", "thumbv7em", "thumbv8m.main"]);
     let small = ["s", "z"].contains(&&*variable("OPT_LEVEL")) || cfg!(feature = "small");
+    let unoptimised = variable("OPT_LEVEL") == "0";
+    let has_fpu = thumb2 && target.ends_with("eabihf");
 
     println!("cargo::rerun-if-changed=build.rs");
     for (name, holds) in [
@@ -17,7 +19,8 @@ fn main() {
         ("thumb2", thumb2),
         ("narrow", is(&["thumbv6m", "thumbv8m.base"])),
         ("small", small),
-        ("unoptimised", variable("OPT_LEVEL") == "0"),
+        ("unoptimised", unoptimised),
+        ("fpu", has_fpu && !small && !unoptimised),
     ] {
         println!("cargo::rustc-check-cfg=cfg({name})");
         if holds {

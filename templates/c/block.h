@@ -5,18 +5,18 @@
 {%- if f.is_multi() %}{% for field in f.fields %}
 {{ pad }}BQG_COPY(z.{{ field.name }}[0], s->{{ field.name }}[channel]);
 {%- endfor %}{% endif %}
-{{ pad }}{{ f.snake }}_run(&z, {{ f.multi("0, ") }}in, out, tiled, {{ tile }});
+{{ pad }}{{ f.snake }}_run(&z, {{ f.multi("0, ") }}in, out, n, {{ tile }});
 {%- for field in f.fields %}
 {{ pad }}BQG_COPY(s->{{ field.name }}{{ f.multi("[channel]") }}, z.{{ field.name }}{{ f.multi("[0]") }});
 {%- endfor %}
 {%- else %}
-{{ pad }}{{ f.snake }}_run(s, {{ f.multi("channel, ") }}in, out, tiled, {{ tile }});
+{{ pad }}{{ f.snake }}_run(s, {{ f.multi("channel, ") }}in, out, n, {{ tile }});
 {%- endif %}
 {%- endmacro -%}
 
 {%- if f.is_multi() -%}
 /* Whole tiles of one channel. Apart from the loop over channels, it has all the registers. */
-BQG_NEVER_INLINE void {{ f.snake }}_run_channel({{ f.snake }}_state *BQG_RESTRICT s, size_t channel, const {{ f.sample }} *in, {{ f.sample }} *out, size_t tiled)
+BQG_NEVER_INLINE void {{ f.snake }}_run_channel({{ f.snake }}_state *BQG_RESTRICT s, size_t channel, const {{ f.sample }} *in, {{ f.sample }} *out, size_t n)
 {
 {%- call tiles(f, tile, "    ") %}{% endcall %}
 }
@@ -25,20 +25,20 @@ BQG_NEVER_INLINE void {{ f.snake }}_run_channel({{ f.snake }}_state *BQG_RESTRIC
 /* Filters n {% if f.is_multi() %}frames{% else %}samples{% endif %}. `in` may equal `out`; they must not otherwise overlap. */
 static inline void {{ f.snake }}_process_block({{ f.snake }}_state *BQG_RESTRICT s, const {{ f.sample }} *in, {{ f.sample }} *out, size_t n)
 {
-    const size_t tiled = BQG_UNROLLS ? n - n % {{ tile }} : 0;
+    /* What fills no tile goes first, so that nothing need be kept for it. */
+    for (const size_t tiled = BQG_UNROLLS ? n - n % {{ tile }} : 0; n > tiled; n--, in += 1{{ f.stride }}, out += 1{{ f.stride }}) {
 {%- if f.is_multi() %}
-    for (size_t channel = 0; tiled > 0 && channel < {{ f.upper }}_CHANNELS; channel++) {
-        {{ f.snake }}_run_channel(s, channel, in + channel, out + channel, tiled);
+        {{ f.snake }}_process_frame(s, in, out);
 {%- else %}
-    if (tiled > 0) {
-{%- call tiles(f, tile, "        ") %}{% endcall %}
+        *out = {{ f.snake }}_process(s, *in);
 {%- endif %}
     }
-    for (size_t i = tiled; i < n; i++) {
 {%- if f.is_multi() %}
-        {{ f.snake }}_process_frame(s, in + i{{ f.stride }}, out + i{{ f.stride }});
+    for (size_t channel = 0; n > 0 && channel < {{ f.upper }}_CHANNELS; channel++) {
+        {{ f.snake }}_run_channel(s, channel, in + channel, out + channel, n);
 {%- else %}
-        out[i] = {{ f.snake }}_process(s, in[i]);
+    if (n > 0) {
+{%- call tiles(f, tile, "        ") %}{% endcall %}
 {%- endif %}
     }
 }

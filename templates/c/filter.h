@@ -143,6 +143,9 @@ static inline void {{ f.snake }}_process_frame({{ f.snake }}_state *s, const {{ 
 
 static inline {{ f.sample }} {{ f.snake }}_process({{ f.snake }}_state *s, {{ f.sample }} x)
 {
+{%- if f.has_short_state() %}
+    BQG_CONCEAL(s);
+{%- endif %}
     {{ f.snake }}_run(s, &x, &x, 1, 1);
     return x;
 }

@@ -53,6 +53,8 @@
 {%- if self.needs("pairs") %}
 
 {% include "c/helpers/pairs.h" %}
+
+{% include "c/helpers/sweep16.h" %}
 {%- endif %}
 {%- if self.needs("f32") || self.needs("f64") %}
 

@@ -1,10 +1,18 @@
-{%- macro head(f, pass, code) -%}
+{%- macro head(f, pass, code, is_packed) -%}
 BQG_INLINE void {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{% if pass.count > 1 %}size_t at, {% endif -%}
 {% if f.sweeps %}const {{ f.sample }} *in, {{ f.sample }} *out, size_t n{% else %}{{ f.passed }} *v{% endif %}, size_t tile)
 {
 {%- if code.reads_words %}
     const {{ f.word }} *c = {{ f.c_words(pass) }};
 {%- endif %}
+{%- if let Some(sweep) = pass.sweep16 %}{% if !is_packed %}
+#ifdef BQG_SWEEP16
+    if (tile > 1) {
+        BQG_SWEEP16(c, &s->delay{{ f.multi("[channel]") }}[{{ sweep.past }}], in, out, n, {{ f.channels }}, {{ sweep.constants }});
+        return;
+    }
+#endif
+{%- endif %}{% endif %}
 {{ code.before }}
 {%- endmacro -%}
 
@@ -13,7 +21,7 @@ BQG_INLINE void {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi
 {%- if pass.pairs.is_some() %}
 #ifndef BQG_PAIRS
 {%- endif %}
-{% call head(f, pass, pass.code) %}{% endcall %}
+{% call head(f, pass, pass.code, false) %}{% endcall %}
 {% if f.sweeps %}
     {{ f.tiles() }}
         BQG_UNROLL
@@ -35,7 +43,7 @@ BQG_INLINE void {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi
 {%- if let Some(pairs) = pass.pairs %}
 #else
 /* The same sums on packed samples: x0 and the next, xn. A name lists its low half first. */
-{% call head(f, pass, pairs) %}{% endcall %}
+{% call head(f, pass, pairs, true) %}{% endcall %}
 
     if (tile == 1) {
 {{ pairs.lone }}

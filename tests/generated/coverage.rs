@@ -68,7 +68,7 @@ fn is_looped(filter: &Built) -> bool {
 }
 
 fn is_packed(filter: &Built) -> bool {
-    filter.kernel.passes.iter().all(|pass| pass.pairs.is_some())
+    filter.kernel.passes.iter().all(|pass| pass.exact.is_some())
 }
 
 type Test = fn(&Built) -> bool;

@@ -24,7 +24,7 @@ def _equalizer(bands: int) -> ideal.Spec:
 
 
 def tables(selection: Selection) -> list[Table]:
-    cases = selection.among({f"eq{bands}": bands for bands in (1, 10, 64)})
+    cases = selection.among({f"eq{bands}": bands for bands in (1, 7, 64)})
     fields = []
     for (name, bands), precision, format in product(
         cases.items(), selection.precisions, selection.formats

@@ -10,6 +10,7 @@ impl Language for C {
     const BRACKETS: [char; 2] = ['{', '}'];
     const PRESET: &'static str = "(size_t)s->preset";
     const DEPTH: usize = 0;
+    const NAMES_PRODUCTS: bool = false;
 
     fn access(body: Body, stride: &str) -> (String, [String; 2], usize) {
         let assign = |to: &str| [format!("{to} = "), ";".to_owned()];

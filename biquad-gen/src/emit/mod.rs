@@ -2,6 +2,7 @@
 
 mod c;
 pub mod comment;
+mod fpu;
 mod print;
 mod rust;
 mod tune;
@@ -114,11 +115,10 @@ pub fn c(built: &[Built], origin: &Origin) -> String {
 
 /// Items only, with no inner attributes and no `use`, so that the text can be included anywhere.
 pub fn rust(built: &[Built], origin: &Origin) -> String {
-    format!(
-        "{}\n",
-        Module {
-            origin,
-            filters: built.iter().map(View::new::<rust::Rust>).collect()
-        }
-    )
+    let view = |built: &Built| View {
+        fpu: fpu::loops(&built.kernel, built.spec.channels),
+        ..View::new::<rust::Rust>(built)
+    };
+    let filters = built.iter().map(view).collect();
+    format!("{}\n", Module { origin, filters })
 }

@@ -54,6 +54,8 @@ pub trait Language {
     const PRESET: &'static str;
     /// How many levels a filter's items are indented.
     const DEPTH: usize;
+    /// Whether the last section ends by naming its f32 products, to keep them apart from their sums.
+    const NAMES_PRODUCTS: bool;
 
     /// The input, what surrounds the output, and the indentation within the function.
     fn access(body: Body, stride: &str) -> (String, [String; 2], usize);
@@ -184,19 +186,7 @@ impl<L: Language> Printer<'_, L> {
     }
 
     fn slot(&self, slot: Slot) -> String {
-        let index = match (slot.stride, slot.index) {
-            (0, index) => index.to_string(),
-            (1, 0) => "at".to_owned(),
-            (1, index) => format!("at + {index}"),
-            (stride, 0) => format!("{stride} * at"),
-            (stride, index) => format!("{stride} * at + {index}"),
-        };
-        format!(
-            "{}{}{}[{index}]",
-            L::STATE,
-            self.fields[slot.field].name,
-            self.channel
-        )
+        self::slot::<L>(self.fields, self.channel, slot)
     }
 
     fn text(&self, expr: &Expr) -> Text {
@@ -267,6 +257,22 @@ impl<L: Language> Printer<'_, L> {
                 )
             }
         }
+    }
+}
+
+/// An element of the state. `channel` follows the field's name.
+pub fn slot<L: Language>(fields: &[Field], channel: &str, slot: Slot) -> String {
+    let name = fields[slot.field].name;
+    format!("{}{name}{channel}[{}]", L::STATE, index(slot))
+}
+
+pub fn index(slot: Slot) -> String {
+    match (slot.stride, slot.index) {
+        (0, index) => index.to_string(),
+        (1, 0) => "at".to_owned(),
+        (1, index) => format!("at + {index}"),
+        (stride, 0) => format!("{stride} * at"),
+        (stride, index) => format!("{stride} * at + {index}"),
     }
 }
 

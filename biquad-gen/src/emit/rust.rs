@@ -10,6 +10,7 @@ impl Language for Rust {
     const BRACKETS: [char; 2] = ['[', ']'];
     const PRESET: &'static str = "self.preset as usize";
     const DEPTH: usize = 1;
+    const NAMES_PRODUCTS: bool = true;
 
     fn access(body: Body, _: &str) -> (String, [String; 2], usize) {
         match body {

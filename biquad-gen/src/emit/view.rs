@@ -2,9 +2,9 @@
 
 use std::marker::PhantomData;
 
-use super::comment;
-use super::print::{Body, Language, Printer, number};
+use super::print::{Body, Language, Printer, index, number};
 use super::tune::Tune;
+use super::{comment, fpu};
 use crate::built::Built;
 use crate::kernel::{Kernel, self_test};
 use crate::plan::Run;
@@ -47,6 +47,8 @@ pub struct View {
     /// Samples to a turn of the block loop: on most cores, and on those with few registers.
     pub tile: [usize; 2],
     pub tune: Option<Tune>,
+    /// In Rust only.
+    pub fpu: Vec<fpu::Loop>,
     pub self_test: Option<SelfTest>,
 }
 
@@ -69,6 +71,39 @@ pub struct Pass {
     pub tuned: Option<(usize, String)>,
     pub code: Code,
     pub pairs: Option<Code>,
+    pub sweep16: Option<Sweep16>,
+    /// The variables that hold an f32 product.
+    pub products: Vec<String>,
+}
+
+/// The arguments of the helper that runs a whole 16-bit section on Cortex-M0.
+pub struct Sweep16 {
+    /// Where its past starts in the delay line.
+    pub past: String,
+    /// Those that must be constants.
+    pub constants: String,
+}
+
+impl Sweep16 {
+    /// An instruction can step a pointer by 255 bytes.
+    const MOST_CHANNELS: usize = 127;
+
+    fn new(built: &Built, pass: &crate::kernel::Pass) -> Option<Self> {
+        let is_in_reach =
+            built.kernel.word == Ty::I16 && built.spec.channels <= Self::MOST_CHANNELS;
+        let exact = pass.exact.as_ref().filter(|_| is_in_reach)?;
+        let Some(&Stmt::StorePair(inputs, _)) = exact.pairs.after.first() else {
+            return None;
+        };
+        let keeps_outputs = exact.pairs.after.len() > 1;
+        Some(Self {
+            past: index(inputs),
+            constants: format!(
+                "{}, {}, {}, {keeps_outputs}",
+                exact.frac, exact.in_halves, exact.double_zero
+            ),
+        })
+    }
 }
 
 pub struct Code {
@@ -173,6 +208,11 @@ impl View {
             } else {
                 Body::Tile
             };
+            let mut program = pass.program.clone();
+            let products = match L::NAMES_PRODUCTS && pass.sections.end == kernel.sections() {
+                true => program.name_products(),
+                false => Vec::new(),
+            };
             Pass {
                 name: if count > 1 {
                     "sections".to_owned()
@@ -187,18 +227,18 @@ impl View {
                     Some((retune.flags[own], row(own)))
                 }),
                 code: match spec.outputs.len() {
-                    0 => code(&pass.program, access::<L>(body, &stride)),
+                    0 => code(&program, access::<L>(body, &stride)),
                     _ => {
                         let outputs = names
                             .iter()
                             .map(|name| L::output(&name.snake, L::ty(kernel.sample), false));
-                        Code::plain::<L>(built, &pass.program, "x", outputs.collect())
+                        Code::plain::<L>(built, &program, "x", outputs.collect())
                     }
                 },
-                pairs: pass
-                    .pairs
-                    .as_ref()
-                    .map(|pairs| code(pairs, access::<L>(Body::Pairs, &stride))),
+                products,
+                pairs: (pass.exact.as_ref())
+                    .map(|exact| code(&exact.pairs, access::<L>(Body::Pairs, &stride))),
+                sweep16: Sweep16::new(built, pass),
             }
         };
         let passes: Vec<Pass> = kernel
@@ -215,6 +255,8 @@ impl View {
             tuned: pass.tuned.clone(),
             code: code(&settle.program, access::<L>(Body::Settle, &stride)),
             pairs: None,
+            sweep16: None,
+            products: Vec::new(),
         };
         let (presets, outputs) = match spec.has_presets() {
             true => (names, Vec::new()),
@@ -294,6 +336,7 @@ impl View {
             stride: stride.clone(),
             prime: Code::plain::<L>(built, &kernel.prime.program, "x", vec![level]),
             tile: tile(kernel),
+            fpu: Vec::new(),
             tune: kernel
                 .retune
                 .as_ref()
@@ -309,6 +352,22 @@ impl View {
 
     pub fn is_multi(&self) -> bool {
         self.channels > 1
+    }
+
+    /// Rust has two registers fewer on Cortex-M0, so it gains by loading a short q15 cascade's state
+    /// half as often.
+    pub fn narrow_tile_in_rust(&self) -> usize {
+        let gains = self.sample == "i16" && self.passed == "i32" && self.sections <= 5;
+        if gains { 2 } else { self.tile[1] }
+    }
+
+    /// A tile that each of the FPU's loops divides.
+    pub fn fpu_tile(&self) -> usize {
+        self.fpu.iter().map(|part| part.tile).max().unwrap_or(1)
+    }
+
+    pub fn has_short_state(&self) -> bool {
+        self.fields.iter().any(|field| field.ty == "int16_t")
     }
 
     pub fn has_presets(&self) -> bool {
@@ -390,6 +449,9 @@ fn tile(kernel: &Kernel) -> [usize; 2] {
     }
     let fitting = |cost: usize, budget: usize| 1 << (budget / cost.max(1)).clamp(1, 8).ilog2();
     match kernel.sweeps {
+        true if kernel.passes.iter().any(|pass| pass.exact.is_some()) => {
+            [fitting(fast, 400).max(2), 4]
+        }
         true => [fitting(fast, 400).max(2), fitting(narrow, 600)],
         false => [
             fitting(fast, 400).clamp(2, if kernel.sample.is_float() { 8 } else { 4 }),

@@ -19,6 +19,7 @@ use crate::plan::{Plan, Quantized, Run};
 use crate::program::range::{self, Ranges};
 use crate::program::{Expr, Op, Program, Ty};
 use crate::spec::Filter;
+use crate::structure::Exact;
 
 /// Everything that one channel of a filter computes.
 #[derive(Clone, Debug)]
@@ -49,8 +50,7 @@ pub struct Kernel {
 pub struct Pass {
     pub sections: Range<usize>,
     pub program: Program,
-    /// The same on two packed 16-bit samples at once.
-    pub pairs: Option<Program>,
+    pub exact: Option<Exact>,
 }
 
 impl Kernel {
@@ -83,9 +83,12 @@ impl Kernel {
         let pass = |(index, run): (usize, &Run)| Pass {
             sections: run.sections.clone(),
             program: link(index, &run.kernel.program, true),
-            pairs: (run.kernel.packed.as_ref())
+            exact: (run.kernel.exact.as_ref())
                 .filter(|_| filter.sample_bits.is_none())
-                .map(|packed| link(index, packed, true)),
+                .map(|exact| Exact {
+                    pairs: link(index, &exact.pairs, true),
+                    ..*exact
+                }),
         };
         let mut kernel = Self {
             sample,
@@ -156,7 +159,10 @@ impl Kernel {
     pub fn programs(&self) -> impl Iterator<Item = &Program> {
         let passes = self.passes.iter().chain(&self.prime.passes);
         passes
-            .flat_map(|pass| std::iter::once(&pass.program).chain(&pass.pairs))
+            .flat_map(|pass| {
+                let pairs = pass.exact.as_ref().map(|exact| &exact.pairs);
+                std::iter::once(&pass.program).chain(pairs)
+            })
             .chain([&self.prime.program])
             .chain(
                 self.retune

@@ -49,7 +49,7 @@ impl Prime {
             Some(Pass {
                 sections: run.sections.clone(),
                 program: link(index, &settle),
-                pairs: None,
+                exact: None,
             })
         };
         let is_pinned = filter.precision == Precision::Plain && sample.is_float();

@@ -268,6 +268,31 @@ impl Program {
         }
     }
 
+    /// Gives each f32 product of a sample a variable, if it has none. Returns all their names.
+    pub fn name_products(&mut self) -> Vec<String> {
+        let is_product =
+            |expr: &Expr| expr.ty == Ty::F32 && matches!(expr.op, Op::Call(Helper::Product, _));
+        let mut names = Vec::new();
+        for mut stmt in std::mem::take(&mut self.each) {
+            match &stmt {
+                Stmt::Let(var, value) if is_product(value) && !self.vars[*var].mutable => {
+                    names.push(self.vars[*var].name.clone());
+                }
+                _ => stmt.expressions_mut().iter_mut().for_each(|value| {
+                    value.rewrite(&mut |part| {
+                        if is_product(part) {
+                            let name = format!("term{}", names.len() + 1);
+                            *part = self.bind(&name, part.clone());
+                            names.push(name);
+                        }
+                    })
+                }),
+            }
+            self.each.push(stmt);
+        }
+        names
+    }
+
     /// The same with only one of its outputs.
     pub fn with_output(&self, wanted: usize) -> Self {
         let (mut program, mut outputs) = (self.clone(), 0..);

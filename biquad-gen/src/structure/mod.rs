@@ -40,8 +40,7 @@ pub struct Realization {
     pub program: Program,
     /// Sentences on the words and the sums, for comments and reports.
     pub about: String,
-    /// The same on two packed 16-bit samples at once.
-    pub packed: Option<Program>,
+    pub exact: Option<Exact>,
     /// How to find the words at run time, if the site is tuned.
     pub tuning: Option<Box<dyn Tunable>>,
     /// Sets what the kernel remembers for a constant input, from the words in use, and gives the
@@ -49,6 +48,19 @@ pub struct Realization {
     pub settle: Option<Program>,
     /// Stands in for the derived steady state, where `plain` has promised its very last bit.
     pub pinned_steady_state: Option<SteadyState>,
+}
+
+/// A 16-bit Direct Form 1 whose sums are exact, so that a core may take them in the order that
+/// suits it. The words are b0, b1, b2, a1 and a2.
+#[derive(Clone, Debug)]
+pub struct Exact {
+    /// The same on two packed samples at once.
+    pub pairs: Program,
+    pub frac: u32,
+    /// Whether the sum may need 33 bits. That of the inputs, and that of the outputs, fit in 32.
+    pub in_halves: bool,
+    /// ±1 if the numerator is b0 times (1, ±2, 1), or else zero.
+    pub double_zero: i32,
 }
 
 /// From the words, a constant input and its output: each remembered variable.
@@ -68,7 +80,7 @@ impl Realization {
             rows,
             program,
             about,
-            packed: None,
+            exact: None,
             tuning: None,
             settle: None,
             pinned_steady_state: None,

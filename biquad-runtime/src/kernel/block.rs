@@ -9,6 +9,9 @@ use super::{Read, Sample, join, pack};
 /// The most samples in a tile.
 const MOST: usize = 8;
 
+/// Whether code is to be small.
+pub const SMALL: bool = cfg!(small);
+
 /// Samples to a turn of the block loop, given the figures for most cores and for Cortex-M0.
 pub const fn tile(most: usize, narrow: usize) -> usize {
     assert!(most <= MOST && narrow <= MOST);
@@ -28,14 +31,34 @@ pub fn cells<T>(samples: &mut [T]) -> &[Cell<T>] {
 /// Samples, and the cells for what becomes of them.
 type Block<'a, X, T> = (&'a [X], &'a [Cell<T>]);
 
-/// The whole tiles, and what is left. Where code is to be small all is left, so that one copy of
-/// the filter serves blocks and single samples.
+/// The frames that fill no tile, and then the rest. Where code is to be small the first are all,
+/// so that one copy of the filter serves blocks and single samples.
+#[inline(always)]
+pub fn lead<'a, const CHANNELS: usize, const TILE: usize, X, T>(
+    input: &'a [X],
+    output: &'a [Cell<T>],
+) -> [Block<'a, X, T>; 2] {
+    let length = input.len().min(output.len()) / CHANNELS * CHANNELS;
+    let odd = match (SMALL, TILE) {
+        (true, _) => length,
+        (_, 1) => 0,
+        // Knowing how few they are, the optimiser would write out the filter for each.
+        _ => length.min(super::opaque((length / CHANNELS % TILE * CHANNELS) as i32) as usize),
+    };
+    let (inputs, outputs) = (
+        input[..length].split_at(odd),
+        output[..length].split_at(odd),
+    );
+    [(inputs.0, outputs.0), (inputs.1, outputs.1)]
+}
+
+/// Formats 1 and 2: the whole tiles, and what is left.
 #[inline(always)]
 pub fn cut<'a, const CHANNELS: usize, const TILE: usize, X, T>(
     input: &'a [X],
     output: &'a [Cell<T>],
 ) -> [Block<'a, X, T>; 2] {
-    let tiled = if cfg!(small) {
+    let tiled = if SMALL {
         0
     } else {
         input.len() - input.len() % (CHANNELS * TILE)
@@ -81,20 +104,54 @@ macro_rules! unrolled {
 pub struct Lane<const CHANNELS: usize, const TILE: usize>(pub usize);
 
 impl<const CHANNELS: usize, const TILE: usize> Lane<CHANNELS, TILE> {
+    /// The channel's first input and output, and how many whole tiles both have, if any.
+    #[inline(always)]
+    pub fn whole_tiles<X, Y>(
+        self,
+        input: &[X],
+        output: &[Y],
+    ) -> Option<(*const X, *const Y, usize)> {
+        let tiles = input.len().min(output.len()) / const { TILE * CHANNELS };
+        let (from, to) = (input.as_ptr(), output.as_ptr());
+        (tiles > 0 && self.0 < CHANNELS)
+            .then(|| (from.wrapping_add(self.0), to.wrapping_add(self.0), tiles))
+    }
+
     /// Calls `visit` with each whole tile, from the channel's first sample in it to its last.
     #[inline(always)]
     fn walk<X, Y>(self, input: &[X], output: &[Y], mut visit: impl FnMut(&[X], &[Y])) {
         let (step, span) = (TILE * CHANNELS, (TILE - 1) * CHANNELS + 1);
-        let lane = self.0..input.len().min(output.len());
-        let mut rest = input.get(lane.clone()).zip(output.get(lane));
-        while let Some((input, output)) = rest {
-            let Some((x, y)) = input.get(..span).zip(output.get(..span)) else {
-                break;
+        // The optimiser would keep two bases and an index, and add them afresh for each tile.
+        #[cfg(any(thumb2, narrow))]
+        if TILE > 1 {
+            let Some((mut from, mut to, tiles)) = self.whole_tiles(input, output) else {
+                return;
             };
-            visit(x, y);
-            rest = input.get(step..).zip(output.get(step..));
-            if let (Some((input, output)), 2..) = (rest, TILE) {
-                rest = Some((concealed(input), concealed(output)));
+            let end = to.wrapping_add(tiles * step);
+            loop {
+                // SAFETY: the assembly is empty, so the pointers stay at one of the whole tiles.
+                #[allow(unsafe_code)]
+                unsafe {
+                    visit(
+                        core::slice::from_raw_parts(from, span),
+                        core::slice::from_raw_parts(to, span),
+                    );
+                    (from, to) = (from.wrapping_add(step), to.wrapping_add(step));
+                    core::arch::asm!(
+                        "/* {} {} */", inout(reg) from, inout(reg) to,
+                        options(pure, readonly, nostack, preserves_flags)
+                    );
+                    // In memory, it leaves its register to a word.
+                    if to == core::ptr::read_volatile(&end) {
+                        return;
+                    }
+                }
+            }
+        }
+        for (x, y) in input.chunks_exact(step).zip(output.chunks_exact(step)) {
+            let lane = self.0..self.0 + span;
+            if let Some((x, y)) = x.get(lane.clone()).zip(y.get(lane)) {
+                visit(x, y);
             }
         }
     }
@@ -166,22 +223,4 @@ impl<const CHANNELS: usize, const TILE: usize> Lane<CHANNELS, TILE> {
             },
         );
     }
-}
-
-/// `slice`, at an address that the optimiser cannot relate to the last. It would otherwise keep two
-/// bases and an index, and add them afresh for each tile.
-#[inline(always)]
-fn concealed<T>(slice: &[T]) -> &[T] {
-    #[cfg(any(thumb2, narrow))]
-    {
-        let mut address = slice.as_ptr();
-        // SAFETY: the assembly is empty, so these are the slice's own address and length.
-        #[allow(unsafe_code)]
-        unsafe {
-            core::arch::asm!("/* {} */", inout(reg) address, options(pure, readonly, nostack, preserves_flags));
-            core::slice::from_raw_parts(address, slice.len())
-        }
-    }
-    #[cfg(not(any(thumb2, narrow)))]
-    return slice;
 }

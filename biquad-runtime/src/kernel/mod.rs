@@ -2,25 +2,42 @@
 //! item here keeps its meaning for as long as [`check_format`] accepts the format that uses it.
 
 mod block;
+mod fpu;
 mod multiply;
 mod pairs;
 mod sample;
 mod saturate;
 mod self_test;
+mod sweep16;
 
-pub use block::{Lane, cells, cut, frames, tile};
+pub use crate::fpu_loop;
+pub use block::{Lane, SMALL, cells, cut, frames, lead, tile};
+pub use fpu::{FPU, apart, listing};
 pub use multiply::*;
 pub use pairs::*;
 pub use sample::{Read, Sample};
 pub use saturate::*;
 pub use self_test::{Number, SelfTest};
+pub use sweep16::SWEEP16;
 
 /// Stops the build if generated code is of a format that this runtime does not serve.
 pub const fn check_format(format: u32) {
     assert!(
-        matches!(format, 1 | 2),
+        matches!(format, 1..=3),
         "this filter was generated for another version of biquad-runtime: update that crate"
     );
+}
+
+/// Does nothing, but between sections it keeps the optimiser from loading the state of them all at
+/// once, for which it has no registers.
+#[inline(always)]
+pub fn fence<T>(_filter: &mut T) {
+    #[cfg(all(any(thumb2, narrow), not(small)))]
+    // SAFETY: the assembly is empty.
+    #[allow(unsafe_code)]
+    unsafe {
+        core::arch::asm!("/* {} */", in(reg) _filter, options(nostack, preserves_flags));
+    }
 }
 
 /// `value`, with the optimiser none the wiser about where it came from.

@@ -56,8 +56,14 @@ macro_rules! wide_samples {
 
 wide_samples!(i32, f32, f64);
 
-/// A sample, or a cell that holds one.
-pub trait Read<T: Sample> {
+mod sealed {
+    pub trait Holds<T> {}
+    impl<T> Holds<T> for T {}
+    impl<T> Holds<T> for core::cell::Cell<T> {}
+}
+
+/// A sample, or a cell that holds one. Nothing else can be, so assembly may load it as a `T`.
+pub trait Read<T: Sample>: sealed::Holds<T> {
     /// The sample.
     fn get(&self) -> T;
 

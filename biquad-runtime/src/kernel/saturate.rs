@@ -56,7 +56,9 @@ pub fn grow<const SHIFT: u32>(x: i32) -> i32 {
     if cfg!(dsp) && SHIFT <= 3 {
         return doubled(x, SHIFT);
     }
-    unless_saturated(x << SHIFT, (x << SHIFT) >> SHIFT == x, x, i32::MAX)
+    // The optimiser would compare `x` with two constants, for which it has no registers.
+    let grown = super::opaque(x << SHIFT);
+    unless_saturated(grown, grown >> SHIFT == x, x, i32::MAX)
 }
 
 #[inline(always)]

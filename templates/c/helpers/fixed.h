@@ -15,6 +15,13 @@ BQG_INLINE int32_t bqg_hold(int32_t c, size_t tile)
     return c;
 }
 
+/* Knowing a pointer to be aligned, GCC would join 16-bit stores, at a loss on Cortex-M0. */
+#if BQG_THUMB1 && BQG_GCC
+#define BQG_CONCEAL(pointer) __asm__("" : "+l"(pointer))
+#else
+#define BQG_CONCEAL(pointer) (void)0
+#endif
+
 /* x << shift, which fits. Done once: the optimiser would repeat it at each use of the result. */
 BQG_ALWAYS_INLINE int32_t bqg_shift_up(int32_t x, int shift)
 {

@@ -88,14 +88,14 @@ BQG_INLINE void bqg_store_pairs(int16_t *out, const int32_t *v, size_t pairs)
 /* acc + a.low * b.low + a.high * b.high */
 BQG_INLINE int32_t bqg_mac_pairs(int32_t acc, int32_t a, int32_t b)
 {
-    __asm__("smlad %0, %1, %2, %3" : "=r"(acc) : "r"(a), "r"(b), "r"(acc));
+    BQG_ASM("smlad %0, %1, %2, %3" : "=r"(acc) : "r"(a), "r"(b), "r"(acc));
     return acc;
 }
 
 /* acc + a.low * b.high */
 BQG_INLINE int32_t bqg_mac_low_high(int32_t acc, int32_t a, int32_t b)
 {
-    __asm__("smlabt %0, %1, %2, %3" : "=r"(acc) : "r"(a), "r"(b), "r"(acc));
+    BQG_ASM("smlabt %0, %1, %2, %3" : "=r"(acc) : "r"(a), "r"(b), "r"(acc));
     return acc;
 }
 

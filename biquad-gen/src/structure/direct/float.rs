@@ -32,10 +32,23 @@ pub fn ladder(site: &Site) -> Ladder {
     let rungs: &[Float] = match site.required_structure() {
         Some(Structure::Df2t) => &[Float::Transposed],
         _ if !site.may_have(Structure::Df1) => &[],
+        None if may_double && is_cheaper_transposed(site) => {
+            &[Float::Transposed, Float::Plain, Float::Double]
+        }
         _ if may_double => &[Float::Plain, Float::Double],
         _ => &[Float::Plain],
     };
     rungs.iter().map(|&rung| Box::new(rung) as _).collect()
+}
+
+/// Alone, the transpose has half as much state to load and store; in a cascade, neighbours share a
+/// delay line. But only Direct Form 1 saves an addition on a double zero at DC or fs/2.
+fn is_cheaper_transposed(site: &Site) -> bool {
+    let has_double_zero = |row: &Row| {
+        let [b0, b1, b2] = row.ideal.b;
+        b0 == b2 && b1.abs() == 2.0 * b0.abs()
+    };
+    site.is_first && site.is_last && !site.rows.iter().any(has_double_zero)
 }
 
 /// The coefficients as they are.
@@ -103,7 +116,7 @@ impl Rung for Float {
         let tuning = (site.is_tuned()).then(|| writer.tuning(words));
         let settle = site.is_tuned().then(|| self.settle(&writer));
         let y0 = match self {
-            Self::Transposed => transposed(&mut writer),
+            Self::Transposed => transposed(&mut writer, site.required_structure().is_none()),
             _ => direct(&mut writer, &values),
         };
         let about = match self {
@@ -205,20 +218,33 @@ fn direct(writer: &mut Writer, values: &[Vec<f64>]) -> Expr {
     y0
 }
 
-fn transposed(writer: &mut Writer) -> Expr {
+/// If it `regroups`, equal words share a multiply even where that changes the rounding.
+fn transposed(writer: &mut Writer, regroups: bool) -> Expr {
     let [s1, s2] = ["s1", "s2"].map(|name| writer.own(name, PARTIAL));
     let x0 = writer.input();
-    let direct = writer.times(1, "b0", x0.clone());
-    let sum = writer.sum([direct, (1, s1.clone())]);
+    let ratio = |writer: &Writer, p, q| Some(writer.constant(p)? / writer.constant(q)?);
+    let is_shared = regroups && ratio(writer, "b1", "a1") == Some(1.0);
+    let term = |writer: &mut Writer, sign: i64, name: &str, signal: &Expr| {
+        let (sign, product) = writer.times(sign, name, signal.clone());
+        (sign, writer.program.bind(&format!("{name}_term"), product))
+    };
+    // An FPU's result is late for the very next instruction, so the products of x0 come first.
+    let b0 = term(writer, 1, "b0", &x0);
+    let mut forward = |name: &'static str| match ratio(writer, name, "b0") {
+        Some(sign @ (-1.0 | 1.0)) => (b0.0 * sign as i64, b0.1.clone()),
+        _ => term(writer, 1, name, &x0),
+    };
+    let (b1, b2) = ((!is_shared).then(|| forward("b1")), forward("b2"));
+    let sum = writer.sum([b0, (1, s1.clone())]);
     let y0 = writer.program.bind("y0", sum);
-    for (var, b, a, carried) in [(&s1, "b1", "a1", 1), (&s2, "b2", "a2", 0)] {
-        let terms = [
-            writer.times(1, b, x0.clone()),
-            (carried, s2.clone()),
-            writer.times(-1, a, y0.clone()),
-        ];
+    let first = match b1 {
+        Some(b1) => vec![b1, (1, s2.clone()), term(writer, -1, "a1", &y0)],
+        None => vec![term(writer, 1, "b1", &(x0 - y0.clone())), (1, s2.clone())],
+    };
+    let second = vec![b2, term(writer, -1, "a2", &y0)];
+    for (var, terms) in [(s1, first), (s2, second)] {
         let sum = writer.sum(terms);
-        writer.program.set(var, sum);
+        writer.program.set(&var, sum);
     }
     y0
 }

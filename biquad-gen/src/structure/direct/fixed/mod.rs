@@ -183,9 +183,7 @@ impl Fixed {
         // Words that change at run time would have to be packed at every call.
         let may_pack = self == Self::Narrow && !site.is_live();
         Some(Realization {
-            packed: may_pack
-                .then(|| pairs::program(site, frac, &rows))
-                .flatten(),
+            exact: may_pack.then(|| pairs::exact(site, frac, &rows)).flatten(),
             tuning: shared.map(|lattice| tuning::new(&sums, lattice)),
             settle: match site.is_live() {
                 true => Some(settle::program(site, &sums)?),

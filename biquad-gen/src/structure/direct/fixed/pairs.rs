@@ -2,13 +2,14 @@
 //!
 //! The sums are exact, so their order does not matter and the bits are those of the program for one.
 
+use crate::analysis::abs_sum;
 use crate::program::Helper::{
-    self, AddSaturating, MacLowHigh, MacPairs, Pack, Pair, Saturate16, Slide,
+    self, AddSaturating, MacLowHigh, MacPairs, MacShort, Pack, Pair, Saturate16, Slide,
 };
 use crate::program::range::{self, Ranges};
 use crate::program::{Expr, Op, Past, Program, Role, Stmt, Sum, Ty};
-use crate::structure::Site;
 use crate::structure::direct::{A1, A2, B0, B1, B2};
+use crate::structure::{Exact, Site};
 
 type Step<'a> = (Helper, &'a Expr, &'a Expr);
 
@@ -20,8 +21,8 @@ struct Sums {
 }
 
 /// `None` where packing does not apply.
-pub fn program(site: &Site, frac: u32, rows: &[Vec<f64>]) -> Option<Program> {
-    let fits = |program: &Program| {
+pub fn exact(site: &Site, frac: u32, rows: &[Vec<f64>]) -> Option<Exact> {
+    let fits = |Exact { pairs: program, .. }: &Exact| {
         rows.iter().all(|row| {
             let ranges = Ranges {
                 input: Ty::I32.limits(),
@@ -32,9 +33,20 @@ pub fn program(site: &Site, frac: u32, rows: &[Vec<f64>]) -> Option<Program> {
             range::fits(program, &ranges)
         })
     };
-    let ways = [false, true].into_iter().filter(|_| frac >= 2);
-    ways.map(|in_halves| write(Sums { frac, in_halves }, site.filter.channels))
-        .find(fits)
+    let inputs_fit = |row: &Vec<f64>| abs_sum(&row[B0..=B2]) < 65536.0;
+    let applies = frac >= 2 && rows.iter().all(inputs_fit);
+    let ways = [false, true].into_iter().filter(|_| applies);
+    let is_double = |&sign: &i32| {
+        let middle = |row: &Vec<f64>| f64::from(2 * sign) * row[B0];
+        (rows.iter()).all(|row| row[B1] == middle(row) && row[B2] == row[B0])
+    };
+    let way = |in_halves| Exact {
+        pairs: write(Sums { frac, in_halves }, site.filter.channels),
+        frac,
+        in_halves,
+        double_zero: [1, -1].into_iter().find(is_double).unwrap_or(0),
+    };
+    ways.map(way).find(fits)
 }
 
 fn write(sums: Sums, channels: usize) -> Program {
@@ -46,20 +58,20 @@ fn write(sums: Sums, channels: usize) -> Program {
     let any = Ty::I32.limits();
     let xs = program.remember("x2_x1", Ty::I32, Role::Input(Past::Both), any);
     let ys = program.remember("y2_y1", Ty::I32, Role::Output(Past::Both), any);
-    let first = |program: &mut Program, input: &Expr| {
-        let forward = [(MacPairs, &xs, &b21), (MacLowHigh, input, &b10)];
+    let first = |program: &mut Program, newest: Step| {
+        let forward = [(MacPairs, &xs, &b21), newest];
         output(program, sums, "y0", forward, &[(MacPairs, &ys, &a21)])
     };
 
     let x0 = program.bind("x0", Expr::new(Ty::I32, Op::Input));
-    let y0 = first(&mut program, &x0);
+    let y0 = first(&mut program, (MacShort, &word(B0), &x0));
     program.set(&xs, Slide.call([xs.clone(), x0]));
     program.set(&ys, Slide.call([ys.clone(), y0.clone()]));
     program.output(y0.cast(Ty::I16));
     program.lone = std::mem::take(&mut program.each);
 
     let new = program.bind("x0_xn", Expr::new(Ty::I32, Op::Input));
-    let y0 = first(&mut program, &new);
+    let y0 = first(&mut program, (MacLowHigh, &new, &b10));
     let forward = [(MacLowHigh, &b21, &xs), (MacPairs, &new, &b10)];
     let back = [(MacLowHigh, &a21, &ys), (MacLowHigh, &y0, &a21)];
     let next = output(&mut program, sums, "yn", forward, &back);

@@ -1,0 +1,166 @@
+//! What some sections do to one tile of samples, as single operations on values.
+
+use crate::kernel::Pass;
+use crate::program::{Binary, Expr, Helper, Op, Slot, Stmt, Ty};
+
+/// A place in [`Graph::values`].
+pub type Id = usize;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    /// What the last tile left.
+    State(Slot),
+    Word(Word),
+    Input(usize),
+    /// An instruction, and its operands.
+    Result(&'static str, Vec<Id>),
+}
+
+/// A value that is the same for every tile.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Word {
+    Stored { pass: usize, column: usize },
+    Literal(f64),
+}
+
+/// A part of the state.
+pub struct Carried {
+    pub slot: Slot,
+    pub old: Id,
+    pub new: Id,
+    /// If not, it is the next section that stores it, and that needs it as it was.
+    pub is_stored: bool,
+}
+
+#[derive(Default)]
+pub struct Graph {
+    /// Each once, and after its operands.
+    pub values: Vec<Value>,
+    pub carried: Vec<Carried>,
+    pub outputs: Vec<Id>,
+}
+
+/// One section's variables.
+struct Section<'a> {
+    index: usize,
+    pass: &'a Pass,
+    vars: Vec<Option<Id>>,
+}
+
+impl Graph {
+    /// `None` unless all the arithmetic is in f32.
+    pub fn new(passes: &[Pass], tile: usize) -> Option<Self> {
+        let mut graph = Self::default();
+        let mut sections = Vec::new();
+        for (index, pass) in passes.iter().enumerate() {
+            let vars = vec![None; pass.program.vars.len()];
+            let mut section = Section { index, pass, vars };
+            graph.run(&mut section, &pass.program.before, 0)?;
+            sections.push(section);
+        }
+        for at in 0..tile {
+            let mut sample = graph.find(Value::Input(at));
+            for section in &mut sections {
+                sample = graph.run(section, &section.pass.program.each, sample)?;
+            }
+            graph.outputs.push(sample);
+        }
+        let stores = |slot: Slot| {
+            let mut after = passes.iter().flat_map(|pass| &pass.program.after);
+            after.any(|stmt| matches!(stmt, Stmt::Store(stored, _) if *stored == slot))
+        };
+        for section in &sections {
+            for stmt in &section.pass.program.before {
+                let &Stmt::Let(
+                    var,
+                    Expr {
+                        op: Op::Load(slot), ..
+                    },
+                ) = stmt
+                else {
+                    continue;
+                };
+                // Neighbours that share a delay line give it the same values.
+                if graph.carried.iter().all(|known| known.slot != slot) {
+                    let carried = Carried {
+                        slot,
+                        old: graph.find(Value::State(slot)),
+                        new: section.vars[var]?,
+                        is_stored: stores(slot),
+                    };
+                    graph.carried.push(carried);
+                }
+            }
+        }
+        (graph.carried).sort_by_key(|carried| (carried.slot.field, carried.slot.index));
+        Some(graph)
+    }
+
+    pub fn operands(&self, id: Id) -> &[Id] {
+        match &self.values[id] {
+            Value::Result(_, operands) => operands,
+            _ => &[],
+        }
+    }
+
+    /// A new value, equal to `id`, that can have a register of its own.
+    pub fn copy(&mut self, id: Id) -> Id {
+        self.values.push(Value::Result("vmov", vec![id]));
+        self.values.len() - 1
+    }
+
+    fn find(&mut self, value: Value) -> Id {
+        let known = self.values.iter().rposition(|known| *known == value);
+        known.unwrap_or_else(|| {
+            self.values.push(value);
+            self.values.len() - 1
+        })
+    }
+
+    /// Gives the output.
+    fn run(&mut self, section: &mut Section, stmts: &[Stmt], input: Id) -> Option<Id> {
+        let mut output = input;
+        for stmt in stmts {
+            match stmt {
+                Stmt::Let(var, value) | Stmt::Set(var, value) => {
+                    section.vars[*var] = Some(self.evaluate(section, value, input)?);
+                }
+                Stmt::Output(value) => output = self.evaluate(section, value, input)?,
+                Stmt::Break(_) => {}
+                _ => return None,
+            }
+        }
+        Some(output)
+    }
+
+    fn evaluate(&mut self, section: &Section, expr: &Expr, input: Id) -> Option<Id> {
+        let mut of = |part: &Expr| self.evaluate(section, part, input);
+        let value = match &expr.op {
+            _ if expr.ty != Ty::F32 => return None,
+            Op::Var(var) => return section.vars[*var],
+            Op::Input => return Some(input),
+            Op::Exact(inner) => return of(inner),
+            Op::Load(slot) => Value::State(*slot),
+            Op::Float(value) => Value::Word(Word::Literal(*value)),
+            Op::Word(column) => Value::Word(Word::Stored {
+                pass: section.index,
+                column: *column,
+            }),
+            Op::Neg(inner) => Value::Result("vneg", vec![of(inner)?]),
+            Op::Binary(Binary::Sub, left, right) => {
+                Value::Result("vsub", vec![of(left)?, of(right)?])
+            }
+            Op::Binary(Binary::Add, left, right) => {
+                let mut operands = vec![of(left)?, of(right)?];
+                // So that x1 + x2 is seen to be the last sample's x0 + x1.
+                operands.sort_unstable();
+                Value::Result("vadd", operands)
+            }
+            Op::Call(Helper::Product, factors) => {
+                Value::Result("vmul", factors.iter().map(of).collect::<Option<_>>()?)
+            }
+            _ => return None,
+        };
+        Some(self.find(value))
+    }
+}

@@ -1,0 +1,153 @@
+//! The FPU of a Cortex-M. Left to itself, LLVM joins each product to its sum in a VMLA, which is
+//! slower than the two instructions, and stable Rust cannot pass a float to assembly to stop it.
+
+/// Whether blocks are filtered by [`fpu_loop`](crate::fpu_loop).
+pub const FPU: bool = cfg!(fpu);
+
+/// Does nothing, but the optimiser believes that `products` may have another use, and so leaves
+/// them apart from their sums. The frame pointer, too, is then set up only on the way to that use.
+#[inline(always)]
+pub fn apart<const N: usize>(products: [f32; N]) {
+    #[cfg(fpu)]
+    // SAFETY: both pieces of assembly are empty.
+    #[allow(unsafe_code)]
+    unsafe {
+        core::arch::asm!("/* {} */", label {
+            let bits = products.into_iter().sum::<f32>().to_bits();
+            unsafe {
+                core::arch::asm!("/* {} */", in(reg) bits, out("lr") _, options(nomem, nostack));
+            }
+        }, options(nomem, nostack, preserves_flags));
+    }
+    let _ = products;
+}
+
+/// All that a listing may name.
+#[allow(missing_docs, non_camel_case_types)]
+pub mod listing {
+    #[rustfmt::skip]
+    #[derive(Clone, Copy)]
+    pub enum Register {
+        s0, s1, s2, s3, s4, s5, s6, s7, s8, s9, s10, s11, s12, s13, s14, s15,
+        s16, s17, s18, s19, s20, s21, s22, s23, s24, s25, s26, s27, s28, s29, s30, s31,
+    }
+
+    pub enum Operation {
+        vadd,
+        vsub,
+        vmul,
+        vneg,
+        vmov,
+    }
+
+    /// How many registers, from s0 on, take in all of `named` and the first `least`.
+    pub const fn registers(mut named: &[Register], mut least: usize) -> usize {
+        while let [first, rest @ ..] = named {
+            if *first as usize >= least {
+                least = *first as usize + 1;
+            }
+            named = rest;
+        }
+        least
+    }
+}
+
+/// Gives a function `(lane, input, output, state, words) -> state` that runs the listed
+/// instructions on each whole tile.
+///
+/// The state is in the registers from s0 on. The words follow it, and then the tile's outputs. Its
+/// inputs lie two registers further on than they do.
+#[cfg(fpu)]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! fpu_loop {
+    ($($operation:ident $($register:ident),+;)*) => {{
+        #[inline(always)]
+        fn run<const CHANNELS: usize, const TILE: usize, const STATE: usize, const WORDS: usize>(
+            lane: $crate::kernel::Lane<CHANNELS, TILE>,
+            input: &[impl $crate::kernel::Read<f32>],
+            output: &[::core::cell::Cell<f32>],
+            mut state: [f32; STATE],
+            words: &[f32; WORDS],
+        ) -> [f32; STATE] {
+            const _: &[$crate::kernel::listing::Operation] =
+                &[$($crate::kernel::listing::Operation::$operation),*];
+            let ::core::option::Option::Some((from, to, tiles)) =
+                $crate::kernel::Lane::whole_tiles(lane, input, output)
+            else {
+                return state;
+            };
+            // SAFETY: the listing is arithmetic on registers, each of which is clobbered or saved.
+            // `Read<f32>` is sealed to f32 and its cell, `whole_tiles` has bounded both buffers, and
+            // the other transfers are as long as their arrays.
+            unsafe {
+                ::core::arch::asm!(
+                    // Runs an instruction for each of `count` registers, from `first` on.
+                    ".macro bqg_each first, count, instruction, pointer",
+                    ".irp n, 0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23,24,25,26,27,28,29,30,31",
+                    ".if \\n >= \\first && \\n < \\first + \\count",
+                    "\\instruction s\\n, [\\pointer, #{stride} * (\\n - \\first)]",
+                    ".endif",
+                    ".endr",
+                    ".endm",
+                    ".if {last} > 15", "vpush {{s16-s{last}}}", ".endif",
+                    "vldm {state}, {{s0-s{last_state}}}",
+                    "vldm {words}, {{s{first_word}-s{last_word}}}",
+                    "2:",
+                    ".if {stride} == 4",
+                    "vldm {from}!, {{s{first_input}-s{last_input}}}",
+                    ".else",
+                    "bqg_each {first_input}, {tile}, vldr, {from}",
+                    "add {from}, #{stride} * {tile}",
+                    ".endif",
+                    $(::core::concat!(
+                        ::core::stringify!($operation), ".f32 ", ::core::stringify!($($register),+)
+                    ),)*
+                    "subs {tiles}, #1",
+                    ".if {stride} == 4",
+                    "vstm {to}!, {{s{first_output}-s{last_output}}}",
+                    ".else",
+                    "bqg_each {first_output}, {tile}, vstr, {to}",
+                    "add {to}, #{stride} * {tile}",
+                    ".endif",
+                    "bne 2b",
+                    "vstm {state}, {{s0-s{last_state}}}",
+                    ".if {last} > 15", "vpop {{s16-s{last}}}", ".endif",
+                    ".purgem bqg_each",
+                    from = inout(reg) from => _,
+                    to = inout(reg) to => _,
+                    tiles = inout(reg) tiles => _,
+                    state = in(reg) state.as_mut_ptr(),
+                    words = in(reg) words.as_ptr(),
+                    stride = const 4 * CHANNELS,
+                    tile = const TILE,
+                    last_state = const STATE - 1,
+                    first_word = const STATE,
+                    last_word = const STATE + WORDS - 1,
+                    first_output = const STATE + WORDS,
+                    last_output = const STATE + WORDS + TILE - 1,
+                    first_input = const STATE + WORDS + 2,
+                    last_input = const STATE + WORDS + TILE + 1,
+                    last = const $crate::kernel::listing::registers(
+                        &[$($($crate::kernel::listing::Register::$register),+),*],
+                        STATE + WORDS + TILE + 2,
+                    ) - 1,
+                    out("d0") _, out("d1") _, out("d2") _, out("d3") _,
+                    out("d4") _, out("d5") _, out("d6") _, out("d7") _,
+                );
+            }
+            state
+        }
+        run
+    }};
+}
+
+/// Where [`FPU`] is false, the function is never called.
+#[cfg(not(fpu))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! fpu_loop {
+    ($($listing:tt)*) => {
+        |_, _, _, state, _| state
+    };
+}
