@@ -86,7 +86,7 @@ static const {{ f.work }} {{ f.snake }}_dc_gains[{{ f.presets.len() }}][{{ colum
 static inline {% if pass.code.has_output %}{{ f.passed }}{% else %}void{% endif %} {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{% if pass.count > 1 %}size_t at, {% endif %}{{ f.passed }} x)
 {
 {%- if pass.code.reads_words %}
-    const {{ f.word }} *c = {{ f.c_words(pass) }};
+    const {{ f.word }} *c = {{ pass.words }};
 {%- endif %}
 {%- if !pass.code.before.is_empty() %}
 {{ pass.code.before }}

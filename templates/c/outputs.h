@@ -3,7 +3,7 @@
  * {% endif %}{{ line }}{% endfor %} */
 static inline {{ f.snake }}_outputs {{ f.snake }}_{% if f.is_multi() %}run{% else %}process{% endif %}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{{ f.sample }} x)
 {
-    const {{ f.word }} *c = {{ f.c_words(pass) }};
+    const {{ f.word }} *c = {{ pass.words }};
 {{ pass.code.before }}
 
 {{ pass.code.each }}

@@ -4,6 +4,9 @@ BQG_INLINE void {{ f.snake }}_run({{ f.snake }}_state *s, {{ f.multi("size_t cha
 {%- if f.sweeps %}
 {%- for pass in f.passes %}
 {%- if pass.count > 1 %}
+{%- if f.unrolls_sections() %}
+    BQG_UNROLL
+{%- endif %}
     for (size_t at = 0; at < {{ pass.count }}; at++) {
         {{ f.snake }}_{{ pass.name }}(s, {{ f.multi("channel, ") }}at, out, out, n, tile);
     }
@@ -20,6 +23,9 @@ BQG_INLINE void {{ f.snake }}_run({{ f.snake }}_state *s, {{ f.multi("size_t cha
         }
 {%- for pass in f.passes %}
 {%- if pass.count > 1 %}
+{%- if f.unrolls_sections() %}
+        BQG_UNROLL
+{%- endif %}
         for (size_t at = 0; at < {{ pass.count }}; at++) {
             {{ f.snake }}_{{ pass.name }}(s, {{ f.multi("channel, ") }}at, v, tile);
         }

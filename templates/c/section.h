@@ -3,7 +3,7 @@ BQG_INLINE void {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi
 {% if f.sweeps %}const {{ f.sample }} *in, {{ f.sample }} *out, size_t n{% else %}{{ f.passed }} *v{% endif %}, size_t tile)
 {
 {%- if code.reads_words %}
-    const {{ f.word }} *c = {{ f.c_words(pass) }};
+    const {{ f.word }} *c = {{ pass.words }};
 {%- endif %}
 {%- if let Some(sweep) = pass.sweep16 %}{% if !is_packed %}
 #ifdef BQG_SWEEP16
@@ -39,6 +39,11 @@ BQG_INLINE void {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi
     }
 {%- endif %}
 {{ pass.code.after }}
+{%- if !pass.last_stores.is_empty() %}
+    if (at == {{ pass.count - 1 }}) {
+{{ pass.last_stores }}
+    }
+{%- endif %}
 }
 {%- if let Some(pairs) = pass.pairs %}
 #else

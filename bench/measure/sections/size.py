@@ -1,4 +1,4 @@
-"""Flash for 1, 10 and 64 sections, beside CMSIS-DSP's smallest kernel with its table."""
+"""Flash for 1, 7 and 64 sections, beside CMSIS-DSP's smallest kernel with its table."""
 
 from itertools import product
 

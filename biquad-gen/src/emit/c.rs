@@ -108,6 +108,15 @@ impl Language for C {
         )
     }
 
+    fn stored_words(filter: &str, has_presets: bool, row: &str) -> String {
+        let preset = if has_presets { "[s->preset]" } else { "" };
+        format!("{filter}_coefficients{preset}[{row}]")
+    }
+
+    fn tuned_words(flag: usize, row: &str, stored: &str) -> String {
+        format!("s->tuned[{flag}] ? s->words[{row}] : {stored}")
+    }
+
     fn comment(text: &str) -> String {
         format!("/* {text} */")
     }

@@ -1,9 +1,11 @@
 //! What generated code and reports say about a filter, as plain ASCII.
 
+use std::ops::Range;
+
 use crate::analysis::{decibels, floor_log2};
 use crate::built::Built;
 use crate::design::describe;
-use crate::plan::{Figures, Run};
+use crate::plan::{Figures, MOST_SEPARATE_SECTIONS, Run};
 use crate::program::Role;
 use crate::spec::{Filter, Knob};
 use crate::structure::{Node, q_format};
@@ -161,18 +163,32 @@ pub fn section_title(built: &Built, preset: usize, section: usize) -> String {
     format!("{part}{}", describe(written))
 }
 
-/// What one run of sections is, and in which formats it works.
-pub fn run(built: &Built, run: &Run) -> Vec<String> {
+/// What some sections that share their code are, and in which formats they work.
+pub fn sections(built: &Built, sections: &Range<usize>) -> Vec<String> {
+    let runs: Vec<&Run> = (built.plan.runs.iter())
+        .filter(|run| sections.contains(&run.sections.start))
+        .collect();
+    let mut lines = Vec::new();
+    for alike in runs.chunk_by(|p, q| kernel(built, p) == kernel(built, q)) {
+        let all = alike[0].sections.start..alike[alike.len() - 1].sections.end;
+        if built.spec.presets.len() == 1 && all.len() <= MOST_SEPARATE_SECTIONS {
+            let title = |at| format!("Section {}: {}.", at + 1, section_title(built, 0, at));
+            lines.extend(all.flat_map(|at| wrap(&title(at))));
+        } else if all.len() == 1 {
+            lines.push(format!("Section {}.", all.end));
+        } else {
+            lines.push(format!("Sections {} to {}.", all.start + 1, all.end));
+        }
+        lines.extend(wrap(&kernel(built, alike[0])));
+    }
+    if sections.len() > 1 {
+        lines.push("`at` counts these sections from zero.".to_owned());
+    }
+    lines
+}
+
+fn kernel(built: &Built, run: &Run) -> String {
     let (first, format) = (run.sections.start, built.spec.format);
-    let title = match (run.sections.len(), built.spec.presets.len()) {
-        (1, 1) => format!("Section {}: {}.", first + 1, section_title(built, 0, first)),
-        (1, _) => format!("Section {}.", first + 1),
-        _ => format!(
-            "Sections {} to {}, counted from zero by `at`.",
-            first + 1,
-            run.sections.end
-        ),
-    };
     let mut text = format!("Kernel: {}. {}", run.name, run.kernel.about);
     let memory = &run.kernel.program.memory;
     let keeps_outputs = memory
@@ -200,7 +216,7 @@ pub fn run(built: &Built, run: &Run) -> Vec<String> {
             text += " y has room for the largest value that any input can cause.";
         }
     }
-    [wrap(&title), wrap(&text)].concat()
+    text
 }
 
 /// What the table of coefficients holds.

@@ -1,10 +1,13 @@
 //! Spells built filters in C and Rust.
 
 mod c;
+mod code;
 pub mod comment;
 mod fpu;
+mod pass;
 mod print;
 mod rust;
+mod share;
 mod tune;
 mod view;
 
@@ -116,7 +119,7 @@ pub fn c(built: &[Built], origin: &Origin) -> String {
 /// Items only, with no inner attributes and no `use`, so that the text can be included anywhere.
 pub fn rust(built: &[Built], origin: &Origin) -> String {
     let view = |built: &Built| View {
-        fpu: fpu::loops(&built.kernel, built.spec.channels),
+        fpu: fpu::loops(built),
         ..View::new::<rust::Rust>(built)
     };
     let filters = built.iter().map(view).collect();

@@ -73,6 +73,10 @@ pub trait Language {
     fn outputs(stride: &str, values: [String; 2]) -> Vec<String>;
     /// Declares `rows`: a tuning table from row `first` on. Both names end in `number`.
     fn rows(filter: &str, number: &str, ty: Ty, columns: usize, first: &str) -> String;
+    /// A row of the filter's table of coefficients.
+    fn stored_words(filter: &str, has_presets: bool, row: &str) -> String;
+    /// A row of the state's words once `flag` is set, and until then those `stored`.
+    fn tuned_words(flag: usize, row: &str, stored: &str) -> String;
     fn comment(text: &str) -> String;
     /// Whether a variable of type `to` can be given a `from` without a cast.
     fn widens(from: Ty, to: Ty) -> bool;

@@ -97,6 +97,19 @@ impl Language for Rust {
         format!("let rows{number} = &Self::TABLE{number}[{first}..];")
     }
 
+    fn stored_words(_: &str, has_presets: bool, row: &str) -> String {
+        let preset = if has_presets {
+            "[self.preset as usize]"
+        } else {
+            ""
+        };
+        format!("&Self::COEFFICIENTS{preset}[{row}]")
+    }
+
+    fn tuned_words(flag: usize, row: &str, stored: &str) -> String {
+        format!("if self.tuned[{flag}] != 0 {{ &self.words[{row}] }} else {{ {stored} }}")
+    }
+
     fn comment(text: &str) -> String {
         format!("// {text}")
     }

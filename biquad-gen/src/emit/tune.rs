@@ -1,7 +1,8 @@
 //! A filter's setters and their tables, as pieces of text.
 
+use super::code::Code;
 use super::print::{Language, number, table_number};
-use super::view::{Code, row, rows};
+use super::view::{row, rows};
 use crate::built::Built;
 use crate::kernel::{Retune, self_test};
 use crate::spec::Control;

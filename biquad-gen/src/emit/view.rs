@@ -1,14 +1,14 @@
 //! A built filter as the pieces of text that the templates put together.
 
-use std::marker::PhantomData;
-
-use super::print::{Body, Language, Printer, index, number};
+use super::code::{Code, stride};
+use super::pass::Pass;
+use super::print::{Language, number};
 use super::tune::Tune;
-use super::{comment, fpu};
+use super::{comment, fpu, share};
 use crate::built::Built;
 use crate::kernel::{Kernel, self_test};
-use crate::plan::Run;
-use crate::program::{Helper, Op, Program, Stmt, Ty};
+use crate::plan::MOST_SEPARATE_SECTIONS;
+use crate::program::{Helper, Op, Ty};
 use crate::spec::Name;
 
 pub struct View {
@@ -37,7 +37,7 @@ pub struct View {
     pub fields: Vec<Field>,
     pub passes: Vec<Pass>,
     pub sweeps: bool,
-    /// Whether a channel's whole state can stay in the FPU's registers for a block.
+    /// In C, whether a channel's whole state can stay in the FPU's registers for a block.
     pub copies: bool,
     /// In C, what turns a count of frames into one of samples.
     pub stride: String,
@@ -60,120 +60,6 @@ pub struct Field {
     pub length: usize,
 }
 
-pub struct Pass {
-    pub name: String,
-    pub about: Vec<String>,
-    /// More than one if the pass is called in a loop.
-    pub count: usize,
-    /// The index of its row of coefficients.
-    pub row: String,
-    /// If it is tuned: its flag, and the index of its row of words.
-    pub tuned: Option<(usize, String)>,
-    pub code: Code,
-    pub pairs: Option<Code>,
-    pub sweep16: Option<Sweep16>,
-    /// The variables that hold an f32 product.
-    pub products: Vec<String>,
-}
-
-/// The arguments of the helper that runs a whole 16-bit section on Cortex-M0.
-pub struct Sweep16 {
-    /// Where its past starts in the delay line.
-    pub past: String,
-    /// Those that must be constants.
-    pub constants: String,
-}
-
-impl Sweep16 {
-    /// An instruction can step a pointer by 255 bytes.
-    const MOST_CHANNELS: usize = 127;
-
-    fn new(built: &Built, pass: &crate::kernel::Pass) -> Option<Self> {
-        let is_in_reach =
-            built.kernel.word == Ty::I16 && built.spec.channels <= Self::MOST_CHANNELS;
-        let exact = pass.exact.as_ref().filter(|_| is_in_reach)?;
-        let Some(&Stmt::StorePair(inputs, _)) = exact.pairs.after.first() else {
-            return None;
-        };
-        let keeps_outputs = exact.pairs.after.len() > 1;
-        Some(Self {
-            past: index(inputs),
-            constants: format!(
-                "{}, {}, {}, {keeps_outputs}",
-                exact.frac, exact.in_halves, exact.double_zero
-            ),
-        })
-    }
-}
-
-pub struct Code {
-    pub before: String,
-    pub each: String,
-    pub lone: String,
-    pub after: String,
-    pub has_output: bool,
-    pub reads_input: bool,
-    pub reads_words: bool,
-    pub calls_helpers: bool,
-}
-
-/// See [`Language::access`].
-type Access = (String, Vec<[String; 2]>, usize);
-
-fn access<L: Language>(body: Body, stride: &str) -> Access {
-    let (input, output, depth) = L::access(body, stride);
-    (input, vec![output], depth)
-}
-
-impl Code {
-    /// The whole body of a function.
-    pub fn plain<L: Language>(
-        built: &Built,
-        program: &Program,
-        input: &str,
-        outputs: Vec<[String; 2]>,
-    ) -> Self {
-        Self::new::<L>(built, program, (input.to_owned(), outputs, 1), "")
-    }
-
-    fn new<L: Language>(built: &Built, program: &Program, each: Access, stride: &str) -> Self {
-        let lines = |stmts: &[Stmt], (input, outputs, depth): Access| {
-            let printer = Printer::<L> {
-                program,
-                fields: &built.kernel.state.fields,
-                filter: &built.spec.name.snake,
-                channel: if built.spec.channels > 1 {
-                    "[channel]"
-                } else {
-                    ""
-                },
-                work: built.kernel.work,
-                stride,
-                input: &input,
-                outputs: &outputs,
-                turn: Default::default(),
-                language: PhantomData,
-            };
-            printer.lines(stmts, 4 * (L::DEPTH + depth))
-        };
-        let outside = || (String::new(), Default::default(), 1);
-        Self {
-            before: lines(&program.before, outside()),
-            each: lines(&program.each, each),
-            lone: lines(&program.lone, access::<L>(Body::Lone, stride)),
-            after: lines(&program.after, outside()),
-            has_output: program
-                .each
-                .iter()
-                .any(|stmt| matches!(stmt, Stmt::Output(_))),
-            reads_input: program.uses(|op| *op == Op::Input),
-            reads_words: program.uses(|op| matches!(op, Op::Word(_))),
-            calls_helpers: program
-                .uses(|op| matches!(op, Op::Call(helper, _) if *helper != Helper::Product)),
-        }
-    }
-}
-
 pub struct SelfTest {
     pub answer: u32,
     pub block: usize,
@@ -185,79 +71,11 @@ impl View {
     pub fn new<L: Language>(built: &Built) -> Self {
         let (spec, kernel) = (&built.spec, &built.kernel);
         let base = 4 * L::DEPTH;
-        let stride = if spec.channels > 1 {
-            format!(" * {}_CHANNELS", spec.name.upper)
-        } else {
-            String::new()
-        };
-        let code = |program: &Program, each: Access| Code::new::<L>(built, program, each, &stride);
         let names: Vec<Name> = spec
             .presets
             .iter()
             .filter_map(|preset| preset.name.clone())
             .collect();
-        let pass = |(pass, run): (&crate::kernel::Pass, &Run)| {
-            let (first, count) = (pass.sections.start, pass.sections.len());
-            let row = |first: usize| match (count, first) {
-                (1, _) => first.to_string(),
-                (_, 0) => "at".to_owned(),
-                _ => format!("at + {first}"),
-            };
-            let body = if kernel.sweeps {
-                Body::Sweep
-            } else {
-                Body::Tile
-            };
-            let mut program = pass.program.clone();
-            let products = match L::NAMES_PRODUCTS && pass.sections.end == kernel.sections() {
-                true => program.name_products(),
-                false => Vec::new(),
-            };
-            Pass {
-                name: if count > 1 {
-                    "sections".to_owned()
-                } else {
-                    format!("section{}", first + 1)
-                },
-                about: comment::run(built, run),
-                count,
-                row: row(first),
-                tuned: (kernel.retune.as_ref()).and_then(|retune| {
-                    let own = first.checked_sub(retune.first)?;
-                    Some((retune.flags[own], row(own)))
-                }),
-                code: match spec.outputs.len() {
-                    0 => code(&program, access::<L>(body, &stride)),
-                    _ => {
-                        let outputs = names
-                            .iter()
-                            .map(|name| L::output(&name.snake, L::ty(kernel.sample), false));
-                        Code::plain::<L>(built, &program, "x", outputs.collect())
-                    }
-                },
-                products,
-                pairs: (pass.exact.as_ref())
-                    .map(|exact| code(&exact.pairs, access::<L>(Body::Pairs, &stride))),
-                sweep16: Sweep16::new(built, pass),
-            }
-        };
-        let passes: Vec<Pass> = kernel
-            .passes
-            .iter()
-            .zip(&built.plan.runs)
-            .map(pass)
-            .collect();
-        let settle = |(settle, pass): (&crate::kernel::Pass, &Pass)| Pass {
-            name: format!("{}_settle", pass.name),
-            about: Vec::new(),
-            count: pass.count,
-            row: pass.row.clone(),
-            tuned: pass.tuned.clone(),
-            code: code(&settle.program, access::<L>(Body::Settle, &stride)),
-            pairs: None,
-            sweep16: None,
-            products: Vec::new(),
-        };
         let (presets, outputs) = match spec.has_presets() {
             true => (names, Vec::new()),
             false => (Vec::new(), names),
@@ -315,14 +133,12 @@ impl View {
                     )
                 }),
             fields: kernel.state.fields.iter().map(field).collect(),
-            settles: kernel
-                .prime
-                .passes
-                .iter()
-                .zip(&passes[passes.len() - kernel.prime.passes.len()..])
-                .map(settle)
+            settles: (kernel.prime.passes.iter())
+                .map(|pass| Pass::settle::<L>(built, pass))
                 .collect(),
-            passes,
+            passes: (share::passes(kernel).iter())
+                .map(|shared| Pass::new::<L>(built, shared))
+                .collect(),
             sweeps: kernel.sweeps,
             copies: kernel.sample.is_float()
                 && kernel.retune.is_none()
@@ -333,7 +149,7 @@ impl View {
                     .map(|field| field.length)
                     .sum::<usize>()
                     <= 16,
-            stride: stride.clone(),
+            stride: stride(built),
             prime: Code::plain::<L>(built, &kernel.prime.program, "x", vec![level]),
             tile: tile(kernel),
             fpu: Vec::new(),
@@ -383,34 +199,13 @@ impl View {
         )
     }
 
-    /// In C, the words in use for a pass.
-    pub fn c_words(&self, Pass { row, tuned, .. }: &Pass) -> String {
-        let preset = if self.has_presets() {
-            "[s->preset]"
-        } else {
-            ""
-        };
-        let stored = format!("{}_coefficients{preset}[{row}]", self.snake);
-        match tuned {
-            Some((flag, own)) => format!("s->tuned[{flag}] ? s->words[{own}] : {stored}"),
-            None => stored,
-        }
+    pub fn has_loop_or_pairs(&self) -> bool {
+        (self.passes.iter()).any(|pass| pass.count > 1 || pass.pairs.is_some())
     }
 
-    /// The same in Rust.
-    pub fn rust_words(&self, Pass { row, tuned, .. }: &Pass) -> String {
-        let preset = if self.has_presets() {
-            "[self.preset as usize]"
-        } else {
-            ""
-        };
-        let stored = format!("&Self::COEFFICIENTS{preset}[{row}]");
-        match tuned {
-            Some((flag, own)) => {
-                format!("if self.tuned[{flag}] != 0 {{ &self.words[{own}] }} else {{ {stored} }}")
-            }
-            None => stored,
-        }
+    /// Whether a loop over like sections is unrolled, where code need not be small.
+    pub fn unrolls_sections(&self) -> bool {
+        self.sections <= MOST_SEPARATE_SECTIONS
     }
 
     /// What `reset` restores besides the state.

@@ -15,6 +15,7 @@ mod quantized;
 mod scaling;
 mod search;
 mod settings;
+mod sharing;
 mod switching;
 mod tuning;
 mod verdict;
@@ -29,6 +30,7 @@ pub use float_bound::float_error_bound;
 #[cfg(feature = "cli")]
 pub use hazard::MOST_SWITCH_PEAK;
 pub use limits::Limits;
+pub use problem::MOST_SEPARATE_SECTIONS;
 pub use quantized::Quantized;
 pub use scaling::Passing;
 pub use settings::Setting;
@@ -53,7 +55,7 @@ pub struct Plan {
     pub switch_peak: Option<f64>,
 }
 
-/// Neighbouring sections that one kernel serves. Only a long cascade has runs of more than one.
+/// Neighbouring sections that one kernel serves. Only a cascade's inner sections share one.
 #[derive(Clone, Debug)]
 pub struct Run {
     pub sections: Range<usize>,

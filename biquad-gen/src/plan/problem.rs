@@ -12,7 +12,7 @@ use crate::spec::{Filter, Structure};
 use crate::structure::{Change, Node, Row, Site};
 
 /// A longer cascade runs its inner sections in a loop, which keeps the code small.
-const MOST_SEPARATE_SECTIONS: usize = 10;
+pub const MOST_SEPARATE_SECTIONS: usize = 10;
 
 pub struct Problem<'a> {
     pub filter: &'a Filter,

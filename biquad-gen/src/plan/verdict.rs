@@ -5,7 +5,7 @@ use super::limits::{Limits, Miss};
 use super::problem::Problem;
 use super::scaling::{self, Passing, Tier};
 use super::search::{Margins, Search};
-use super::{Plan, PresetPlan, Quantized, advice, bound, hazard, switching, tuning};
+use super::{Plan, PresetPlan, Quantized, advice, bound, hazard, sharing, switching, tuning};
 use crate::analysis::largest;
 use crate::diagnostic::{Diagnostic, Spanned};
 use crate::spec::{Filter, Format, Precision, Structure};
@@ -38,6 +38,11 @@ impl Attempt {
             misses: vec![(0, miss)],
             kernel,
         }
+    }
+
+    /// The plan, if it keeps every limit.
+    fn sound(&self) -> Option<&Plan> {
+        self.plan.as_ref().filter(|_| self.misses.is_empty())
     }
 
     fn switch_peak(&self) -> f64 {
@@ -73,6 +78,9 @@ pub fn plan(filter: &Filter) -> Result<(Plan, Vec<Diagnostic>), Vec<Diagnostic>>
         {
             best = quieter;
         }
+    }
+    if let Some(shared) = with_shared_kernels(&mut problem, &best)? {
+        best = shared;
     }
     let is_for_safety = filter.structure.is_none() && filter.is_live_under_auto();
     let mut explain: fn(&Filter, usize, &str, Miss) -> Diagnostic = advice::explain;
@@ -112,6 +120,24 @@ pub fn plan(filter: &Filter) -> Result<(Plan, Vec<Diagnostic>), Vec<Diagnostic>>
     };
     diagnostics.extend(hazard::warnings(filter, &plan, &best.cases));
     Ok((plan, diagnostics))
+}
+
+/// The plan in which the most sections share their code, of those that are hardly slower.
+fn with_shared_kernels(
+    problem: &mut Problem,
+    separate: &Attempt,
+) -> Result<Option<Attempt>, Vec<Diagnostic>> {
+    let Some(plan) = separate.sound() else {
+        return Ok(None);
+    };
+    for runs in sharing::proposals(problem, plan) {
+        problem.runs = runs;
+        let shared = best(problem)?;
+        if (shared.sound()).is_some_and(|shared| sharing::is_worth_it(shared, plan)) {
+            return Ok(Some(shared));
+        }
+    }
+    Ok(None)
 }
 
 fn noise_miss(filter: &Filter, noise: f64, aim: f64) -> Miss {

@@ -155,6 +155,20 @@ impl Program {
         }
     }
 
+    /// Calls `change` on every slot that is loaded, and then on every one that is stored.
+    pub fn move_slots(&mut self, change: &mut impl FnMut(&mut Slot)) {
+        self.rewrite(&mut |expr| {
+            if let Op::Load(slot) | Op::LoadPair(slot) = &mut expr.op {
+                change(slot);
+            }
+        });
+        for stmt in &mut self.after {
+            if let Stmt::Store(slot, _) | Stmt::StorePair(slot, _) = stmt {
+                change(slot);
+            }
+        }
+    }
+
     pub fn uses(&self, wanted: impl Fn(&Op) -> bool) -> bool {
         let mut found = false;
         self.walk(&mut |expr| found |= wanted(&expr.op));

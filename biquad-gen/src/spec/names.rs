@@ -10,7 +10,7 @@ use crate::diagnostic::{Diagnostic, Span, Spanned};
 
 /// What generated code appends to a filter's name. The printers may use no other endings.
 const C_ITEMS: &str = "state preset reset prime process process_block process_frame select \
-    prime_channel set_f0 self_test coefficients sections run run_channel table dc_gains";
+    prime_channel set_f0 self_test coefficients run run_channel table dc_gains";
 const C_CONSTANTS: &str = "FS CHANNELS SECTIONS F0_MIN F0_MAX";
 const RUST_PRESET: &str = "Preset";
 /// The prefix of the helpers that every header shares.

@@ -88,7 +88,7 @@ pub fn frames<'a, const CHANNELS: usize, T: Sample>(
 /// budget, which a section exceeds.
 macro_rules! unrolled {
     ($index:ident < $count:expr, $body:expr) => {
-        unrolled!($index < $count, $body, 0 1 2 3 4 5 6 7)
+        unrolled!($index < $count, $body, 0 1 2 3 4 5 6 7 8 9)
     };
     ($index:ident < $count:expr, $body:expr, $($value:literal)*) => {{$(
         // Constant, so that even a debug build leaves out the turns that are not taken.
@@ -97,6 +97,19 @@ macro_rules! unrolled {
             $body;
         }
     )*}};
+}
+
+/// Calls `section` with each number below `COUNT`. If it `UNROLLS`, the words of each are constants,
+/// unless code is to be small.
+#[inline(always)]
+pub fn sections<const COUNT: usize, const UNROLLS: bool>(mut section: impl FnMut(usize)) {
+    if const { UNROLLS && COUNT <= 10 && !cfg!(any(small, unoptimised)) } {
+        unrolled!(at < COUNT, section(at));
+    } else {
+        for at in 0..COUNT {
+            section(at);
+        }
+    }
 }
 
 /// One of `CHANNELS` interleaved channels, taken `TILE` frames at a time.

@@ -11,7 +11,7 @@ mod self_test;
 mod sweep16;
 
 pub use crate::fpu_loop;
-pub use block::{Lane, SMALL, cells, cut, frames, lead, tile};
+pub use block::{Lane, SMALL, cells, cut, frames, lead, sections, tile};
 pub use fpu::{FPU, apart, listing};
 pub use multiply::*;
 pub use pairs::*;

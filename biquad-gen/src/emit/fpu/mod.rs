@@ -6,9 +6,10 @@ mod listing;
 
 use std::ops::Range;
 
+use super::pass::words;
 use super::print::{number, slot};
 use super::rust::Rust;
-use crate::kernel::Kernel;
+use crate::built::Built;
 use crate::program::Ty;
 use graph::{Graph, Word};
 use listing::{LEAD, Listing};
@@ -22,7 +23,9 @@ const MOST_CHANNELS: usize = 32;
 
 /// As many sections as the registers hold. Each such loop sweeps the whole block.
 pub struct Loop {
-    pub passes: Range<usize>,
+    passes: Range<usize>,
+    /// Each variable that `words` takes from, and its value.
+    pub rows: Vec<(String, String)>,
     /// More than one if it is called for each of a run of sections.
     pub count: usize,
     pub tile: usize,
@@ -35,7 +38,8 @@ pub struct Loop {
 }
 
 /// Empty if a part of the filter has no such form.
-pub fn loops(kernel: &Kernel, channels: usize) -> Vec<Loop> {
+pub fn loops(built: &Built) -> Vec<Loop> {
+    let (kernel, channels) = (&built.kernel, built.spec.channels);
     if kernel.sample != Ty::F32 || kernel.outputs > 0 || channels > MOST_CHANNELS {
         return Vec::new();
     }
@@ -45,7 +49,7 @@ pub fn loops(kernel: &Kernel, channels: usize) -> Vec<Loop> {
         let lone = kernel.passes[first..].iter();
         let most = lone.take_while(|pass| pass.sections.len() == 1).count();
         let ends = first + 1..=first + most.max(1);
-        let longer = ends.map_while(|end| Loop::new(kernel, first..end, channels));
+        let longer = ends.map_while(|end| Loop::new(built, first..end));
         let Some(longest) = longer.last() else {
             return Vec::new();
         };
@@ -56,7 +60,8 @@ pub fn loops(kernel: &Kernel, channels: usize) -> Vec<Loop> {
 }
 
 impl Loop {
-    fn new(kernel: &Kernel, passes: Range<usize>, channels: usize) -> Option<Self> {
+    fn new(built: &Built, passes: Range<usize>) -> Option<Self> {
+        let (kernel, channels) = (&built.kernel, built.spec.channels);
         let attempt = |tile: usize| {
             let graph = Graph::new(&kernel.passes[passes.clone()], tile)?;
             (tile == TILES[1] || graph.values.len() <= MOST_INSTRUCTIONS).then_some(())?;
@@ -68,8 +73,14 @@ impl Loop {
         let channel = if channels > 1 { "[channel]" } else { "" };
         let place = |&(at, _): &(_, bool)| slot::<Rust>(&kernel.state.fields, channel, at);
         let store = |kept: &(_, bool)| if kept.1 { place(kept) } else { "_".into() };
+        let sections = |pass: usize| &kernel.passes[passes.start + pass].sections;
+        let row = |pass: usize| format!("c{}", sections(pass).start + 1);
+        let is_read = |&wanted: &usize| {
+            (listing.words.iter())
+                .any(|word| matches!(word, Word::Stored { pass, .. } if *pass == wanted))
+        };
         let word = |word: &Word| match *word {
-            Word::Stored { pass, column } => format!("c{}[{column}]", passes.start + pass + 1),
+            Word::Stored { pass, column } => format!("{}[{column}]", row(pass)),
             Word::Literal(value) => number::<Rust>(Ty::F32, value),
         };
         let instruction = |(name, registers): &(&str, Vec<usize>)| {
@@ -82,7 +93,10 @@ impl Loop {
         };
         let outputs = carried.len() + listing.words.len();
         Some(Self {
-            count: kernel.passes[passes.start].sections.len(),
+            count: sections(0).len(),
+            rows: ((0..passes.len()).filter(is_read))
+                .map(|pass| (row(pass), words::<Rust>(built, sections(pass))))
+                .collect(),
             tile,
             state: list(carried.iter().map(place)),
             stores: list(carried.iter().map(store)),

@@ -1,0 +1,88 @@
+//! A program as the pieces of text that make up one function.
+
+use std::marker::PhantomData;
+
+use super::print::{Body, Language, Printer};
+use crate::built::Built;
+use crate::program::{Helper, Op, Program, Stmt};
+
+pub struct Code {
+    pub before: String,
+    pub each: String,
+    pub lone: String,
+    pub after: String,
+    pub has_output: bool,
+    pub reads_input: bool,
+    pub reads_words: bool,
+    pub calls_helpers: bool,
+}
+
+/// See [`Language::access`].
+type Access = (String, Vec<[String; 2]>, usize);
+
+fn access<L: Language>(built: &Built, body: Body) -> Access {
+    let (input, output, depth) = L::access(body, &stride(built));
+    (input, vec![output], depth)
+}
+
+impl Code {
+    /// The whole body of a function.
+    pub fn plain<L: Language>(
+        built: &Built,
+        program: &Program,
+        input: &str,
+        outputs: Vec<[String; 2]>,
+    ) -> Self {
+        Self::new::<L>(built, program, (input.to_owned(), outputs, 1))
+    }
+
+    /// For one of the templates' loops.
+    pub fn within<L: Language>(built: &Built, program: &Program, body: Body) -> Self {
+        Self::new::<L>(built, program, access::<L>(built, body))
+    }
+
+    fn new<L: Language>(built: &Built, program: &Program, each: Access) -> Self {
+        let lines = |stmts: &[Stmt], (input, outputs, depth): Access| {
+            let printer = Printer::<L> {
+                program,
+                fields: &built.kernel.state.fields,
+                filter: &built.spec.name.snake,
+                channel: if built.spec.channels > 1 {
+                    "[channel]"
+                } else {
+                    ""
+                },
+                work: built.kernel.work,
+                stride: &stride(built),
+                input: &input,
+                outputs: &outputs,
+                turn: Default::default(),
+                language: PhantomData,
+            };
+            printer.lines(stmts, 4 * (L::DEPTH + depth))
+        };
+        let outside = || (String::new(), Default::default(), 1);
+        Self {
+            before: lines(&program.before, outside()),
+            each: lines(&program.each, each),
+            lone: lines(&program.lone, access::<L>(built, Body::Lone)),
+            after: lines(&program.after, outside()),
+            has_output: program
+                .each
+                .iter()
+                .any(|stmt| matches!(stmt, Stmt::Output(_))),
+            reads_input: program.uses(|op| *op == Op::Input),
+            reads_words: program.uses(|op| matches!(op, Op::Word(_))),
+            calls_helpers: program
+                .uses(|op| matches!(op, Op::Call(helper, _) if *helper != Helper::Product)),
+        }
+    }
+}
+
+/// In C, what turns a count of frames into one of samples.
+pub fn stride(built: &Built) -> String {
+    match built.spec.channels {
+        1 => String::new(),
+        _ => format!(" * {}_CHANNELS", built.spec.name.upper),
+    }
+}

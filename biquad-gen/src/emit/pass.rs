@@ -1,0 +1,134 @@
+//! The function that runs a section, or a row of like ones, as pieces of text.
+
+use std::ops::Range;
+
+use super::code::Code;
+use super::comment;
+use super::print::{Body, Language, index};
+use super::share::Shared;
+use crate::built::Built;
+use crate::kernel;
+use crate::program::{Stmt, Ty};
+
+pub struct Pass {
+    pub name: String,
+    pub about: Vec<String>,
+    /// More than one if the pass is called in a loop.
+    pub count: usize,
+    /// The words in use.
+    pub words: String,
+    pub code: Code,
+    /// What only its last section stores.
+    pub last_stores: String,
+    pub pairs: Option<Code>,
+    pub sweep16: Option<Sweep16>,
+    /// The variables that hold an f32 product, if the language must keep them from their sums.
+    pub products: Vec<String>,
+}
+
+impl Pass {
+    pub fn new<L: Language>(built: &Built, Shared { pass, last_stores }: &Shared) -> Self {
+        let (spec, kernel) = (&built.spec, &built.kernel);
+        let mut program = pass.program.clone();
+        let products = match L::NAMES_PRODUCTS && pass.sections.end == kernel.sections() {
+            true => program.name_products(),
+            false => Vec::new(),
+        };
+        let code = match (kernel.outputs, kernel.sweeps) {
+            (0, true) => Code::within::<L>(built, &program, Body::Sweep),
+            (0, false) => Code::within::<L>(built, &program, Body::Tile),
+            _ => {
+                let names = spec.presets.iter().flat_map(|output| &output.name);
+                let outputs = names.map(|name| L::output(&name.snake, L::ty(kernel.sample), false));
+                Code::plain::<L>(built, &program, "x", outputs.collect())
+            }
+        };
+        program.each.clone_from(last_stores);
+        let pairs = pass.exact.as_ref().map(|exact| &exact.pairs);
+        Self {
+            name: name(&pass.sections),
+            about: comment::sections(built, &pass.sections),
+            count: pass.sections.len(),
+            words: words::<L>(built, &pass.sections),
+            code,
+            last_stores: Code::within::<L>(built, &program, Body::Tile).each,
+            pairs: pairs.map(|pairs| Code::within::<L>(built, pairs, Body::Pairs)),
+            sweep16: Sweep16::new(built, pass),
+            products,
+        }
+    }
+
+    /// One of those that `prime` calls.
+    pub fn settle<L: Language>(built: &Built, pass: &kernel::Pass) -> Self {
+        Self {
+            name: format!("{}_settle", name(&pass.sections)),
+            about: Vec::new(),
+            count: pass.sections.len(),
+            words: words::<L>(built, &pass.sections),
+            code: Code::within::<L>(built, &pass.program, Body::Settle),
+            last_stores: String::new(),
+            pairs: None,
+            sweep16: None,
+            products: Vec::new(),
+        }
+    }
+}
+
+fn name(sections: &Range<usize>) -> String {
+    match sections.len() {
+        1 => format!("section{}", sections.end),
+        _ => format!("section{}_to_{}", sections.start + 1, sections.end),
+    }
+}
+
+/// The words in use for a section, or for the one of several that `at` counts.
+pub fn words<L: Language>(built: &Built, sections: &Range<usize>) -> String {
+    let row = |first: usize| match (sections.len(), first) {
+        (1, _) => first.to_string(),
+        (_, 0) => "at".to_owned(),
+        _ => format!("at + {first}"),
+    };
+    let filter = &built.spec;
+    let stored = L::stored_words(
+        &filter.name.snake,
+        filter.has_presets(),
+        &row(sections.start),
+    );
+    match &built.kernel.retune {
+        Some(retune) if sections.start >= retune.first => {
+            let own = sections.start - retune.first;
+            L::tuned_words(retune.flags[own], &row(own), &stored)
+        }
+        _ => stored,
+    }
+}
+
+/// The arguments of the helper that runs a whole 16-bit section on Cortex-M0.
+pub struct Sweep16 {
+    /// Where its past starts in the delay line.
+    pub past: String,
+    /// Those that must be constants.
+    pub constants: String,
+}
+
+impl Sweep16 {
+    /// An instruction can step a pointer by 255 bytes.
+    const MOST_CHANNELS: usize = 127;
+
+    fn new(built: &Built, pass: &kernel::Pass) -> Option<Self> {
+        let is_in_reach =
+            built.kernel.word == Ty::I16 && built.spec.channels <= Self::MOST_CHANNELS;
+        let exact = pass.exact.as_ref().filter(|_| is_in_reach)?;
+        let Some(&Stmt::StorePair(inputs, _)) = exact.pairs.after.first() else {
+            return None;
+        };
+        let keeps_outputs = exact.pairs.after.len() > 1;
+        Some(Self {
+            past: index(inputs),
+            constants: format!(
+                "{}, {}, {}, {keeps_outputs}",
+                exact.frac, exact.in_halves, exact.double_zero
+            ),
+        })
+    }
+}
