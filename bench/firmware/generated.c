@@ -3,11 +3,14 @@
 
 filter_state state;
 
+#ifndef ONLY_SINGLE
 void block(const SAMPLE *in, SAMPLE *out, size_t n)
 {
     filter_process_block(&state, in, out, n);
 }
+#endif
 
+#ifndef ONLY_BLOCK
 void single(const SAMPLE *in, SAMPLE *out)
 {
 #ifdef FILTER_CHANNELS
@@ -16,6 +19,7 @@ void single(const SAMPLE *in, SAMPLE *out)
     *out = filter_process(&state, *in);
 #endif
 }
+#endif
 
 #ifdef SETTERS
 union request {

@@ -13,7 +13,18 @@ from pathlib import Path
 from .build import TOOLS
 from .cores import CORES
 from .formats import FORMATS
-from .sections import accuracy, channels, cycles, generation, knobs, machine, retune, size
+from .sections import (
+    accuracy,
+    avr,
+    channels,
+    cycles,
+    generation,
+    knobs,
+    machine,
+    retune,
+    rv32,
+    size,
+)
 from .selection import Selection
 from .tables import Table, rewrite
 from .tools import ROOT, WORK, Failure
@@ -23,6 +34,8 @@ SECTIONS: dict[str, Callable[[Selection], list[Table]]] = {
     "accuracy": accuracy.tables,
     "cycles": cycles.tables,
     "size": size.tables,
+    "avr": avr.tables,
+    "rv32": rv32.tables,
     "channels": channels.tables,
     "retune": retune.tables,
     "knobs": knobs.tables,
@@ -53,7 +66,7 @@ def _parser() -> argparse.ArgumentParser:
     for axis, choices in AXES.items():
         add(f"--{axis}", type=_some_of(choices), help=f"some of {','.join(choices)}")
     add("--workload", metavar="TEXT,...", help="filters whose names contain one of these")
-    add("--file", type=Path, help="other filters for cycles, channels and accuracy")
+    add("--file", type=Path, help="other filters for accuracy, cycles, avr, rv32 and channels")
     add("--no-peers", action="store_true", help="in cycles, measure only generated code")
     add("--write", action="store_true", help="rewrite the tables of these whole sections")
     return parser

@@ -42,7 +42,7 @@ class Build:
 
 
 @functools.cache
-def _newlib_headers() -> str:
+def newlib_headers() -> str:
     listing = run(COMPILERS["gcc"], "-xc", "-M", "-include", "newlib.h", "/dev/null")
     return str(next(Path(word).parent for word in listing.split() if word.endswith("/newlib.h")))
 
@@ -57,7 +57,7 @@ def compile_c(build: Build) -> None:
         run(gcc, *flags, *arguments, *link)
         return
     # Clang has no libraries of its own for these targets, so GCC links what it compiles.
-    flags += ["--target=arm-none-eabi", "-fshort-enums", "-isystem", _newlib_headers()]
+    flags += ["--target=arm-none-eabi", "-fshort-enums", "-isystem", newlib_headers()]
     objects = WORK / "objects" / build.elf.stem
     objects.mkdir(parents=True, exist_ok=True)
     run(COMPILERS["clang"], "-c", *flags, *arguments, cwd=objects)
