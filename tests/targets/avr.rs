@@ -1,7 +1,10 @@
 //! AVR under simavr: `int` has 16 bits and `double` 32.
 
+use std::path::Path;
+
 use biquad_gen::internal::Built;
 
+use crate::operands;
 use crate::support::build::{WARNINGS, c_object};
 use crate::support::suite::{CORPUS, Language, Suite};
 use crate::support::tools::{command, fail, folder, succeed};
@@ -11,6 +14,15 @@ const GCC: &str = "avr-gcc -std=c99 -mmcu=atmega1284p";
 fn needs_double(filter: &Built) -> bool {
     let mut kernels = filter.plan.runs.iter();
     filter.spec.format.name() == "f64" || kernels.any(|run| run.name.contains("f64 state"))
+}
+
+/// What driver.elf prints.
+fn simulate(folder: &Path) -> String {
+    let simavr = "timeout 200 simavr -m atmega1284p -f 16000000 driver.elf";
+    // It colours each line, and shows the line's end as a dot.
+    let printed = succeed(&mut command(folder, simavr));
+    let printed = printed.replace("\x1b[32m", "").replace("\x1b[0m", "");
+    printed.replace('.', "")
 }
 
 /// The corpus runs in parts of `most` filters, each of which fits the chip's 128 KiB.
@@ -24,11 +36,7 @@ fn check(name: &str, level: &str, most: usize) {
         suite.write_driver(&folder, Language::C, "avr");
         let link = format!("{GCC} -O2 -o driver.elf driver.c board.c adapter.o");
         succeed(&mut command(&folder, &link));
-        let simavr = "timeout 200 simavr -m atmega1284p -f 16000000 driver.elf";
-        // It colours each line, and shows the line's end as a dot.
-        let printed = succeed(&mut command(&folder, simavr));
-        let printed = printed.replace("\x1b[32m", "").replace("\x1b[0m", "");
-        let faults = suite.faults(&printed.replace('.', ""), false);
+        let faults = suite.faults(&simulate(&folder), false);
         assert!(faults.is_empty(), "in {folder:?}\n{}", faults.join("\n"));
     }
 }
@@ -37,6 +45,29 @@ matrix! { "needs avr-gcc and simavr", check:
     o0("-O0", 5);
     o2("-O2", 7);
     os("-Os", 10);
+}
+
+fn check_operands(name: &str, flags: &str) {
+    let folder = folder(name);
+    operands::build(&folder, &format!("{GCC} {flags}"), "avr", "");
+    operands::judge(&simulate(&folder));
+}
+
+matrix! { "needs avr-gcc and simavr", check_operands:
+    worst_operands_og("-Og");
+    worst_operands_o2("-O2");
+    worst_operands_os("-Os");
+    worst_operands_portable("-Os -DBQG_PORTABLE");
+}
+
+fn compiles(name: &str, compiler: &str) {
+    let q15 = CORPUS.only(|filter| filter.spec.format.name() == "q15");
+    c_object(&q15, &folder(name), &format!("{compiler} {WARNINGS}"));
+}
+
+matrix! { "needs avr-gcc", compiles:
+    without_a_multiplier("avr-gcc -std=c99 -mmcu=attiny85 -Os");
+    as_arduino_does("avr-g++ -xc++ -std=gnu++11 -mmcu=atmega328p -Os");
 }
 
 #[test]

@@ -19,5 +19,6 @@ mod cortex_m;
 mod firmware;
 mod host;
 mod lint;
+mod operands;
 mod other_cores;
 mod rv32;

@@ -1,5 +1,6 @@
 //! 32-bit RISC-V under QEMU's user mode.
 
+use crate::operands;
 use crate::support::build::{WARNINGS, c_object};
 use crate::support::suite::{CORPUS, Language};
 use crate::support::tools::{command, folder, succeed};
@@ -23,4 +24,17 @@ matrix! { "needs riscv64-unknown-elf-gcc and qemu-riscv32", check:
     o0(SOFT_FLOAT, "-O0");
     o2(HARD_FLOAT, "-O2");
     os(SOFT_FLOAT, "-Os");
+}
+
+fn check_operands(name: &str, flags: &str) {
+    let folder = folder(name);
+    let gcc = format!("riscv64-unknown-elf-gcc -ffreestanding -nostdlib -Wl,--no-relax {flags}");
+    operands::build(&folder, &gcc, "rv32", "-lgcc");
+    let printed = succeed(&mut command(&folder, "timeout 120 qemu-riscv32 driver.elf"));
+    operands::judge(&printed);
+}
+
+matrix! { "needs riscv64-unknown-elf-gcc and qemu-riscv32", check_operands:
+    worst_operands("-march=rv32imac -mabi=ilp32 -O2");
+    worst_operands_without_a_multiplier("-march=rv32i -mabi=ilp32 -O2");
 }

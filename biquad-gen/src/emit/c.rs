@@ -1,6 +1,6 @@
 //! How C spells things.
 
-use super::print::{Binding, Body, Language, Text, helper_name, list};
+use super::print::{Binding, Body, Language, Shift, Text, helper_name, list};
 use crate::program::{Helper, Ty, Var};
 
 pub struct C;
@@ -52,7 +52,12 @@ impl Language for C {
         }
     }
 
-    fn cast(value: Text, _: Ty, to: Ty) -> Text {
+    fn cast(value: Text, from: Ty, to: Ty) -> Text {
+        // Shifted as signed, an upper word stays 64 bits wide to GCC, and so does its next multiply.
+        if let (Ty::I64, Ty::I32, Some(whole)) = (from, to, value.0.strip_suffix(" >> 32")) {
+            let upper = format!("(int32_t)((uint64_t){whole} >> 32)");
+            return Text(upper, Binding::Prefix);
+        }
         Text(
             format!("({}){}", Self::ty(to), value.binding(Binding::Prefix)),
             Binding::Prefix,
@@ -75,6 +80,14 @@ impl Language for C {
             _ => shift.map_or_else(String::new, |shift| format!(", {shift}")),
         };
         Text::atom(format!("{name}({}{shift})", list(arguments)))
+    }
+
+    fn shift(direction: Shift, value: &Text, bits: u32) -> Option<Text> {
+        let name = match direction {
+            Shift::Left => "BQG_SHL",
+            Shift::Right => "BQG_SHR",
+        };
+        Some(Text::atom(format!("{name}({}, {bits})", value.0)))
     }
 
     fn declare(var: &Var, value: &str) -> String {

@@ -34,6 +34,12 @@ impl Text {
     }
 }
 
+#[derive(Clone, Copy)]
+pub enum Shift {
+    Left,
+    Right,
+}
+
 /// The loops in which the templates put a section's statements.
 #[derive(Clone, Copy)]
 pub enum Body {
@@ -66,6 +72,10 @@ pub trait Language {
     fn literal(ty: Ty, digits: String) -> String;
     fn cast(value: Text, from: Ty, to: Ty) -> Text;
     fn call(helper: Helper, ty: Ty, arguments: Vec<Text>) -> Text;
+    /// A 32-bit `value` shifted by a constant, where the operator would be slow on 8-bit cores.
+    fn shift(_direction: Shift, _value: &Text, _bits: u32) -> Option<Text> {
+        None
+    }
     fn declare(var: &Var, value: &str) -> String;
     fn load_pair(low: &str, high: &str) -> String;
     fn store_pair(low: &str, high: &str, value: &str) -> String;
@@ -94,6 +104,8 @@ pub struct Printer<'a, L> {
     pub filter: &'a str,
     /// The type of the tuning table.
     pub work: Ty,
+    /// Whether 8-bit cores are meant to run the program at speed.
+    pub suits_8_bits: bool,
     /// What follows a field's name to pick the channel, if there are several.
     pub channel: &'a str,
     /// What turns a count of frames into one of samples.
@@ -178,7 +190,9 @@ impl<L: Language> Printer<'_, L> {
         let name = &self.program.vars[var].name;
         match &value.op {
             Op::Proven(inner, _) | Op::Exact(inner) => self.assignment(var, inner),
-            Op::Binary(op, left, right) if left.op == Op::Var(var) => {
+            Op::Binary(op, left, right)
+                if left.op == Op::Var(var) && self.shift(value).is_none() =>
+            {
                 format!("{name} {}= {};", symbol(*op), self.text(right).0)
             }
             _ => format!("{name} = {};", self.text(value).0),
@@ -189,7 +203,24 @@ impl<L: Language> Printer<'_, L> {
         self::slot::<L>(self.fields, self.channel, slot)
     }
 
+    /// The language's own spelling of `expr`, if that is a shift by several bits.
+    fn shift(&self, expr: &Expr) -> Option<Text> {
+        let Op::Binary(op, value, by) = &expr.op else {
+            return None;
+        };
+        let (direction, bits) = match (op, &by.op) {
+            _ if !self.suits_8_bits || expr.ty != Ty::I32 => return None,
+            (Binary::Shr, &Op::Int(bits @ 2..)) => (Shift::Right, bits as u32),
+            (Binary::Mul, &Op::Int(by @ 4..)) if by.count_ones() == 1 => (Shift::Left, by.ilog2()),
+            _ => return None,
+        };
+        L::shift(direction, &self.text(value), bits)
+    }
+
     fn text(&self, expr: &Expr) -> Text {
+        if let Some(text) = self.shift(expr) {
+            return text;
+        }
         let signed = |text: String| match text.starts_with('-') {
             true => Text(text, Binding::Prefix),
             false => Text::atom(text),

@@ -9,7 +9,7 @@ use crate::built::Built;
 use crate::kernel::{Kernel, self_test};
 use crate::plan::Run;
 use crate::program::{Helper, Op, Program, Stmt, Ty};
-use crate::spec::Name;
+use crate::spec::{Format, Name};
 
 pub struct View {
     pub snake: String,
@@ -148,6 +148,7 @@ impl Code {
                     ""
                 },
                 work: built.kernel.work,
+                suits_8_bits: built.spec.format == Format::Q15 && !program.after.is_empty(),
                 stride,
                 input: &input,
                 outputs: &outputs,

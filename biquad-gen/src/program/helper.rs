@@ -9,7 +9,7 @@ pub enum Helper {
     Hold,
     /// (x): shifted left, once and for all: the optimiser may not fold the shift into each use.
     ShiftUp(u32),
-    /// (c, x): the 32-bit product.
+    /// (c, x): the 32-bit product, for an x of up to 24 bits.
     MulShort,
     /// (acc, c, x)
     MacShort,

@@ -8,6 +8,9 @@ use super::{Binary, Expr, Helper, Op, Program, Stmt, Ty};
 
 type Interval = (i128, i128);
 
+/// AVR multiplies three bytes of a short product's signal.
+const SHORT_OPERAND: (i64, i64) = (-(1 << 23), (1 << 23) - 1);
+
 /// The ranges of all that a program reads, and of what it may give.
 #[derive(Default)]
 pub struct Ranges<'a> {
@@ -167,6 +170,11 @@ fn call(helper: Helper, [a, b, c]: [Interval; 3]) -> Option<Interval> {
     };
     for &half in halves {
         within(half, Ty::I16.limits())?;
+    }
+    match helper {
+        Helper::MulShort => _ = within(b, SHORT_OPERAND)?,
+        Helper::MacShort => _ = within(c, SHORT_OPERAND)?,
+        _ => {}
     }
     // A core without a multiply-add forms the product on its own first.
     if helper == Helper::MacShort {

@@ -67,8 +67,9 @@ pub fn mul_upper(c: i32, x: i32) -> i32 {
         );
         x
     }
+    // A product's upper word is one instruction on most cores, such as RISC-V's `mulh`.
     #[cfg(not(any(dsp, narrow)))]
-    return ((i64::from(c) * i64::from(x)) >> 16) as i32;
+    return mul_high(c << 16, x);
 }
 
 /// `acc + mul_upper(c, x)`

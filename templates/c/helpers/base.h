@@ -56,6 +56,17 @@
 #else
 #define BQG_FPU 0
 #endif
+/* Other cores with a multiplier. */
+#if BQG_GCC && defined(__AVR_HAVE_MUL__) && defined(__OPTIMIZE__)
+#define BQG_AVR 1
+#else
+#define BQG_AVR 0
+#endif
+#if BQG_GNU && defined(__riscv_mul) && __riscv_xlen == 32
+#define BQG_RV32 1
+#else
+#define BQG_RV32 0
+#endif
 
 /* Multiplies are instructions that stay in the order written. Left to itself, a compiler turns
  * them into chains of shifts, and interleaves samples until it runs out of registers. */
@@ -74,7 +85,11 @@
 #endif
 #else
 #define BQG_UNROLLS 0
+#if BQG_AVR /* Constants must reach the helpers. */
+#define BQG_INLINE BQG_ALWAYS_INLINE
+#else
 #define BQG_INLINE static inline
+#endif
 #define BQG_TILE(most, narrow) 1
 #define BQG_UNROLL
 #endif

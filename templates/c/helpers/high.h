@@ -16,6 +16,9 @@ BQG_INLINE int32_t bqg_mul_high(int32_t c, int32_t x)
             "asrs %2, #16\n asrs %1, #16\n adds %0, %2\n adds %0, %1"
             : "+&l"(x), "+&l"(c_low), "=&l"(x_low), "=&l"(part) : "l"(c >> 16) : "cc");
     return x;
+#elif BQG_RV32
+    BQG_ASM("mulh %0, %1, %2" : "=r"(x) : "r"(c), "r"(x));
+    return x;
 #elif BQG_NARROW
     const uint32_t least = (uint32_t)(c & 0xffff) * (uint32_t)(x & 0xffff);
     const int32_t inner = (c >> 16) * (x & 0xffff) + (int32_t)(least >> 16);

@@ -10,7 +10,7 @@
 BQG_ALWAYS_INLINE int32_t bqg_limit(int32_t x, int bits)
 {
     const int32_t sign = x < 0 ? -1 : 0;
-    return x >> (bits - 1) == sign ? x : sign ^ (((int32_t)1 << (bits - 1)) - 1);
+    return BQG_USUALLY(x >> (bits - 1) == sign) ? x : sign ^ (((int32_t)1 << (bits - 1)) - 1);
 }
 #endif
 #endif

@@ -1,6 +1,39 @@
 #ifndef BQG_SHORT
 #define BQG_SHORT
 
+#if BQG_AVR
+/* As macros, these let the compiler form a sum of samples in the 24 bits that it fits. */
+#define bqg_mul_short(c, x) bqg_mac_bytes(0, c, (__int24)(x))
+#define bqg_mac_short(acc, c, x) bqg_mac_bytes(acc, c, (__int24)(x))
+
+/* acc + c * x, from products of bytes: four for a constant times 16 bits, or else six. */
+BQG_INLINE int32_t bqg_mac_bytes(int32_t acc, int32_t c, __int24 x)
+{
+    const bool is_short = x == (int16_t)x;
+    uint8_t zero, byte;
+    if (c != (int16_t)c) {
+        return acc + c * x;
+    }
+    if (__builtin_constant_p(c) && __builtin_constant_p(is_short) && is_short) {
+        __asm__("clr %1\n .if %3 & 0xff00\n ldi %2, hi8(%3)\n muls %2, %B4\n add %C0, r0\n adc %D0, r1\n"
+                "mulsu %2, %A4\n sbc %D0, %1\n add %B0, r0\n adc %C0, r1\n adc %D0, %1\n .endif\n"
+                "ldi %2, lo8(%3)\n mul %2, %A4\n add %A0, r0\n adc %B0, r1\n adc %C0, %1\n adc %D0, %1\n"
+                "mulsu %B4, %2\n sbc %D0, %1\n add %B0, r0\n adc %C0, r1\n adc %D0, %1\n clr r1"
+                : "+&r"(acc), "=&r"(zero), "=&a"(byte) : "n"(c), "a"((int16_t)x));
+        return acc;
+    }
+    /* These products are unsigned, so each operand's sign takes off the other operand. */
+    __asm__("clr %1\n mul %A2, %A3\n add %A0, r0\n adc %B0, r1\n adc %C0, %1\n adc %D0, %1\n"
+            "mul %A2, %B3\n add %B0, r0\n adc %C0, r1\n adc %D0, %1\n"
+            "mul %B2, %A3\n add %B0, r0\n adc %C0, r1\n adc %D0, %1\n"
+            "mul %A2, %C3\n add %C0, r0\n adc %D0, r1\n mul %B2, %B3\n add %C0, r0\n adc %D0, r1\n"
+            "mul %B2, %C3\n add %D0, r0\n clr r1\n sbrc %C3, 7\n sub %D0, %A2\n"
+            ".if %4\n sbrc %B2, 7\n sub %C0, %A3\n sbrc %B2, 7\n sbc %D0, %B3\n .endif"
+            : "+&r"(acc), "=&r"(zero) : "r"((int16_t)c), "r"(x), "n"(!__builtin_constant_p(c) || c < 0));
+    return acc;
+}
+#else
+
 #if BQG_THUMB1
 /* c, out of the high register in which it may be held. */
 BQG_INLINE int32_t bqg_fetch(int32_t c)
@@ -21,7 +54,7 @@ BQG_INLINE int32_t bqg_mul_short(int32_t c, int32_t x)
     c = bqg_fetch(c);
     BQG_ASM(".syntax unified\n muls %0, %1, %0" : "+l"(x) : "l"(c) : "cc");
     return x;
-#elif BQG_THUMB2
+#elif BQG_THUMB2 || BQG_RV32
     BQG_ASM("mul %0, %1, %2" : "=r"(x) : "r"(c), "r"(x));
     return x;
 #else
@@ -40,8 +73,9 @@ BQG_INLINE int32_t bqg_mac_short(int32_t acc, int32_t c, int32_t x)
     BQG_ASM("mla %0, %1, %2, %3" : "=r"(acc) : "r"(c), "r"(x), "r"(acc));
     return acc;
 #else
-    return acc + c * x;
+    return acc + bqg_mul_short(c, x);
 #endif
 }
+#endif
 
 #endif
