@@ -6,6 +6,7 @@ use biquad_gen::internal::Built;
 
 use crate::operands;
 use crate::support::build::{WARNINGS, c_object};
+use crate::support::random::RANDOM;
 use crate::support::suite::{CORPUS, Language, Suite};
 use crate::support::tools::{command, fail, folder, succeed};
 
@@ -80,4 +81,15 @@ fn a_filter_that_needs_a_64_bit_double_is_refused() {
         let said = fail(&mut command(&folder, &format!("{GCC} -c adapter.c")));
         assert!(said.contains("needs a 64-bit double"), "{said}");
     }
+}
+
+/// GCC gives up if it cannot find registers for the assembly's operands.
+fn random_filters_compile(name: &str, level: &str) {
+    let q15 = RANDOM.only(|filter| filter.spec.format.name() == "q15");
+    c_object(&q15, &folder(name), &format!("{GCC} {level} {WARNINGS}"));
+}
+
+matrix! { "needs avr-gcc", random_filters_compile:
+    random_o1("-O1");
+    random_os("-Os");
 }
