@@ -9,7 +9,7 @@ BQG_INLINE
 #endif
 int64_t bqg_mac(int64_t acc, int32_t c, int32_t x)
 {
-#if BQG_THUMB2 || BQG_NARROW || BQG_RV32
+#if BQG_THUMB2 || BQG_NARROW
     /* As two words, so that they need not sit in neighbouring registers. */
     uint32_t low = (uint32_t)acc, high = (uint32_t)(acc >> 32);
 #if BQG_THUMB2
@@ -24,10 +24,6 @@ int64_t bqg_mac(int64_t acc, int32_t c, int32_t x)
             "lsls %6, %5, #16\n asrs %5, #16\n adds %0, %6\n adcs %1, %5"
             : "+l"(low), "+l"(high), "+l"(c_low), "+l"(c_high), "+l"(x), "=&l"(x_low), "=&l"(part)
             : : "cc");
-#elif BQG_RV32
-    const uint32_t bottom = (uint32_t)c * (uint32_t)x;
-    low += bottom;
-    high += (uint32_t)((int64_t)c * x >> 32) + (low < bottom);
 #else
     const uint32_t least = (uint32_t)(c & 0xffff) * (uint32_t)(x & 0xffff);
     const int32_t inner = (c >> 16) * (x & 0xffff) + (int32_t)(least >> 16);
