@@ -15,6 +15,14 @@ BQG_INLINE int32_t bqg_mac_bytes(int32_t acc, int32_t c, __int24 x)
         return acc + c * x;
     }
     if (__builtin_constant_p(c) && __builtin_constant_p(is_short) && is_short) {
+        if (__builtin_constant_p(acc) && acc == 0) {
+            __asm__("clr %1\n ldi %2, lo8(%3)\n mul %2, %A4\n movw %A0, r0\n"
+                    "mulsu %B4, %2\n sbc %D0, %D0\n add %B0, r0\n mov %C0, r1\n adc %C0, %1\n adc %D0, %1\n"
+                    "ldi %2, hi8(%3)\n muls %2, %B4\n add %C0, r0\n adc %D0, r1\n"
+                    "mulsu %2, %A4\n sbc %D0, %1\n add %B0, r0\n adc %C0, r1\n adc %D0, %1\n clr r1"
+                    : "=&r"(acc), "=&r"(zero), "=&a"(byte) : "n"(c), "a"((int16_t)x));
+            return acc;
+        }
         __asm__("clr %1\n .if %3 & 0xff00\n ldi %2, hi8(%3)\n muls %2, %B4\n add %C0, r0\n adc %D0, r1\n"
                 "mulsu %2, %A4\n sbc %D0, %1\n add %B0, r0\n adc %C0, r1\n adc %D0, %1\n .endif\n"
                 "ldi %2, lo8(%3)\n mul %2, %A4\n add %A0, r0\n adc %B0, r1\n adc %C0, %1\n adc %D0, %1\n"
