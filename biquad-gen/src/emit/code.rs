@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use super::print::{Body, Language, Printer};
 use crate::built::Built;
 use crate::program::{Helper, Op, Program, Stmt};
+use crate::spec::Format;
 
 pub struct Code {
     pub before: String,
@@ -53,6 +54,7 @@ impl Code {
                     ""
                 },
                 work: built.kernel.work,
+                suits_8_bits: built.spec.format == Format::Q15 && !program.after.is_empty(),
                 stride: &stride(built),
                 input: &input,
                 outputs: &outputs,

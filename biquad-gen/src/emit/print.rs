@@ -34,6 +34,12 @@ impl Text {
     }
 }
 
+#[derive(Clone, Copy)]
+pub enum Shift {
+    Left,
+    Right,
+}
+
 /// The loops in which the templates put a section's statements.
 #[derive(Clone, Copy)]
 pub enum Body {
@@ -64,8 +70,14 @@ pub trait Language {
     fn ty(ty: Ty) -> &'static str;
     /// `digits` is the number as Rust prints it.
     fn literal(ty: Ty, digits: String) -> String;
+    /// The upper half of a 64-bit value.
+    fn upper_word(whole: Text) -> Text;
     fn cast(value: Text, from: Ty, to: Ty) -> Text;
     fn call(helper: Helper, ty: Ty, arguments: Vec<Text>) -> Text;
+    /// A 32-bit `value` shifted by a constant, where the operator would be slow on 8-bit cores.
+    fn shift(_direction: Shift, _value: &Text, _bits: u32) -> Option<Text> {
+        None
+    }
     fn declare(var: &Var, value: &str) -> String;
     fn load_pair(low: &str, high: &str) -> String;
     fn store_pair(low: &str, high: &str, value: &str) -> String;
@@ -98,6 +110,8 @@ pub struct Printer<'a, L> {
     pub filter: &'a str,
     /// The type of the tuning table.
     pub work: Ty,
+    /// Whether 8-bit cores are meant to run the program at speed.
+    pub suits_8_bits: bool,
     /// What follows a field's name to pick the channel, if there are several.
     pub channel: &'a str,
     /// What turns a count of frames into one of samples.
@@ -182,7 +196,9 @@ impl<L: Language> Printer<'_, L> {
         let name = &self.program.vars[var].name;
         match &value.op {
             Op::Proven(inner, _) | Op::Exact(inner) => self.assignment(var, inner),
-            Op::Binary(op, left, right) if left.op == Op::Var(var) => {
+            Op::Binary(op, left, right)
+                if left.op == Op::Var(var) && self.shift(value).is_none() =>
+            {
                 format!("{name} {}= {};", symbol(*op), self.text(right).0)
             }
             _ => format!("{name} = {};", self.text(value).0),
@@ -193,7 +209,24 @@ impl<L: Language> Printer<'_, L> {
         self::slot::<L>(self.fields, self.channel, slot)
     }
 
+    /// The language's own spelling of `expr`, if that is a shift by several bits.
+    fn shift(&self, expr: &Expr) -> Option<Text> {
+        let Op::Binary(op, value, by) = &expr.op else {
+            return None;
+        };
+        let (direction, bits) = match (op, &by.op) {
+            _ if !self.suits_8_bits || expr.ty != Ty::I32 => return None,
+            (Binary::Shr, &Op::Int(bits @ 2..)) => (Shift::Right, bits as u32),
+            (Binary::Mul, &Op::Int(by @ 4..)) if by.count_ones() == 1 => (Shift::Left, by.ilog2()),
+            _ => return None,
+        };
+        L::shift(direction, &self.text(value), bits)
+    }
+
     fn text(&self, expr: &Expr) -> Text {
+        if let Some(text) = self.shift(expr) {
+            return text;
+        }
         let signed = |text: String| match text.starts_with('-') {
             true => Text(text, Binding::Prefix),
             false => Text::atom(text),
@@ -222,7 +255,12 @@ impl<L: Language> Printer<'_, L> {
                 format!("-{}", self.text(inner).binding(Binding::Atom)),
                 Binding::Prefix,
             ),
-            Op::Cast(inner) => L::cast(self.text(inner), inner.ty, expr.ty),
+            Op::Cast(inner) => match (&inner.op, inner.ty, expr.ty) {
+                (Op::Binary(Binary::Shr, whole, by), Ty::I64, Ty::I32) if by.op == Op::Int(32) => {
+                    L::upper_word(self.text(whole))
+                }
+                _ => L::cast(self.text(inner), inner.ty, expr.ty),
+            },
             Op::Call(helper, arguments) => L::call(
                 *helper,
                 expr.ty,

@@ -43,6 +43,11 @@ impl Language for Rust {
         digits
     }
 
+    fn upper_word(whole: Text) -> Text {
+        let whole = whole.binding(Binding::Prefix);
+        Text(format!("({whole} >> 32) as i32"), Binding::Cast)
+    }
+
     fn cast(value: Text, from: Ty, to: Ty) -> Text {
         match (from, to) {
             (Ty::I16, _) | (Ty::I32 | Ty::U32, Ty::I64) | (Ty::F32 | Ty::U32, Ty::F64) => {

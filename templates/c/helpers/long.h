@@ -65,7 +65,7 @@ BQG_ALWAYS_INLINE int32_t bqg_saturate32(int64_t acc, int shift)
         return sum;
     }
 #endif
-    if (shift >= 32 || (shift > 1 ? y >> (32 - shift) : -(y < 0)) == high) {
+    if (BQG_USUALLY(shift >= 32 || (shift > 1 ? y >> (32 - shift) : -(y < 0)) == high)) {
         return y;
     }
     return high < 0 ? INT32_MIN : INT32_MAX;
