@@ -71,6 +71,17 @@
 #else
 #define BQG_FPU 0
 #endif
+/* Other cores with a multiplier. */
+#if BQG_GCC && defined(__AVR_HAVE_MUL__) && defined(__OPTIMIZE__)
+#define BQG_AVR 1
+#else
+#define BQG_AVR 0
+#endif
+#if BQG_GNU && defined(__riscv_mul) && __riscv_xlen == 32
+#define BQG_RV32 1
+#else
+#define BQG_RV32 0
+#endif
 
 /* Multiplies are instructions that stay in the order written. Left to itself, a compiler turns
  * them into chains of shifts, and interleaves samples until it runs out of registers. */
@@ -89,12 +100,62 @@
 #endif
 #else
 #define BQG_UNROLLS 0
+#if BQG_AVR /* Constants must reach the helpers. */
+#define BQG_INLINE BQG_ALWAYS_INLINE
+#else
 #define BQG_INLINE static inline
+#endif
 #define BQG_TILE(most, narrow) 1
 #define BQG_UNROLL
 #endif
 
 #define BQG_CLAMP(x, low, high) ((x) > (high) ? (high) : (x) > (low) ? (x) : (low))
+
+#endif
+
+#ifndef BQG_SHR
+
+/* x >> n, and x << n where that fits. On AVR the compiler would loop over the bits. These move
+ * whole bytes and then bits, or where it is shorter, one more byte and some bits back. */
+#if BQG_AVR
+#define BQG_SHR(x, n) bqg_shr(x, n)
+#define BQG_SHL(x, n) bqg_shl(x, n)
+
+BQG_ALWAYS_INLINE int32_t bqg_shr(int32_t x, int n)
+{
+    x >>= n >= 13 && n <= 15 ? 0 : n & 24;
+    __asm__(".if %1 >= 13 && %1 <= 15\n lsl %B0\n rol %C0\n rol %D0\n sbc r0, r0\n"
+            ".rept 15 - %1\n lsl %B0\n rol %C0\n rol %D0\n rol r0\n .endr\n"
+            "movw %A0, %C0\n mov %C0, r0\n lsl r0\n sbc %D0, %D0\n"
+            ".elseif %2 >= 6\n lsl %A0\n rol %B0\n rol %C0\n rol %D0\n sbc r0, r0\n"
+            ".rept 7 - %2\n lsl %A0\n rol %B0\n rol %C0\n rol %D0\n rol r0\n .endr\n"
+            "mov %A0, %B0\n mov %B0, %C0\n mov %C0, %D0\n mov %D0, r0\n"
+            ".else\n .rept %2\n asr %D0\n ror %C0\n ror %B0\n ror %A0\n .endr\n .endif"
+            : "+r"(x) : "n"(n), "n"(n & 7));
+    return x;
+}
+
+BQG_ALWAYS_INLINE int32_t bqg_shl(int32_t x, int n)
+{
+    x *= (int32_t)1 << (n & 24);
+    __asm__(".if %1 >= 6\n clr r0\n"
+            ".rept 8 - %1\n lsr %D0\n ror %C0\n ror %B0\n ror %A0\n ror r0\n .endr\n"
+            "mov %D0, %C0\n mov %C0, %B0\n mov %B0, %A0\n mov %A0, r0\n"
+            ".else\n .rept %1\n lsl %A0\n rol %B0\n rol %C0\n rol %D0\n .endr\n .endif"
+            : "+r"(x) : "n"(n & 7));
+    return x;
+}
+#else
+#define BQG_SHR(x, n) ((x) >> (n))
+#define BQG_SHL(x, n) ((x) * ((int32_t)1 << (n)))
+#endif
+
+/* On RV32, saturation is a branch that is kept out of the usual path. */
+#if BQG_RV32
+#define BQG_USUALLY(fits) __builtin_expect(fits, 1)
+#else
+#define BQG_USUALLY(fits) (fits)
+#endif
 
 #endif
 
@@ -115,10 +176,17 @@ BQG_INLINE int32_t bqg_hold(int32_t c, size_t tile)
     return c;
 }
 
+/* Knowing a pointer to be aligned, GCC would join 16-bit stores, at a loss on Cortex-M0. */
+#if BQG_THUMB1 && BQG_GCC
+#define BQG_CONCEAL(pointer) __asm__("" : "+l"(pointer))
+#else
+#define BQG_CONCEAL(pointer) (void)0
+#endif
+
 /* x << shift, which fits. Done once: the optimiser would repeat it at each use of the result. */
 BQG_ALWAYS_INLINE int32_t bqg_shift_up(int32_t x, int shift)
 {
-    x *= (int32_t)1 << shift;
+    x = BQG_SHL(x, shift);
 #if BQG_THUMB2
     __asm__("" : "+r"(x));
 #endif
@@ -145,7 +213,7 @@ BQG_ALWAYS_INLINE int32_t bqg_grow(int32_t x, int shift)
         x = shift > 1 ? bqg_add_saturating(x, x) : x;
         return shift > 2 ? bqg_add_saturating(x, x) : x;
     }
-    return grown >> shift == x ? grown : x < 0 ? INT32_MIN : INT32_MAX;
+    return BQG_USUALLY(grown >> shift == x) ? grown : x < 0 ? INT32_MIN : INT32_MAX;
 }
 
 #endif
@@ -158,6 +226,25 @@ BQG_ALWAYS_INLINE int32_t bqg_grow(int32_t x, int shift)
     __asm__(".if %c2\n ssat %0, #16, %1, asr %2\n .else\n ssat %0, #16, %1\n .endif"     \
             : "=r"(bqg_y) : "r"(bqg_y), "i"(shift));                                     \
     bqg_y; })
+#elif BQG_AVR
+#define BQG_SATURATE16(x, shift) bqg_saturate16(x, shift)
+BQG_ALWAYS_INLINE int32_t bqg_saturate16(int32_t x, int shift)
+{
+    if (shift < 11 || shift > 16) {
+        x = BQG_SHR(x, shift);
+        /* It fits if the low half's sign bit carries the high half to zero. */
+        __asm__("mov r0, %B0\n lsl r0\n mov r0, %D0\n adc %C0, r1\n adc %D0, r1\n or %C0, %D0\n"
+                "breq 1f\n lsl r0\n sbc %A0, %A0\n com %A0\n mov %B0, %A0\n subi %B0, 0x80\n 1:"
+                : "+d"(x));
+        return (int16_t)x;
+    }
+    /* Shifts up into the high half. A step that overflows leaves the sign in the carry.
+     * GCC allows two words a line when it sizes branches, which limits this to five steps. */
+    __asm__(".rept 16 - %1\n lsl %B0\n rol %C0\n rol %D0\n brvs 1f\n .endr\n rjmp 2f\n"
+            "1:\n sbc %C0, %C0\n com %C0\n mov %D0, %C0\n subi %D0, 0x80\n 2:"
+            : "+d"(x) : "n"(shift));
+    return (int16_t)((uint32_t)x >> 16);
+}
 #else
 #define BQG_SATURATE16(x, shift) bqg_saturate16((x) >> (shift))
 BQG_INLINE int32_t bqg_saturate16(int32_t y)
@@ -168,6 +255,8 @@ BQG_INLINE int32_t bqg_saturate16(int32_t y)
             "asrs %0, #31\n movs %1, #1\n lsls %1, #15\n subs %1, #1\n eors %0, %1\n 1:"
             : "+l"(y), "=&l"(part) : : "cc");
     return y;
+#elif BQG_RV32
+    return BQG_USUALLY((uint32_t)y + 0x8000 <= 0xffff) ? y : (y >> 31) ^ INT16_MAX;
 #else
     return (int16_t)y == y ? y : y < 0 ? INT16_MIN : INT16_MAX;
 #endif
@@ -192,6 +281,9 @@ BQG_INLINE int32_t bqg_mul_high(int32_t c, int32_t x)
             "lsrs %3, #16\n adds %2, %3\n uxth %3, %2\n adds %1, %3\n"
             "asrs %2, #16\n asrs %1, #16\n adds %0, %2\n adds %0, %1"
             : "+&l"(x), "+&l"(c_low), "=&l"(x_low), "=&l"(part) : "l"(c >> 16) : "cc");
+    return x;
+#elif BQG_RV32
+    BQG_ASM("mulh %0, %1, %2" : "=r"(x) : "r"(c), "r"(x));
     return x;
 #elif BQG_NARROW
     const uint32_t least = (uint32_t)(c & 0xffff) * (uint32_t)(x & 0xffff);
@@ -243,7 +335,7 @@ BQG_INLINE int32_t bqg_reflect(int32_t middle, int32_t x)
 BQG_ALWAYS_INLINE int32_t bqg_limit(int32_t x, int bits)
 {
     const int32_t sign = x < 0 ? -1 : 0;
-    return x >> (bits - 1) == sign ? x : sign ^ (((int32_t)1 << (bits - 1)) - 1);
+    return BQG_USUALLY(x >> (bits - 1) == sign) ? x : sign ^ (((int32_t)1 << (bits - 1)) - 1);
 }
 #endif
 #endif
@@ -315,7 +407,7 @@ BQG_ALWAYS_INLINE int32_t bqg_saturate32(int64_t acc, int shift)
         return sum;
     }
 #endif
-    if (shift >= 32 || (shift > 1 ? y >> (32 - shift) : -(y < 0)) == high) {
+    if (BQG_USUALLY(shift >= 32 || (shift > 1 ? y >> (32 - shift) : -(y < 0)) == high)) {
         return y;
     }
     return high < 0 ? INT32_MIN : INT32_MAX;
@@ -509,26 +601,26 @@ BQG_INLINE void hum_section1(hum_state *s, const int16_t *in, int16_t *out, size
         BQG_UNROLL
         for (size_t i = 0; i < tile; i++) {
             const int32_t x0 = in[i];
-            const int32_t s1_upper = (int32_t)(s1 >> 32);
-            const int32_t s2_upper = (int32_t)(s2 >> 32);
-            const int32_t drive = x0 * 512 - s2_upper;
+            const int32_t s1_upper = (int32_t)((uint64_t)s1 >> 32);
+            const int32_t s2_upper = (int32_t)((uint64_t)s2 >> 32);
+            const int32_t drive = BQG_SHL(x0, 9) - s2_upper;
             int64_t t1 = bqg_mul(minus_c2, s1_upper);
             t1 >>= 5;
             t1 = bqg_mac(t1, c1, drive);
             t1 >>= 6;
             const int64_t band = s1 + t1;
-            const int32_t band_upper = (int32_t)(band >> 32);
+            const int32_t band_upper = (int32_t)((uint64_t)band >> 32);
             int64_t t2 = bqg_mul(c3, drive);
             t2 >>= 8;
             t2 = bqg_mac(t2, c1, s1_upper);
             t2 >>= 6;
             const int64_t low = s2 + t2;
             s1 = band + t1;
-            s1 = (int64_t)BQG_LIMIT((int32_t)(s1 >> 32), 31) * 4294967296 + (s1 & 0xffffffff);
+            s1 = (int64_t)BQG_LIMIT((int32_t)((uint64_t)s1 >> 32), 31) * 4294967296 + (s1 & 0xffffffff);
             s2 = low + t2;
-            s2 = (int64_t)BQG_LIMIT((int32_t)(s2 >> 32), 31) * 4294967296 + (s2 & 0xffffffff);
+            s2 = (int64_t)BQG_LIMIT((int32_t)((uint64_t)s2 >> 32), 31) * 4294967296 + (s2 & 0xffffffff);
 
-            int32_t y0 = x0 * 4096;
+            int32_t y0 = BQG_SHL(x0, 12);
             y0 = bqg_mac_high(y0, m_band, band_upper);
             out[i] = (int16_t)BQG_SATURATE16(y0 + 2048, 12);
         }
@@ -571,12 +663,12 @@ static inline int16_t hum_process(hum_state *s, int16_t x)
 /* Filters n samples. `in` may equal `out`; they must not otherwise overlap. */
 static inline void hum_process_block(hum_state *BQG_RESTRICT s, const int16_t *in, int16_t *out, size_t n)
 {
-    const size_t tiled = BQG_UNROLLS ? n - n % BQG_TILE(8, 1) : 0;
-    if (tiled > 0) {
-        hum_run(s, in, out, tiled, BQG_TILE(8, 1));
+    /* What fills no tile goes first, so that nothing need be kept for it. */
+    for (const size_t tiled = BQG_UNROLLS ? n - n % BQG_TILE(8, 1) : 0; n > tiled; n--, in += 1, out += 1) {
+        *out = hum_process(s, *in);
     }
-    for (size_t i = tiled; i < n; i++) {
-        out[i] = hum_process(s, in[i]);
+    if (n > 0) {
+        hum_run(s, in, out, n, BQG_TILE(8, 1));
     }
 }
 
@@ -647,19 +739,19 @@ BQG_INLINE void voicing_section1(voicing_state *s, size_t channel, const int32_t
         BQG_UNROLL
         for (size_t i = 0; i < tile; i++) {
             const int32_t x0 = in[i * VOICING_CHANNELS];
-            const int32_t s1_upper = (int32_t)(s1 >> 32);
-            const int32_t s2_upper = (int32_t)(s2 >> 32);
+            const int32_t s1_upper = (int32_t)((uint64_t)s1 >> 32);
+            const int32_t s2_upper = (int32_t)((uint64_t)s2 >> 32);
             const int32_t drive = (x0 >> 2) - s2_upper;
             int64_t t1 = bqg_mul(minus_c2, s1_upper);
             t1 = bqg_mac(t1, c1, drive);
             t1 >>= 6;
             const int64_t band = s1 + t1;
-            const int32_t band_upper = (int32_t)(band >> 32);
+            const int32_t band_upper = (int32_t)((uint64_t)band >> 32);
             s1 = band + t1;
             int64_t t2 = bqg_mul(c3, band_upper);
             t2 >>= 9;
             const int64_t low = s2 + t2;
-            const int32_t low_upper = (int32_t)(low >> 32);
+            const int32_t low_upper = (int32_t)((uint64_t)low >> 32);
             s2 = low + t2;
 
             const int32_t y0 = (x0 >> 3) - (band_upper >> 2) - (low_upper >> 1);
@@ -813,20 +905,20 @@ static inline void voicing_process_frame(voicing_state *s, const int32_t *in, in
 }
 
 /* Whole tiles of one channel. Apart from the loop over channels, it has all the registers. */
-BQG_NEVER_INLINE void voicing_run_channel(voicing_state *BQG_RESTRICT s, size_t channel, const int32_t *in, int32_t *out, size_t tiled)
+BQG_NEVER_INLINE void voicing_run_channel(voicing_state *BQG_RESTRICT s, size_t channel, const int32_t *in, int32_t *out, size_t n)
 {
-    voicing_run(s, channel, in, out, tiled, BQG_TILE(8, 1));
+    voicing_run(s, channel, in, out, n, BQG_TILE(8, 1));
 }
 
 /* Filters n frames. `in` may equal `out`; they must not otherwise overlap. */
 static inline void voicing_process_block(voicing_state *BQG_RESTRICT s, const int32_t *in, int32_t *out, size_t n)
 {
-    const size_t tiled = BQG_UNROLLS ? n - n % BQG_TILE(8, 1) : 0;
-    for (size_t channel = 0; tiled > 0 && channel < VOICING_CHANNELS; channel++) {
-        voicing_run_channel(s, channel, in + channel, out + channel, tiled);
+    /* What fills no tile goes first, so that nothing need be kept for it. */
+    for (const size_t tiled = BQG_UNROLLS ? n - n % BQG_TILE(8, 1) : 0; n > tiled; n--, in += 1 * VOICING_CHANNELS, out += 1 * VOICING_CHANNELS) {
+        voicing_process_frame(s, in, out);
     }
-    for (size_t i = tiled; i < n; i++) {
-        voicing_process_frame(s, in + i * VOICING_CHANNELS, out + i * VOICING_CHANNELS);
+    for (size_t channel = 0; n > 0 && channel < VOICING_CHANNELS; channel++) {
+        voicing_run_channel(s, channel, in + channel, out + channel, n);
     }
 }
 
@@ -876,7 +968,7 @@ BQG_INLINE void position_section1(position_state *s, const int16_t *in, int16_t 
         BQG_UNROLL
         for (size_t i = 0; i < tile; i++) {
             const int32_t x0 = in[i];
-            const int32_t drive = x0 * 16384 - s2;
+            const int32_t drive = BQG_SHL(x0, 14) - s2;
             int32_t band = bqg_mac_high(s1, minus_c2, s1);
             band = bqg_mac_high(band, c1, drive);
             s1 = bqg_reflect(band, s1);
@@ -925,12 +1017,12 @@ static inline int16_t position_process(position_state *s, int16_t x)
 /* Filters n samples. `in` may equal `out`; they must not otherwise overlap. */
 static inline void position_process_block(position_state *BQG_RESTRICT s, const int16_t *in, int16_t *out, size_t n)
 {
-    const size_t tiled = BQG_UNROLLS ? n - n % BQG_TILE(8, 4) : 0;
-    if (tiled > 0) {
-        position_run(s, in, out, tiled, BQG_TILE(8, 4));
+    /* What fills no tile goes first, so that nothing need be kept for it. */
+    for (const size_t tiled = BQG_UNROLLS ? n - n % BQG_TILE(8, 4) : 0; n > tiled; n--, in += 1, out += 1) {
+        *out = position_process(s, *in);
     }
-    for (size_t i = tiled; i < n; i++) {
-        out[i] = position_process(s, in[i]);
+    if (n > 0) {
+        position_run(s, in, out, n, BQG_TILE(8, 4));
     }
 }
 
@@ -1063,12 +1155,12 @@ static inline float motor_process(motor_state *s, float x)
 /* Filters n samples. `in` may equal `out`; they must not otherwise overlap. */
 static inline void motor_process_block(motor_state *BQG_RESTRICT s, const float *in, float *out, size_t n)
 {
-    const size_t tiled = BQG_UNROLLS ? n - n % BQG_TILE(8, 1) : 0;
-    if (tiled > 0) {
-        motor_run(s, in, out, tiled, BQG_TILE(8, 1));
+    /* What fills no tile goes first, so that nothing need be kept for it. */
+    for (const size_t tiled = BQG_UNROLLS ? n - n % BQG_TILE(8, 1) : 0; n > tiled; n--, in += 1, out += 1) {
+        *out = motor_process(s, *in);
     }
-    for (size_t i = tiled; i < n; i++) {
-        out[i] = motor_process(s, in[i]);
+    if (n > 0) {
+        motor_run(s, in, out, n, BQG_TILE(8, 1));
     }
 }
 

@@ -167,17 +167,18 @@ impl Hum {
         self.section1::<TILE>(input, output);
     }
 
-    /// Whole tiles, in which the state rotates by renaming, and then what is left.
+    /// What fills no tile, and then whole tiles, in which the state rotates by renaming.
     #[inline(always)]
     fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>]) {
         use biquad_runtime::kernel as op;
         const TILE: usize = op::tile(8, 1);
-        let [(input, output), rest] = op::cut::<1, TILE, _, _>(input, output);
+        let [odd, (input, output)] = op::lead::<1, TILE, _, _>(input, output);
+        for ([x], y) in op::frames(odd) {
+            // With no caller here, `process` is the likelier to be inlined in its own.
+            if op::SMALL { y[0].set(self.process(x)) } else { self.run::<1>(&[x], y) }
+        }
         if !input.is_empty() {
             self.run::<TILE>(input, output);
-        }
-        for ([x], [y]) in op::frames(rest) {
-            y.set(self.process(x));
         }
     }
 }
@@ -437,21 +438,21 @@ impl Voicing {
         self.section3::<TILE>(channel, output, output);
     }
 
-    /// Whole tiles, in which the state rotates by renaming, and then what is left.
+    /// What fills no tile, and then whole tiles, in which the state rotates by renaming.
     #[inline(always)]
     fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>]) {
         use biquad_runtime::kernel as op;
         const TILE: usize = op::tile(8, 1);
-        let [(input, output), rest] = op::cut::<2, TILE, _, _>(input, output);
+        let [odd, (input, output)] = op::lead::<2, TILE, _, _>(input, output);
+        for (x, cells) in op::frames::<2, _>(odd) {
+            let mut y = x;
+            self.process_frame(&x, &mut y);
+            cells.iter().zip(y).for_each(|(cell, y)| cell.set(y));
+        }
         if !input.is_empty() {
             for channel in 0..Self::CHANNELS {
                 self.run::<TILE>(channel, input, output);
             }
-        }
-        for (x, cells) in op::frames::<2, _>(rest) {
-            let mut y = x;
-            self.process_frame(&x, &mut y);
-            cells.iter().zip(y).for_each(|(cell, y)| cell.set(y));
         }
     }
 }
@@ -597,17 +598,18 @@ impl Position {
         self.section1::<TILE>(input, output);
     }
 
-    /// Whole tiles, in which the state rotates by renaming, and then what is left.
+    /// What fills no tile, and then whole tiles, in which the state rotates by renaming.
     #[inline(always)]
     fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>]) {
         use biquad_runtime::kernel as op;
         const TILE: usize = op::tile(8, 4);
-        let [(input, output), rest] = op::cut::<1, TILE, _, _>(input, output);
+        let [odd, (input, output)] = op::lead::<1, TILE, _, _>(input, output);
+        for ([x], y) in op::frames(odd) {
+            // With no caller here, `process` is the likelier to be inlined in its own.
+            if op::SMALL { y[0].set(self.process(x)) } else { self.run::<1>(&[x], y) }
+        }
         if !input.is_empty() {
             self.run::<TILE>(input, output);
-        }
-        for ([x], [y]) in op::frames(rest) {
-            y.set(self.process(x));
         }
     }
 }
@@ -753,15 +755,21 @@ impl Motor {
         for sample in v {
             let x0: f32 = *sample;
             let drive: f32 = x0 - s2;
-            let t1: f32 = c1 * drive - c2 * s1;
+            let term1: f32 = c1 * drive;
+            let term2: f32 = c2 * s1;
+            let t1: f32 = term1 - term2;
             let band: f32 = s1 + t1;
-            let t2: f32 = c1 * s1 + c3 * drive;
+            let term3: f32 = c1 * s1;
+            let term4: f32 = c3 * drive;
+            let t2: f32 = term3 + term4;
             let low: f32 = s2 + t2;
             s1 = band + t1;
             s2 = low + t2;
 
-            let y0: f32 = x0 + m_band * band;
+            let term5: f32 = m_band * band;
+            let y0: f32 = x0 + term5;
             *sample = y0;
+            biquad_runtime::kernel::apart([term1, term2, term3, term4, term5]);
         }
         self.state[0] = s1;
         self.state[1] = s2;
@@ -773,22 +781,67 @@ impl Motor {
         &mut self, input: &[impl biquad_runtime::kernel::Read<f32>], output: &[core::cell::Cell<f32>],
     ) {
         use biquad_runtime::kernel as op;
+        if op::FPU && TILE > 1 {
+            return self.run_on_fpu(input, output);
+        }
         op::Lane::<1, TILE>(0).tiles(input, output, #[inline(always)] |v| {
             self.section1(v);
         });
     }
 
-    /// Whole tiles, in which the state rotates by renaming, and then what is left.
+    /// What fills no tile, and then whole tiles, in which the state rotates by renaming.
     #[inline(always)]
     fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<f32>], output: &[core::cell::Cell<f32>]) {
         use biquad_runtime::kernel as op;
-        const TILE: usize = op::tile(8, 1);
-        let [(input, output), rest] = op::cut::<1, TILE, _, _>(input, output);
+        const TILE: usize = if op::FPU { 8 } else { op::tile(8, 1) };
+        let [odd, (input, output)] = op::lead::<1, TILE, _, _>(input, output);
+        for ([x], y) in op::frames(odd) {
+            // With no caller here, `process` is the likelier to be inlined in its own.
+            if op::SMALL { y[0].set(self.process(x)) } else { self.run::<1>(&[x], y) }
+        }
         if !input.is_empty() {
             self.run::<TILE>(input, output);
         }
-        for ([x], [y]) in op::frames(rest) {
-            y.set(self.process(x));
+    }
+
+    /// The sections' own operations on whole tiles, put in order for the FPU of a Cortex-M.
+    #[inline(always)]
+    fn run_on_fpu(
+        &mut self, input: &[impl biquad_runtime::kernel::Read<f32>], output: &[core::cell::Cell<f32>],
+    ) {
+        use biquad_runtime::kernel as op;
+        {
+            // The state is in s0 on, the words in s2 on, the outputs in s6 on and the inputs in s8 on.
+            let run = op::fpu_loop! {
+                vsub s6, s8, s1;    vmul s7, s2, s0;    vmul s16, s3, s0;   vmul s17, s4, s6;   vmul s6, s3, s6;
+                vadd s16, s16, s17; vsub s6, s6, s7;    vadd s1, s1, s16;   vadd s0, s0, s6;    vadd s1, s16, s1;
+                vadd s6, s6, s0;    vsub s7, s9, s1;    vmul s16, s2, s6;   vmul s17, s3, s7;   vmul s0, s5, s0;
+                vmul s18, s3, s6;   vmul s7, s4, s7;    vsub s16, s17, s16; vadd s7, s18, s7;   vadd s6, s6, s16;
+                vadd s1, s1, s7;    vadd s16, s16, s6;  vadd s1, s7, s1;    vmul s7, s5, s6;    vsub s17, s10, s1;
+                vmul s18, s2, s16;  vmul s19, s3, s17;  vadd s6, s8, s0;    vmul s0, s3, s16;   vmul s8, s4, s17;
+                vsub s17, s19, s18; vadd s0, s0, s8;    vadd s8, s16, s17;  vadd s1, s1, s0;    vadd s16, s17, s8;
+                vadd s0, s0, s1;    vmul s1, s5, s8;    vsub s8, s11, s0;   vmul s17, s2, s16;  vmul s18, s3, s8;
+                vadd s7, s9, s7;    vmul s9, s3, s16;   vmul s8, s4, s8;    vsub s17, s18, s17; vadd s8, s9, s8;
+                vadd s9, s16, s17;  vadd s0, s0, s8;    vadd s16, s17, s9;  vadd s0, s8, s0;    vmul s9, s5, s9;
+                vsub s17, s12, s0;  vmul s18, s2, s16;  vmul s19, s3, s17;  vadd s8, s10, s1;   vmul s1, s3, s16;
+                vmul s10, s4, s17;  vsub s17, s19, s18; vadd s1, s1, s10;   vadd s10, s16, s17; vadd s0, s0, s1;
+                vadd s16, s17, s10; vadd s0, s1, s0;    vmul s1, s5, s10;   vsub s10, s13, s0;  vmul s17, s2, s16;
+                vmul s18, s3, s10;  vadd s9, s11, s9;   vmul s11, s3, s16;  vmul s10, s4, s10;  vsub s17, s18, s17;
+                vadd s10, s11, s10; vadd s11, s16, s17; vadd s0, s0, s10;   vadd s16, s17, s11; vadd s0, s10, s0;
+                vmul s11, s5, s11;  vsub s17, s14, s0;  vmul s18, s2, s16;  vmul s19, s3, s17;  vadd s10, s12, s1;
+                vmul s1, s3, s16;   vmul s12, s4, s17;  vsub s17, s19, s18; vadd s1, s1, s12;   vadd s12, s16, s17;
+                vadd s0, s0, s1;    vadd s16, s17, s12; vadd s0, s1, s0;    vmul s1, s5, s12;   vsub s12, s15, s0;
+                vmul s17, s2, s16;  vmul s18, s3, s12;  vadd s11, s13, s11; vsub s13, s18, s17; vmul s17, s3, s16;
+                vmul s12, s4, s12;  vadd s16, s16, s13; vadd s17, s17, s12; vadd s12, s14, s1;  vadd s1, s0, s17;
+                vmul s14, s5, s16;  vadd s0, s13, s16;  vadd s1, s17, s1;   vadd s13, s15, s14;
+            };
+            let words = &{
+                let c1 = if self.tuned[0] != 0 { &self.words[0] } else { &Self::COEFFICIENTS[0] };
+                [c1[1], c1[0], c1[2], c1[3]]
+            };
+            let state = [self.state[0], self.state[1]];
+            let lane = op::Lane::<1, 8>(0);
+            [self.state[0], self.state[1]] = run(lane, input, output, state, words);
         }
     }
 

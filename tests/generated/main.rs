@@ -8,4 +8,5 @@ mod coverage;
 #[cfg(feature = "cli")]
 mod examples;
 mod guards;
+mod sharing;
 mod style;

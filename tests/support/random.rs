@@ -7,22 +7,26 @@ use fastrand::Rng;
 use super::suite::{Suite, spec};
 use super::tools::{folder, write};
 
-const DRAWS: usize = 80;
-
 /// `BQG_SEED=7 cargo test random -- --include-ignored` draws others. The few that the planner
 /// refuses are left out.
-pub static RANDOM: LazyLock<Suite> = LazyLock::new(|| {
+pub static RANDOM: LazyLock<Suite> = LazyLock::new(|| draw("random", 80, filter));
+/// For the FPU's loops: cascades that fill its registers, and that need more than it has.
+pub static FLOAT_CASCADES: LazyLock<Suite> = LazyLock::new(|| draw("floats", 24, float_cascade));
+/// For Cortex-M0's loop: sections whose sums come near 32 bits and go beyond.
+pub static LOUD_SECTIONS: LazyLock<Suite> = LazyLock::new(|| draw("loud", 24, loud_section));
+
+fn draw(name: &str, count: usize, filter: fn(&mut Rng) -> String) -> Suite {
     let seed = std::env::var("BQG_SEED").map_or(1, |seed| seed.parse().unwrap());
     let mut rng = Rng::with_seed(seed);
-    let line = |index| format!("random{index} = {{ {} }}\n", filter(&mut rng));
-    let text = format!("[filter]\n{}", (0..DRAWS).map(line).collect::<String>());
-    write(&folder("random"), "filters.toml", &text);
+    let line = |index| format!("{name}{index} = {{ {} }}\n", filter(&mut rng));
+    let text = format!("[filter]\n{}", (0..count).map(line).collect::<String>());
+    write(&folder(name), "filters.toml", &text);
     let mut spec = spec(&text);
     spec.verdict().unwrap_or_else(|error| panic!("{error}"));
     let filters = spec.build();
-    assert!(10 * filters.len() >= 9 * DRAWS, "{:?}", spec.verdict());
+    assert!(10 * filters.len() >= 9 * count, "{:?}", spec.verdict());
     Suite { filters }
-});
+}
 
 fn between(rng: &mut Rng, low: f64, high: f64) -> f64 {
     let value = low * libm::pow(high / low, rng.f64());
@@ -66,6 +70,42 @@ fn sections(rng: &mut Rng, edge: f64) -> String {
     };
     let all: Vec<_> = (0..count).map(section).collect();
     format!("sections = [{}]", all.join(", "))
+}
+
+fn float_cascade(rng: &mut Rng) -> String {
+    let count = rng.usize(1..=12);
+    let like = (rng.u8(..3) == 0).then(|| shape(rng, 5.0));
+    let section = |_| {
+        let keys = like.clone().unwrap_or_else(|| shape(rng, 20.0));
+        format!("{{ f0 = {}, {keys} }}", frequency(rng, 20.0))
+    };
+    let sections = (0..count).map(section).collect::<Vec<_>>().join(", ");
+    let extras = [
+        "",
+        ", structure = 'svf'",
+        ", precision = 'plain'",
+        ", precision = 'plain', structure = 'df2t'",
+        ", presets = { one = {}, two = { scale_db = -3 } }",
+    ];
+    let (extra, channels) = (rng.choice(extras).unwrap(), [1, 1, 2, 5][rng.usize(..4)]);
+    format!("fs = 10000, channels = {channels}, sections = [{sections}]{extra}")
+}
+
+fn loud_section(rng: &mut Rng) -> String {
+    let sign = |rng: &mut Rng| [1.0, -1.0][rng.usize(..2)];
+    let (b0, middle) = (sign(rng) * (0.999 - rng.f64() / 10.0), sign(rng) * 2.0);
+    let b = match rng.u8(..3) {
+        0 => [b0, middle * b0, b0],
+        1 => [(); 3].map(|()| sign(rng) * (1.333 - rng.f64() / 100.0)),
+        _ => [(); 3].map(|()| sign(rng) * rng.f64() / 2.0),
+    };
+    let a2 = 0.99 * rng.f64().sqrt();
+    let a1 = sign(rng) * 0.99 * (1.0 + a2);
+    let channels = [1, 1, 2, 5][rng.usize(..4)];
+    format!(
+        "fs = 10000, format = 'q15', precision = 'plain', channels = {channels}, \
+         type = 'raw', b = {b:?}, a = [1, {a1}, {a2}]"
+    )
 }
 
 fn filter(rng: &mut Rng) -> String {

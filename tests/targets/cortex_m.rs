@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
+use biquad_gen::internal::Built;
+
 use crate::support::build::{WARNINGS, c_object, rust_library};
-use crate::support::random::RANDOM;
+use crate::support::random::{FLOAT_CASCADES, LOUD_SECTIONS, RANDOM};
 use crate::support::suite::{CORPUS, Language, Suite};
 use crate::support::tools::{command, folder, repository, succeed};
 
@@ -102,6 +104,39 @@ fn check_random(name: &str, core: Core) {
 matrix! { "needs Rust's Cortex-M targets, arm-none-eabi-gcc and qemu-system-arm", check_random:
     m0_random(M0);
     m4f_random(M4F);
+}
+
+#[test]
+#[ignore = "needs Rust's Cortex-M targets, arm-none-eabi-gcc and qemu-system-arm"]
+fn random_loops_on_the_fpu() {
+    let is_single = |filter: &Built| filter.plan.runs.iter().all(|run| !run.name.contains("f64"));
+    let (suite, folder) = (&FLOAT_CASCADES.only(is_single), folder("fpu-loops"));
+    let module = suite.module();
+    let count = |text: &str| module.matches(text).count();
+    assert_eq!(count("fn run_on_fpu"), suite.filters.len());
+    assert!(count("op::fpu_loop!") > suite.filters.len() && count(" s31,") > 0);
+    let library = rust_library(suite, &folder, Some(M4F.rust), &["opt-level=1"]);
+    M4F.run(suite, &folder, Language::Rust, &[&library]);
+}
+
+#[test]
+#[ignore = "needs Rust's Cortex-M targets, arm-none-eabi-gcc and qemu-system-arm"]
+fn random_16_bit_loops_on_the_m0() {
+    let (suite, folder) = (&*LOUD_SECTIONS, folder("m0-loops"));
+    let header = suite.header();
+    for kind in ["true, 1,", "true, -1,", "true, 0,", "false, 0,"] {
+        assert!(header.contains(&format!("{kind} true);")), "{kind}");
+    }
+    // A frame pointer and a reserved r9 take registers that the loop uses too.
+    M0.compile(
+        suite,
+        &folder,
+        GCC,
+        "-O1 -fno-omit-frame-pointer -ffixed-r9",
+    );
+    M0.run(suite, &folder, Language::C, &[Path::new("adapter.o")]);
+    let library = rust_library(suite, &folder, Some(M0.rust), &["opt-level=1"]);
+    M0.run(suite, &folder, Language::Rust, &[&library]);
 }
 
 /// Also runs Rust and C by turns on one state.

@@ -55,7 +55,10 @@ impl Language for C {
     fn upper_word(whole: Text) -> Text {
         // Shifted as signed, it stays 64 bits wide to GCC, and so does its next multiply.
         let whole = whole.binding(Binding::Prefix);
-        Text(format!("(int32_t)((uint64_t){whole} >> 32)"), Binding::Prefix)
+        Text(
+            format!("(int32_t)((uint64_t){whole} >> 32)"),
+            Binding::Prefix,
+        )
     }
 
     fn cast(value: Text, _: Ty, to: Ty) -> Text {

@@ -52,7 +52,7 @@ pub fn lead<'a, const CHANNELS: usize, const TILE: usize, X, T>(
     [(inputs.0, outputs.0), (inputs.1, outputs.1)]
 }
 
-/// Formats 1 and 2: the whole tiles, and what is left.
+/// Format 1: the whole tiles, and what is left.
 #[inline(always)]
 pub fn cut<'a, const CHANNELS: usize, const TILE: usize, X, T>(
     input: &'a [X],

@@ -23,7 +23,7 @@ pub use sweep16::SWEEP16;
 /// Stops the build if generated code is of a format that this runtime does not serve.
 pub const fn check_format(format: u32) {
     assert!(
-        matches!(format, 1..=3),
+        matches!(format, 1 | 2),
         "this filter was generated for another version of biquad-runtime: update that crate"
     );
 }
