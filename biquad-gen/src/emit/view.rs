@@ -6,9 +6,9 @@ use super::print::{Language, number};
 use super::tune::Tune;
 use super::{comment, fpu, share};
 use crate::built::Built;
-use crate::kernel::{Kernel, self_test};
+use crate::kernel::self_test;
 use crate::plan::MOST_SEPARATE_SECTIONS;
-use crate::program::{Helper, Op, Ty};
+use crate::program::Ty;
 use crate::spec::Name;
 
 pub struct View {
@@ -151,7 +151,7 @@ impl View {
                     <= 16,
             stride: stride(built),
             prime: Code::plain::<L>(built, &kernel.prime.program, "x", vec![level]),
-            tile: tile(kernel),
+            tile: kernel.tile(),
             fpu: Vec::new(),
             tune: kernel
                 .retune
@@ -221,37 +221,6 @@ impl View {
     /// `text` if the filter has several channels.
     pub fn multi<'a>(&self, text: &'a str) -> &'a str {
         if self.is_multi() { text } else { "" }
-    }
-}
-
-/// Unrolling pays by rotating the state through names, and by loading coefficients less often. It
-/// is held back where one sample is already much code.
-fn tile(kernel: &Kernel) -> [usize; 2] {
-    // Roughly the instructions for one sample: with hardware for every product, and without.
-    let (mut fast, mut narrow) = (0, 0);
-    for pass in &kernel.passes {
-        pass.program.walk(&mut |expr| {
-            let cost = match expr.op {
-                Op::Call(Helper::MulShort | Helper::MacShort, _) => (2, 5),
-                Op::Call(Helper::MulUpper | Helper::MacUpper, _) => (2, 14),
-                Op::Call(Helper::MulHigh | Helper::MacHigh, _) => (2, 48),
-                Op::Call(Helper::MulLong | Helper::MacLong, _) => (2, 64),
-                Op::Call(Helper::Product, _) => (2, 640),
-                _ => (0, 0),
-            };
-            (fast, narrow) = (fast + cost.0, narrow + cost.1);
-        });
-    }
-    let fitting = |cost: usize, budget: usize| 1 << (budget / cost.max(1)).clamp(1, 8).ilog2();
-    match kernel.sweeps {
-        true if kernel.passes.iter().any(|pass| pass.exact.is_some()) => {
-            [fitting(fast, 400).max(2), 4]
-        }
-        true => [fitting(fast, 400).max(2), fitting(narrow, 600)],
-        false => [
-            fitting(fast, 400).clamp(2, if kernel.sample.is_float() { 8 } else { 4 }),
-            1,
-        ],
     }
 }
 

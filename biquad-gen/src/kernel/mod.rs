@@ -7,6 +7,7 @@ mod prime;
 mod retune;
 pub mod self_test;
 mod state;
+mod tile;
 
 use std::ops::Range;
 

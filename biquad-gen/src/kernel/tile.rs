@@ -1,0 +1,39 @@
+//! How far the loop over a block is unrolled.
+
+use super::Kernel;
+use crate::program::{Helper, Op};
+
+impl Kernel {
+    /// Samples to a turn of the block loop: on most cores, and on those with few registers.
+    ///
+    /// Unrolling pays by rotating the state through names, and by loading coefficients less often. It
+    /// is held back where one sample is already much code.
+    pub fn tile(&self) -> [usize; 2] {
+        // Roughly the instructions for one sample: with hardware for every product, and without.
+        let (mut fast, mut narrow) = (0, 0);
+        for pass in &self.passes {
+            pass.program.walk(&mut |expr| {
+                let cost = match expr.op {
+                    Op::Call(Helper::MulShort | Helper::MacShort, _) => (2, 5),
+                    Op::Call(Helper::MulUpper | Helper::MacUpper, _) => (2, 14),
+                    Op::Call(Helper::MulHigh | Helper::MacHigh, _) => (2, 48),
+                    Op::Call(Helper::MulLong | Helper::MacLong, _) => (2, 64),
+                    Op::Call(Helper::Product, _) => (2, 640),
+                    _ => (0, 0),
+                };
+                (fast, narrow) = (fast + cost.0, narrow + cost.1);
+            });
+        }
+        let fitting = |cost: usize, budget: usize| 1 << (budget / cost.max(1)).clamp(1, 8).ilog2();
+        match self.sweeps {
+            true if self.passes.iter().any(|pass| pass.exact.is_some()) => {
+                [fitting(fast, 400).max(2), 4]
+            }
+            true => [fitting(fast, 400).max(2), fitting(narrow, 600)],
+            false => [
+                fitting(fast, 400).clamp(2, if self.sample.is_float() { 8 } else { 4 }),
+                1,
+            ],
+        }
+    }
+}
