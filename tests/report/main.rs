@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod analog;
+mod cycles;
 mod figures;
 mod kernel;
 mod knobs;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::analysis::{decibels, floor_log2};
 use crate::built::Built;
 use crate::design::describe;
+use crate::kernel::Cost;
 use crate::plan::{Figures, MOST_SEPARATE_SECTIONS, Run};
 use crate::program::Role;
 use crate::spec::{Filter, Knob};
@@ -122,6 +123,7 @@ pub fn filter(built: &Built) -> Vec<String> {
         let worst = errors(built, &tuning.worst);
         lines.extend(wrap(&format!("With {}: {worst}.", ranges.join(", "))));
     }
+    lines.extend(cycles(built));
     lines.extend(
         [
             "",
@@ -141,6 +143,26 @@ pub fn filter(built: &Built) -> Vec<String> {
         lines.extend(wrap(SUBNORMALS));
     }
     lines
+}
+
+/// What the filter costs.
+fn cycles(built: &Built) -> [String; 3] {
+    let Cost { m0plus, m4f } = built.kernel.cycles();
+    let each = match built.spec.channels {
+        1 => "",
+        _ => " of one channel",
+    };
+    [
+        String::new(),
+        format!(
+            "Modelled cycles a sample{each} (C, GCC -O2), in blocks of {} / in single calls:",
+            Cost::BLOCK
+        ),
+        format!(
+            "{} / {} on Cortex-M0+, {} / {} on Cortex-M4F.",
+            m0plus.block, m0plus.single, m4f.block, m4f.single
+        ),
+    ]
 }
 
 /// The format of a node's words, relative to full scale.

@@ -2,6 +2,7 @@
 //! [`Machine`] runs them, and `emit` spells them in C and Rust.
 
 mod align;
+mod cycles;
 mod machine;
 mod prime;
 mod retune;
@@ -11,6 +12,7 @@ mod tile;
 
 use std::ops::Range;
 
+pub use cycles::Cost;
 pub use machine::Machine;
 pub use prime::Prime;
 pub use retune::{Retune, Setter};

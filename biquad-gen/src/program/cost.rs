@@ -24,7 +24,7 @@ const REGISTERS: Cycles = cycles(5.0, 9.0);
 const SPILL: Cycles = cycles(2.0, 1.0);
 
 /// An FPU's result is late for the very next instruction.
-const FPU_LATENCY: f64 = 2.0;
+pub const FPU_LATENCY: f64 = 2.0;
 
 impl Add for Cycles {
     type Output = Self;
@@ -41,20 +41,13 @@ impl AddAssign for Cycles {
 }
 
 impl Cycles {
+    /// A section on its own, which is how the ladder compares them.
     pub fn of(program: &Program) -> Self {
-        let mut total = SAMPLE;
-        for expr in program.each.iter().flat_map(Stmt::expressions) {
-            expr.walk(&mut |part| total += operation(part));
-        }
+        let mut total = SAMPLE.plus_steps(&program.each);
         total.m4f = total
             .m4f
-            .max(SAMPLE.m4f - 1.0 + FPU_LATENCY * recursion(program));
-        let words = program.before.iter().filter_map(|stmt| match stmt {
-            Stmt::Let(var, _) => Some(*var),
-            _ => None,
-        });
-        let held = words.chain(program.memory.iter().map(|kept| kept.var));
-        let types: Vec<Ty> = held.map(|var| program.vars[var].ty).collect();
+            .max(SAMPLE.m4f - 1.0 + FPU_LATENCY * program.recursion());
+        let types: Vec<Ty> = program.held().map(|var| program.vars[var].ty).collect();
         let count = |counts: fn(&&Ty) -> bool| {
             let bytes: usize = types.iter().filter(counts).map(|ty| ty.bytes()).sum();
             bytes as f64 / 4.0
@@ -64,51 +57,84 @@ impl Cycles {
         total
     }
 
+    /// The arithmetic alone.
+    pub fn of_steps(stmts: &[Stmt]) -> Self {
+        Self::default().plus_steps(stmts)
+    }
+
+    fn plus_steps(mut self, stmts: &[Stmt]) -> Self {
+        for expr in stmts.iter().flat_map(Stmt::expressions) {
+            expr.walk(&mut |part| self += operation(part));
+        }
+        self
+    }
+
     /// The geometric mean, so that a tenth saved on one core is worth a tenth lost on the other.
     pub fn weighed(self) -> f64 {
         (self.m0plus * self.m4f).sqrt()
     }
 }
 
-/// The f32 operations that each sample adds to the longest chain, each waiting for the last.
-fn recursion(program: &Program) -> f64 {
-    fn depth(expr: &Expr, vars: &[f64]) -> f64 {
-        let own = f64::from(expr.ty == Ty::F32);
-        match &expr.op {
-            Op::Var(var) => vars[*var],
-            Op::Binary(_, left, right) => own + depth(left, vars).max(depth(right, vars)),
-            Op::Call(_, parts) => own + largest(parts.iter().map(|part| depth(part, vars))),
-            Op::Neg(inner) | Op::Exact(inner) => depth(inner, vars),
-            _ => 0.0,
-        }
+impl Program {
+    /// The variables that last from sample to sample: words and state.
+    fn held(&self) -> impl Iterator<Item = usize> {
+        let set_up = self.before.iter().filter_map(|stmt| match stmt {
+            Stmt::Let(var, _) => Some(*var),
+            _ => None,
+        });
+        set_up.chain(self.memory.iter().map(|kept| kept.var))
     }
-    let mut vars = vec![0.0; program.vars.len()];
-    let [first, second] = [(); 2].map(|()| {
-        for stmt in &program.each {
-            if let Stmt::Let(var, value) | Stmt::Set(var, value) = stmt {
-                vars[*var] = depth(value, &vars);
+
+    /// The f32 operations that each sample adds to the longest chain, each waiting for the last.
+    pub fn recursion(&self) -> f64 {
+        fn depth(expr: &Expr, vars: &[f64]) -> f64 {
+            let own = f64::from(expr.ty == Ty::F32);
+            match &expr.op {
+                Op::Var(var) => vars[*var],
+                Op::Binary(_, left, right) => own + depth(left, vars).max(depth(right, vars)),
+                Op::Call(_, parts) => own + largest(parts.iter().map(|part| depth(part, vars))),
+                Op::Neg(inner) | Op::Exact(inner) => depth(inner, vars),
+                _ => 0.0,
             }
         }
-        largest(program.memory.iter().map(|kept| vars[kept.var]))
-    });
-    second - first
+        let mut vars = vec![0.0; self.vars.len()];
+        let [first, second] = [(); 2].map(|()| {
+            for stmt in &self.each {
+                if let Stmt::Let(var, value) | Stmt::Set(var, value) = stmt {
+                    vars[*var] = depth(value, &vars);
+                }
+            }
+            largest(self.held().map(|var| vars[var]))
+        });
+        second - first
+    }
+}
+
+/// Whether this is a 32-bit product with a constant that takes several shifts and sums.
+fn is_multiple(expr: &Expr) -> bool {
+    let is_uneven =
+        |factor: &Expr| matches!(factor.op, Op::Int(n) if n.unsigned_abs().count_ones() > 1);
+    match (&expr.op, expr.ty) {
+        (Op::Binary(Binary::Mul, left, right), Ty::I32) => is_uneven(left) || is_uneven(right),
+        _ => false,
+    }
 }
 
 /// Whether this is a 32-bit shift by a constant, which Thumb-2 does within a sum.
 fn is_shift(expr: &Expr) -> bool {
     match &expr.op {
-        Op::Binary(Binary::Shr | Binary::Mul, ..) => expr.ty == Ty::I32,
+        Op::Binary(Binary::Shr | Binary::Mul, ..) => expr.ty == Ty::I32 && !is_multiple(expr),
         _ => false,
     }
 }
 
 /// The cost of the outermost operation of `expr`. Without an FPU, floats are calls to GCC's library.
-fn operation(expr: &Expr) -> Cycles {
+pub fn operation(expr: &Expr) -> Cycles {
     match (&expr.op, expr.ty) {
         (Op::Binary(..), Ty::F32) => cycles(100.0, 0.9),
-        (Op::Binary(..), Ty::F64) => cycles(170.0, 70.0),
+        (Op::Binary(..), Ty::F64) => cycles(170.0, 83.0),
         (Op::Call(..), Ty::F32) => cycles(160.0, 0.9),
-        (Op::Call(..), Ty::F64) => cycles(380.0, 60.0),
+        (Op::Call(..), Ty::F64) => cycles(380.0, 73.0),
         (Op::Cast(inner), _) if inner.ty.is_float() => cycles(45.0, 20.0),
         // These only name a half of a pair of registers.
         (Op::Binary(Binary::Shr, _, right), Ty::I64) if right.op == Op::Int(32) => cycles(0.0, 0.0),
@@ -125,16 +151,20 @@ fn operation(expr: &Expr) -> Cycles {
         {
             cycles(2.0, 0.0)
         }
+        _ if is_multiple(expr) => cycles(3.0, 3.0),
         (Op::Binary(..) | Op::Neg(_), _) => cycles(1.0, 1.0),
         (Op::Cast(_), Ty::I64) => cycles(1.0, 1.0),
         (Op::Call(helper, _), _) => match helper {
+            Helper::Hold => cycles(0.0, 0.0),
             Helper::MulShort => cycles(2.0, 1.0),
             Helper::MacShort => cycles(3.0, 1.0),
-            Helper::MulUpper | Helper::MacUpper => cycles(8.0, 1.0),
-            Helper::MulHigh | Helper::MacHigh => cycles(20.0, 1.0),
+            Helper::MulUpper | Helper::MacUpper => cycles(9.0, 1.0),
+            Helper::MulHigh | Helper::MacHigh => cycles(23.0, 1.0),
             Helper::MulLong | Helper::MacLong => cycles(26.0, 1.0),
             Helper::Saturate16(_) | Helper::Limit(_) => cycles(5.0, 1.0),
-            Helper::Saturate32(_) => cycles(8.0, 3.0),
+            // Saturating doublings on the M4F, or else a comparison and a branch.
+            Helper::Saturate32(27..=31) => cycles(8.0, 3.0),
+            Helper::Saturate32(_) => cycles(8.0, 7.0),
             Helper::Grow(bits) => cycles(5.0, f64::from(*bits).min(5.0)),
             Helper::Reflect => cycles(2.0, 1.0),
             Helper::AddSaturating => cycles(6.0, 1.0),

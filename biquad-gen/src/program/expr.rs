@@ -198,7 +198,7 @@ impl Expr {
         change(self);
     }
 
-    pub(super) fn walk(&self, visit: &mut impl FnMut(&Self)) {
+    pub fn walk(&self, visit: &mut impl FnMut(&Self)) {
         visit(self);
         match &self.op {
             Op::Neg(inner) | Op::Cast(inner) | Op::Proven(inner, _) | Op::Exact(inner) => {

@@ -64,6 +64,7 @@ pub fn of_generated(built: &Built) -> FilterReport {
         plan.runs.iter().map(kernel).collect(),
         built.kernel.state_bytes(),
     );
+    report.cycles = Some(built.kernel.cycles());
     report.switch_peak_db = plan.switch_peak.map(db);
     if let Some(tuning) = &plan.tuning {
         let worst = errors(&tuning.worst);
@@ -154,6 +155,7 @@ fn assemble(
             max_error_lsb: limits.bound,
         },
         state_bytes,
+        cycles: None,
         kernels,
         tuning: None,
         switch_peak_db: None,

@@ -4,6 +4,7 @@
 use serde::{Serialize, Serializer};
 
 use crate::analysis::Transfer;
+use crate::kernel::Cost;
 use crate::spec::{Control, Format};
 
 #[derive(Serialize)]
@@ -22,6 +23,8 @@ pub struct FilterReport {
     pub errors: Errors,
     pub limits: Limits,
     pub state_bytes: usize,
+    /// None for CMSIS-DSP.
+    pub cycles: Option<Cost>,
     pub kernels: Vec<Kernel>,
     pub tuning: Option<Tuning>,
     /// None if the filter never changes.

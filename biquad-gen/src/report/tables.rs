@@ -4,6 +4,7 @@ use super::model::{FilterReport, Kernel, Pair, PresetReport, Quantity};
 use super::number::{NONE, count, db, dbfs, fixed, hertz, level, radius, seconds, significant};
 use super::verdict::bound;
 use crate::emit::comment::upward;
+use crate::kernel::Cost;
 use crate::spec::Format;
 
 pub struct Table {
@@ -53,6 +54,7 @@ pub fn of_filter(filter: &FilterReport) -> Vec<Table> {
         knobs(filter),
         tuning(filter),
         kernels(filter),
+        cycles(filter),
     ])
 }
 
@@ -172,6 +174,18 @@ fn kernels(filter: &FilterReport) -> Table {
             _ => (sections[0] + 1).to_string(),
         };
         table.row(&[&place, name, formats, reason.as_deref().unwrap_or(NONE)]);
+    }
+    table
+}
+
+fn cycles(filter: &FilterReport) -> Table {
+    let columns = format!("Core|>In blocks of {}|>In single calls", Cost::BLOCK);
+    let mut table = Table::new("Modelled cycles a sample", &columns);
+    if let Some(Cost { m0plus, m4f }) = filter.cycles {
+        for (core, cost) in [("Cortex-M0+", m0plus), ("Cortex-M4F", m4f)] {
+            table.row(&[core, &cost.block.to_string(), &cost.single.to_string()]);
+        }
+        table.note = "For one channel, in C built by GCC at -O2, with zero wait states.".into();
     }
     table
 }

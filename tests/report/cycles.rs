@@ -1,0 +1,78 @@
+//! The modelled cycles. `tests/targets/estimates.rs` holds them to an emulator.
+
+use super::*;
+
+/// In blocks and in single calls on the M0+, then the same on the M4F.
+fn cycles(keys: &str) -> [f64; 4] {
+    let cycles = &filter(keys)["cycles"];
+    let [m0plus, m4f] = [&cycles["m0plus"], &cycles["m4f"]];
+    [
+        &m0plus["block"],
+        &m0plus["single"],
+        &m4f["block"],
+        &m4f["single"],
+    ]
+    .map(number)
+}
+
+#[test]
+fn the_reports_and_comments_give_the_figures_of_the_json() {
+    let keys = format!("{NOTCH}format = 'q15'");
+    let [a, b, c, d] = cycles(&keys);
+    let spec = format!("[filter.f]\n{keys}");
+    for (kind, extension) in [("c", "h"), ("rust", "rs")] {
+        let code = emit(&spec, kind, extension);
+        let line = format!("{a} / {b} on Cortex-M0+, {c} / {d} on Cortex-M4F.");
+        assert!(code.contains("Modelled cycles a sample ("), "{code}");
+        assert!(code.contains(&line), "{code}");
+    }
+    for (kind, extension) in [("report", "md"), ("html", "html")] {
+        let page = emit(&spec, kind, extension);
+        let (_, table) = page.split_once("Modelled cycles a sample").unwrap();
+        let (_, rows) = table.split_once("Cortex-M0+").unwrap();
+        let cells = rows.split(['|', '<', '>']);
+        let figures = cells.filter_map(|cell| cell.trim().parse().ok());
+        assert_eq!(figures.take(4).collect::<Vec<f64>>(), [a, b, c, d]);
+    }
+}
+
+#[test]
+fn blocks_and_the_m4f_are_cheaper() {
+    for format in ["q15", "q31", "f32", "f64"] {
+        let [a, b, c, d] = cycles(&format!("{NOTCH}format = '{format}'"));
+        assert!(0.0 < c && c < d && c < a && a < b && d < b, "{format}");
+    }
+}
+
+#[test]
+fn every_section_of_a_loop_counts() {
+    let comb = |count: usize| {
+        let harmonics: Vec<usize> = (1..=count).collect();
+        cycles(&format!(
+            "fs = 48000\nformat = 'q31'\nprecision = 'plain'\ntype = 'notch'\nf0 = 900\nq = 8\n\
+             harmonics = {harmonics:?}"
+        ))
+    };
+    for (short, long) in comb(12).into_iter().zip(comb(24)) {
+        assert!((1.8..2.2).contains(&(long / short)), "{short} and {long}");
+    }
+}
+
+#[test]
+fn the_figures_are_for_one_channel() {
+    let keys = format!("{NOTCH}format = 'q31'\n");
+    let many = format!("{keys}channels = 8");
+    for (one, each) in cycles(&keys).into_iter().zip(cycles(&many)) {
+        assert!((0.6..1.3).contains(&(each / one)), "{one} and {each}");
+    }
+    let code = emit(&format!("[filter.f]\n{many}"), "c", "h");
+    assert!(code.contains("cycles a sample of one channel"), "{code}");
+}
+
+#[test]
+fn cmsis_has_none() {
+    let report = filter_with(NOTCH, "cmsis,json");
+    assert_eq!(report.get("cycles"), Some(&Value::Null));
+    let page = emit(&format!("[filter.f]\n{NOTCH}"), "cmsis,report", "md");
+    assert!(!page.contains("Modelled cycles"), "{page}");
+}
