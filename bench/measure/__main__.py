@@ -13,7 +13,17 @@ from pathlib import Path
 from .build import TOOLS
 from .cores import CORES
 from .formats import FORMATS
-from .sections import accuracy, channels, cycles, generation, knobs, machine, retune, size
+from .sections import (
+    accuracy,
+    channels,
+    cycles,
+    estimates,
+    generation,
+    knobs,
+    machine,
+    retune,
+    size,
+)
 from .selection import Selection
 from .tables import Table, rewrite
 from .tools import ROOT, WORK, Failure
@@ -22,6 +32,7 @@ SECTIONS: dict[str, Callable[[Selection], list[Table]]] = {
     "machine": machine.tables,
     "accuracy": accuracy.tables,
     "cycles": cycles.tables,
+    "estimates": estimates.tables,
     "size": size.tables,
     "channels": channels.tables,
     "retune": retune.tables,
@@ -53,7 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     for axis, choices in AXES.items():
         add(f"--{axis}", type=_some_of(choices), help=f"some of {','.join(choices)}")
     add("--workload", metavar="TEXT,...", help="filters whose names contain one of these")
-    add("--file", type=Path, help="other filters for cycles, channels and accuracy")
+    add("--file", type=Path, help="other filters for cycles, estimates, channels and accuracy")
     add("--no-peers", action="store_true", help="in cycles, measure only generated code")
     add("--write", action="store_true", help="rewrite the tables of these whole sections")
     return parser

@@ -16,6 +16,7 @@ macro_rules! matrix {
 
 mod avr;
 mod cortex_m;
+mod estimates;
 mod firmware;
 mod host;
 mod lint;
