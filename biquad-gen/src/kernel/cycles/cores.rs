@@ -4,13 +4,15 @@
 //! sum to the emulator.
 
 use crate::program::Cycles;
+use crate::structure::Exact;
 
 pub struct Core {
     /// Its part of a count of operations.
     pub share: fn(Cycles) -> f64,
     /// Its place in [`Kernel::tile`](crate::kernel::Kernel::tile).
     pub tile: usize,
-    /// Dual 16-bit multipliers, for a pass's program on pairs.
+    /// Dual 16-bit multipliers, for a pass's program on pairs. Without them, blocks take the assembly
+    /// of [`sweep16`] instead.
     pub has_pairs: bool,
     pub has_fpu: bool,
     /// Words and state that a section can hold in integer registers.
@@ -66,6 +68,13 @@ pub const FPU_REGISTERS: f64 = 17.0;
 pub const FPU_SPILL: f64 = 0.9;
 /// In a single call, the stalls for each operation of a recursion; the scheduler hides the rest.
 pub const FPU_STALL: f64 = 0.5;
+
+/// A sample of a 16-bit section in the M0+'s assembly, and a visit to it: counted from its listing.
+pub fn sweep16(exact: &Exact) -> (f64, f64) {
+    let inputs = if exact.double_zero == 0 { 10.0 } else { 7.0 };
+    let (outputs, turn) = (14.0 + f64::from(exact.in_halves), 5.0 / 4.0);
+    (inputs + outputs + turn, 97.0)
+}
 
 pub const M0PLUS: Core = Core {
     share: |cycles| cycles.m0plus,

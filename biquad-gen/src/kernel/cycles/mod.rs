@@ -4,9 +4,9 @@
 mod cores;
 mod work;
 
-use super::Kernel;
+use super::{Kernel, Pass};
 use crate::program::{FPU_LATENCY, Ty};
-use cores::{Core, FPU_REGISTERS, FPU_SPILL, FPU_STALL, M0PLUS, M4F, MOST_SAVED};
+use cores::{Core, FPU_REGISTERS, FPU_SPILL, FPU_STALL, M0PLUS, M4F, MOST_SAVED, sweep16};
 use work::Work;
 
 /// Modelled cycles for a sample of one channel, in C built by GCC at -O2.
@@ -86,14 +86,19 @@ impl Kernel {
 
     /// Each section is visited once for the block, and has its own loop over the samples.
     fn in_sweeps(&self, core: &Core, works: &[Work], tile: f64) -> f64 {
-        let sweep = |work: &Work| {
+        let sweep = |(pass, work): (&Pass, &Work)| {
+            let in_assembly = !core.has_pairs && self.word == Ty::I16;
+            if let Some((sample, visit)) = pass.exact.as_ref().filter(|_| in_assembly).map(sweep16)
+            {
+                return work.count * (sample + visit / Cost::BLOCK as f64);
+            }
             let sample = core.sample[usize::from(work.is_packed && self.channels == 1)];
             let rotations = if tile == 1.0 { work.loaded } else { 0.0 };
             let moves = sample + work.spills(core) * core.spill[0] + rotations * core.rotate;
             let shared = core.turn / tile + work.visit / Cost::BLOCK as f64;
             work.count * (work.arithmetic + moves + shared)
         };
-        works.iter().map(sweep).sum()
+        self.passes.iter().zip(works).map(sweep).sum()
     }
 
     /// One loop takes each tile through all sections. Each is visited once for the tile, unless it

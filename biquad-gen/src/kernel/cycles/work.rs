@@ -27,7 +27,7 @@ pub struct Work {
 
 impl Work {
     pub fn new(kernel: &Kernel, pass: &Pass, core: &Core, is_single: bool) -> Self {
-        let pairs = pass.pairs.as_ref().filter(|_| core.has_pairs);
+        let pairs = (pass.exact.as_ref().map(|exact| &exact.pairs)).filter(|_| core.has_pairs);
         let (program, each, samples) = match pairs {
             Some(pairs) if is_single => (pairs, &pairs.lone, 1.0),
             Some(pairs) => (pairs, &pairs.each, 2.0),
