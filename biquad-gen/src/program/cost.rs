@@ -161,7 +161,8 @@ pub fn operation(expr: &Expr) -> Cycles {
             Helper::MulUpper | Helper::MacUpper => cycles(9.0, 1.0),
             Helper::MulHigh | Helper::MacHigh => cycles(23.0, 1.0),
             Helper::MulLong | Helper::MacLong => cycles(26.0, 1.0),
-            Helper::Saturate16(_) | Helper::Limit(_) => cycles(5.0, 1.0),
+            Helper::Saturate16(_) => cycles(5.0, 1.0),
+            Helper::Limit(_) => cycles(8.0, 1.0),
             // Saturating doublings on the M4F, or else a comparison and a branch.
             Helper::Saturate32(27..=31) => cycles(8.0, 3.0),
             Helper::Saturate32(_) => cycles(8.0, 7.0),

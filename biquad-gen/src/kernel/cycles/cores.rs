@@ -57,6 +57,8 @@ pub struct Core {
     /// Each value beyond the registers, for a sample: in a section's own loop, and where the code
     /// of other sections competes for them.
     pub spill: [f64; 2],
+    /// Saved in a section's own loop by each register left over, since the prices allow for moves.
+    pub spare: f64,
 }
 
 /// The most registers that a function must preserve.
@@ -95,11 +97,12 @@ pub const M0PLUS: Core = Core {
     state: 1.2,
     indexed: 0.5,
     short_load: 1.5,
-    sample: [4.7, 4.7],
+    sample: [4.1, 4.1],
     turn: 2.0,
     rotate: 0.0,
     handover: 0.0,
-    spill: [0.7, 0.5],
+    spill: [0.9, 0.5],
+    spare: 1.0,
 };
 
 pub const M4F: Core = Core {
@@ -125,4 +128,5 @@ pub const M4F: Core = Core {
     rotate: 0.4,
     handover: 1.5,
     spill: [1.6, 2.8],
+    spare: 0.0,
 };

@@ -95,8 +95,9 @@ impl Kernel {
             let sample = core.sample[usize::from(work.is_packed && self.channels == 1)];
             let rotations = if tile == 1.0 { work.loaded } else { 0.0 };
             let moves = sample + work.spills(core) * core.spill[0] + rotations * core.rotate;
+            let saved = (core.registers - work.pressure).max(0.0) * core.spare;
             let shared = core.turn / tile + work.visit / Cost::BLOCK as f64;
-            work.count * (work.arithmetic + moves + shared)
+            work.count * (work.arithmetic + moves + shared - saved)
         };
         self.passes.iter().zip(works).map(sweep).sum()
     }

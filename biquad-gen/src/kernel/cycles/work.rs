@@ -13,7 +13,7 @@ pub struct Work {
     pub visit: f64,
     /// The registers that its words fill.
     pub words: f64,
-    /// The same for the state that it loads, and for the part of that which it stores.
+    /// The same for the state that it loads, and for what it stores.
     pub loaded: f64,
     pub stored: f64,
     /// The integer registers that it would like.
@@ -39,13 +39,17 @@ impl Work {
         let uses_fpu = kernel.uses_fpu(core);
 
         let (mut words, mut loaded, mut visit) = (0.0, 0.0, 0.0);
-        for expr in program.before.iter().flat_map(Stmt::expressions) {
+        let is_read = reads(program, each);
+        for stmt in &program.before {
+            let Stmt::Let(var, expr) = stmt else { continue };
             let mut load = None;
             expr.walk(&mut |part| match part.op {
                 Op::Load(_) | Op::LoadPair(_) => load = Some(part.ty),
                 _ => {}
             });
             match load {
+                // A first-order section only writes its older values.
+                Some(_) if !is_read[*var] => continue,
                 Some(_) => loaded += registers(expr.ty),
                 None => words += registers(expr.ty),
             }
@@ -95,6 +99,19 @@ impl Work {
 
 fn registers(ty: Ty) -> f64 {
     ty.bytes().div_ceil(4) as f64
+}
+
+/// For each variable, whether these statements read it.
+fn reads(program: &Program, stmts: &[Stmt]) -> Vec<bool> {
+    let mut is_read = vec![false; program.vars.len()];
+    for expr in stmts.iter().flat_map(Stmt::expressions) {
+        expr.walk(&mut |part| {
+            if let Op::Var(var) = part.op {
+                is_read[var] = true;
+            }
+        });
+    }
+    is_read
 }
 
 /// The float products that a compiler need not repeat, since a word of equal size has multiplied
