@@ -18,6 +18,7 @@ from .sections import (
     avr,
     channels,
     cycles,
+    estimates,
     generation,
     knobs,
     machine,
@@ -33,6 +34,7 @@ SECTIONS: dict[str, Callable[[Selection], list[Table]]] = {
     "machine": machine.tables,
     "accuracy": accuracy.tables,
     "cycles": cycles.tables,
+    "estimates": estimates.tables,
     "size": size.tables,
     "avr": avr.tables,
     "rv32": rv32.tables,
@@ -66,7 +68,7 @@ def _parser() -> argparse.ArgumentParser:
     for axis, choices in AXES.items():
         add(f"--{axis}", type=_some_of(choices), help=f"some of {','.join(choices)}")
     add("--workload", metavar="TEXT,...", help="filters whose names contain one of these")
-    add("--file", type=Path, help="other filters for accuracy, cycles, avr, rv32 and channels")
+    add("--file", type=Path, help="other filters for the sections that take any")
     add("--no-peers", action="store_true", help="in cycles, measure only generated code")
     add("--write", action="store_true", help="rewrite the tables of these whole sections")
     return parser

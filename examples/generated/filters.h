@@ -6,8 +6,8 @@
  * the generated Rust. Define BQG_SMALL to unroll nothing, as under -Os, or BQG_PORTABLE to use no
  * compiler extension. The filters follow the helpers.
  */
-#ifndef BQG_FILTERS_F6567CA3_H
-#define BQG_FILTERS_F6567CA3_H
+#ifndef BQG_FILTERS_265AC1D2_H
+#define BQG_FILTERS_265AC1D2_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -552,6 +552,9 @@ static inline uint32_t bqg_digest(uint32_t digest, const void *numbers, size_t b
  * As built: response error -151.8 dB (limit -60.0), noise at most -96.2 dBFS (typically
  * -101.1, limit -90.3).
  *
+ * Modelled cycles a sample (C, GCC -O2), in blocks of 64 / in single calls:
+ * 250 / 309 on Cortex-M0+, 41 / 83 on Cortex-M4F.
+ *
  * Signs are the Audio EQ Cookbook's, with a0 = 1. Each section amounts to
  * `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
  * Under a steady sine, one change peaks at 1.8 times the louder of input and output.
@@ -688,8 +691,11 @@ static inline void hum_select(hum_state *s, hum_preset preset)
  * - Butterworth highpass, order = 4, f0 = 32 Hz
  * - peaking, f0 = 3300 Hz, bw_octaves = 1, gain_db = 3
  *
- * As built: response error -98.0 dB (limit -80.0), noise at most -150.5 dBFS (typically
- * -167.9, limit -138.5).
+ * As built: response error -98.0 dB (limit -80.0), noise at most -151.8 dBFS (typically
+ * -163.1, limit -138.5).
+ *
+ * Modelled cycles a sample of one channel (C, GCC -O2), in blocks of 64 / in single calls:
+ * 515 / 583 on Cortex-M0+, 63 / 127 on Cortex-M4F.
  *
  * Signs are the Audio EQ Cookbook's, with a0 = 1. Each section amounts to
  * `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
@@ -703,22 +709,19 @@ static inline void hum_select(hum_state *s, hum_preset preset)
 /* All zero bytes are a filter at rest. */
 typedef struct {
     /* Two past values, older first, of the input and then of each section's output. */
-    int32_t delay[VOICING_CHANNELS][4];
+    int32_t delay[VOICING_CHANNELS][6];
     /* The integrators of each state-variable section that needs 64 bits for them. */
     int64_t wide_state[VOICING_CHANNELS][2];
     /* What rounding dropped from past values, newer first. */
     int32_t carry[VOICING_CHANNELS][2];
-    /* The integrators of each state-variable section. */
-    int32_t state[VOICING_CHANNELS][2];
 } voicing_state;
 
 /* For section 1: c1, c2, c3.
- * For section 2: b0, b1, b2, a1, a2.
- * For section 3: c1, c2, c3, m_input, m_band. */
+ * For sections 2 to 3: b0, b1, b2, a1, a2. */
 static const int32_t voicing_coefficients[VOICING_SECTIONS][5] = {
     {2119312855, 1060857527, 1246274570, 0, 0},
     {536009347, -1072018694, 536009347, -1072013991, 535152484},
-    {979239397, 664393275, 766561065, 1520301996, 1254363305},
+    {795899872, -1223259677, 551090022, -1727900221, 828931974},
 };
 
 /* Section 1: part of Butterworth highpass, order = 4, f0 = 32 Hz.
@@ -811,48 +814,51 @@ BQG_INLINE void voicing_section2(voicing_state *s, size_t channel, const int32_t
     }
     s->delay[channel][1] = x1;
     s->delay[channel][0] = x2;
-    s->delay[channel][3] = y1;
-    s->delay[channel][2] = y2;
     s->carry[channel][0] = e1;
     s->carry[channel][1] = e2;
 }
 
 /* Section 3: peaking, f0 = 3300 Hz, bw_octaves = 1, gain_db = 3.
- * Kernel: state-variable, 32-bit words. Two trapezoidal integrators give a band-pass and a
- * low-pass, which are mixed with x. The words are c1 in Q-1.33, c2 in Q0.32, c3 in Q1.31,
- * m_input in Q1.31, m_band in Q0.32; s1 is Q4.28 and s2 is Q5.27. x is Q3.29. */
+ * Kernel: plain. Coefficients in Q2.30; a 64-bit sum. x is Q3.29 and y is Q3.29. y has room
+ * for the largest value that any input can cause. */
 BQG_INLINE void voicing_section3(voicing_state *s, size_t channel, const int32_t *in, int32_t *out, size_t n, size_t tile)
 {
     const int32_t *c = voicing_coefficients[2];
-    const int32_t minus_c2 = -c[1];
-    const int32_t c1 = c[0];
-    const int32_t c3 = c[2];
-    const int32_t m_input = c[3];
-    const int32_t m_band = c[4];
-    int32_t s1 = s->state[channel][0];
-    int32_t s2 = s->state[channel][1];
+    const int32_t b0 = c[0];
+    const int32_t b1 = c[1];
+    const int32_t b2 = c[2];
+    const int32_t minus_a1 = -c[3];
+    const int32_t minus_a2 = -c[4];
+    int32_t x1 = s->delay[channel][3];
+    int32_t x2 = s->delay[channel][2];
+    int32_t y1 = s->delay[channel][5];
+    int32_t y2 = s->delay[channel][4];
 
     for (const int32_t *last = in + (n - tile) * VOICING_CHANNELS;; in += tile * VOICING_CHANNELS, out += tile * VOICING_CHANNELS) {
         BQG_UNROLL
         for (size_t i = 0; i < tile; i++) {
+            int64_t acc = bqg_mul(b2, x2);
+            acc = bqg_mac(acc, minus_a2, y2);
+            acc = bqg_mac(acc, b1, x1);
             const int32_t x0 = in[i * VOICING_CHANNELS];
-            const int32_t drive = (x0 >> 2) - s2;
-            int32_t band = bqg_mac_high(s1, minus_c2, s1);
-            band = bqg_mac_high(band, c1, drive);
-            s1 = bqg_reflect(band, s1);
-            const int32_t low = bqg_mac_high(s2, c3, band);
-            s2 = bqg_reflect(low, s2);
+            acc = bqg_mac(acc, b0, x0);
+            acc = bqg_mac(acc, minus_a1, y1);
+            const int32_t y0 = (int32_t)(acc >> 30);
 
-            int32_t y0 = bqg_mul_high(m_input, x0);
-            y0 = bqg_mac_high(y0, m_band, band);
-            out[i * VOICING_CHANNELS] = bqg_grow(y0, 3);
+            x2 = x1;
+            x1 = x0;
+            y2 = y1;
+            y1 = y0;
+            out[i * VOICING_CHANNELS] = bqg_grow(y0, 2);
         }
         if (in == last) {
             break;
         }
     }
-    s->state[channel][0] = s1;
-    s->state[channel][1] = s2;
+    s->delay[channel][3] = x1;
+    s->delay[channel][2] = x2;
+    s->delay[channel][5] = y1;
+    s->delay[channel][4] = y2;
 }
 
 /* The cascade, for a number of frames that is a multiple of `tile`, and not zero. */
@@ -880,12 +886,12 @@ static inline void voicing_prime_channel(voicing_state *s, size_t channel, int32
     s->delay[channel][1] = level1;
     s->delay[channel][2] = 0;
     s->delay[channel][3] = 0;
+    s->delay[channel][4] = 0;
+    s->delay[channel][5] = 0;
     s->wide_state[channel][0] = 0;
     s->wide_state[channel][1] = level2;
     s->carry[channel][0] = 0;
     s->carry[channel][1] = 0;
-    s->state[channel][0] = 0;
-    s->state[channel][1] = 0;
 }
 
 /* The same for every channel. */
@@ -931,6 +937,9 @@ static inline void voicing_process_block(voicing_state *BQG_RESTRICT s, const in
  * As built: response error -162.9 dB (limit -60.0), noise at most -96.1 dBFS (typically
  * -101.1, limit -90.3). For every input, the output is within 0.52 LSB of the ideal filter's
  * clamped output.
+ *
+ * Modelled cycles a sample (C, GCC -O2), in blocks of 64 / in single calls:
+ * 88 / 115 on Cortex-M0+, 12.6 / 34 on Cortex-M4F.
  *
  * Signs are the Audio EQ Cookbook's, with a0 = 1. Each section amounts to
  * `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
@@ -1056,6 +1065,9 @@ static inline bool position_self_test(void)
  *
  * As built: response error -93.1 dB (limit -50.0).
  * With `f0` from 80 to 400: response error -66.0 dB (limit -50.0).
+ *
+ * Modelled cycles a sample (C, GCC -O2), in blocks of 64 / in single calls:
+ * 1637 / 1658 on Cortex-M0+, 18.2 / 43 on Cortex-M4F.
  *
  * Signs are the Audio EQ Cookbook's, with a0 = 1. Each section amounts to
  * `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.

@@ -32,6 +32,9 @@ pub enum HumPreset {
 /// As built: response error -151.8 dB (limit -60.0), noise at most -96.2 dBFS (typically
 /// -101.1, limit -90.3).
 ///
+/// Modelled cycles a sample (C, GCC -O2), in blocks of 64 / in single calls:
+/// 250 / 309 on Cortex-M0+, 41 / 83 on Cortex-M4F.
+///
 /// Signs are the Audio EQ Cookbook's, with a0 = 1. Each section amounts to
 /// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
 /// Under a steady sine, one change peaks at 1.8 times the louder of input and output.
@@ -197,8 +200,11 @@ biquad_runtime::impl_filter!(Hum, i16);
 /// - Butterworth highpass, order = 4, f0 = 32 Hz
 /// - peaking, f0 = 3300 Hz, bw_octaves = 1, gain_db = 3
 ///
-/// As built: response error -98.0 dB (limit -80.0), noise at most -150.5 dBFS (typically
-/// -167.9, limit -138.5).
+/// As built: response error -98.0 dB (limit -80.0), noise at most -151.8 dBFS (typically
+/// -163.1, limit -138.5).
+///
+/// Modelled cycles a sample of one channel (C, GCC -O2), in blocks of 64 / in single calls:
+/// 515 / 583 on Cortex-M0+, 63 / 127 on Cortex-M4F.
 ///
 /// Signs are the Audio EQ Cookbook's, with a0 = 1. Each section amounts to
 /// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
@@ -207,13 +213,11 @@ biquad_runtime::impl_filter!(Hum, i16);
 #[repr(C)]
 pub struct Voicing {
     /// Two past values, older first, of the input and then of each section's output.
-    delay: [[i32; 4]; 2],
+    delay: [[i32; 6]; 2],
     /// The integrators of each state-variable section that needs 64 bits for them.
     wide_state: [[i64; 2]; 2],
     /// What rounding dropped from past values, newer first.
     carry: [[i32; 2]; 2],
-    /// The integrators of each state-variable section.
-    state: [[i32; 2]; 2],
 }
 
 #[rustfmt::skip]
@@ -223,23 +227,21 @@ impl Voicing {
     /// Samples in a frame.
     pub const CHANNELS: usize = 2;
     /// For section 1: c1, c2, c3.
-    /// For section 2: b0, b1, b2, a1, a2.
-    /// For section 3: c1, c2, c3, m_input, m_band.
+    /// For sections 2 to 3: b0, b1, b2, a1, a2.
     #[allow(clippy::large_const_arrays)]
     pub const COEFFICIENTS: [[i32; 5]; 3] = [
         [2119312855, 1060857527, 1246274570, 0, 0],
         [536009347, -1072018694, 536009347, -1072013991, 535152484],
-        [979239397, 664393275, 766561065, 1520301996, 1254363305],
+        [795899872, -1223259677, 551090022, -1727900221, 828931974],
     ];
 
     /// A filter at rest.
     #[must_use]
     pub const fn new() -> Self {
         Self {
-            delay: [[0; 4]; 2],
+            delay: [[0; 6]; 2],
             wide_state: [[0; 2]; 2],
             carry: [[0; 2]; 2],
-            state: [[0; 2]; 2],
         }
     }
 
@@ -270,12 +272,12 @@ impl Voicing {
         self.delay[channel][1] = level1;
         self.delay[channel][2] = 0;
         self.delay[channel][3] = 0;
+        self.delay[channel][4] = 0;
+        self.delay[channel][5] = 0;
         self.wide_state[channel][0] = 0;
         self.wide_state[channel][1] = level2;
         self.carry[channel][0] = 0;
         self.carry[channel][1] = 0;
-        self.state[channel][0] = 0;
-        self.state[channel][1] = 0;
     }
 
     /// Filters one sample of each channel.
@@ -387,45 +389,48 @@ impl Voicing {
         });
         self.delay[channel][1] = x1;
         self.delay[channel][0] = x2;
-        self.delay[channel][3] = y1;
-        self.delay[channel][2] = y2;
         self.carry[channel][0] = e1;
         self.carry[channel][1] = e2;
     }
 
     /// Section 3: peaking, f0 = 3300 Hz, bw_octaves = 1, gain_db = 3.
-    /// Kernel: state-variable, 32-bit words. Two trapezoidal integrators give a band-pass and a
-    /// low-pass, which are mixed with x. The words are c1 in, c2 in Q0.32, c3 in Q1.31,
-    /// m_input in Q1.31, m_band in Q0.32; s1 is Q4.28 and s2 is Q5.27. x is Q3.29.
+    /// Kernel: plain. Coefficients in Q2.30; a 64-bit sum. x is Q3.29 and y is Q3.29. y has room
+    /// for the largest value that any input can cause.
     #[inline(always)]
     fn section3<const TILE: usize>(
         &mut self, channel: usize, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>],
     ) {
         use biquad_runtime::kernel as op;
         let c = &Self::COEFFICIENTS[2];
-        let minus_c2: i32 = -c[1];
-        let c1: i32 = c[0];
-        let c3: i32 = c[2];
-        let m_input: i32 = c[3];
-        let m_band: i32 = c[4];
-        let mut s1: i32 = self.state[channel][0];
-        let mut s2: i32 = self.state[channel][1];
+        let b0: i32 = c[0];
+        let b1: i32 = c[1];
+        let b2: i32 = c[2];
+        let minus_a1: i32 = -c[3];
+        let minus_a2: i32 = -c[4];
+        let mut x1: i32 = self.delay[channel][3];
+        let mut x2: i32 = self.delay[channel][2];
+        let mut y1: i32 = self.delay[channel][5];
+        let mut y2: i32 = self.delay[channel][4];
 
         op::Lane::<2, TILE>(channel).samples(input, output, #[inline(always)] |x| {
+            let mut acc: i64 = op::mul(b2, x2);
+            acc = op::mac(acc, minus_a2, y2);
+            acc = op::mac(acc, b1, x1);
             let x0: i32 = x.read();
-            let drive: i32 = (x0 >> 2) - s2;
-            let mut band: i32 = op::mac_high(s1, minus_c2, s1);
-            band = op::mac_high(band, c1, drive);
-            s1 = op::reflect(band, s1);
-            let low: i32 = op::mac_high(s2, c3, band);
-            s2 = op::reflect(low, s2);
+            acc = op::mac(acc, b0, x0);
+            acc = op::mac(acc, minus_a1, y1);
+            let y0: i32 = (acc >> 30) as i32;
 
-            let mut y0: i32 = op::mul_high(m_input, x0);
-            y0 = op::mac_high(y0, m_band, band);
-            op::grow::<3>(y0)
+            x2 = x1;
+            x1 = x0;
+            y2 = y1;
+            y1 = y0;
+            op::grow::<2>(y0)
         });
-        self.state[channel][0] = s1;
-        self.state[channel][1] = s2;
+        self.delay[channel][3] = x1;
+        self.delay[channel][2] = x2;
+        self.delay[channel][5] = y1;
+        self.delay[channel][4] = y2;
     }
 
     /// The cascade, for a whole number of tiles.
@@ -473,6 +478,9 @@ biquad_runtime::impl_filter!(Voicing, [i32; 2]);
 /// As built: response error -162.9 dB (limit -60.0), noise at most -96.1 dBFS (typically
 /// -101.1, limit -90.3). For every input, the output is within 0.52 LSB of the ideal filter's
 /// clamped output.
+///
+/// Modelled cycles a sample (C, GCC -O2), in blocks of 64 / in single calls:
+/// 88 / 115 on Cortex-M0+, 12.6 / 34 on Cortex-M4F.
 ///
 /// Signs are the Audio EQ Cookbook's, with a0 = 1. Each section amounts to
 /// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
@@ -629,6 +637,9 @@ biquad_runtime::impl_filter!(Position, i16);
 ///
 /// As built: response error -93.1 dB (limit -50.0).
 /// With `f0` from 80 to 400: response error -66.0 dB (limit -50.0).
+///
+/// Modelled cycles a sample (C, GCC -O2), in blocks of 64 / in single calls:
+/// 1637 / 1658 on Cortex-M0+, 18.2 / 43 on Cortex-M4F.
 ///
 /// Signs are the Audio EQ Cookbook's, with a0 = 1. Each section amounts to
 /// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.

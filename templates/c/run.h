@@ -4,7 +4,7 @@ BQG_INLINE void {{ f.snake }}_run({{ f.snake }}_state *s, {{ f.multi("size_t cha
 {%- if f.sweeps %}
 {%- for pass in f.passes %}
 {%- if pass.count > 1 %}
-{%- if f.unrolls_sections() %}
+{%- if f.unrolls_sections %}
     BQG_UNROLL
 {%- endif %}
     for (size_t at = 0; at < {{ pass.count }}; at++) {
@@ -23,7 +23,7 @@ BQG_INLINE void {{ f.snake }}_run({{ f.snake }}_state *s, {{ f.multi("size_t cha
         }
 {%- for pass in f.passes %}
 {%- if pass.count > 1 %}
-{%- if f.unrolls_sections() %}
+{%- if f.unrolls_sections %}
         BQG_UNROLL
 {%- endif %}
         for (size_t at = 0; at < {{ pass.count }}; at++) {

@@ -17,7 +17,12 @@ fn an_easy_filter_gets_the_plain_kernel() {
     for format in ["'q15'; scale_db = -6", "'q31'", "'f32'", "'f64'"] {
         let keys =
             format!("fs = 48000; format = {format}; type = 'highshelf'; f0 = 10000; gain_db = -3");
-        assert_eq!(kernels(&keys), ["plain"]);
+        let transposed = if format == "'f32'" {
+            ", transposed"
+        } else {
+            ""
+        };
+        assert_eq!(kernels(&keys), [format!("plain{transposed}")]);
         if format != "'q31'" {
             let words = |keys: &str| build(keys).kernel.coefficients;
             assert_eq!(words(&keys), words(&format!("{keys}; precision = 'plain'")));

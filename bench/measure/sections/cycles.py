@@ -1,6 +1,7 @@
 """Cycles, flash and RAM of the workloads, beside CMSIS-DSP, idsp and biquad."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
@@ -13,23 +14,11 @@ from ..figures import Figures, measure
 from ..formats import FORMATS, Q31, Format
 from ..program import Program
 from ..selection import Selection
-from ..tables import Table, marked
+from ..tables import Table
 from ..tools import BENCH, generator, in_parallel
 
-# The least speed-up over CMSIS-DSP: block, single call.
-TARGETS = {
-    ("plain", "m4f", "q15"): (1.8, 2.2),
-    ("plain", "m4f", "q31"): (1.3, 2.4),
-    ("plain", "m4f", "f32"): (1.25, 2.0),
-    ("plain", "m0plus", "q15"): (2.3, 4.0),
-    ("plain", "m0plus", "q31"): (2.0, 2.4),
-    ("auto", "m4f", "q15"): (1.3, 2.5),
-    ("auto", "m4f", "q31"): (1.3, 2.4),
-    ("auto", "m4f", "f32"): (1.25, 2.0),
-    ("auto", "m0plus", "q15"): (6.0, 6.0),
-    ("auto", "m0plus", "q31"): (2.0, 2.4),
-}
-RUST_OVER_C = 1.1
+# The rows of bench/hard.toml, which are built under `auto`.
+HARD = "hard"
 CRATES = ("idsp", "biquad")
 # The CMSIS-DSP column that each of ours is compared with.
 RIVALS = {"gcc": "CMSIS GCC", "clang": "CMSIS Clang", "rust": "CMSIS GCC"}
@@ -58,7 +47,8 @@ def _entrants(
     selection: Selection, case: tuple[str, str, tuple[str, ideal.Spec]]
 ) -> dict[str, list[Build]]:
     """The builds that compete for each column, still without a core."""
-    precision, format, (name, spec) = case
+    kind, format, (name, spec) = case
+    precision = "auto" if kind == HARD else kind
     keys = {**spec, "format": format, "precision": precision}
     ours = generated.program(f"{format}-{precision}-{name}", keys)
     columns = {TOOLS[tool]: [Build(ours, "", tool)] for tool in selection.tools}
@@ -71,7 +61,9 @@ def _entrants(
             Build(rival, "", "clang" if tool == "clang" else "gcc", flags, variant)
             for rival, (variant, flags) in product(rivals, cmsis.FLAGS.items())
         ]
-    for crate in CRATES if "rust" in selection.tools else ():
+    # In fixed point, the crates' output for a hard filter is far from the ideal filter's.
+    has_crates = "rust" in selection.tools and (kind != HARD or ours.format.is_float)
+    for crate in CRATES if has_crates else ():
         columns[crate] = [
             Build(p, "", "rust") for p in crates.programs(name, sos, ours.format, crate)
         ]
@@ -81,6 +73,9 @@ def _entrants(
 def _rows(selection: Selection) -> list[Row]:
     workloads = selection.among(ideal.load(selection.file or BENCH / "workloads.toml"))
     cases = list(product(selection.precisions, selection.formats, workloads.items()))
+    if "auto" in selection.precisions and not selection.file:
+        hard = selection.among(ideal.load(BENCH / "hard.toml"))
+        cases += product([HARD], selection.formats, hard.items())
     generator()
     entrants = in_parallel(partial(_entrants, selection), cases)
     fields = [
@@ -99,7 +94,7 @@ def _rows(selection: Selection) -> list[Row]:
         row.columns[column] = replace(figures[best], single=single)
         if column in RIVALS.values() and not row.kernel:
             row.kernel = best.program.name.rpartition("-")[2]
-    return sorted(rows.values(), key=lambda row: selection.precisions.index(row.group[0]))
+    return sorted(rows.values(), key=lambda row: [*selection.precisions, HARD].index(row.group[0]))
 
 
 def _label(group: Group) -> str:
@@ -115,34 +110,28 @@ def _ratios(rows: list[Row], top: str, bottom: str) -> list[list[float]]:
     return [[a.block / b.block for a, b in pairs], [a.single / b.single for a, b in pairs]]
 
 
+def _pair(values: Iterable[float]) -> str:
+    return " / ".join(f"{value:.2f}" for value in values)
+
+
 def _speedups(groups: dict[Group, list[Row]], tools: list[str]) -> Table:
-    lines = []
-    for group, rows in groups.items():
-        target = TARGETS.get(group)
-        line = [_label(group), f"{target[0]} / {target[1]}" if target else ""]
-        for tool in tools:
-            means = map(geometric_mean, _ratios(rows, RIVALS[tool], TOOLS[tool]))
-            goals = zip(means, target or (0, 0), strict=False)
-            line.append(" / ".join(marked(f"{mean:.2f}", mean >= goal) for mean, goal in goals))
-        lines.append(line)
-    return Table("speedup", ["", "Target", *(TOOLS[tool] for tool in tools)], lines)
+    def cell(rows: list[Row], tool: str) -> str:
+        return _pair(map(geometric_mean, _ratios(rows, RIVALS[tool], TOOLS[tool])))
+
+    lines = [[_label(group), *(cell(rows, t) for t in tools)] for group, rows in groups.items()]
+    return Table("speedup", ["", *(TOOLS[tool] for tool in tools)], lines)
 
 
 def _rust(groups: dict[Group, list[Row]]) -> Table:
-    lines = []
-    for group, rows in groups.items():
-        over_c = _ratios(rows, "Rust", "GCC")
-        cells = [
-            [marked(f"{r:.2f}", r <= RUST_OVER_C) for r in map(geometric_mean, over_c)],
-            [marked(f"{r:.2f}", r <= RUST_OVER_C) for r in map(max, over_c)],
+    lines = [
+        [
+            _label(group),
+            _pair(map(geometric_mean, _ratios(rows, "Rust", "GCC"))),
+            *(_pair(map(min, _ratios(rows, crate, "Rust"))) for crate in CRATES),
         ]
-        for crate in CRATES:
-            cells.append(
-                [marked(f"{r:.2f}", r > 1) for r in map(min, _ratios(rows, crate, "Rust"))]
-            )
-        lines.append([_label(group), *map(" / ".join, cells)])
-    header = ["", "Rust ÷ C, mean", "Rust ÷ C, worst", *(f"{c} ÷ Rust, worst" for c in CRATES)]
-    return Table("rust", header, lines)
+        for group, rows in groups.items()
+    ]
+    return Table("rust", ["", "Rust ÷ C", *(f"{c} ÷ Rust, worst" for c in CRATES)], lines)
 
 
 def _floor(row: Row) -> list[str]:

@@ -2,14 +2,17 @@
 //! [`Machine`] runs them, and `emit` spells them in C and Rust.
 
 mod align;
+mod cycles;
 mod machine;
 mod prime;
 mod retune;
 pub mod self_test;
 mod state;
+mod tile;
 
 use std::ops::Range;
 
+pub use cycles::Cost;
 pub use machine::Machine;
 pub use prime::Prime;
 pub use retune::{Retune, Setter};
