@@ -161,11 +161,16 @@ impl<const CHANNELS: usize, const TILE: usize> Lane<CHANNELS, TILE> {
                 }
             }
         }
-        for (x, y) in input.chunks_exact(step).zip(output.chunks_exact(step)) {
+        let (mut input, mut output) = (input, output);
+        while let Some(((x, later_x), (y, later_y))) = input
+            .split_at_checked(step)
+            .zip(output.split_at_checked(step))
+        {
             let lane = self.0..self.0 + span;
             if let Some((x, y)) = x.get(lane.clone()).zip(y.get(lane)) {
                 visit(x, y);
             }
+            (input, output) = (later_x, later_y);
         }
     }
 
