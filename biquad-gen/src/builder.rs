@@ -2,13 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::built::Built;
 use crate::diagnostic::draw_all;
-use crate::emit::{self, Origin};
+use crate::emit;
 use crate::error::Error;
-use crate::files::{Inputs, Output, write_all};
+use crate::files::{Inputs, Output, split, write_all};
 
-type Printer = fn(&[Built], &Origin) -> String;
+#[derive(Clone, Copy, Debug)]
+enum Kind {
+    C,
+    SplitC,
+    Rust,
+}
 
 /// Generates C and Rust from a spec, in a `build.rs`.
 ///
@@ -26,7 +30,7 @@ type Printer = fn(&[Built], &Origin) -> String;
 #[must_use = "nothing is generated until `run` is called"]
 pub struct Builder {
     spec: PathBuf,
-    outputs: Vec<(PathBuf, Printer)>,
+    outputs: Vec<(PathBuf, Kind)>,
 }
 
 impl Builder {
@@ -41,16 +45,22 @@ impl Builder {
 
     /// Asks for a C header at `path`.
     pub fn emit_c(self, path: impl AsRef<Path>) -> Self {
-        self.emit(path.as_ref(), emit::c)
+        self.emit(path.as_ref(), Kind::C)
+    }
+
+    /// Asks for a C header with the interface alone at `path`, and for its code beside it, in a file
+    /// of the same name that ends in `.c`.
+    pub fn emit_c_split(self, path: impl AsRef<Path>) -> Self {
+        self.emit(path.as_ref(), Kind::SplitC)
     }
 
     /// Asks for Rust items at `path`, to be used with `include!` or `mod`.
     pub fn emit_rust(self, path: impl AsRef<Path>) -> Self {
-        self.emit(path.as_ref(), emit::rust)
+        self.emit(path.as_ref(), Kind::Rust)
     }
 
-    fn emit(mut self, path: &Path, printer: Printer) -> Self {
-        self.outputs.push((path.to_path_buf(), printer));
+    fn emit(mut self, path: &Path, kind: Kind) -> Self {
+        self.outputs.push((path.to_path_buf(), kind));
         self
     }
 
@@ -82,11 +92,18 @@ impl Builder {
         }
 
         let origin = spec.origin();
-        let print = |(path, printer): (PathBuf, Printer)| Output {
-            path,
-            text: printer(&built, &origin),
-        };
-        let outputs: Vec<_> = self.outputs.into_iter().map(print).collect();
+        let mut outputs = Vec::new();
+        for (path, kind) in self.outputs {
+            let text = match kind {
+                Kind::C => emit::c(&built, &origin),
+                Kind::Rust => emit::rust(&built, &origin),
+                Kind::SplitC => {
+                    outputs.extend(split(&path, |name| emit::c_split(&built, &origin, name))?);
+                    continue;
+                }
+            };
+            outputs.push(Output { path, text });
+        }
         write_all(&outputs, &inputs)
     }
 }

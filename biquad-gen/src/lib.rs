@@ -40,7 +40,7 @@ pub mod internal {
     pub use crate::cli::main;
     pub use crate::design::{Stage, design};
     pub use crate::diagnostic::{Diagnostic, Source, Span, Spanned, draw, printable};
-    pub use crate::emit::{c, rust};
+    pub use crate::emit::{c, c_split, rust};
     pub use crate::files::Inputs;
     pub use crate::kernel::Machine;
     #[cfg(feature = "cli")]

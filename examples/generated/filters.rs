@@ -34,9 +34,6 @@ pub enum HumPreset {
 ///
 /// Modelled cycles a sample (C, GCC -O2), in blocks of 64 / in single calls:
 /// 250 / 309 on Cortex-M0+, 41 / 83 on Cortex-M4F.
-///
-/// Signs are the Audio EQ Cookbook's, with a0 = 1. Each section amounts to
-/// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
 /// Under a steady sine, one change peaks at 1.8 times the louder of input and output.
 /// The output saturates, and no sum can overflow on any input.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,16 +48,6 @@ pub struct Hum {
 impl Hum {
     /// The sample rate in Hz of the first preset.
     pub const FS: f64 = 48000.0;
-    /// For each section: c1, c2, c3, m_band.
-    #[allow(clippy::large_const_arrays)]
-    pub const COEFFICIENTS: [[[i32; 4]; 1]; 2] = [
-        [ // eu
-            [899431312, 1053581963, 753508505, -1145324612],
-        ],
-        [ // us
-            [1079290641, 1286871710, 1085026874, -1145324612],
-        ],
-    ];
 
     /// A filter at rest.
     #[must_use]
@@ -69,20 +56,6 @@ impl Hum {
             wide_state: [0; 2],
             preset: HumPreset::Eu,
         }
-    }
-
-    /// Puts the filter at rest, with its first preset.
-    #[inline]
-    pub fn reset(&mut self) {
-        *self = Self::new();
-    }
-
-    /// Sets the state as if `x` had always been the input.
-    #[inline]
-    pub fn prime(&mut self, x: i16) {
-        let level1: i64 = i64::from(i32::from(x)) * 2199023255552;
-        self.wide_state[0] = 0;
-        self.wide_state[1] = level1;
     }
 
     /// Filters one sample.
@@ -110,13 +83,45 @@ impl Hum {
         self.block(samples, samples);
     }
 
+    /// Puts the filter at rest, with its first preset.
+    #[inline]
+    pub fn reset(&mut self) {
+        *self = Self::new();
+    }
+
+    /// Sets the state as if `x` had always been the input.
+    #[inline]
+    pub fn prime(&mut self, x: i16) {
+        let level1: i64 = i64::from(i32::from(x)) * 2199023255552;
+        self.wide_state[0] = 0;
+        self.wide_state[1] = level1;
+    }
+
     /// Switches coefficients and keeps the state.
     #[inline]
     pub fn select(&mut self, preset: HumPreset) {
         self.preset = preset;
     }
 
-    /// Section 1.
+    /// For each section: c1, c2, c3, m_band.
+    /// Signs are the Audio EQ Cookbook's and scipy's, with a0 = 1. Each section amounts to
+    /// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
+    #[allow(clippy::large_const_arrays)]
+    pub const COEFFICIENTS: [[[i32; 4]; 1]; 2] = [
+        [ // eu
+            [899431312, 1053581963, 753508505, -1145324612],
+        ],
+        [ // us
+            [1079290641, 1286871710, 1085026874, -1145324612],
+        ],
+    ];
+
+    /// Section 1 of `eu`: notch, f0 = 50 Hz, q = 30. Ideally,
+    /// b = [0.999890929598, -1.9997390272, 0.999890929598]
+    /// a = [1.0, -1.9997390272, 0.999781859196]
+    /// Section 1 of `us`: notch, f0 = 60 Hz, q = 30. Ideally,
+    /// b = [0.999869118784, -1.99967656093, 0.999869118784]
+    /// a = [1.0, -1.99967656093, 0.999738237568]
     /// Kernel: state-variable, 64-bit state. Two trapezoidal integrators give a band-pass and a
     /// low-pass, which are mixed with x. The words are c1 in, c2 in, c3 in,
     /// m_band in; s1 is Q8.56 and s2 is Q8.56, saturating.
@@ -205,9 +210,6 @@ biquad_runtime::impl_filter!(Hum, i16);
 ///
 /// Modelled cycles a sample of one channel (C, GCC -O2), in blocks of 64 / in single calls:
 /// 515 / 583 on Cortex-M0+, 63 / 127 on Cortex-M4F.
-///
-/// Signs are the Audio EQ Cookbook's, with a0 = 1. Each section amounts to
-/// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
 /// The output saturates, and no sum can overflow on any input.
 #[derive(Clone, Debug, PartialEq)]
 #[repr(C)]
@@ -226,14 +228,6 @@ impl Voicing {
     pub const FS: f64 = 48000.0;
     /// Samples in a frame.
     pub const CHANNELS: usize = 2;
-    /// For section 1: c1, c2, c3.
-    /// For sections 2 to 3: b0, b1, b2, a1, a2.
-    #[allow(clippy::large_const_arrays)]
-    pub const COEFFICIENTS: [[i32; 5]; 3] = [
-        [2119312855, 1060857527, 1246274570, 0, 0],
-        [536009347, -1072018694, 536009347, -1072013991, 535152484],
-        [795899872, -1223259677, 551090022, -1727900221, 828931974],
-    ];
 
     /// A filter at rest.
     #[must_use]
@@ -243,6 +237,31 @@ impl Voicing {
             wide_state: [[0; 2]; 2],
             carry: [[0; 2]; 2],
         }
+    }
+
+    /// Filters one sample of each channel.
+    #[inline]
+    pub fn process_frame(&mut self, input: &[i32; 2], output: &mut [i32; 2]) {
+        for channel in 0..Self::CHANNELS {
+            self.run::<1>(channel, input, biquad_runtime::kernel::cells(output));
+        }
+    }
+
+    /// Filters `input` into `output`. Samples after the last whole frame are left alone.
+    ///
+    /// # Panics
+    /// If their lengths differ.
+    #[inline]
+    pub fn process_block(&mut self, input: &[i32], output: &mut [i32]) {
+        assert!(input.len() == output.len(), "input and output differ in length");
+        self.block(input, biquad_runtime::kernel::cells(output));
+    }
+
+    /// Filters `samples` where they are. Any after the last whole frame are left alone.
+    #[inline]
+    pub fn process_in_place(&mut self, samples: &mut [i32]) {
+        let samples = biquad_runtime::kernel::cells(samples);
+        self.block(samples, samples);
     }
 
     /// Puts the filter at rest.
@@ -280,32 +299,20 @@ impl Voicing {
         self.carry[channel][1] = 0;
     }
 
-    /// Filters one sample of each channel.
-    #[inline]
-    pub fn process_frame(&mut self, input: &[i32; 2], output: &mut [i32; 2]) {
-        for channel in 0..Self::CHANNELS {
-            self.run::<1>(channel, input, biquad_runtime::kernel::cells(output));
-        }
-    }
+    /// For section 1: c1, c2, c3.
+    /// For sections 2 to 3: b0, b1, b2, a1, a2.
+    /// Signs are the Audio EQ Cookbook's and scipy's, with a0 = 1. Each section amounts to
+    /// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
+    #[allow(clippy::large_const_arrays)]
+    pub const COEFFICIENTS: [[i32; 5]; 3] = [
+        [2119312855, 1060857527, 1246274570, 0, 0],
+        [536009347, -1072018694, 536009347, -1072013991, 535152484],
+        [795899872, -1223259677, 551090022, -1727900221, 828931974],
+    ];
 
-    /// Filters `input` into `output`. Samples after the last whole frame are left alone.
-    ///
-    /// # Panics
-    /// If their lengths differ.
-    #[inline]
-    pub fn process_block(&mut self, input: &[i32], output: &mut [i32]) {
-        assert!(input.len() == output.len(), "input and output differ in length");
-        self.block(input, biquad_runtime::kernel::cells(output));
-    }
-
-    /// Filters `samples` where they are. Any after the last whole frame are left alone.
-    #[inline]
-    pub fn process_in_place(&mut self, samples: &mut [i32]) {
-        let samples = biquad_runtime::kernel::cells(samples);
-        self.block(samples, samples);
-    }
-
-    /// Section 1: part of Butterworth highpass, order = 4, f0 = 32 Hz.
+    /// Section 1: part of Butterworth highpass, order = 4, f0 = 32 Hz. Ideally,
+    /// b = [0.996140622801, -1.9922812456, 0.996140622801]
+    /// a = [1.0, -1.99227250645, 0.992289984752]
     /// Kernel: state-variable, 64-bit state. Two trapezoidal integrators give a band-pass and a
     /// low-pass, which are mixed with x. The words are c1 in, c2 in, c3 in; s1
     /// is Q2.62 and s2 is Q3.61. y is Q3.29. y has room for the largest value that any input can
@@ -346,7 +353,9 @@ impl Voicing {
         self.wide_state[channel][1] = s2;
     }
 
-    /// Section 2: part of Butterworth highpass, order = 4, f0 = 32 Hz.
+    /// Section 2: part of Butterworth highpass, order = 4, f0 = 32 Hz. Ideally,
+    /// b = [0.99839521003, -1.99679042006, 0.99839521003]
+    /// a = [1.0, -1.99678166113, 0.996799178988]
     /// Kernel: full error feedback. Coefficients in Q3.29; a 64-bit sum. x is Q3.29 and y is Q3.29.
     /// y has room for the largest value that any input can cause.
     #[inline(always)]
@@ -393,7 +402,9 @@ impl Voicing {
         self.carry[channel][1] = e2;
     }
 
-    /// Section 3: peaking, f0 = 3300 Hz, bw_octaves = 1, gain_db = 3.
+    /// Section 3: peaking, f0 = 3300 Hz, bw_octaves = 1, gain_db = 3. Ideally,
+    /// b = [0.741239517967, -1.13924935307, 0.513242579027]
+    /// a = [1.0, -1.6092324839, 0.77200306106]
     /// Kernel: plain. Coefficients in Q2.30; a 64-bit sum. x is Q3.29 and y is Q3.29. y has room
     /// for the largest value that any input can cause.
     #[inline(always)]
@@ -481,9 +492,6 @@ biquad_runtime::impl_filter!(Voicing, [i32; 2]);
 ///
 /// Modelled cycles a sample (C, GCC -O2), in blocks of 64 / in single calls:
 /// 88 / 115 on Cortex-M0+, 12.6 / 34 on Cortex-M4F.
-///
-/// Signs are the Audio EQ Cookbook's, with a0 = 1. Each section amounts to
-/// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
 /// The output saturates, and no sum can overflow on any input.
 #[derive(Clone, Debug, PartialEq)]
 #[repr(C)]
@@ -496,11 +504,6 @@ pub struct Position {
 impl Position {
     /// The sample rate in Hz.
     pub const FS: f64 = 1000.0;
-    /// For each section: c1, c2, c3.
-    #[allow(clippy::large_const_arrays)]
-    pub const COEFFICIENTS: [[i32; 3]; 1] = [
-        [186643489, 94358374, 23854508],
-    ];
 
     /// A filter at rest.
     #[must_use]
@@ -508,20 +511,6 @@ impl Position {
         Self {
             state: [0; 2],
         }
-    }
-
-    /// Puts the filter at rest.
-    #[inline]
-    pub fn reset(&mut self) {
-        *self = Self::new();
-    }
-
-    /// Sets the state as if `x` had always been the input.
-    #[inline]
-    pub fn prime(&mut self, x: i16) {
-        let level1: i32 = i32::from(x) * 16384;
-        self.state[0] = 0;
-        self.state[1] = level1;
     }
 
     /// Filters one sample.
@@ -549,6 +538,20 @@ impl Position {
         self.block(samples, samples);
     }
 
+    /// Puts the filter at rest.
+    #[inline]
+    pub fn reset(&mut self) {
+        *self = Self::new();
+    }
+
+    /// Sets the state as if `x` had always been the input.
+    #[inline]
+    pub fn prime(&mut self, x: i16) {
+        let level1: i32 = i32::from(x) * 16384;
+        self.state[0] = 0;
+        self.state[1] = level1;
+    }
+
     /// Whether this compiler and chip give the generator's bits, from overload down to quiet noise.
     #[must_use]
     pub fn self_test() -> bool {
@@ -566,7 +569,17 @@ impl Position {
         test.answer() == 0x7635b266
     }
 
-    /// Section 1: lowpass, f0 = 5 Hz, q = 0.7071068.
+    /// For each section: c1, c2, c3.
+    /// Signs are the Audio EQ Cookbook's and scipy's, with a0 = 1. Each section amounts to
+    /// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
+    #[allow(clippy::large_const_arrays)]
+    pub const COEFFICIENTS: [[i32; 3]; 1] = [
+        [186643489, 94358374, 23854508],
+    ];
+
+    /// Section 1: lowpass, f0 = 5 Hz, q = 0.7071068. Ideally,
+    /// b = [0.000241359049042, 0.000482718098084, 0.000241359049042]
+    /// a = [1.0, -1.95557824032, 0.956543676511]
     /// Kernel: state-variable, 32-bit words. Two trapezoidal integrators give a band-pass and a
     /// low-pass, which are mixed with x. The words are c1 in, c2 in Q0.32, c3 in Q1.31; s1
     /// is Q2.30 and s2 is Q3.29.
@@ -640,9 +653,6 @@ biquad_runtime::impl_filter!(Position, i16);
 ///
 /// Modelled cycles a sample (C, GCC -O2), in blocks of 64 / in single calls:
 /// 1637 / 1658 on Cortex-M0+, 18.2 / 43 on Cortex-M4F.
-///
-/// Signs are the Audio EQ Cookbook's, with a0 = 1. Each section amounts to
-/// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
 /// Under a steady sine, one change peaks at 1.9 times the louder of input and output.
 /// In silence the state can idle on subnormal numbers, which some hosts are slow with and
 /// flush-to-zero changes. To avoid them, add noise of about 1e-20 to the input.
@@ -665,11 +675,6 @@ impl Motor {
     pub const F0_MIN: f32 = 80.0;
     /// The most that it takes.
     pub const F0_MAX: f32 = 400.0;
-    /// For each section: c1, c2, c3, m_band.
-    #[allow(clippy::large_const_arrays)]
-    pub const COEFFICIENTS: [[f32; 4]; 1] = [
-        [0.031199355, 0.00722035, 0.0009804794, -0.2],
-    ];
 
     /// A filter at rest.
     #[must_use]
@@ -679,19 +684,6 @@ impl Motor {
             words: [[0.0; 4]; 1],
             tuned: [0; 1],
         }
-    }
-
-    /// Puts the filter at rest, with the spec's values.
-    #[inline]
-    pub fn reset(&mut self) {
-        *self = Self::new();
-    }
-
-    /// Sets the state as if `x` had always been the input.
-    #[inline]
-    pub fn prime(&mut self, x: f32) {
-        self.state[0] = 0.0;
-        self.state[1] = x;
     }
 
     /// Filters one sample.
@@ -717,6 +709,19 @@ impl Motor {
     pub fn process_in_place(&mut self, samples: &mut [f32]) {
         let samples = biquad_runtime::kernel::cells(samples);
         self.block(samples, samples);
+    }
+
+    /// Puts the filter at rest, with the spec's values.
+    #[inline]
+    pub fn reset(&mut self) {
+        *self = Self::new();
+    }
+
+    /// Sets the state as if `x` had always been the input.
+    #[inline]
+    pub fn prime(&mut self, x: f32) {
+        self.state[0] = 0.0;
+        self.state[1] = x;
     }
 
     /// Retunes and keeps the state. A request outside the range, or NaN, is clamped.
@@ -750,7 +755,17 @@ impl Motor {
         self.tuned[0] = 1;
     }
 
-    /// Section 1: notch, f0 = 80 Hz, q = 5.
+    /// For each section: c1, c2, c3, m_band.
+    /// Signs are the Audio EQ Cookbook's and scipy's, with a0 = 1. Each section amounts to
+    /// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
+    #[allow(clippy::large_const_arrays)]
+    pub const COEFFICIENTS: [[f32; 4]; 1] = [
+        [0.031199355, 0.00722035, 0.0009804794, -0.2],
+    ];
+
+    /// Section 1: notch, f0 = 80 Hz, q = 5. Ideally,
+    /// b = [0.993760128524, -1.98359833983, 0.993760128524]
+    /// a = [1.0, -1.98359833983, 0.987520257048]
     /// Kernel: state-variable. Two trapezoidal integrators give a band-pass and a low-pass, which
     /// are mixed with x.
     #[inline(always)]

@@ -16,17 +16,17 @@
 
 {%- if f.is_multi() -%}
 /* Whole tiles of one channel. Apart from the loop over channels, it has all the registers. */
-BQG_NEVER_INLINE void {{ f.snake }}_run_channel({{ f.snake }}_state *BQG_RESTRICT s, size_t channel, const {{ f.sample }} *in, {{ f.sample }} *out, size_t n)
+BQG_NEVER_INLINE BQG_PLACED void {{ f.snake }}_run_channel({{ f.snake }}_state *BQG_RESTRICT s, size_t channel, const {{ f.sample }} *in, {{ f.sample }} *out, size_t n)
 {
 {%- call tiles(f, tile, "    ") %}{% endcall %}
 }
 
 {% endif -%}
-/* Filters n {% if f.is_multi() %}frames{% else %}samples{% endif %}. `in` may equal `out`; they must not otherwise overlap. */
-static inline void {{ f.snake }}_process_block({{ f.snake }}_state *BQG_RESTRICT s, const {{ f.sample }} *in, {{ f.sample }} *out, size_t n)
+{{ entry }} void {{ f.snake }}_process_block({{ f.snake }}_state *BQG_RESTRICT s, const {{ f.sample }} *in, {{ f.sample }} *out, size_t n)
 {
     /* What fills no tile goes first, so that nothing need be kept for it. */
-    for (const size_t tiled = BQG_UNROLLS ? n - n % {{ tile }} : 0; n > tiled; n--, in += 1{{ f.stride }}, out += 1{{ f.stride }}) {
+    const size_t tiled = BQG_UNROLLS ? n - n % {{ tile }} : 0;
+    for (; n > tiled; n--, {% if f.is_multi() %}in += {{ f.upper }}_CHANNELS, out += {{ f.upper }}_CHANNELS{% else %}in++, out++{% endif %}) {
 {%- if f.is_multi() %}
         {{ f.snake }}_process_frame(s, in, out);
 {%- else %}

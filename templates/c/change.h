@@ -2,29 +2,28 @@
 {%- for table in tune.tables %}
 
 /* {{ table.about }} */
-static const {{ f.work }} {{ f.snake }}_table{{ table.number }}[{{ table.rows }}][{{ table.columns }}] = {
+static BQG_STORED const {{ f.work }} {{ f.snake }}_table{{ table.number }}[{{ table.rows }}][{{ table.columns }}] = {
 {{ table.text }}
 };
 {%- endfor %}
 {%- if !tune.updates.is_empty() %}
 
 /* The factors with the spec's values. */
-static const {{ f.work }} {{ f.snake }}_factors[{{ f.presets.len().max(1) }}][{{ tune.factors }}] = {
+static BQG_STORED const {{ f.work }} {{ f.snake }}_factors[{{ f.presets.len().max(1) }}][{{ tune.factors }}] = {
 {{ tune.starts }}
 };
 {%- endif %}
 {%- for (flag, code) in tune.updates %}
 
 /* The coefficients of a section with several knobs, from their factors. */
-static inline void {{ f.snake }}_update{{ flag + 1 }}({{ f.snake }}_state *s)
+static inline BQG_PLACED void {{ f.snake }}_update{{ flag + 1 }}({{ f.snake }}_state *s)
 {
 {{ code.each }}
 }
 {%- endfor %}
 {%- for setter in tune.setters %}
 
-/* Retunes and keeps the state. A request outside the range{% if f.is_float %}, or NaN,{% endif %} is clamped. */
-static inline void {{ f.snake }}_set_{{ setter.name }}({{ f.snake }}_state *s, {{ setter.request }} {{ setter.unit }})
+{{ entry }} void {{ f.snake }}_set_{{ setter.name }}({{ f.snake }}_state *s, {{ setter.request }} {{ setter.unit }})
 {
 {%- if !setter.code.reads_input %}
     (void){{ setter.unit }};
@@ -46,8 +45,7 @@ static inline void {{ f.snake }}_set_{{ setter.name }}({{ f.snake }}_state *s, {
 {%- endif %}
 {%- if f.has_presets() %}
 
-/* Switches coefficients and keeps the state{% if f.tune.is_some() %} and the knobs{% endif %}. An unknown preset is ignored. */
-static inline void {{ f.snake }}_select({{ f.snake }}_state *s, {{ f.snake }}_preset preset)
+{{ entry }} void {{ f.snake }}_select({{ f.snake }}_state *s, {{ f.snake }}_preset preset)
 {
     const uint32_t index = (uint32_t)preset;
     if (index < {{ f.presets.len() }}{% if f.tune.is_some() %} && index != s->preset{% endif %}) {

@@ -1,7 +1,7 @@
 {%- let pass = f.passes[0] -%}
 {% for line in pass.about %}{% if loop.first %}/* {% else %}
  * {% endif %}{{ line }}{% endfor %} */
-static inline {{ f.snake }}_outputs {{ f.snake }}_{% if f.is_multi() %}run{% else %}process{% endif %}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{{ f.sample }} x)
+{% if f.is_multi() %}static inline BQG_PLACED{% else %}{{ entry }}{% endif %} {{ f.snake }}_outputs {{ f.snake }}_{% if f.is_multi() %}run{% else %}process{% endif %}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{{ f.sample }} x)
 {
     const {{ f.word }} *c = {{ pass.words }};
 {{ pass.code.before }}
@@ -13,8 +13,7 @@ static inline {{ f.snake }}_outputs {{ f.snake }}_{% if f.is_multi() %}run{% els
 }
 {%- if f.is_multi() %}
 
-/* Filters one sample of each channel. */
-static inline void {{ f.snake }}_process_frame({{ f.snake }}_state *s, const {{ f.sample }} *in, {{ f.snake }}_outputs *out)
+{{ entry }} void {{ f.snake }}_process_frame({{ f.snake }}_state *s, const {{ f.sample }} *in, {{ f.snake }}_outputs *out)
 {
     for (size_t channel = 0; channel < {{ f.upper }}_CHANNELS; channel++) {
         out[channel] = {{ f.snake }}_run(s, channel, in[channel]);
@@ -22,8 +21,7 @@ static inline void {{ f.snake }}_process_frame({{ f.snake }}_state *s, const {{ 
 }
 {%- endif %}
 
-/* Filters n {% if f.is_multi() %}frames{% else %}samples{% endif %}. `in` and `out` must not overlap. */
-static inline void {{ f.snake }}_process_block({{ f.snake }}_state *BQG_RESTRICT s, const {{ f.sample }} *in, {{ f.snake }}_outputs *out, size_t n)
+{{ entry }} void {{ f.snake }}_process_block({{ f.snake }}_state *BQG_RESTRICT s, const {{ f.sample }} *in, {{ f.snake }}_outputs *out, size_t n)
 {
     for (size_t i = 0; i < n; i++) {
 {%- if f.is_multi() %}

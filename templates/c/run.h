@@ -1,5 +1,5 @@
 /* The cascade, for a number of {% if f.is_multi() %}frames{% else %}samples{% endif %} that is a multiple of `tile`, and not zero. */
-BQG_INLINE void {{ f.snake }}_run({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}const {{ f.sample }} *in, {{ f.sample }} *out, size_t n, size_t tile)
+BQG_LOCAL void {{ f.snake }}_run({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}const {{ f.sample }} *in, {{ f.sample }} *out, size_t n, size_t tile)
 {
 {%- if f.sweeps %}
 {%- for pass in f.passes %}
@@ -34,7 +34,7 @@ BQG_INLINE void {{ f.snake }}_run({{ f.snake }}_state *s, {{ f.multi("size_t cha
 {%- endif %}
 {%- endfor %}
 {%- if f.sample == "float" && !f.is_multi() %}
-        bqg_store_f32(out, v, tile);
+        bqg_op_store_f32(out, v, tile);
 {%- else %}
         BQG_UNROLL
         for (size_t i = 0; i < tile; i++) {

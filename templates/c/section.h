@@ -1,5 +1,5 @@
 {%- macro head(f, pass, code, is_packed) -%}
-BQG_INLINE void {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{% if pass.count > 1 %}size_t at, {% endif -%}
+BQG_LOCAL void {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{% if pass.count > 1 %}size_t at, {% endif -%}
 {% if f.sweeps %}const {{ f.sample }} *in, {{ f.sample }} *out, size_t n{% else %}{{ f.passed }} *v{% endif %}, size_t tile)
 {
 {%- if code.reads_words %}
@@ -19,7 +19,7 @@ BQG_INLINE void {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi
 {% for line in pass.about %}{% if loop.first %}/* {% else %}
  * {% endif %}{{ line }}{% endfor %} */
 {%- if pass.pairs.is_some() %}
-#ifndef BQG_PAIRS
+#ifndef BQG_PACKS
 {%- endif %}
 {% call head(f, pass, pass.code, false) %}{% endcall %}
 {% if f.sweeps %}
@@ -54,14 +54,14 @@ BQG_INLINE void {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi
 {{ pairs.lone }}
     } else {
         {{ f.tiles() }}
-            int32_t v[BQG_MOST_PAIRS];
-            bqg_load_pairs(v, in, tile / 2, {{ f.channels }});
+            int32_t v[4];
+            bqg_op_load_pairs(v, in, tile / 2, {{ f.channels }});
             BQG_UNROLL
             for (size_t i = 0; i < tile / 2; i++) {
 {{ pairs.each }}
             }
 {%- if !f.is_multi() %}
-            bqg_store_pairs(out, v, tile / 2);
+            bqg_op_store_pairs(out, v, tile / 2);
 {%- endif %}
             if (in == last) {
                 break;

@@ -1,27 +1,26 @@
 {%- macro noise(f, quieter) -%}
 {%- if f.is_float -%}
-({{ f.sample }})(bqg_noise(&seed, {{ quieter }}) >> 8) / 8388608
+({{ f.sample }})(bqg_op_noise(&seed, {{ quieter }}) >> 8) / 8388608
 {%- else if f.work != f.sample -%}
-(int16_t)(bqg_noise(&seed, {{ quieter }}) >> 16)
+(int16_t)(bqg_op_noise(&seed, {{ quieter }}) >> 16)
 {%- else -%}
-bqg_noise(&seed, {{ quieter }})
+bqg_op_noise(&seed, {{ quieter }})
 {%- endif -%}
 {%- endmacro -%}
 
-/* Whether this compiler and chip give the generator's bits, from overload down to quiet noise. */
-static inline bool {{ f.snake }}_self_test(void)
+{{ entry }} bool {{ f.snake }}_self_test(void)
 {
 {%- if let Some(tune) = f.tune %}
 {%- for setter in tune.setters %}
-    static const {{ setter.request }} {{ setter.name }}_requests[] = {{ setter.requests }};
+    static BQG_STORED const {{ setter.request }} {{ setter.name }}_requests[] = {{ setter.requests }};
 {%- endfor %}
 {%- endif %}
     {{ f.snake }}_state s;
     {{ f.sample }} v[{{ test.block }}{{ f.stride }}];
     uint32_t seed = 1;
-    uint32_t digest = bqg_digest(0, {{ f.snake }}_coefficients, sizeof {{ f.snake }}_coefficients, sizeof({{ f.word }}));
+    uint32_t digest = bqg_op_digest(0, {{ f.snake }}_coefficients, sizeof {{ f.snake }}_coefficients, sizeof({{ f.word }}));
 {%- if let Some(tune) = f.tune %}{% for table in tune.tables %}
-    digest = bqg_digest(digest, {{ f.snake }}_table{{ table.number }}, sizeof {{ f.snake }}_table{{ table.number }}, sizeof({{ f.work }}));
+    digest = bqg_op_digest(digest, {{ f.snake }}_table{{ table.number }}, sizeof {{ f.snake }}_table{{ table.number }}, sizeof({{ f.work }}));
 {%- endfor %}{% endif %}
 
     {{ f.snake }}_reset(&s);
@@ -39,11 +38,11 @@ static inline bool {{ f.snake }}_self_test(void)
             }
 {%- if f.outputs.is_empty() %}
             {{ f.snake }}_process_block(&s, v, v, {{ test.block }});
-            digest = bqg_digest(digest, v, sizeof v, sizeof *v);
+            digest = bqg_op_digest(digest, v, sizeof v, sizeof *v);
 {%- else %}
             {{ f.snake }}_outputs y[sizeof v / sizeof *v];
             {{ f.snake }}_process_block(&s, v, y, {{ test.block }});
-            digest = bqg_digest(digest, y, sizeof y, sizeof *v);
+            digest = bqg_op_digest(digest, y, sizeof y, sizeof *v);
 {%- endif %}
         }
     }

@@ -34,7 +34,13 @@ fn follows_the_import(project: &Project, build: &mut Command) {
         let ideal = 10000.0 * libm::pow(10.0, preamp_db / 20.0);
         assert!((level - ideal).abs() < 12.0, "{level}, not {ideal}");
     };
-    let mut regenerates = || outcome(build).succeeds().stderr.contains("tone");
+    let mut regenerates = || {
+        // Ninja passes on what a command says through its own standard output.
+        let said = outcome(build).succeeds();
+        (said.stderr + &said.stdout)
+            .lines()
+            .any(|line| line.starts_with("tone"))
+    };
 
     assert!(regenerates());
     assert_settles(-6.0);
@@ -71,19 +77,32 @@ fn make() {
     follows_the_import(&project, project.command("make").env("BIQUAD_GEN", PROGRAM));
 }
 
+fn with_cmake(project: &Project, options: &[&str]) {
+    let mut configure = project.command("cmake");
+    configure.args(["-B", "build", &format!("-DBIQUAD_GEN={PROGRAM}")]);
+    outcome(configure.args(options)).succeeds();
+    follows_the_import(project, project.command("cmake").args(["--build", "build"]));
+}
+
 #[test]
 #[ignore = "needs CMake and make"]
 fn cmake() {
-    let project = copy_of("cmake");
-    let program = format!("-DBIQUAD_GEN={PROGRAM}");
-    outcome(
-        project
-            .command("cmake")
-            .args(["-G", "Unix Makefiles", "-B", "build", &program]),
-    )
-    .succeeds();
-    follows_the_import(
-        &project,
-        project.command("cmake").args(["--build", "build"]),
-    );
+    with_cmake(&copy_of("cmake"), &["-G", "Unix Makefiles"]);
+}
+
+/// A float filter, which refuses fast math, is compiled beside the example's.
+#[test]
+#[ignore = "needs CMake, make and Ninja"]
+fn cmake_splits_and_spares_the_source_file_fast_math() {
+    for generator in ["Unix Makefiles", "Ninja"] {
+        let project = copy_of("cmake");
+        let lists = project
+            .read("CMakeLists.txt")
+            .replace(".toml)", ".toml SPLIT)");
+        project.write("CMakeLists.txt", &lists);
+        let real = "\n[filter.real]\nformat = 'f32'\nfs = 8000\ntype = 'lowpass'\nf0 = 100\n";
+        project.write("filters.toml", &(project.read("filters.toml") + real));
+        with_cmake(&project, &["-G", generator, "-DCMAKE_C_FLAGS=-Ofast"]);
+        assert!(project.path("build/demo_filters/filters.c").exists());
+    }
 }

@@ -15,6 +15,7 @@ mod run_csv;
 mod run_fuzz;
 mod run_knobs;
 mod run_wav;
+mod split;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -8,5 +8,8 @@ mod coverage;
 #[cfg(feature = "cli")]
 mod examples;
 mod guards;
+mod layout;
+mod placement;
 mod sharing;
+mod split;
 mod style;

@@ -6,7 +6,7 @@ use crate::support::suite::Suite;
 fn functions(keys: &str) -> Vec<String> {
     let header = Suite::new(&format!("[filter.f]\nfs = 48000\n{keys}")).header();
     let name = |line: &str| {
-        let rest = line.strip_prefix("BQG_INLINE void f_section")?;
+        let rest = line.strip_prefix("BQG_LOCAL void f_section")?;
         Some(rest.split('(').next()?.to_owned())
     };
     header.lines().filter_map(name).collect()

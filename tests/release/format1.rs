@@ -5,7 +5,8 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::tools::repository;
+use crate::tools::{command, repository, succeed};
+use crate::{empty_folder, write};
 
 fn generate(spec: &str, emit: &str) -> Vec<u8> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_biquad-gen"));
@@ -62,4 +63,33 @@ fn reports_still_have_its_fields() {
     let now: Value = serde_json::from_slice(&generate("report.toml", "json")).unwrap();
     assert_eq!(then["version"], now["version"]);
     assert_has_fields(&then, &now, "report");
+}
+
+/// A project may regenerate one of its headers and keep another.
+#[test]
+fn its_header_shares_a_file_with_a_new_one() {
+    let folder = empty_folder("old-and-new");
+    let spec = include_str!("format1/old.toml").replace("old_", "new_");
+    write(&folder.join("new.toml"), &spec);
+    write(&folder.join("old.h"), include_str!("format1/old.h"));
+    let mut generator = Command::new(env!("CARGO_BIN_EXE_biquad-gen"));
+    succeed(
+        generator
+            .current_dir(&folder)
+            .args(["new.toml", "-o", "new.h"]),
+    );
+    let tests = ["plain", "upper", "tuned", "single", "double"]
+        .map(|name| format!("old_{name}_self_test() && new_{name}_self_test()"));
+    for [first, second] in [["old", "new"], ["new", "old"]] {
+        let main = format!(
+            "#include \"{first}.h\"\n#include \"{second}.h\"\nint main(void) {{ return !({}); }}\n",
+            tests.join(" && ")
+        );
+        write(&folder.join("main.c"), &main);
+        succeed(&mut command(
+            &folder,
+            "cc -std=c99 -O1 -Wall -Wundef -pedantic -Werror main.c -o main",
+        ));
+        succeed(&mut Command::new(folder.join("main")));
+    }
 }

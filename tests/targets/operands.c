@@ -5,13 +5,25 @@
 #include <stdint.h>
 
 #include "base.h"
-#include "fixed.h"
-#include "high.h"
-#include "limit.h"
-#include "long.h"
+#include "place.h"
+#include "sat.h"
+#include "rv32.h"
+#include "shr.h"
+#include "shl.h"
+#include "add_saturating.h"
+#include "grow.h"
+#include "fetch.h"
+#include "mac_short.h"
+#include "mul_short.h"
+#include "mac_upper.h"
+#include "mul_upper.h"
+#include "mul_high.h"
+#include "mac_high.h"
+#include "mac.h"
+#include "mul.h"
+#include "saturate32.h"
 #include "saturate16.h"
-#include "short.h"
-#include "upper.h"
+#include "limit.h"
 
 #define COUNT(array) (sizeof array / sizeof *array)
 
@@ -61,12 +73,12 @@ static inline __attribute__((always_inline)) void products(int32_t acc, int32_t 
 {
     const int64_t product = (int64_t)c * x;
     if (fits(x, 24) && fits(product, 32)) {
-        IF_IT_FITS(bqg_mul_short(c, x), product)
-        IF_IT_FITS(bqg_mac_short(acc, c, x), acc + product)
+        IF_IT_FITS(bqg_op_mul_short(c, x), product)
+        IF_IT_FITS(bqg_op_mac_short(acc, c, x), acc + product)
     }
     if (fits(c, 16)) {
-        IF_IT_FITS(bqg_mul_upper(c, x), product >> 16)
-        IF_IT_FITS(bqg_mac_upper(acc, c, x), acc + (product >> 16))
+        IF_IT_FITS(bqg_op_mul_upper(c, x), product >> 16)
+        IF_IT_FITS(bqg_op_mac_upper(acc, c, x), acc + (product >> 16))
     }
 }
 
@@ -74,10 +86,10 @@ static __attribute__((noinline)) void any_products(int32_t acc, int32_t c, int32
 {
     const int64_t product = (int64_t)c * x, wide = (int64_t)acc * 0x7fffffff;
     products(acc, c, x);
-    IF_IT_FITS(bqg_mac_high(acc, c, x), acc + (product >> 32))
-    same("bqg_mul", bqg_mul(c, x), product);
-    same("bqg_mac", bqg_mac(wide, c, x), wide + product);
-    same("bqg_saturate32", bqg_saturate32(product, 29), clamped(product >> 29, 32));
+    IF_IT_FITS(bqg_op_mac_high(acc, c, x), acc + (product >> 32))
+    same("bqg_op_mul", bqg_op_mul(c, x), product);
+    same("bqg_op_mac", bqg_op_mac(wide, c, x), wide + product);
+    same("bqg_op_saturate32", bqg_op_saturate32(product, 29), clamped(product >> 29, 32));
 }
 
 #define WORDS(each) each(0, 0) each(1, -1) each(2, 255) each(3, -256) each(4, 0x5a81) \
@@ -101,7 +113,7 @@ WORDS(WORD)
         same("BQG_SHR", BQG_SHR(x, n), x >> n);                                      \
         same("BQG_SATURATE16", BQG_SATURATE16(x, n), clamped(x >> n, 16));           \
         same("BQG_LIMIT", BQG_LIMIT(x, n + 1), clamped(x, n + 1));                   \
-        same("bqg_grow", bqg_grow(x, n), clamped(up, 32));                           \
+        same("bqg_op_grow", bqg_op_grow(x, n), clamped(up, 32));                           \
     }
 #define CALL_SHIFT(n) shift##n(x);
 SHIFTS(SHIFT)

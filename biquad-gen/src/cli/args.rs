@@ -11,6 +11,7 @@ const EXAMPLES: &str = "\
 Examples:
   biquad-gen init
   biquad-gen filters.toml --emit c -o filters.h
+  biquad-gen filters.toml --emit c -o filters.h --split
   biquad-gen filters.toml --emit c,rust,report --out-dir generated
   biquad-gen filters.toml --emit c -o filters.h --check
   biquad-gen filters.toml -o filters.html
@@ -71,6 +72,10 @@ pub struct Generate {
     /// Write files named after the spec into this folder
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub out_dir: Option<PathBuf>,
+
+    /// With --emit c: keep the header to the interface, and write the code to a .c file beside it
+    #[arg(long, requires = "place")]
+    pub split: bool,
 
     /// Write nothing, and exit with 1 if a file is missing or out of date
     #[arg(long, requires = "place")]

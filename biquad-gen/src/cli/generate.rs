@@ -1,15 +1,14 @@
 //! The main job: a spec in, files out.
 
-use std::path::PathBuf;
-
 use super::args::Generate;
 use super::product::{Material, Product};
 use super::request::{self, Place, Request};
 use super::{depfile, note, print};
 use crate::diagnostic::{Diagnostic, draw_all, printable};
+use crate::emit;
 use crate::error::Error;
 use crate::export;
-use crate::files::{Inputs, Output, write_all};
+use crate::files::{Inputs, Output, split, write_all};
 use crate::report;
 use crate::spec::Filter;
 
@@ -46,7 +45,12 @@ pub fn run(args: &Generate) -> Result<(), Error> {
     };
     let mut outputs = Vec::new();
     for &product in &request.products {
-        outputs.extend(make(product, material, &request, &mut spec.diagnostics));
+        if product == Product::C && args.split {
+            let texts = |name: &str| emit::c_split(&built, material.origin, name);
+            outputs.extend(split(&request.path(&product.ending(material)), texts)?);
+        } else {
+            outputs.extend(make(product, material, &request, &mut spec.diagnostics));
+        }
     }
     spec.verdict()?;
     if !spec.diagnostics.is_empty() {
@@ -83,15 +87,7 @@ fn make(
 ) -> Vec<Output> {
     let mut output = |material: Material, infix: &str| Output {
         text: product.text(material, diagnostics),
-        path: match request.place {
-            Place::Stdout => PathBuf::new(),
-            Place::File(path) => path.to_path_buf(),
-            Place::Folder(folder) => {
-                let mut name = request.spec.file_stem().unwrap_or_default().to_os_string();
-                name.push(format!("{infix}{}", product.ending(material)));
-                folder.join(name)
-            }
-        },
+        path: request.path(&format!("{infix}{}", product.ending(material))),
     };
     let is_folder = matches!(request.place, Place::Folder(_));
     let parts = if is_folder && product.holds_one_filter(material) {

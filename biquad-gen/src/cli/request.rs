@@ -1,6 +1,6 @@
 //! What the flags ask for, once those that imply or exclude each other are settled.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::args::{Generate, Lang, bad_usage};
 use super::is_stdout;
@@ -56,8 +56,11 @@ impl<'a> Request<'a> {
         if products.len() > 1 && !matches!(place, Place::Folder(_)) {
             bad_usage("several kinds of output need --out-dir");
         }
-        if matches!(place, Place::Stdout) && (args.check || args.depfile.is_some()) {
-            bad_usage("--check and --depfile need a file, not standard output");
+        if matches!(place, Place::Stdout) && (args.check || args.split || args.depfile.is_some()) {
+            bad_usage("--check, --split and --depfile need a file, not standard output");
+        }
+        if args.split && !products.contains(&Product::C) {
+            bad_usage("--split is for --emit c");
         }
         match (products.contains(&Product::Table), &args.layout) {
             (true, None) => bad_usage(&format!(
@@ -76,6 +79,19 @@ impl<'a> Request<'a> {
             products,
             place,
             language,
+        }
+    }
+
+    /// Where an output goes. In a folder, `ending` follows the spec's stem.
+    pub fn path(&self, ending: &str) -> PathBuf {
+        match self.place {
+            Place::Stdout => PathBuf::new(),
+            Place::File(path) => path.to_path_buf(),
+            Place::Folder(folder) => {
+                let mut name = self.spec.file_stem().unwrap_or_default().to_os_string();
+                name.push(ending);
+                folder.join(name)
+            }
         }
     }
 }

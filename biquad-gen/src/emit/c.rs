@@ -75,9 +75,9 @@ impl Language for C {
             (Helper::Saturate16(_) | Helper::Limit(_) | Helper::Clamp, _) => {
                 format!("BQG_{}", name.to_uppercase())
             }
-            (_, Ty::F32) => format!("bqg_{name}_f32"),
-            (_, Ty::F64) => format!("bqg_{name}_f64"),
-            _ => format!("bqg_{name}"),
+            (_, Ty::F32) => format!("bqg_op_{name}_f32"),
+            (_, Ty::F64) => format!("bqg_op_{name}_f64"),
+            _ => format!("bqg_op_{name}"),
         };
         let shift = match helper {
             Helper::Hold => ", tile".to_owned(),
@@ -104,11 +104,11 @@ impl Language for C {
     }
 
     fn load_pair(low: &str, _: &str) -> String {
-        format!("bqg_load_pair(&{low})")
+        format!("bqg_op_load_pair(&{low})")
     }
 
     fn store_pair(low: &str, _: &str, value: &str) -> String {
-        format!("bqg_store_pair(&{low}, {value});")
+        format!("bqg_op_store_pair(&{low}, {value});")
     }
 
     fn outputs(stride: &str, [first, second]: [String; 2]) -> Vec<String> {

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use crate::analysis::{decibels, floor_log2};
 use crate::built::Built;
-use crate::design::describe;
+use crate::design::{Biquad, describe};
 use crate::kernel::Cost;
-use crate::plan::{Figures, MOST_SEPARATE_SECTIONS, Run};
+use crate::plan::{Figures, PresetPlan, Run};
 use crate::program::Role;
-use crate::spec::{Filter, Knob};
+use crate::spec::{Filter, Knob, Preset};
 use crate::structure::{Node, q_format};
 
 const WIDTH: usize = 92;
@@ -16,6 +16,11 @@ const WIDTH: usize = 92;
 /// Reaching exact zero would cost cycles on every sample.
 pub const SUBNORMALS: &str = "In silence the state can idle on subnormal numbers, which some hosts are \
     slow with and flush-to-zero changes. To avoid them, add noise of about 1e-20 to the input.";
+
+const SIGNS: [&str; 2] = [
+    "Signs are the Audio EQ Cookbook's and scipy's, with a0 = 1. Each section amounts to",
+    "`y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.",
+];
 
 /// Breaks a paragraph into lines.
 fn wrap(text: &str) -> Vec<String> {
@@ -124,14 +129,6 @@ pub fn filter(built: &Built) -> Vec<String> {
         lines.extend(wrap(&format!("With {}: {worst}.", ranges.join(", "))));
     }
     lines.extend(cycles(built));
-    lines.extend(
-        [
-            "",
-            "Signs are the Audio EQ Cookbook's, with a0 = 1. Each section amounts to",
-            "`y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.",
-        ]
-        .map(str::to_owned),
-    );
     if let Some(peak) = built.plan.switch_peak {
         lines.push(format!(
             "Under a steady sine, one change peaks at {peak:.1} times the louder of input and output."
@@ -193,20 +190,35 @@ pub fn sections(built: &Built, sections: &Range<usize>) -> Vec<String> {
     let mut lines = Vec::new();
     for alike in runs.chunk_by(|p, q| kernel(built, p) == kernel(built, q)) {
         let all = alike[0].sections.start..alike[alike.len() - 1].sections.end;
-        if built.spec.presets.len() == 1 && all.len() <= MOST_SEPARATE_SECTIONS {
-            let title = |at| format!("Section {}: {}.", at + 1, section_title(built, 0, at));
-            lines.extend(all.flat_map(|at| wrap(&title(at))));
-        } else if all.len() == 1 {
-            lines.push(format!("Section {}.", all.end));
-        } else {
-            lines.push(format!("Sections {} to {}.", all.start + 1, all.end));
-        }
+        lines.extend(all.flat_map(|section| ideal(built, section)));
         lines.extend(wrap(&kernel(built, alike[0])));
     }
     if sections.len() > 1 {
         lines.push("`at` counts these sections from zero.".to_owned());
     }
     lines
+}
+
+/// What a section is in each preset, with its ideal coefficients.
+fn ideal(built: &Built, section: usize) -> Vec<String> {
+    let list = |values: [f64; 3]| values.map(decimal).join(", ");
+    let presets = built.spec.presets.iter().zip(&built.plan.presets);
+    let lines = |(at, (preset, planned)): (usize, (&Preset, &PresetPlan))| {
+        let of =
+            (preset.name.as_ref()).map_or(String::new(), |name| format!(" of `{}`", name.snake));
+        let title = section_title(built, at, section);
+        let Biquad { b, a } = planned.ideal[section].biquad;
+        let mut lines = wrap(&format!("Section {}{of}: {title}. Ideally,", section + 1));
+        lines.extend([format!("b = [{}]", list(b)), format!("a = [{}]", list(a))]);
+        lines
+    };
+    presets.enumerate().flat_map(lines).collect()
+}
+
+/// To twelve digits, which tell apart even poles that are very near the unit circle.
+fn decimal(value: f64) -> String {
+    let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);
+    format!("{:?}", rounded + 0.0)
 }
 
 fn kernel(built: &Built, run: &Run) -> String {
@@ -264,5 +276,7 @@ pub fn columns(built: &Built) -> Vec<String> {
         };
         wrap(&format!("For {sections}: {}.", names(&group[0])))
     };
-    groups.iter().flat_map(sentence).collect()
+    let mut lines: Vec<String> = groups.iter().flat_map(sentence).collect();
+    lines.extend(SIGNS.map(str::to_owned));
+    lines
 }

@@ -204,6 +204,29 @@ impl View {
         (self.passes.iter()).any(|pass| pass.count > 1 || pass.pairs.is_some())
     }
 
+    /// In C, the table of coefficients with its dimensions.
+    pub fn c_coefficients(&self) -> String {
+        let presets = match self.presets.len() {
+            0 => String::new(),
+            count => format!("[{count}]"),
+        };
+        let Self {
+            snake,
+            upper,
+            row_length,
+            ..
+        } = self;
+        format!("{snake}_coefficients{presets}[{upper}_SECTIONS][{row_length}]")
+    }
+
+    /// In C, what one sample gives.
+    pub fn c_output(&self) -> String {
+        match self.outputs.len() {
+            0 => self.sample.to_owned(),
+            _ => format!("{}_outputs", self.snake),
+        }
+    }
+
     /// What `reset` restores besides the state.
     pub fn at_rest(&self) -> &'static str {
         match (self.has_presets(), self.tune.is_some()) {

@@ -40,32 +40,10 @@
 #else
 #define BQG_THUMB2 0
 #endif
-#if BQG_THUMB2 && defined(__ARM_FEATURE_SAT)
-#define BQG_SAT 1
-#else
-#define BQG_SAT 0
-#endif
 #if BQG_THUMB2 && defined(__ARM_FEATURE_DSP)
 #define BQG_DSP 1
 #else
 #define BQG_DSP 0
-#endif
-/* The sizes of float that an Arm FPU computes: 4, 8 or both. */
-#if BQG_GNU && !BQG_NARROW && defined(__arm__) && defined(__ARM_FP)
-#define BQG_FPU (__ARM_FP & 12)
-#else
-#define BQG_FPU 0
-#endif
-/* Other cores with a multiplier. */
-#if BQG_GCC && defined(__AVR_HAVE_MUL__) && defined(__OPTIMIZE__)
-#define BQG_AVR 1
-#else
-#define BQG_AVR 0
-#endif
-#if BQG_GNU && defined(__riscv_mul) && __riscv_xlen == 32
-#define BQG_RV32 1
-#else
-#define BQG_RV32 0
 #endif
 
 /* Multiplies are instructions that stay in the order written. Left to itself, a compiler turns
@@ -85,11 +63,7 @@
 #endif
 #else
 #define BQG_UNROLLS 0
-#if BQG_AVR /* Constants must reach the helpers. */
-#define BQG_INLINE BQG_ALWAYS_INLINE
-#else
 #define BQG_INLINE static inline
-#endif
 #define BQG_TILE(most, narrow) 1
 #define BQG_UNROLL
 #endif

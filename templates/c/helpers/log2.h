@@ -1,8 +1,7 @@
-#ifndef BQG_LOG2
-#define BQG_LOG2
-
+#ifndef BQG_HAS_LOG2
+#define BQG_HAS_LOG2
 /* The place of the highest set bit, or zero. */
-BQG_INLINE uint32_t bqg_log2(uint32_t x)
+BQG_LOCAL uint32_t bqg_op_log2(uint32_t x)
 {
 #if BQG_THUMB2
     return 31u - (uint32_t)__builtin_clz(x | 1u);
@@ -14,5 +13,4 @@ BQG_INLINE uint32_t bqg_log2(uint32_t x)
     return place;
 #endif
 }
-
 #endif

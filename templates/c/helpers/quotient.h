@@ -1,8 +1,7 @@
-#ifndef BQG_QUOTIENT
-#define BQG_QUOTIENT
-
+#ifndef BQG_HAS_QUOTIENT
+#define BQG_HAS_QUOTIENT
 /* (n << shift) / d for a positive d, rounded down and saturated. It needs no library. */
-static inline int32_t bqg_quotient(int64_t n, int64_t d, int shift)
+static inline BQG_PLACED int32_t bqg_op_quotient(int64_t n, int64_t d, int shift)
 {
     uint64_t bits = n < 0 ? 0 - (uint64_t)n : (uint64_t)n, rest = 0;
     uint32_t quotient = 0;
@@ -20,5 +19,4 @@ static inline int32_t bqg_quotient(int64_t n, int64_t d, int shift)
     }
     return n < 0 ? -(int32_t)quotient - (rest != 0) : (int32_t)quotient;
 }
-
 #endif

@@ -7,8 +7,8 @@
             : "=r"(bqg_y) : "r"(bqg_y), "i"(shift));                                     \
     bqg_y; })
 #elif BQG_AVR
-#define BQG_SATURATE16(x, shift) bqg_saturate16(x, shift)
-BQG_ALWAYS_INLINE int32_t bqg_saturate16(int32_t x, int shift)
+#define BQG_SATURATE16(x, shift) bqg_op_saturate16(x, shift)
+BQG_ALWAYS_INLINE int32_t bqg_op_saturate16(int32_t x, int shift)
 {
     if (shift < 11 || shift > 16) {
         x = BQG_SHR(x, shift);
@@ -26,8 +26,8 @@ BQG_ALWAYS_INLINE int32_t bqg_saturate16(int32_t x, int shift)
     return (int16_t)((uint32_t)x >> 16);
 }
 #else
-#define BQG_SATURATE16(x, shift) bqg_saturate16((x) >> (shift))
-BQG_INLINE int32_t bqg_saturate16(int32_t y)
+#define BQG_SATURATE16(x, shift) bqg_op_saturate16((x) >> (shift))
+BQG_LOCAL int32_t bqg_op_saturate16(int32_t y)
 {
 #if BQG_THUMB1
     int32_t part;

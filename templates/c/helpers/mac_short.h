@@ -1,13 +1,11 @@
-#ifndef BQG_SHORT
-#define BQG_SHORT
-
+#ifndef BQG_HAS_MAC_SHORT
+#define BQG_HAS_MAC_SHORT
 #if BQG_AVR
-/* As macros, these let the compiler form a sum of samples in the 24 bits that it fits. */
-#define bqg_mul_short(c, x) bqg_mac_bytes(0, c, (__int24)(x))
-#define bqg_mac_short(acc, c, x) bqg_mac_bytes(acc, c, (__int24)(x))
+/* As a macro, this lets the compiler form a sum of samples in the 24 bits that it fits. */
+#define bqg_op_mac_short(acc, c, x) bqg_op_mac_bytes(acc, c, (__int24)(x))
 
 /* acc + c * x, from products of bytes: four for a constant times 16 bits, or else six. */
-BQG_INLINE int32_t bqg_mac_bytes(int32_t acc, int32_t c, __int24 x)
+BQG_LOCAL int32_t bqg_op_mac_bytes(int32_t acc, int32_t c, __int24 x)
 {
     const bool is_short = x == (int16_t)x;
     uint8_t zero, byte;
@@ -41,49 +39,22 @@ BQG_INLINE int32_t bqg_mac_bytes(int32_t acc, int32_t c, __int24 x)
     return acc;
 }
 #else
-
-#if BQG_THUMB1
-/* c, out of the high register in which it may be held. */
-BQG_INLINE int32_t bqg_fetch(int32_t c)
-{
-#if BQG_GCC
-    if (!__builtin_constant_p(c)) {
-        BQG_ASM("mov %0, %1" : "=l"(c) : "h"(c));
-    }
-#endif
-    return c;
-}
-#endif
-
-/* c * x */
-BQG_INLINE int32_t bqg_mul_short(int32_t c, int32_t x)
-{
-#if BQG_THUMB1
-    c = bqg_fetch(c);
-    BQG_ASM(".syntax unified\n muls %0, %1, %0" : "+l"(x) : "l"(c) : "cc");
-    return x;
-#elif BQG_THUMB2 || BQG_RV32
-    BQG_ASM("mul %0, %1, %2" : "=r"(x) : "r"(c), "r"(x));
-    return x;
-#else
-    return c * x;
-#endif
-}
-
 /* acc + c * x */
-BQG_INLINE int32_t bqg_mac_short(int32_t acc, int32_t c, int32_t x)
+BQG_LOCAL int32_t bqg_op_mac_short(int32_t acc, int32_t c, int32_t x)
 {
 #if BQG_THUMB1
-    c = bqg_fetch(c);
+    c = bqg_op_fetch(c);
     BQG_ASM(".syntax unified\n muls %1, %2, %1\n adds %0, %1" : "+l"(acc), "+l"(c) : "l"(x) : "cc");
     return acc;
 #elif BQG_THUMB2
     BQG_ASM("mla %0, %1, %2, %3" : "=r"(acc) : "r"(c), "r"(x), "r"(acc));
     return acc;
+#elif BQG_RV32
+    BQG_ASM("mul %0, %1, %2" : "=r"(x) : "r"(c), "r"(x));
+    return acc + x;
 #else
-    return acc + bqg_mul_short(c, x);
+    return acc + c * x;
 #endif
 }
 #endif
-
 #endif

@@ -1,32 +1,7 @@
-#ifndef BQG_UPPER
-#define BQG_UPPER
-
-BQG_INLINE int32_t bqg_mac_upper(int32_t acc, int32_t c, int32_t x);
-
-/* c * x >> 16, for a 16-bit c. */
-BQG_INLINE int32_t bqg_mul_upper(int32_t c, int32_t x)
-{
-#if BQG_DSP
-    BQG_ASM("smulwb %0, %1, %2" : "=r"(x) : "r"(x), "r"(c & 0xffff));
-    return x;
-#elif BQG_THUMB1
-    int32_t low;
-    BQG_ASM(".syntax unified\n uxth %1, %0\n asrs %0, #16\n muls %1, %2, %1\n muls %0, %2, %0\n"
-            "asrs %1, #16\n adds %0, %1" : "+l"(x), "=&l"(low) : "l"(c) : "cc");
-    return x;
-#elif BQG_THUMB2
-    return (int32_t)((int64_t)c * x >> 16);
-#elif BQG_RV32
-    BQG_ASM("mulh %0, %1, %2" : "=r"(x) : "r"(c * 65536), "r"(x));
-    return x;
-#elif BQG_AVR
-    return bqg_mac_upper(0, c, x);
-#else
-    return c * (x >> 16) + (c * (x & 0xffff) >> 16);
-#endif
-}
-
-BQG_INLINE int32_t bqg_mac_upper(int32_t acc, int32_t c, int32_t x)
+#ifndef BQG_HAS_MAC_UPPER
+#define BQG_HAS_MAC_UPPER
+/* acc + (c * x >> 16), for a 16-bit c. */
+BQG_LOCAL int32_t bqg_op_mac_upper(int32_t acc, int32_t c, int32_t x)
 {
 #if BQG_DSP
     BQG_ASM("smlawb %0, %1, %2, %3" : "=r"(acc) : "r"(x), "r"(c & 0xffff), "r"(acc));
@@ -51,9 +26,13 @@ BQG_INLINE int32_t bqg_mac_upper(int32_t acc, int32_t c, int32_t x)
             "sbrc %D4, 7\n sub %C0, %A3\n sbrc %D4, 7\n sbc %D0, %B3"
             : "+&r"(acc), "=&r"(low), "=&r"(zero) : "r"((int16_t)c), "r"(x));
     return (int32_t)(c < 0 ? (uint32_t)acc - (uint32_t)x : (uint32_t)acc);
+#elif BQG_THUMB2
+    return acc + (int32_t)((int64_t)c * x >> 16);
+#elif BQG_RV32
+    BQG_ASM("mulh %0, %1, %2" : "=r"(x) : "r"(c * 65536), "r"(x));
+    return acc + x;
 #else
-    return acc + bqg_mul_upper(c, x);
+    return acc + (c * (x >> 16) + (c * (x & 0xffff) >> 16));
 #endif
 }
-
 #endif

@@ -1,12 +1,7 @@
-#ifndef BQG_F64
-#define BQG_F64
-
-#if DBL_MANT_DIG != 53
-#error "A filter here needs a 64-bit double: on AVR, use -mdouble=64 or a fixed-point format."
-#endif
-
+#ifndef BQG_HAS_PRODUCT_F64
+#define BQG_HAS_PRODUCT_F64
 /* A product that the compiler cannot fuse with the sum that follows, which would change the bits. */
-BQG_INLINE double bqg_product_f64(double a, double b)
+BQG_LOCAL double bqg_op_product_f64(double a, double b)
 {
 #if BQG_FPU & 8
     double product = a * b;
@@ -21,5 +16,4 @@ BQG_INLINE double bqg_product_f64(double a, double b)
 #endif
     return product;
 }
-
 #endif

@@ -1,8 +1,7 @@
-#ifndef BQG_HIGH
-#define BQG_HIGH
-
+#ifndef BQG_HAS_MUL_HIGH
+#define BQG_HAS_MUL_HIGH
 /* c * x >> 32 */
-BQG_INLINE int32_t bqg_mul_high(int32_t c, int32_t x)
+BQG_LOCAL int32_t bqg_op_mul_high(int32_t c, int32_t x)
 {
 #if BQG_DSP
     BQG_ASM("smmul %0, %1, %2" : "=r"(x) : "r"(c), "r"(x));
@@ -28,15 +27,4 @@ BQG_INLINE int32_t bqg_mul_high(int32_t c, int32_t x)
     return (int32_t)((int64_t)c * x >> 32);
 #endif
 }
-
-BQG_INLINE int32_t bqg_mac_high(int32_t acc, int32_t c, int32_t x)
-{
-#if BQG_DSP
-    BQG_ASM("smmla %0, %1, %2, %3" : "=r"(acc) : "r"(c), "r"(x), "r"(acc));
-    return acc;
-#else
-    return acc + bqg_mul_high(c, x);
-#endif
-}
-
 #endif

@@ -1,13 +1,12 @@
-#ifndef BQG_LONG
-#define BQG_LONG
-
+#ifndef BQG_HAS_MAC
+#define BQG_HAS_MAC
 /* acc + c * x */
 #if BQG_THUMB1 && !BQG_UNROLLS
-BQG_NEVER_INLINE
+BQG_NEVER_INLINE BQG_PLACED
 #else
-BQG_INLINE
+BQG_LOCAL
 #endif
-int64_t bqg_mac(int64_t acc, int32_t c, int32_t x)
+int64_t bqg_op_mac(int64_t acc, int32_t c, int32_t x)
 {
 #if BQG_THUMB2 || BQG_NARROW
     /* As two words, so that they need not sit in neighbouring registers. */
@@ -37,38 +36,4 @@ int64_t bqg_mac(int64_t acc, int32_t c, int32_t x)
     return acc + (int64_t)c * x;
 #endif
 }
-
-BQG_INLINE int64_t bqg_mul(int32_t c, int32_t x)
-{
-#if BQG_THUMB2
-    uint32_t low, high;
-    BQG_ASM("smull %0, %1, %2, %3" : "=r"(low), "=r"(high) : "r"(c), "r"(x));
-    return (int64_t)((uint64_t)high << 32 | low);
-#else
-    return bqg_mac(0, c, x);
-#endif
-}
-
-/* acc >> shift, saturated to 32 bits. */
-BQG_ALWAYS_INLINE int32_t bqg_saturate32(int64_t acc, int shift)
-{
-    const int32_t high = (int32_t)(acc >> 32), y = (int32_t)(acc >> shift);
-#if BQG_DSP
-    if (shift >= 27 && shift <= 31) {
-        /* QDADD adds twice its last operand, and saturates. */
-        const int32_t part = shift < 30 ? bqg_grow(high, 30 - shift) : high;
-        int32_t sum = (int32_t)((uint32_t)acc >> shift);
-        __asm__("qdadd %0, %1, %2" : "=r"(sum) : "r"(sum), "r"(part));
-        if (shift < 31) {
-            __asm__("qdadd %0, %1, %2" : "=r"(sum) : "r"(sum), "r"(part));
-        }
-        return sum;
-    }
-#endif
-    if (BQG_USUALLY(shift >= 32 || (shift > 1 ? y >> (32 - shift) : -(y < 0)) == high)) {
-        return y;
-    }
-    return high < 0 ? INT32_MIN : INT32_MAX;
-}
-
 #endif

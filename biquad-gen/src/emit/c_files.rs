@@ -1,0 +1,106 @@
+//! Puts C together: as one header, or as a header and a source file.
+
+use askama::Template;
+
+use super::c::C;
+use super::view::View;
+use super::{Origin, helpers};
+use crate::built::Built;
+
+#[derive(Template)]
+#[template(path = "c/header.h", escape = "none")]
+struct Header<'a> {
+    origin: &'a Origin,
+    guard: &'a str,
+    filters: &'a [View],
+    /// What stands ahead of a prototype.
+    linkage: &'static str,
+    /// `None` if it has a file of its own.
+    code: Option<String>,
+}
+
+#[derive(Template)]
+#[template(path = "c/source.c", escape = "none")]
+struct Source<'a> {
+    origin: &'a Origin,
+    guard: &'a str,
+    header: &'a str,
+    code: String,
+}
+
+#[derive(Template)]
+#[template(path = "c/code.h", escape = "none")]
+struct Code {
+    helpers: String,
+    definitions: String,
+}
+
+#[derive(Template)]
+#[template(path = "c/definitions.h", escape = "none")]
+struct Definitions<'a> {
+    filters: &'a [View],
+    is_split: bool,
+    /// What stands ahead of a function that users call.
+    entry: &'static str,
+}
+
+/// One self-contained header.
+pub fn c(built: &[Built], origin: &Origin) -> String {
+    let filters = &views(built);
+    let header = Header {
+        origin,
+        guard: &guard(filters),
+        filters,
+        linkage: "static ",
+        code: Some(code(filters, false)),
+    };
+    format!("{header}\n")
+}
+
+/// A header with the interface alone, and a source file that includes it by the name `header`.
+pub fn c_split(built: &[Built], origin: &Origin, header: &str) -> [String; 2] {
+    let filters = &views(built);
+    let guard = &guard(filters);
+    let interface = Header {
+        origin,
+        guard,
+        filters,
+        linkage: "",
+        code: None,
+    };
+    let source = Source {
+        origin,
+        guard,
+        header,
+        code: code(filters, true),
+    };
+    [format!("{interface}\n"), source.to_string()]
+}
+
+fn views(built: &[Built]) -> Vec<View> {
+    built.iter().map(View::new::<C>).collect()
+}
+
+fn code(filters: &[View], is_split: bool) -> String {
+    let definitions = Definitions {
+        filters,
+        is_split,
+        entry: if is_split { "BQG_PLACED" } else { "BQG_ENTRY" },
+    };
+    let definitions = definitions.to_string();
+    let code = Code {
+        helpers: helpers::needed_by(&definitions),
+        definitions,
+    };
+    code.to_string()
+}
+
+/// Headers that differ get different guards, so a clash of names is an error and not a silence.
+fn guard(filters: &[View]) -> String {
+    let text =
+        (filters.iter()).flat_map(|view| view.snake.bytes().chain(view.coefficients.bytes()));
+    let hash = text.fold(0x811c_9dc5, |hash: u32, byte| {
+        (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)
+    });
+    format!("BQG_FILTERS_{hash:08X}_H")
+}

@@ -1,0 +1,74 @@
+//! The C helpers, of which a file gets those that it names.
+//!
+//! Headers from several releases may meet in one translation unit, and then the first to define a
+//! helper serves them all. So a helper keeps its name only for as long as it keeps its guard and
+//! its meaning, and `base.h` neither gains nor loses a macro.
+
+use std::collections::BTreeSet;
+
+macro_rules! text {
+    ($file:literal) => {
+        include_str!(concat!("../../../templates/c/helpers/", $file, ".h"))
+    };
+}
+
+/// Each after those that it uses, and with the names that call for it.
+const HELPERS: &[(&str, &str)] = &[
+    (text!("sat"), "BQG_SAT"),
+    (text!("fpu"), "BQG_FPU"),
+    (text!("rv32"), "BQG_RV32 BQG_USUALLY"),
+    (text!("integers"), "int32_t"),
+    (text!("float"), "float double"),
+    (text!("single"), "float"),
+    (text!("double"), "double"),
+    (text!("shr"), "BQG_SHR"),
+    (text!("shl"), "BQG_SHL"),
+    (text!("conceal"), "BQG_CONCEAL"),
+    (text!("hold"), "bqg_op_hold"),
+    (text!("shift_up"), "bqg_op_shift_up"),
+    (text!("add_saturating"), "bqg_op_add_saturating"),
+    (text!("grow"), "bqg_op_grow"),
+    (text!("fetch"), "bqg_op_fetch"),
+    (text!("mac_short"), "bqg_op_mac_short"),
+    (text!("mul_short"), "bqg_op_mul_short"),
+    (text!("mac_upper"), "bqg_op_mac_upper"),
+    (text!("mul_upper"), "bqg_op_mul_upper"),
+    (text!("mul_high"), "bqg_op_mul_high"),
+    (text!("mac_high"), "bqg_op_mac_high"),
+    (text!("mac"), "bqg_op_mac"),
+    (text!("mul"), "bqg_op_mul"),
+    (text!("reflect"), "bqg_op_reflect"),
+    (text!("saturate32"), "bqg_op_saturate32"),
+    (text!("saturate16"), "BQG_SATURATE16"),
+    (text!("limit"), "BQG_LIMIT"),
+    (text!("sweep16"), "BQG_SWEEP16"),
+    (text!("pairs"), "BQG_PACKS"),
+    (text!("store_pairs"), "bqg_op_store_pairs"),
+    (text!("quotient"), "bqg_op_quotient"),
+    (text!("log2"), "bqg_op_log2"),
+    (text!("product_f32"), "bqg_op_product_f32"),
+    (text!("store_f32"), "bqg_op_store_f32"),
+    (text!("product_f64"), "bqg_op_product_f64"),
+    (text!("self_test"), "bqg_op_digest"),
+];
+
+/// What `code` needs ahead of it.
+pub fn needed_by(code: &str) -> String {
+    let mut named: BTreeSet<&str> = names(code).collect();
+    let mut texts = Vec::new();
+    for (text, callers) in HELPERS.iter().rev() {
+        if callers.split(' ').any(|name| named.contains(name)) {
+            named.extend(names(text));
+            texts.push(*text);
+        }
+    }
+    texts.extend([text!("place"), text!("base")]);
+    texts.reverse();
+    texts.join("\n")
+}
+
+/// The words outside its comments.
+fn names(code: &str) -> impl Iterator<Item = &str> {
+    let parts = code.split("*/").flat_map(|part| part.split("/*").next());
+    parts.flat_map(|part| part.split(|c: char| !c.is_ascii_alphanumeric() && c != '_'))
+}

@@ -1,0 +1,3 @@
+{% for f in filters %}
+{% include "c/filter.h" %}
+{% endfor %}

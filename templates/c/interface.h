@@ -1,0 +1,86 @@
+{% for line in f.about %}{% if loop.first %}/*{% else %}
+ *{% endif %}{% if !line.is_empty() %} {{ line }}{% endif %}{% endfor %} */
+#define {{ f.upper }}_FS {{ f.fs }}
+#define {{ f.upper }}_SECTIONS {{ f.sections }}
+{%- if f.is_multi() %}
+#define {{ f.upper }}_CHANNELS {{ f.channels }}
+{%- endif %}
+{%- if let Some(tune) = f.tune %}
+{%- for setter in tune.setters %}
+#define {{ f.upper }}_{{ setter.upper }}_MIN {{ setter.c_end(0) }} /* {{ setter.unit }} */
+#define {{ f.upper }}_{{ setter.upper }}_MAX {{ setter.c_end(1) }}
+{%- endfor %}
+{%- endif %}
+{%- if f.has_presets() %}
+
+typedef enum {
+{%- for preset in f.presets %}
+    {{ f.upper }}_{{ preset.upper }}{% if !loop.last %},{% endif %}
+{%- endfor %}
+} {{ f.snake }}_preset;
+{%- endif %}
+{%- if !f.outputs.is_empty() %}
+
+typedef struct {
+{%- for output in f.outputs %}
+    {{ f.sample }} {{ output.snake }};
+{%- endfor %}
+} {{ f.snake }}_outputs;
+{%- endif %}
+
+/* All zero bytes are a filter at rest. */
+typedef struct {
+{%- for field in f.fields %}
+    /* {{ field.about }} */
+    {{ field.ty }} {{ field.name }}{% if f.is_multi() %}[{{ f.upper }}_CHANNELS]{% endif %}[{{ field.length }}];
+{%- endfor %}
+{%- if f.has_presets() %}
+    uint32_t preset;
+{%- endif %}
+{%- if let Some(tune) = f.tune %}
+    /* The coefficients of each tuned section, once its flag in `tuned` is set. */
+    {{ f.word }} words[{{ tune.sections }}][{{ f.row_length }}];
+{%- if tune.factors > 0 %}
+    /* What each setter leaves for the others. */
+    {{ f.work }} factors[{{ tune.factors }}];
+{%- endif %}
+    uint32_t tuned[{{ tune.flags }}];
+{%- endif %}
+} {{ f.snake }}_state;
+
+{% let state = format!("{}_state *s", f.snake) -%}
+{% let output = f.c_output() -%}
+{% if f.is_multi() -%}
+/* Filters one sample of each channel{% if f.outputs.is_empty() %}. `in` may equal `out`{% endif %}. */
+{{ linkage }}void {{ f.snake }}_process_frame({{ state }}, const {{ f.sample }} *in, {{ output }} *out);
+{% else -%}
+/* Filters one sample. */
+{{ linkage }}{{ output }} {{ f.snake }}_process({{ state }}, {{ f.sample }} x);
+{% endif -%}
+/* Filters n {% if f.is_multi() %}frames{% else %}samples{% endif %}. {% if f.outputs.is_empty() %}`in` may equal `out`; they must not otherwise overlap{% else %}`in` and `out` must not overlap{% endif %}. */
+{{ linkage }}void {{ f.snake }}_process_block({{ state }}, const {{ f.sample }} *in, {{ output }} *out, size_t n);
+/* Puts the filter at rest{{ f.at_rest() }}. */
+{{ linkage }}void {{ f.snake }}_reset({{ state }});
+/* Sets the state as if x had always been the input{{ f.multi(": of every channel, or of one") }}. */
+{{ linkage }}void {{ f.snake }}_prime({{ state }}, {{ f.sample }} x);
+{%- if f.is_multi() %}
+{{ linkage }}void {{ f.snake }}_prime_channel({{ state }}, size_t channel, {{ f.sample }} x);
+{%- endif %}
+{%- if f.has_presets() %}
+/* Switches coefficients and keeps the state{% if f.tune.is_some() %} and the knobs{% endif %}. An unknown preset is ignored. */
+{{ linkage }}void {{ f.snake }}_select({{ state }}, {{ f.snake }}_preset preset);
+{%- endif %}
+{%- if let Some(tune) = f.tune %}
+/* Retunes and keeps the state. A request outside the range{% if f.is_float %}, or NaN,{% endif %} is clamped. */
+{%- for setter in tune.setters %}
+{{ linkage }}void {{ f.snake }}_set_{{ setter.name }}({{ state }}, {{ setter.request }} {{ setter.unit }});
+{%- endfor %}
+{%- endif %}
+{%- if f.self_test.is_some() %}
+/* Whether this compiler and chip give the generator's bits, from overload down to quiet noise. */
+{{ linkage }}bool {{ f.snake }}_self_test(void);
+{%- endif %}
+{%- if linkage.is_empty() %}
+
+extern const {{ f.word }} {{ f.c_coefficients() }};
+{%- endif %}
