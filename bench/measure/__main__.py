@@ -1,7 +1,8 @@
 """Measures generated filters beside their peers. With no arguments, rewrites docs/performance.md.
 
-Anything else only prints, unless --write is given. ELF files stay in target/bench/elf, and their
-sources in target/bench/src. $BIQUAD_GEN names a generator to use in place of a release build.
+Named sections print their details too, and write nothing unless --write is given. ELF files stay
+in target/bench/elf, and their sources in target/bench/src. $BIQUAD_GEN names a generator to use in
+place of a release build.
 """
 
 import argparse
@@ -10,6 +11,7 @@ import time
 from collections.abc import Callable, Collection
 from pathlib import Path
 
+from . import chart
 from .build import TOOLS
 from .cores import CORES
 from .formats import FORMATS
@@ -28,7 +30,7 @@ from .sections import (
 )
 from .selection import Selection
 from .tables import Table, rewrite
-from .tools import ROOT, WORK, Failure
+from .tools import ROOT, WORK, Failure, write
 
 SECTIONS: dict[str, Callable[[Selection], list[Table]]] = {
     "machine": machine.tables,
@@ -43,6 +45,7 @@ SECTIONS: dict[str, Callable[[Selection], list[Table]]] = {
     "knobs": knobs.tables,
     "generation": generation.tables,
 }
+ONLY_DETAILS = ("channels", "retune")
 AXES: dict[str, Collection[str]] = {
     "core": CORES,
     "format": FORMATS,
@@ -74,6 +77,13 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _publish(tables: list[Table]) -> None:
+    rewrite(ROOT / "docs/performance.md", tables)
+    for table in tables:
+        if table.name == "speedup":
+            write(ROOT / "docs/speed.svg", chart.svg(table))
+
+
 def main() -> None:
     parser = _parser()
     options = parser.parse_args()
@@ -87,14 +97,15 @@ def main() -> None:
     )
     WORK.mkdir(parents=True, exist_ok=True)
     measured = False
-    for section in options.sections or SECTIONS:
+    for section in options.sections or [name for name in SECTIONS if name not in ONLY_DETAILS]:
         start = time.monotonic()
         tables = [table for table in SECTIONS[section](selection) if table.rows]
-        for table in tables:
+        headlines = [table for table in tables if not table.is_detail]
+        for table in tables if options.sections else headlines:
             print(f"{table.name}\n{table.markdown(padded=True)}", flush=True)
             measured = True
         if options.write or len(sys.argv) == 1:
-            rewrite(ROOT / "docs/performance.md", tables)
+            _publish(headlines)
         print(f"{section} took {time.monotonic() - start:.0f} s", file=sys.stderr)
     if not measured:
         raise Failure("nothing matches this selection")

@@ -12,6 +12,8 @@ class Table:
     name: str
     header: list[str]
     rows: list[list[str]]
+    # Printed when its section is named, and never written to the page.
+    is_detail: bool = False
 
     def markdown(self, padded: bool = False) -> str:
         lines = [self.header, ["---"] * len(self.header), *self.rows]
@@ -19,10 +21,6 @@ class Table:
             widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
             lines = [list(map(str.rjust, line, widths)) for line in lines]
         return "".join(f"| {' | '.join(line)} |\n" for line in lines)
-
-
-def marked(text: str, met: bool) -> str:
-    return text if met else f"{text} ✗"
 
 
 def rewrite(page: Path, tables: list[Table]) -> None:

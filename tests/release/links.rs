@@ -44,15 +44,13 @@ fn the_readme_quotes_the_measured_figures() {
     quoted.retain(|row| row[1].starts_with(|c: char| c.is_ascii_digit()));
     assert!(!quoted.is_empty());
 
-    // A label's first row is its headline. The README leaves out the target and the marks.
-    let expected = |row: &Vec<&str>| {
-        let source = measured.iter().find(|source| source[0] == row[0]).unwrap();
-        let figures = source[source.len() + 1 - row.len()..].join(" | ");
-        format!("| {} | {} |\n", row[0], figures.replace(" ✗", ""))
-    };
-    let expected: String = quoted.iter().map(expected).collect();
-    assert!(
-        expected.lines().all(|row| readme.prose.contains(row)),
-        "the README's rows should be:\n{expected}"
-    );
+    for row in quoted {
+        assert!(measured.contains(&row), "{row:?} is not a measured row");
+    }
+}
+
+#[test]
+fn the_performance_page_stays_short() {
+    let page = std::fs::read_to_string(repository("docs/performance.md")).unwrap();
+    assert!(page.len() < 12_000, "{} bytes", page.len());
 }

@@ -7,7 +7,7 @@ from .. import cmsis, generated, ideal
 from ..formats import FORMATS
 from ..limits import Verdict, judge
 from ..selection import Selection
-from ..tables import Table, marked
+from ..tables import Table
 from ..tools import BENCH, Failure, generator, in_parallel
 
 
@@ -39,7 +39,7 @@ def tables(selection: Selection) -> list[Table]:
             sum(theirs >= least for _, theirs in pairs)
             for least in (Verdict.KEPT, Verdict.KEPT_UNLESS_OVERLOADED)
         ]
-        rows.append([format, marked(str(ours), ours == len(filters)), *map(str, theirs)])
+        rows.append([format, str(ours), *map(str, theirs)])
     header = [
         f"Of {len(filters)} filters",
         "biquad-gen",

@@ -109,6 +109,6 @@ def tables(selection: Selection) -> list[Table]:
         for label, mean in zip(["Textbook float", *labels], means, strict=True)
     ]
     return [
-        Table("avr-filters", ["", "Textbook float", *labels], each),
+        Table("avr-filters", ["", "Textbook float", *labels], each, is_detail=True),
         Table("avr", ["", "Cycles, block / single", "Speed-up"], summary),
     ]

@@ -7,11 +7,10 @@ from ..build import TOOLS, Build
 from ..cores import CORES
 from ..figures import measure
 from ..selection import Selection
-from ..tables import Table, marked
+from ..tables import Table
 from ..tools import BENCH
 
 COUNTS = (2, 3, 8)
-LIMIT = 1.2
 # One section and a cascade, unless others are asked for.
 USUAL = ("notch", "eq3")
 
@@ -48,7 +47,7 @@ def tables(selection: Selection) -> list[Table]:
     def worst(precision: str, core: str, format: str, tool: str, count: int) -> str:
         many, mono = (builds[precision, core, format, tool, n] for n in (count, 1))
         ratio = max(figures[a].block / figures[b].block for a, b in zip(many, mono, strict=True))
-        return marked(f"{ratio:.2f}", ratio <= LIMIT)
+        return f"{ratio:.2f}"
 
     rows = [
         [f"{precision} {CORES[core].label} {format}"]
@@ -60,4 +59,4 @@ def tables(selection: Selection) -> list[Table]:
     ]
     counts = " / ".join(map(str, COUNTS))
     header = [f"{TOOLS[tool]}, {counts} channels" for tool in selection.tools]
-    return [Table("channels", [f"Limit {LIMIT}", *header], rows)]
+    return [Table("channels", ["Over mono, at worst", *header], rows, is_detail=True)]

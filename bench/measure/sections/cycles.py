@@ -156,9 +156,10 @@ def tables(selection: Selection) -> list[Table]:
         speeds = [f"{f.block:.1f} / {f.single:.0f}" if f else "" for f in found]
         cycles.append([label, *_floor(row), *speeds, row.kernel])
         memory.append([label, *(f"{f.flash} / {f.ram}+{f.stack}" if f else "" for f in found)])
+    header = ["", "Mul, load, store", "Floor", *names, "CMSIS kernel"]
     return [
-        Table("memory", ["", *names], memory),
-        Table("cycles", ["", "Mul, load, store", "Floor", *names, "CMSIS kernel"], cycles),
+        Table("memory", ["", *names], memory, is_detail=True),
+        Table("cycles", header, cycles, is_detail=True),
         *([_rust(groups)] if "rust" in selection.tools else []),
         *([_speedups(groups, selection.tools)] if selection.peers else []),
     ]

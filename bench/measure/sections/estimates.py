@@ -69,6 +69,6 @@ def tables(selection: Selection) -> list[Table]:
         for format, by_column in ratios.items()
     ]
     return [
-        Table("estimates-each", ["Modelled / emulated", *header], rows),
+        Table("estimates-each", ["Modelled / emulated", *header], rows, is_detail=True),
         Table("estimates", ["Modelled ÷ emulated", *header], summary),
     ]

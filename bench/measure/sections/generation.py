@@ -10,7 +10,7 @@ import tomli_w
 from .. import ideal
 from ..formats import FORMATS
 from ..selection import Selection
-from ..tables import Table, marked
+from ..tables import Table
 from ..tools import BENCH, ROOT, WORK, generator, run, write
 
 FOLDER = WORK / "generation"
@@ -83,18 +83,13 @@ def _macro() -> tuple[float, float]:
     return cold, (many - one) / MACRO_FILTERS
 
 
-def _row(what: str, value: float, unit: str, limit: float) -> list[str]:
-    return [what, marked(f"{value:.3g} {unit}", value < limit), f"{limit} {unit}"]
-
-
 def tables(selection: Selection) -> list[Table]:
     rows = []
     for count in selection.among({"cli100": 100, "cli1000": 1000}).values():
         seconds, megabytes = _command(count)
-        rows.append(_row(f"Command, {count:,} filters: time", seconds, "s", count // 100))
-        rows.append(_row(f"Command, {count:,} filters: peak memory", megabytes, "MB", count))
+        rows.append([f"Command, {count:,} filters", f"{seconds:.2g} s, {megabytes:.0f} MB"])
     if selection.among({"macro": None}):
         cold, each = _macro()
-        rows.append(_row("Macro: a filter's share of a debug build", 1000 * each, "ms", 50))
-        rows.append(_row("Macro: cold debug build, two jobs", cold, "s", 25))
-    return [Table("generation", ["", "Measured", "Limit"], rows)]
+        rows.append(["Macro: a filter's share of a debug build", f"{1000 * each:.0f} ms"])
+        rows.append(["Macro: cold debug build, two jobs", f"{cold:.0f} s"])
+    return [Table("generation", ["", "Measured"], rows)]

@@ -54,4 +54,8 @@ def tables(selection: Selection) -> list[Table]:
     rows.append(["f32 bell, the cookbook in newlib", "any", *baseline, *rest])
     tools = [TOOLS[tool] for tool in selection.tools]
     header = ["Filter", "Knobs", *tools, "Filtering, per sample", "Flash at -Os"]
-    return [Table("knobs", header, rows)]
+    bells = [[row[0], *row[2:]] for row in rows if "bell" in row[0]]
+    return [
+        Table("knobs-each", header, rows, is_detail=True),
+        Table("knobs", [header[0], *header[2:]], bells),
+    ]

@@ -6,10 +6,8 @@ from .. import generated, ideal
 from ..build import TOOLS, Build
 from ..figures import measure
 from ..selection import Selection
-from ..tables import Table, marked
+from ..tables import Table
 from ..tools import BENCH
-
-LIMIT = 150
 
 
 def tables(selection: Selection) -> list[Table]:
@@ -23,9 +21,9 @@ def tables(selection: Selection) -> list[Table]:
     rows = []
     for label, sections, builds in fields:
         each = [figures[build].retune / sections for build in builds]
-        cells = [marked(f"{cycles:.0f}", cycles < LIMIT) for cycles in each]
+        cells = [f"{cycles:.0f}" for cycles in each]
         first = figures[builds[0]]
         rows.append([label, str(sections), *cells, f"{first.block:.1f}", str(first.flash)])
     tools = [TOOLS[tool] for tool in selection.tools]
-    header = [f"Limit {LIMIT}", "Sections", *tools, "Filtering, per sample", "Flash"]
-    return [Table("retune", header, rows)]
+    header = ["", "Sections", *tools, "Filtering, per sample", "Flash"]
+    return [Table("retune", header, rows, is_detail=True)]

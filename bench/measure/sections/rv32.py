@@ -15,7 +15,7 @@ from ..emulator import EXIT, IMAGE_BYTES, INSTRUCTION_LIMIT, SINK, SOURCE, STACK
 from ..program import Program
 from ..selection import Selection
 from ..tables import Table
-from ..tools import Failure, generator, in_parallel, run, version
+from ..tools import BENCH, Failure, generator, in_parallel, run, version
 
 GCC = ("riscv64-unknown-elf-gcc", "-march=rv32imac", "-mabi=ilp32", "-ffreestanding")
 # Nothing sets the global pointer, which relaxed code would use.
@@ -85,12 +85,15 @@ def tables(selection: Selection) -> list[Table]:
     rows = in_parallel(partial(_row, kinds), cases.items())
     labels = ["CMSIS df1_q31", *map(" ".join, kinds)]
     each = [[name, *(f"{n:.1f}" for n in row)] for name, row in zip(cases, rows, strict=True)]
-    means = [geometric_mean(column) for column in zip(*rows, strict=True)]
+    easy = selection.among(ideal.load(selection.file or BENCH / "workloads.toml"))
+    groups = [[row for name, row in zip(cases, rows, strict=True) if name in easy], rows]
+    means = [list(map(geometric_mean, zip(*group, strict=True))) for group in groups if group]
     summary = [
-        [label, f"{mean:.1f}", f"{means[0] / mean:.2f}"]
-        for label, mean in zip(labels, means, strict=True)
+        [label, *(f"{mean[at]:.1f} ({mean[0] / mean[at]:.2f})" for mean in means)]
+        for at, label in enumerate(labels)
     ]
+    header = ["Instructions (speed-up)", *["Workloads", "With the field"][-len(means) :]]
     return [
-        Table("rv32-filters", ["", *labels], each),
-        Table("rv32", ["", "Instructions a sample", "Speed-up"], summary),
+        Table("rv32-filters", ["", *labels], each, is_detail=True),
+        Table("rv32", header, summary),
     ]

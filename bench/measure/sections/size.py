@@ -1,5 +1,6 @@
 """Flash for 1, 7 and 64 sections, beside CMSIS-DSP's smallest kernel with its table."""
 
+from collections import defaultdict
 from itertools import product
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..build import TOOLS, Build
 from ..cores import CORES
 from ..figures import measure
 from ..selection import Selection
-from ..tables import Table, marked
+from ..tables import Table
 
 # Enough to check the output; cycles do not matter here.
 FRAMES = 9
@@ -39,10 +40,18 @@ def tables(selection: Selection) -> list[Table]:
             fields.append((label, bands, small, theirs, Build(ours, core, "gcc", frames=FRAMES)))
     figures = measure(b for *_, small, theirs, fast in fields for b in (*small, *theirs, fast))
     rows = []
+    summary: defaultdict[str, list[str]] = defaultdict(list)
     for label, bands, small, theirs, fast in fields:
-        least = min(figures[build].flash for build in theirs)
-        sizes = [figures[build].flash for build in small]
-        cells = [marked(str(size), bands > 1 or size < least) for size in sizes]
-        rows.append([label, str(bands), *cells, str(least), str(figures[fast].flash)])
+        least = str(min(figures[build].flash for build in theirs))
+        sizes = {build.tool: str(figures[build].flash) for build in small}
+        rows.append([label, str(bands), *sizes.values(), least, str(figures[fast].flash)])
+        if label.startswith("auto "):
+            ours_and_theirs = [sizes.get("gcc", ""), sizes.get("rust", ""), least]
+            summary[label.removeprefix("auto ")].append(" / ".join(ours_and_theirs))
     ours_header = [f"{TOOLS[tool]} -Os" for tool in selection.tools]
-    return [Table("size", ["", "Sections", *ours_header, "CMSIS GCC -Os", "GCC -O2"], rows)]
+    header = ["", "Sections", *ours_header, "CMSIS GCC -Os", "GCC -O2"]
+    counts = [f"{bands} section{'s' * (bands > 1)}" for bands in cases.values()]
+    return [
+        Table("size-each", header, rows, is_detail=True),
+        Table("size", ["", *counts], [[label, *cells] for label, cells in summary.items()]),
+    ]
