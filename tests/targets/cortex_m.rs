@@ -2,21 +2,19 @@
 
 use std::path::Path;
 
-use biquad_gen::internal::Built;
-
 use crate::support::build::{WARNINGS, c_object, rust_library};
-use crate::support::random::{FLOAT_CASCADES, LOUD_SECTIONS, RANDOM};
+use crate::support::random::RANDOM;
 use crate::support::suite::{CORPUS, Language, Suite};
 use crate::support::tools::{command, folder, repository, succeed};
 
 #[derive(Clone, Copy)]
-struct Core {
-    options: &'static str,
-    rust: &'static str,
-    machine: &'static str,
+pub struct Core {
+    pub options: &'static str,
+    pub rust: &'static str,
+    pub machine: &'static str,
 }
 
-const M0: Core = Core {
+pub const M0: Core = Core {
     options: "-mthumb -mcpu=cortex-m0 -mfloat-abi=soft",
     rust: "thumbv6m-none-eabi",
     machine: "microbit -global nrf51-soc.flash-size=4194304",
@@ -26,18 +24,18 @@ const M3: Core = Core {
     rust: "thumbv7m-none-eabi",
     machine: "mps2-an385",
 };
-const M4F: Core = Core {
+pub const M4F: Core = Core {
     options: "-mthumb -mcpu=cortex-m4 -mfloat-abi=hard -mfpu=fpv4-sp-d16",
     rust: "thumbv7em-none-eabihf",
     machine: "mps2-an386",
 };
 
 /// With no `-std`, as in most firmware builds, GCC fuses multiplies and adds.
-const GCC: &str = "arm-none-eabi-gcc";
+pub const GCC: &str = "arm-none-eabi-gcc";
 const CLANG: &str = "clang --target=arm-none-eabi -ffreestanding -fshort-enums -ffp-contract=fast";
 
 impl Core {
-    fn compile(self, suite: &Suite, folder: &Path, compiler: &str, options: &str) {
+    pub fn compile(self, suite: &Suite, folder: &Path, compiler: &str, options: &str) {
         let line = format!("{compiler} {} {options} {WARNINGS}", self.options);
         c_object(suite, folder, &line);
     }
@@ -51,7 +49,7 @@ impl Core {
         linker
     }
 
-    fn run(self, suite: &Suite, folder: &Path, language: Language, parts: &[&Path]) {
+    pub fn run(self, suite: &Suite, folder: &Path, language: Language, parts: &[&Path]) {
         suite.write_driver(folder, language, "cortex-m");
         succeed(&mut self.linker(folder, parts));
         let qemu = "timeout 120 qemu-system-arm -nographic -semihosting -kernel driver.elf";
@@ -104,39 +102,6 @@ fn check_random(name: &str, core: Core) {
 matrix! { "needs Rust's Cortex-M targets, arm-none-eabi-gcc and qemu-system-arm", check_random:
     m0_random(M0);
     m4f_random(M4F);
-}
-
-#[test]
-#[ignore = "needs Rust's Cortex-M targets, arm-none-eabi-gcc and qemu-system-arm"]
-fn random_loops_on_the_fpu() {
-    let is_single = |filter: &Built| filter.plan.runs.iter().all(|run| !run.name.contains("f64"));
-    let (suite, folder) = (&FLOAT_CASCADES.only(is_single), folder("fpu-loops"));
-    let module = suite.module();
-    let count = |text: &str| module.matches(text).count();
-    assert_eq!(count("fn run_on_fpu"), suite.filters.len());
-    assert!(count("op::fpu_loop!") > suite.filters.len() && count(" s31,") > 0);
-    let library = rust_library(suite, &folder, Some(M4F.rust), &["opt-level=1"]);
-    M4F.run(suite, &folder, Language::Rust, &[&library]);
-}
-
-#[test]
-#[ignore = "needs Rust's Cortex-M targets, arm-none-eabi-gcc and qemu-system-arm"]
-fn random_16_bit_loops_on_the_m0() {
-    let (suite, folder) = (&*LOUD_SECTIONS, folder("m0-loops"));
-    let header = suite.header();
-    for kind in ["true, 1,", "true, -1,", "true, 0,", "false, 0,"] {
-        assert!(header.contains(&format!("{kind} true);")), "{kind}");
-    }
-    // A frame pointer and a reserved r9 take registers that the loop uses too.
-    M0.compile(
-        suite,
-        &folder,
-        GCC,
-        "-O1 -fno-omit-frame-pointer -ffixed-r9",
-    );
-    M0.run(suite, &folder, Language::C, &[Path::new("adapter.o")]);
-    let library = rust_library(suite, &folder, Some(M0.rust), &["opt-level=1"]);
-    M0.run(suite, &folder, Language::Rust, &[&library]);
 }
 
 /// Also runs Rust and C by turns on one state.

@@ -20,6 +20,7 @@ mod estimates;
 mod firmware;
 mod host;
 mod lint;
+mod loops;
 mod operands;
 mod other_cores;
 mod rv32;

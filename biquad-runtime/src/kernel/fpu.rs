@@ -22,9 +22,13 @@ pub fn apart<const N: usize>(products: [f32; N]) {
     let _ = products;
 }
 
-/// All that a listing may name.
+/// All that a listing may name. It takes the names from this module, to which nobody else can add;
+/// a trait could add them to a type.
 #[allow(missing_docs, non_camel_case_types)]
 pub mod listing {
+    pub use Operation::*;
+    pub use Register::*;
+
     #[rustfmt::skip]
     #[derive(Clone, Copy)]
     pub enum Register {
@@ -71,7 +75,7 @@ macro_rules! fpu_loop {
             words: &[f32; WORDS],
         ) -> [f32; STATE] {
             const _: &[$crate::kernel::listing::Operation] =
-                &[$($crate::kernel::listing::Operation::$operation),*];
+                &[$($crate::kernel::listing::$operation),*];
             let ::core::option::Option::Some((from, to, tiles)) =
                 $crate::kernel::Lane::whole_tiles(lane, input, output)
             else {
@@ -129,7 +133,7 @@ macro_rules! fpu_loop {
                     first_input = const STATE + WORDS + 2,
                     last_input = const STATE + WORDS + TILE + 1,
                     last = const $crate::kernel::listing::registers(
-                        &[$($($crate::kernel::listing::Register::$register),+),*],
+                        &[$($($crate::kernel::listing::$register),+),*],
                         STATE + WORDS + TILE + 2,
                     ) - 1,
                     out("d0") _, out("d1") _, out("d2") _, out("d3") _,
