@@ -6,7 +6,9 @@
 // `internal` makes much of the crate reachable without making it public.
 #![allow(missing_docs)]
 
+mod analog;
 mod analysis;
+mod biquad;
 #[warn(missing_docs)]
 mod builder;
 mod built;

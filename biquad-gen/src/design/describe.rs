@@ -1,6 +1,6 @@
 //! A section's parameters in words.
 
-use super::analog::Analog;
+use crate::analog::Analog;
 use crate::spec::{Band, Classic, Cookbook, Family, Response, Section, Shape, Width};
 
 /// A short ASCII line in the spec's own terms, such as "notch, f0 = 50 Hz, q = 30".

@@ -3,44 +3,22 @@
 //! Equalities between coefficients that hold mathematically (b0 = b2, b1 = ±2·b0, b1 = a1, ...)
 //! hold exactly in the results, since the planner recognises structure by them.
 
-pub mod analog;
 mod bessel;
-mod biquad;
 mod classic;
 mod cookbook;
 mod describe;
 mod dropout;
 mod elliptic;
-pub mod linkwitz;
 mod prototype;
 #[cfg(test)]
 mod tests;
 
-pub use biquad::Biquad;
+pub use crate::biquad::{Biquad, Stage};
 pub use describe::describe;
 pub use dropout::{Dropout, presence};
 
 use crate::diagnostic::Diagnostic;
 use crate::spec::{Family, Preset, Section, Shape};
-
-/// One ideal second-order section and the index of the spec's section that it came from.
-#[derive(Clone, Copy, Debug)]
-pub struct Stage {
-    pub biquad: Biquad,
-    pub origin: usize,
-    /// What the numerator lost to rounding when gain was moved between sections.
-    pub lost: [f64; 3],
-}
-
-impl Stage {
-    pub fn new(biquad: Biquad, origin: usize) -> Self {
-        Self {
-            biquad,
-            origin,
-            lost: [0.0; 3],
-        }
-    }
-}
 
 /// The ideal sections in the order written, with the overall gain in the first numerator.
 pub fn design(preset: &Preset) -> Result<Vec<Stage>, Vec<Diagnostic>> {

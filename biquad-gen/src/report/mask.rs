@@ -2,15 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use serde::Serialize;
-
-use super::model::{FilterReport, Pair, PresetReport};
-use super::number::{fixed, hertz, significant};
+use super::model::{Margin, MaskReport};
 use super::response::gain;
 use super::subject::{Subject, transfers};
-use super::tables::Table;
-use super::verdict::Headline;
-use crate::analysis::{Grid, Transfer, amplitude, decibels};
+use crate::analysis::{Grid, decibels};
 use crate::spec::{Band, Mask, Shape};
 
 // The ideal design touches its mask, so any rounding crosses it. These much are let pass.
@@ -18,33 +13,8 @@ use crate::spec::{Band, Mask, Shape};
 const PASS_TOLERANCE_DB: f64 = 0.01;
 const STOP_TOLERANCE_DB: f64 = 0.1;
 
-/// Part of `--emit json`, as the rest of the model is.
-#[derive(Serialize)]
-pub struct MaskReport {
-    pub spec_section: usize,
-    pub order: u32,
-    pub ripple_db: f64,
-    pub stop_db: f64,
-    pub is_met: bool,
-    pub pass: Margin,
-    pub stop: Margin,
-    /// The section's own biquads, and their ideal peak gain, which stands for 0 dB.
-    #[serde(skip)]
-    pub own: (Pair<Vec<Transfer>>, f64),
-}
-
-#[derive(Serialize)]
-pub struct Margin {
-    pub bands_hz: Vec<[f64; 2]>,
-    /// Negative where the response crosses the mask.
-    pub margin_db: Pair<f64>,
-    /// Where the built margin is least.
-    pub worst_hz: f64,
-    pub tolerance_db: f64,
-}
-
 impl Margin {
-    fn is_met(&self) -> bool {
+    pub fn is_met(&self) -> bool {
         self.margin_db.built >= -self.tolerance_db
     }
 }
@@ -134,62 +104,4 @@ fn least([low, high]: [f64; 2], samples: &[f64], value: impl Fn(f64) -> f64) -> 
     let is_dip = |three: &&[(f64, f64)]| three[1].0 <= three[0].0.min(three[2].0);
     let dips = points.windows(3).filter(is_dip);
     dips.map(refined).fold(points[0], lesser)
-}
-
-/// The worst over every mask of every preset.
-pub fn headline(filter: &FilterReport) -> Option<Headline> {
-    let all = || filter.presets.iter().flat_map(|preset| &preset.masks);
-    let worst = |side: fn(&MaskReport) -> &Margin| {
-        let margins = all().map(|mask| side(mask).margin_db.built);
-        margins.reduce(f64::min).map(|db| fixed(db, 3, " dB"))
-    };
-    let (pass, stop) = (worst(|mask| &mask.pass)?, worst(|mask| &mask.stop)?);
-    let is_met = all().all(|mask| mask.is_met);
-    Some(Headline {
-        label: "Mask",
-        value: if is_met { "met" } else { "not met" }.to_owned(),
-        detail: format!("with margins of {pass} in the pass band and {stop} in the stop band"),
-        is_miss: !is_met,
-    })
-}
-
-pub fn table(preset: &PresetReport) -> Table {
-    let columns = "Section|Band|Gain|>Ideal margin|>Built margin|>At|>Tolerance|Mask";
-    let mut table = Table::new("Mask", columns);
-    let mut limit_db = f64::INFINITY;
-    for mask in &preset.masks {
-        let [ripple, stop] = [mask.ripple_db, mask.stop_db].map(|db| significant(db, 6));
-        for (side, gain, level_db) in [
-            (&mask.pass, format!("-{ripple} to 0 dB"), mask.ripple_db),
-            (&mask.stop, format!("under -{stop} dB"), mask.stop_db),
-        ] {
-            let band =
-                |&[low, high]: &[f64; 2]| format!("{} to {}", significant(low, 7), hertz(high, 7));
-            let bands: Vec<_> = side.bands_hz.iter().map(band).collect();
-            table.row(&[
-                &format!("{}: order {}", mask.spec_section + 1, mask.order),
-                &bands.join(", "),
-                &gain,
-                &fixed(side.margin_db.ideal, 4, " dB"),
-                &fixed(side.margin_db.built, 4, " dB"),
-                &hertz(side.worst_hz, 5),
-                &format!("{} dB", significant(side.tolerance_db, 3)),
-                if side.is_met() { "met" } else { "missed" },
-            ]);
-            if !side.is_met() {
-                let room_db = side.tolerance_db + side.margin_db.ideal;
-                limit_db = limit_db.min(decibels(1.0 - amplitude(-room_db)) - level_db);
-            }
-        }
-    }
-    table.note = "The ideal design touches its mask, so a margin may be negative by as much as \
-                  the tolerance. Gains are those of the section alone, without scale_db."
-        .to_owned();
-    if limit_db.is_finite() {
-        table.note += &format!(
-            " To meet the mask, try response_error_db = {} with auto precision.",
-            limit_db.floor()
-        );
-    }
-    table
 }

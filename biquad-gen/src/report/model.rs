@@ -3,7 +3,7 @@
 
 use serde::{Serialize, Serializer};
 
-use crate::analysis::Transfer;
+use crate::analysis::{Complex, Transfer};
 use crate::kernel::Cost;
 use crate::spec::{Control, Format};
 
@@ -133,8 +133,8 @@ pub struct PresetReport {
     pub features: Vec<Feature>,
     pub report_at: Vec<Probe>,
     /// None unless a section follows an analog curve.
-    pub analog: Option<super::analog::Comparison>,
-    pub masks: Vec<super::mask::MaskReport>,
+    pub analog: Option<Comparison>,
+    pub masks: Vec<MaskReport>,
     pub measured: Measured,
     pub sections: Vec<Section>,
     /// The spec's sections in words.
@@ -194,6 +194,48 @@ pub struct Reading {
     pub phase_lag_deg: f64,
     pub phase_delay_s: f64,
     pub group_delay_s: f64,
+}
+
+#[derive(Serialize)]
+pub struct Comparison {
+    pub band_hz: [f64; 2],
+    /// Built less analog, where that is largest in size, as is `phase_gap_deg`.
+    pub magnitude_gap_db: f64,
+    pub magnitude_gap_hz: f64,
+    pub phase_gap_deg: f64,
+    pub phase_gap_hz: f64,
+    #[serde(skip)]
+    pub points: Vec<AnalogPoint>,
+}
+
+pub struct AnalogPoint {
+    pub hz: f64,
+    pub analog: Complex,
+    pub built: Complex,
+}
+
+#[derive(Serialize)]
+pub struct MaskReport {
+    pub spec_section: usize,
+    pub order: u32,
+    pub ripple_db: f64,
+    pub stop_db: f64,
+    pub is_met: bool,
+    pub pass: Margin,
+    pub stop: Margin,
+    /// The section's own biquads, and their ideal peak gain, which stands for 0 dB.
+    #[serde(skip)]
+    pub own: (Pair<Vec<Transfer>>, f64),
+}
+
+#[derive(Serialize)]
+pub struct Margin {
+    pub bands_hz: Vec<[f64; 2]>,
+    /// Negative where the response crosses the mask.
+    pub margin_db: Pair<f64>,
+    /// Where the built margin is least.
+    pub worst_hz: f64,
+    pub tolerance_db: f64,
 }
 
 /// From running the kernel. Levels are in LSB, or the value itself in floats.

@@ -3,6 +3,7 @@
 use super::model::{FilterReport, Kernel, Pair, PresetReport, Quantity};
 use super::number::{NONE, count, db, dbfs, fixed, hertz, level, radius, seconds, significant};
 use super::verdict::bound;
+use crate::analysis::{amplitude, decibels};
 use crate::emit::comment::upward;
 use crate::kernel::Cost;
 use crate::spec::Format;
@@ -17,7 +18,7 @@ pub struct Table {
 
 impl Table {
     /// Columns are separated by `|`; those of numbers start with `>`.
-    pub(super) fn new(title: &'static str, columns: &str) -> Self {
+    fn new(title: &'static str, columns: &str) -> Self {
         let name = |column: &str| column.trim_start_matches('>').to_owned();
         Self {
             title,
@@ -28,7 +29,7 @@ impl Table {
         }
     }
 
-    pub(super) fn row(&mut self, cells: &[&str]) {
+    fn row(&mut self, cells: &[&str]) {
         self.rows
             .push(cells.iter().map(|&cell| cell.to_owned()).collect());
     }
@@ -61,10 +62,10 @@ pub fn of_filter(filter: &FilterReport) -> Vec<Table> {
 pub fn of_preset(preset: &PresetReport, filter: &FilterReport) -> Vec<Table> {
     tidy(vec![
         achieved(preset),
-        super::analog::table(preset),
+        analog(preset),
         measured(preset, filter.format),
         probes(preset),
-        super::mask::table(preset),
+        masks(preset),
         biquads(preset, filter.format),
         coefficients(preset, filter.format),
     ])
@@ -298,6 +299,68 @@ fn probes(preset: &PresetReport) -> Table {
                 &seconds(reading.group_delay_s),
             ]);
         }
+    }
+    table
+}
+
+fn analog(preset: &PresetReport) -> Table {
+    let mut table = Table::new("Against the analog curve", "Quantity|>Worst gap|>At");
+    if let Some(gaps) = &preset.analog {
+        let [low, high] = gaps.band_hz.map(|hz| hertz(hz, 5));
+        table.row(&[
+            "Magnitude",
+            &fixed(gaps.magnitude_gap_db, 3, " dB"),
+            &hertz(gaps.magnitude_gap_hz, 4),
+        ]);
+        table.row(&[
+            "Phase",
+            &fixed(gaps.phase_gap_deg, 2, "°"),
+            &hertz(gaps.phase_gap_hz, 4),
+        ]);
+        table.note = format!(
+            "Built less analog, from {low} to {high}, where the curve is within 100 dB of its peak."
+        );
+    }
+    table
+}
+
+fn masks(preset: &PresetReport) -> Table {
+    let columns = "Section|Band|Gain|>Ideal margin|>Built margin|>At|>Tolerance|Mask";
+    let mut table = Table::new("Mask", columns);
+    let mut limit_db = f64::INFINITY;
+    for mask in &preset.masks {
+        let [ripple, stop] = [mask.ripple_db, mask.stop_db].map(|db| significant(db, 6));
+        for (side, gain, level_db) in [
+            (&mask.pass, format!("-{ripple} to 0 dB"), mask.ripple_db),
+            (&mask.stop, format!("under -{stop} dB"), mask.stop_db),
+        ] {
+            let band =
+                |&[low, high]: &[f64; 2]| format!("{} to {}", significant(low, 7), hertz(high, 7));
+            let bands: Vec<_> = side.bands_hz.iter().map(band).collect();
+            table.row(&[
+                &format!("{}: order {}", mask.spec_section + 1, mask.order),
+                &bands.join(", "),
+                &gain,
+                &fixed(side.margin_db.ideal, 4, " dB"),
+                &fixed(side.margin_db.built, 4, " dB"),
+                &hertz(side.worst_hz, 5),
+                &format!("{} dB", significant(side.tolerance_db, 3)),
+                if side.is_met() { "met" } else { "missed" },
+            ]);
+            if !side.is_met() {
+                let room_db = side.tolerance_db + side.margin_db.ideal;
+                limit_db = limit_db.min(decibels(1.0 - amplitude(-room_db)) - level_db);
+            }
+        }
+    }
+    table.note = "The ideal design touches its mask, so a margin may be negative by as much as \
+                  the tolerance. Gains are those of the section alone, without scale_db."
+        .to_owned();
+    if limit_db.is_finite() {
+        table.note += &format!(
+            " To meet the mask, try response_error_db = {} with auto precision.",
+            limit_db.floor()
+        );
     }
     table
 }

@@ -1,7 +1,7 @@
 //! A report's sentences.
 
-use super::model::{Arithmetic, FilterReport, PresetReport};
-use super::number::{count, db, dbfs, hertz, significant};
+use super::model::{Arithmetic, FilterReport, Margin, MaskReport, PresetReport};
+use super::number::{count, db, dbfs, fixed, hertz, significant};
 use crate::emit::comment::{SUBNORMALS, upward};
 
 /// One figure beside its limit.
@@ -103,7 +103,7 @@ impl FilterReport {
             },
             is_miss: false,
         }));
-        headlines.extend(super::mask::headline(self));
+        headlines.extend(masks(self));
         headlines.extend(self.switch_peak_db.map(|peak| Headline {
             label: "Switch peak",
             value: db(peak),
@@ -173,6 +173,23 @@ impl FilterReport {
         }
         cautions
     }
+}
+
+/// The worst over every mask of every preset.
+fn masks(filter: &FilterReport) -> Option<Headline> {
+    let all = || filter.presets.iter().flat_map(|preset| &preset.masks);
+    let worst = |side: fn(&MaskReport) -> &Margin| {
+        let margins = all().map(|mask| side(mask).margin_db.built);
+        margins.reduce(f64::min).map(|db| fixed(db, 3, " dB"))
+    };
+    let (pass, stop) = (worst(|mask| &mask.pass)?, worst(|mask| &mask.stop)?);
+    let is_met = all().all(|mask| mask.is_met);
+    Some(Headline {
+        label: "Mask",
+        value: if is_met { "met" } else { "not met" }.to_owned(),
+        detail: format!("with margins of {pass} in the pass band and {stop} in the stop band"),
+        is_miss: !is_met,
+    })
 }
 
 fn thump_db() -> f64 {

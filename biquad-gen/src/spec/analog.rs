@@ -7,9 +7,9 @@ use super::fields::{Scope, section_keys};
 use super::keys::Key;
 use super::section::Reader;
 use super::spelling::figure;
-use crate::design::analog::standard::Standard;
-use crate::design::analog::{Analog, Curve, Flaw, TOLERANCE_DB, bilinear, matched, top_hz};
-use crate::design::{Biquad, linkwitz};
+use crate::analog::standard::Standard;
+use crate::analog::{Analog, Curve, Flaw, TOLERANCE_DB, bilinear, linkwitz, matched, top_hz};
+use crate::biquad::Biquad;
 use crate::diagnostic::Spanned;
 
 pub const TYPES: [&str; 9] = [

@@ -4,7 +4,7 @@ use super::keys::Key;
 use super::order::Prototype;
 use super::section::{Reader, below_nyquist};
 use super::spelling::figure;
-use super::{Band, Classic, Family, limits};
+use super::{Band, Classic, Family, Mask, limits};
 use crate::diagnostic::Spanned;
 
 pub(super) const KEYS: [Key; 2] = [Key::FPass, Key::FStop];
@@ -21,27 +21,6 @@ const RIVALS: [Key; 8] = [
     Key::BwHz,
     Key::Harmonics,
 ];
-
-/// The gain stays from −`ripple_db` to 0 dB in the pass band, and under −`stop_db` in the stop band.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Mask {
-    pub pass: Band,
-    /// Of the same type as `pass`.
-    pub stop: Band,
-    pub ripple_db: f64,
-    pub stop_db: f64,
-}
-
-impl Band {
-    pub(super) fn map(self, f: impl Fn(f64) -> f64) -> Self {
-        match self {
-            Self::Lowpass(edge) => Self::Lowpass(f(edge)),
-            Self::Highpass(edge) => Self::Highpass(f(edge)),
-            Self::Bandpass(low, high) => Self::Bandpass(f(low), f(high)),
-            Self::Bandstop(low, high) => Self::Bandstop(f(low), f(high)),
-        }
-    }
-}
 
 impl Reader<'_, '_, '_> {
     /// Whether the nearest table that places the section does so with a mask.

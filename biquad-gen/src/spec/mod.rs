@@ -26,6 +26,5 @@ mod value;
 
 pub use check::{File, Spec};
 pub use decode::decode;
-pub use mask::Mask;
 pub use model::*;
 pub use shape::*;

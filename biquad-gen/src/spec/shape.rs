@@ -1,7 +1,7 @@
 //! Checked sections, and the shapes that they have.
 
 use super::{Control, Name, Range};
-use crate::design::analog::Analog;
+use crate::analog::Analog;
 use crate::diagnostic::{Span, Spanned};
 
 /// A section as the user wrote it; it may design to several biquads.
@@ -13,7 +13,7 @@ pub struct Section {
     /// In the order of [`Control`].
     pub tune: Vec<Range>,
     /// What the shape was chosen to meet.
-    pub mask: Option<super::Mask>,
+    pub mask: Option<Mask>,
 }
 
 impl Section {
@@ -120,6 +120,27 @@ pub enum Band {
     Highpass(f64),
     Bandpass(f64, f64),
     Bandstop(f64, f64),
+}
+
+/// The gain stays from −`ripple_db` to 0 dB in the pass band, and under −`stop_db` in the stop band.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mask {
+    pub pass: Band,
+    /// Of the same type as `pass`.
+    pub stop: Band,
+    pub ripple_db: f64,
+    pub stop_db: f64,
+}
+
+impl Band {
+    pub(super) fn map(self, f: impl Fn(f64) -> f64) -> Self {
+        match self {
+            Self::Lowpass(edge) => Self::Lowpass(f(edge)),
+            Self::Highpass(edge) => Self::Highpass(f(edge)),
+            Self::Bandpass(low, high) => Self::Bandpass(f(low), f(high)),
+            Self::Bandstop(low, high) => Self::Bandstop(f(low), f(high)),
+        }
+    }
 }
 
 impl Response {

@@ -2,11 +2,10 @@
 
 use std::io::{self, Write};
 
-use super::MOST_CHANNELS;
 use super::cells::{labelled, looks_numeric};
 use super::head::{self, Head, Row};
 use super::lines::{Lines, Splitter};
-use super::signal::{Bytes, Sink, Source, fault, is_usable};
+use super::signal::{Bytes, MOST_CHANNELS, Sink, Source, fault, is_usable};
 use crate::cli::args::Run;
 use crate::spec::{Filter, Format};
 

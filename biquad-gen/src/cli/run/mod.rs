@@ -6,6 +6,7 @@ mod csv;
 mod head;
 mod knobs;
 mod lines;
+mod open;
 mod signal;
 mod wav;
 
@@ -23,8 +24,6 @@ use crate::spec::Name;
 use channel::{Channel, Tally};
 use signal::{Sink, Source};
 
-/// Each has a state of its own, which a header should not be able to multiply without end.
-const MOST_CHANNELS: usize = 1024;
 /// Samples in memory at a time, over all channels.
 const BLOCK: usize = 1 << 14;
 
@@ -35,13 +34,13 @@ pub fn run(args: &Run) -> Result<(), Error> {
     let channel = channel(args, &built, preset)?;
     let (format, fs) = (built.spec.format, built.spec.presets[preset].fs);
 
-    let mut source = signal::open(args, &built.spec)?;
+    let mut source = open::source(args, &built.spec)?;
     inputs.paths.push(args.input.clone());
     if let Some(rate) = source.rate() {
         check_rate(args, &built, fs, rate)?;
     }
     let unwritable = |why| Error::file("write", &args.output, why);
-    let (channels, is_wav) = (source.channels(), signal::wants_wav(args, &*source)?);
+    let (channels, is_wav) = (source.channels(), open::wants_wav(args, &*source)?);
     let unit = if args.normalized {
         built.spec.full_scale()
     } else {

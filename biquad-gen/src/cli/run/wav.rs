@@ -6,8 +6,7 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Cursor, Read, Seek, Write};
 
-use super::MOST_CHANNELS;
-use super::signal::{Bytes, Sink, Source, fault, is_usable};
+use super::signal::{Bytes, MOST_CHANNELS, Sink, Source, fault, is_usable};
 use crate::spec::{Filter, Format};
 
 const PCM: u16 = 1;

@@ -1,12 +1,12 @@
 //! The built filter beside its analog curve.
 
 use crate::analysis::{decibels, magnitude};
-use crate::report::analog::{Comparison, Point};
 use crate::report::html::axis::{Axis, extent};
 use crate::report::html::chart::Chart;
+use crate::report::model::{AnalogPoint, Comparison};
 
 pub fn charts(comparison: &Comparison) -> [Chart; 3] {
-    let trace = |height: fn(&Point) -> f64| -> Vec<(f64, f64)> {
+    let trace = |height: fn(&AnalogPoint) -> f64| -> Vec<(f64, f64)> {
         comparison
             .points
             .iter()
@@ -17,7 +17,7 @@ pub fn charts(comparison: &Comparison) -> [Chart; 3] {
     let chart = |title, y| Chart::new(title, Axis::logarithmic("Hz", comparison.band_hz), y);
     let analog = trace(|point| decibels(magnitude(point.analog)));
     let built = trace(|point| decibels(magnitude(point.built)));
-    let (level, phase) = (trace(Point::gap_db), trace(Point::gap_deg));
+    let (level, phase) = (trace(AnalogPoint::gap_db), trace(AnalogPoint::gap_deg));
     [
         chart("Analog curve", Axis::around("dB", range(&analog, 1.0)))
             .curve("ideal", "analog", &analog)

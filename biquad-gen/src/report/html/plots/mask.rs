@@ -3,8 +3,7 @@
 use super::sweep::Sweep;
 use super::{Axis, Chart, Point, both};
 use crate::analysis::decibels;
-use crate::report::mask::MaskReport;
-use crate::report::model::PresetReport;
+use crate::report::model::{MaskReport, PresetReport};
 use crate::report::response::gain;
 
 /// For each mask, the whole of it and then its pass band.

@@ -4,7 +4,8 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::MAX_GAIN_DB;
 use super::kind::{self, Kind};
-use crate::design::{Biquad, linkwitz};
+use crate::analog::linkwitz;
+use crate::biquad::Biquad;
 use crate::diagnostic::Span;
 use crate::spec::import::text::{number, quoted};
 use crate::spec::import::{Reader, Shelves, Signs};

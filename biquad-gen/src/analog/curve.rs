@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::order;
 use crate::analysis::roots::{Root, roots};
 use crate::analysis::{Complex, Point, Transfer, magnitude};
-use crate::design::Biquad;
+use crate::biquad::Biquad;
 
 /// A root with less damping than this lies on the imaginary axis.
 const UNDAMPED: f64 = 1e-13;

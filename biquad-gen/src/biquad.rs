@@ -1,4 +1,4 @@
-//! A second-order section.
+//! A second-order section, which every stage works with.
 
 /// H(z) = (b0 + b1 z⁻¹ + b2 z⁻²) / (1 + a1 z⁻¹ + a2 z⁻²); `a[0]` is always 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,6 +42,25 @@ impl Biquad {
             libm::sqrt(a2)
         } else {
             half + libm::sqrt(discriminant)
+        }
+    }
+}
+
+/// One ideal second-order section and the index of the spec's section that it came from.
+#[derive(Clone, Copy, Debug)]
+pub struct Stage {
+    pub biquad: Biquad,
+    pub origin: usize,
+    /// What the numerator lost to rounding when gain was moved between sections.
+    pub lost: [f64; 3],
+}
+
+impl Stage {
+    pub fn new(biquad: Biquad, origin: usize) -> Self {
+        Self {
+            biquad,
+            origin,
+            lost: [0.0; 3],
         }
     }
 }

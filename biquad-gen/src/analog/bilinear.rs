@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::{Curve, cascade, order};
 use crate::analysis::roots::Root;
-use crate::design::Biquad;
+use crate::biquad::Biquad;
 
 /// `curve` must be proper. The response at `prewarp` Hz, if given, is exactly the curve's.
 pub fn bilinear(curve: &Curve, fs: f64, prewarp: Option<f64>) -> Vec<Biquad> {

@@ -8,7 +8,7 @@ use super::fit::{Sample, fit};
 use super::{Curve, cascade, order};
 use crate::analysis::roots::Root;
 use crate::analysis::{Complex, decibels, magnitude};
-use crate::design::Biquad;
+use crate::biquad::Biquad;
 
 /// What a matched curve keeps up to [`top_hz`].
 pub const TOLERANCE_DB: f64 = 0.1;

@@ -3,6 +3,7 @@
 mod bilinear;
 mod curve;
 mod fit;
+pub mod linkwitz;
 mod matched;
 pub mod standard;
 
@@ -10,9 +11,9 @@ pub use bilinear::bilinear;
 pub use curve::{Curve, Flaw};
 pub use matched::{TOLERANCE_DB, matched, top_hz};
 
-use super::Biquad;
 use crate::analysis::pairing::paired;
 use crate::analysis::roots::Root;
+use crate::biquad::Biquad;
 
 /// A curve with its sections at one sample rate. They are made once, as the spec is read: a fit
 /// can be refused, and tuning another section designs the whole cascade many times.

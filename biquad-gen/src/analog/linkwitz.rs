@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::Biquad;
+use crate::biquad::Biquad;
 
 /// Zeros cancel the resonance at `f0` with `q0`, and poles put one at `fp` with `qp`. Both
 /// frequencies are prewarped, and must lie between 0 and fs/2. The gain at fs/2 is 1.

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::{Curve, matched};
 use crate::analysis::Complex;
 use crate::analysis::roots::{Root, roots};
-use crate::design::Biquad;
+use crate::biquad::Biquad;
 
 /// Where the weightings and RIAA have their nominal gain.
 const REFERENCE_HZ: f64 = 1000.0;
