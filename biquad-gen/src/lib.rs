@@ -3,31 +3,35 @@
 //! This library is for build scripts: see [`Builder`]. Depend on it with
 //! `default-features = false`, which leaves out the `biquad-gen` command and its dependencies.
 
-// `internal` makes much of the crate reachable without making it public.
-#![allow(missing_docs)]
-
+// A module may lack docs only if `internal` reaches into it, which does not make it public.
 mod analog;
 mod analysis;
+#[expect(missing_docs)]
 mod biquad;
-#[warn(missing_docs)]
 mod builder;
+#[expect(missing_docs)]
 mod built;
 #[cfg(feature = "cli")]
 mod cli;
 mod compile;
 mod design;
+#[expect(missing_docs)]
 mod diagnostic;
 mod emit;
-#[warn(missing_docs)]
 mod error;
 #[cfg(feature = "cli")]
 mod export;
+#[expect(missing_docs)]
 mod files;
+#[expect(missing_docs)]
 mod kernel;
+#[expect(missing_docs)]
 mod plan;
+#[expect(missing_docs)]
 mod program;
 #[cfg(feature = "cli")]
 mod report;
+#[expect(missing_docs)]
 mod spec;
 mod structure;
 

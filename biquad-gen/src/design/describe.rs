@@ -1,7 +1,8 @@
 //! A section's parameters in words.
 
 use crate::analog::Analog;
-use crate::spec::{Band, Classic, Cookbook, Family, Response, Section, Shape, Width};
+use crate::spec::spelling::decimal;
+use crate::spec::{Band, Classic, Cookbook, Family, Section, Shape, Width};
 
 /// A short ASCII line in the spec's own terms, such as "notch, f0 = 50 Hz, q = 30".
 pub fn describe(section: &Section) -> String {
@@ -20,25 +21,18 @@ pub fn describe(section: &Section) -> String {
 }
 
 fn cookbook(spec: &Cookbook) -> Vec<String> {
-    let (name, has_gain) = match spec.response {
-        Response::Lowpass => ("lowpass", false),
-        Response::Highpass => ("highpass", false),
-        Response::Bandpass => ("bandpass", false),
-        Response::BandpassSkirt => ("bandpass_skirt", false),
-        Response::Notch => ("notch", false),
-        Response::Allpass => ("allpass", false),
-        Response::Peaking => ("peaking", true),
-        Response::Lowshelf => ("lowshelf", true),
-        Response::Highshelf => ("highshelf", true),
-    };
     let width = match spec.width {
         Width::Q(q) => key("q", q),
         Width::Octaves(octaves) => key("bw_octaves", octaves),
         Width::Hz(hz) => key("bw_hz", hz),
         Width::Slope(slope) => key("slope", slope),
     };
-    let mut parts = vec![name.to_owned(), hertz("f0", spec.f0), width];
-    parts.extend(has_gain.then(|| key("gain_db", spec.gain_db)));
+    let mut parts = vec![spec.response.name().to_owned(), hertz("f0", spec.f0), width];
+    parts.extend(
+        spec.response
+            .has_gain()
+            .then(|| key("gain_db", spec.gain_db)),
+    );
     parts.extend(spec.depth_db.map(|depth| key("depth_db", depth)));
     if spec.harmonics != [1.0] {
         let multiples: Vec<_> = spec.harmonics.iter().copied().map(number).collect();
@@ -87,12 +81,6 @@ fn hertz(name: &str, value: f64) -> String {
     format!("{} Hz", key(name, value))
 }
 
-/// At most seven significant digits, without trailing zeros.
 fn number(value: f64) -> String {
-    let rounded = format!("{value:.6e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-6..1e12).contains(&rounded.abs()) {
-        format!("{rounded}")
-    } else {
-        format!("{rounded:e}")
-    }
+    decimal(value, 7, 1e-6..1e12)
 }

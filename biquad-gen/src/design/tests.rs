@@ -80,17 +80,7 @@ fn cookbook_filters_match_sox_and_scipy() {
     for case in reference("cookbook.jsonl") {
         let number = |key: &str| case[key].as_f64();
         let kind = case["type"].as_str().unwrap();
-        let response = match kind {
-            "lowpass" => Response::Lowpass,
-            "highpass" => Response::Highpass,
-            "bandpass" => Response::Bandpass,
-            "bandpass_skirt" => Response::BandpassSkirt,
-            "notch" => Response::Notch,
-            "allpass" => Response::Allpass,
-            "peaking" => Response::Peaking,
-            "lowshelf" => Response::Lowshelf,
-            _ => Response::Highshelf,
-        };
+        let response = Response::named(kind).unwrap();
         let width = (number("q").map(Width::Q))
             .or(number("bw_octaves").map(Width::Octaves))
             .or(number("bw_hz").map(Width::Hz))

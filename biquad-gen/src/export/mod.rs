@@ -4,16 +4,8 @@
 //! `diagnostics`. Its text must not be used if it pushed an error. None needs `built::build`, whose
 //! verdict is about the generated kernels and not about another tool's arithmetic.
 //!
-//! | Output | Call | File |
-//! |---|---|---|
-//! | `sos` | [`sos`]`(filters, diagnostics)` | `.csv` |
-//! | `cmsis` | [`cmsis`]`(filters, origin, diagnostics)` | `.h` |
-//! | `table` | [`table`]`(filters, layout, language, origin, diagnostics)` | [`Layout::extension`] |
-//!
-//! A layout is found by its `name` among [`builtin_layouts`] and the spec's own [`layouts`].
 //! Every preset becomes a table of its own. CSV and miniDSP text cannot keep tables apart and warn
 //! if given several, so for a folder, export each item of [`separately`] to a file of its own.
-//! [`cmsis_figures`] gives the reports what the comments of `cmsis` state.
 
 mod arrangement;
 mod cascade;

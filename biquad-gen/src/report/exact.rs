@@ -1,9 +1,7 @@
 //! A cascade run in about 100 bits, so that it can judge an f64 kernel too.
 
+use crate::analysis::Wide;
 use crate::design::Biquad;
-
-/// A number held as the sum of two.
-type Wide = (f64, f64);
 
 #[derive(Clone)]
 pub struct Exact {
@@ -31,8 +29,8 @@ impl Exact {
     pub fn with_errors(biquads: impl Iterator<Item = (Biquad, Biquad)>) -> Self {
         let signed = |Biquad { b, a }| [b[0], b[1], b[2], -a[1], -a[2]];
         let section = |(biquad, error)| Section {
-            factors: std::array::from_fn(|k| sum(signed(biquad)[k], signed(error)[k])),
-            state: [(0.0, 0.0); 4],
+            factors: std::array::from_fn(|k| Wide::sum(signed(biquad)[k], signed(error)[k])),
+            state: [Wide::ZERO; 4],
         };
         Self {
             sections: biquads.map(section).collect(),
@@ -40,32 +38,28 @@ impl Exact {
     }
 
     pub fn process(&mut self, input: f64) -> f64 {
-        let mut x = (input, 0.0);
+        let mut x = Wide::new(input);
         for Section { factors, state } in &mut self.sections {
             let [x1, x2, y1, y2] = *state;
             let (mut high, mut low) = (0.0, 0.0);
             for (c, v) in factors.iter().zip([x, x1, x2, y1, y2]) {
-                let product = c.0 * v.0;
-                let (total, lost) = sum(high, product);
-                high = total;
-                low += lost + libm::fma(c.0, v.0, -product) + c.0 * v.1 + c.1 * v.0;
+                let product = c.high * v.high;
+                let total = Wide::sum(high, product);
+                high = total.high;
+                low += total.low
+                    + libm::fma(c.high, v.high, -product)
+                    + c.high * v.low
+                    + c.low * v.high;
             }
             // Subnormal numbers would make silence slow.
             let y = if high.abs() + low.abs() < 1e-250 {
-                (0.0, 0.0)
+                Wide::ZERO
             } else {
-                sum(high, low)
+                Wide::sum(high, low)
             };
             *state = [x, x1, y, y1];
             x = y;
         }
-        x.0
+        x.high
     }
-}
-
-/// Knuth's two-sum: the rounded sum, and what rounding lost.
-fn sum(p: f64, q: f64) -> Wide {
-    let total = p + q;
-    let share = total - p;
-    (total, (p - (total - share)) + (q - share))
 }

@@ -195,11 +195,7 @@ fn preset(subject: &Subject, errors: Errors) -> PresetReport {
         hz,
         values: readings(&transfers, hz, spec.fs),
     };
-    let probed = subject
-        .filter
-        .report_at
-        .iter()
-        .filter(|&&hz| hz < spec.fs / 2.0);
+
     PresetReport {
         name: spec.name.as_ref().map(|name| name.written.clone()),
         fs: spec.fs,
@@ -211,7 +207,7 @@ fn preset(subject: &Subject, errors: Errors) -> PresetReport {
         worst_gain_db: db(l1(&transfers.built, 1e-3 * subject.peak, 1)),
         dc_gain: transfers.map(|all| all.iter().map(|s| s.at_end(1.0)).product::<f64>() + 0.0),
         features: features(subject),
-        report_at: probed.map(probe).collect(),
+        report_at: subject.filter.report_at.iter().map(probe).collect(),
         analog: super::analog::compare(spec, &transfers),
         masks: super::mask::masks(subject),
         measured: measure(subject),

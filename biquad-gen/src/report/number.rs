@@ -1,6 +1,7 @@
 //! Numbers for people to read.
 
 use crate::spec::Format;
+use crate::spec::spelling::decimal;
 
 pub const NONE: &str = "-";
 
@@ -9,12 +10,7 @@ pub fn significant(value: f64, digits: usize) -> String {
     if !value.is_finite() {
         return NONE.to_owned();
     }
-    let rounded = format!("{value:.*e}", digits - 1).parse().unwrap_or(value) + 0.0;
-    if rounded == 0.0 || (1e-4..1e12).contains(&rounded.abs()) {
-        format!("{rounded}")
-    } else {
-        format!("{rounded:e}")
-    }
+    decimal(value + 0.0, digits, 1e-4..1e12)
 }
 
 /// With `places` decimals and a unit, and never "-0.0".

@@ -6,7 +6,7 @@ use super::Shape;
 use super::fields::{Scope, section_keys};
 use super::keys::Key;
 use super::section::Reader;
-use super::spelling::figure;
+use super::spelling::{decimal, figure};
 use crate::analog::standard::Standard;
 use crate::analog::{Analog, Curve, Flaw, TOLERANCE_DB, bilinear, linkwitz, matched, top_hz};
 use crate::biquad::Biquad;
@@ -199,7 +199,7 @@ impl<'s> Reader<'_, 's, '_> {
             Ok(curve) => return Some(curve),
             Err(flaw) => flaw,
         };
-        let short = |value: f64| figure(format!("{value:.4e}").parse().unwrap_or(value));
+        let short = |value: f64| decimal(value, 5, 1e-4..1e10);
         let (cause, fix) = match flaw {
             Flaw::Improper(b, a) => (
                 format!(

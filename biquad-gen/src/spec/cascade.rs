@@ -52,10 +52,7 @@ impl Checker<'_> {
         }
         let fs = scope.number(Key::Fs).map(|fs| fs.value);
         let mut scale_db = scope.number(Key::ScaleDb).map_or(0.0, |db| db.value);
-        let invert = matches!(
-            scope.take(Key::Invert).map(|flag| flag.value),
-            Some(Datum::Flag(true))
-        );
+        let invert = scope.flag(Key::Invert);
 
         let origins = scope.nearest_of(&ORIGINS);
         let origin = ORIGINS
@@ -131,12 +128,10 @@ impl Checker<'_> {
             scope.peek(Key::Outputs).and_then(|key| key.datum.as_ref())
             && scope.word(Key::Type) == Some("state_variable")
         {
-            let named = |name: &&str| {
-                Response::OUTPUTS
-                    .into_iter()
-                    .find(|(known, _)| known == name)
-            };
-            let value = names.iter().filter_map(named).collect();
+            let value = names
+                .iter()
+                .filter_map(|name| Response::named(name))
+                .collect();
             self.outputs = Some(Spanned { value, span });
         }
         self.biquads += sections.as_ref().map_or(1, Vec::len);

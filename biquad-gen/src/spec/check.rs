@@ -3,11 +3,11 @@
 use std::borrow::Borrow;
 use std::collections::HashMap;
 
-use super::fields::{Entry, Fields};
+use super::fields::Fields;
 use super::keys::{KEYS, Level};
 use super::names::Identifiers;
 use super::spelling::{is_one_of, quoted, same};
-use super::tree::{Table, Value};
+use super::tree::{Entry, Table, Value};
 use super::{Filter, Response, decode, limits, syntax};
 use crate::diagnostic::{Diagnostic, Source, Span, Spanned};
 
@@ -97,7 +97,7 @@ pub(super) struct Checker<'r> {
     pub biquads: usize,
     pub imported_bytes: usize,
     /// The outputs of a `state_variable` in the filter that is being read.
-    pub outputs: Option<Spanned<Vec<(&'static str, Response)>>>,
+    pub outputs: Option<Spanned<Vec<Response>>>,
 }
 
 impl Checker<'_> {

@@ -5,11 +5,9 @@ use std::cell::{Cell, OnceCell};
 
 use super::keys::{KEYS, Key, Level, NEAR_MISSES};
 use super::spelling::{is_one_of, nearest, quoted, same};
-use super::tree::Value;
+use super::tree::Entry;
 use super::value::{self, Datum};
 use crate::diagnostic::{Diagnostic, Span, Spanned};
-
-pub type Entry = (Spanned<String>, Spanned<Value>);
 
 pub struct Field<'a> {
     pub key: Key,
@@ -237,6 +235,11 @@ impl<'s, 'a> Scope<'s, 'a> {
             Datum::Numbers(value) => Some(Spanned { value, span }),
             _ => None,
         }
+    }
+
+    pub fn flag(&self, key: Key) -> bool {
+        self.take(key)
+            .is_some_and(|flag| matches!(flag.value, Datum::Flag(true)))
     }
 
     pub fn word(&self, key: Key) -> Option<&'static str> {

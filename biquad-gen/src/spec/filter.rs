@@ -98,10 +98,7 @@ impl Checker<'_> {
 
         let limits = self.error_limits(&scope, format, !knobs.is_empty());
         let channels = scope.number(Key::Channels).map_or(1, |n| n.value as usize);
-        let self_test = matches!(
-            scope.take(Key::SelfTest).map(|flag| flag.value),
-            Some(Datum::Flag(true))
-        );
+        let self_test = scope.flag(Key::SelfTest);
         let report_at = self.report_at(&scope, presets.as_deref().unwrap_or_default());
         own.finish(&mut self.diagnostics);
 
@@ -120,11 +117,7 @@ impl Checker<'_> {
             channels,
             presets: presets?,
             knobs,
-            outputs: outputs
-                .iter()
-                .flat_map(|all| &all.value)
-                .map(|output| output.1)
-                .collect(),
+            outputs: outputs.map(|all| all.value).unwrap_or_default(),
             self_test,
             report_at,
         })
@@ -187,7 +180,7 @@ impl Checker<'_> {
     fn each_output(
         &mut self,
         owner: Owner,
-        outputs: &Spanned<Vec<(&str, Response)>>,
+        outputs: &Spanned<Vec<Response>>,
         presets: &[Preset],
     ) -> Option<Vec<Preset>> {
         let (only, span) = (&presets[0], outputs.span);
@@ -212,9 +205,9 @@ impl Checker<'_> {
         }
         let claim = self.identifiers.claim_outputs(owner.name?, span);
         self.keep(claim)?;
-        let preset = |&(name, response): &(&str, Response)| {
+        let preset = |&response: &Response| {
             let mut preset = only.clone();
-            let value = name.to_owned();
+            let value = response.name().to_owned();
             preset.name = names::name(&Spanned { value, span }, "output").ok();
             if let Shape::Cookbook(cookbook) = &mut preset.sections[0].shape {
                 cookbook.response = response;

@@ -26,7 +26,7 @@ pub struct Owner<'n> {
 }
 
 /// Why `section` cannot have this knob.
-pub fn refusal(section: &super::Section, control: Control) -> Option<&'static str> {
+pub fn refusal(section: &Section, control: Control) -> Option<&'static str> {
     if section.mask.is_some() {
         return Some("a mask fixes the edges; give `order` in place of `f_pass` and `f_stop`");
     }

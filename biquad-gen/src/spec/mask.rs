@@ -2,7 +2,7 @@
 
 use super::keys::Key;
 use super::order::Prototype;
-use super::section::{Reader, below_nyquist};
+use super::section::Reader;
 use super::spelling::figure;
 use super::{Band, Classic, Family, Mask, limits};
 use crate::diagnostic::Spanned;
@@ -118,8 +118,7 @@ impl Reader<'_, '_, '_> {
             }
         };
         let value = edges[edges.len() - 1];
-        let checked = below_nyquist(key, Spanned { value, span }, self.fs?);
-        checked.map_err(|error| self.diagnostics.push(error)).ok()?;
+        self.in_band(key, Spanned { value, span })?;
         Some(Spanned { value: band, span })
     }
 }
@@ -127,11 +126,11 @@ impl Reader<'_, '_, '_> {
 /// If the stop band is on the wrong side of the pass band: where it belongs, and the fix.
 fn disorder(mask: &Mask) -> Option<(&'static str, String)> {
     use Band::*;
-    let one = |edge: f64| figure(edge);
+
     let two = |low: f64, high: f64| format!("{} to {}", figure(low), figure(high));
     let (place, pass, other) = match (mask.pass, mask.stop) {
-        (Lowpass(p), Lowpass(s)) if s <= p => ("above", one(p), "highpass"),
-        (Highpass(p), Highpass(s)) if s >= p => ("below", one(p), "lowpass"),
+        (Lowpass(p), Lowpass(s)) if s <= p => ("above", figure(p), "highpass"),
+        (Highpass(p), Highpass(s)) if s >= p => ("below", figure(p), "lowpass"),
         (Bandpass(p0, p1), Bandpass(s0, s1)) if s0 >= p0 || s1 <= p1 => {
             ("on both sides of", two(p0, p1), "bandstop")
         }

@@ -1,6 +1,7 @@
 //! Checked filters. Every number here is finite and in range, and defaults are filled in.
 
 use super::{Response, Section};
+use crate::analysis::amplitude;
 use crate::diagnostic::{Span, Spanned};
 
 #[derive(Clone, Debug)]
@@ -17,12 +18,13 @@ pub struct Filter {
     pub frac_bits: Option<Spanned<u32>>,
     pub limits: Limits,
     pub channels: usize,
-    /// Never empty. Without `presets` there is one, with no name. The first is the default.
+    /// Every response that the filter has: one for each preset, the default first; or one for each
+    /// of `outputs`; or else one with no name.
     pub presets: Vec<Preset>,
     /// What can be set at run time. Excludes `max_error_lsb`, and presets that differ in more than
     /// `fs`.
     pub knobs: Vec<Knob>,
-    /// What a `state_variable` gives at once. Each output then stands in `presets`, under its name.
+    /// What a `state_variable` gives at once.
     pub outputs: Vec<Response>,
     pub self_test: bool,
     /// Frequencies in Hz at which reports give gain, phase and delay.
@@ -30,6 +32,28 @@ pub struct Filter {
 }
 
 impl Filter {
+    /// Whether the generated code has `select`, even if that has only one preset to take.
+    pub fn has_presets(&self) -> bool {
+        self.presets[0].name.is_some() && self.outputs.is_empty()
+    }
+
+    /// Whether `select` has more than one to take.
+    pub fn is_switched(&self) -> bool {
+        self.selectable().len() > 1
+    }
+
+    /// The entries of `presets` that have words of their own: outputs all share the first's.
+    pub fn selectable(&self) -> &[Preset] {
+        match self.outputs.is_empty() {
+            true => &self.presets,
+            false => &self.presets[..1],
+        }
+    }
+
+    pub fn is_tuned(&self) -> bool {
+        !self.knobs.is_empty()
+    }
+
     /// Whether coefficients change at run time.
     pub fn is_live(&self) -> bool {
         self.is_switched() || self.is_tuned()
@@ -64,28 +88,6 @@ impl Filter {
     /// Full scale, as they count it.
     pub fn inner_scale(&self) -> f64 {
         self.full_scale() * self.step()
-    }
-
-    pub fn is_switched(&self) -> bool {
-        self.presets.len() > 1 && self.outputs.is_empty()
-    }
-
-    pub fn is_tuned(&self) -> bool {
-        !self.knobs.is_empty()
-    }
-
-    /// The presets that `select` takes, or else the filter's one set of words.
-    pub fn selectable(&self) -> &[Preset] {
-        &self.presets[..if self.is_switched() {
-            self.presets.len()
-        } else {
-            1
-        }]
-    }
-
-    /// Whether the generated code has `select`.
-    pub fn has_presets(&self) -> bool {
-        self.presets[0].name.is_some() && self.outputs.is_empty()
     }
 
     /// A direct form tunes only the `f0` of one section, which stays below fs/2, without presets.
@@ -258,7 +260,7 @@ pub struct Preset {
     pub name: Option<Name>,
     pub span: Span,
     pub fs: f64,
-    /// Includes the preamp or scale values of an imported file.
+    /// Includes the preamp of an imported file.
     pub scale_db: f64,
     pub invert: bool,
     /// Never empty.
@@ -268,6 +270,6 @@ pub struct Preset {
 impl Preset {
     /// The overall gain, with its sign.
     pub fn gain(&self) -> f64 {
-        libm::pow(10.0, self.scale_db / 20.0) * if self.invert { -1.0 } else { 1.0 }
+        amplitude(self.scale_db) * if self.invert { -1.0 } else { 1.0 }
     }
 }

@@ -7,6 +7,7 @@ use super::spelling::figure;
 use super::{
     Band, Classic, Control, Cookbook, Family, Range, Response, Section, Shape, Width, polynomial,
 };
+use crate::analysis::amplitude;
 use crate::diagnostic::{Diagnostic, Span, Spanned};
 
 const WIDTHS: [Key; 4] = [Key::Q, Key::BwOctaves, Key::BwHz, Key::Slope];
@@ -134,9 +135,13 @@ impl Reader<'_, '_, '_> {
             return self.start(Control::F0, 0.0);
         }
         let hz = self.required(key, who)?;
-        let checked = below_nyquist(key.name(), hz, self.fs?);
-        checked.map_err(|error| self.diagnostics.push(error)).ok()?;
+        self.in_band(key.name(), hz)?;
         Some(hz)
+    }
+
+    pub(super) fn in_band(&mut self, what: &str, hz: Spanned<f64>) -> Option<()> {
+        let checked = below_nyquist(what, hz, self.fs?);
+        checked.map_err(|error| self.diagnostics.push(error)).ok()
     }
 
     fn raw(&mut self) -> Option<Vec<Shape>> {
@@ -158,8 +163,7 @@ impl Reader<'_, '_, '_> {
             );
         }
         let (b, a) = (b.filter(|_| silent.is_none())?.value, a?.value);
-        let [of_b, of_a] = [b, a].map(polynomial::uncertainty);
-        polynomial::sections(b, a, [&of_b, &of_a], self.span, self.diagnostics)
+        polynomial::sections(b, a, self.span, self.diagnostics)
     }
 
     /// Whether the section comes from an analog prototype and not from the cookbook.
@@ -174,19 +178,9 @@ impl Reader<'_, '_, '_> {
     }
 
     fn cookbook(&mut self, name: &str) -> Option<Cookbook> {
-        use Response::*;
         let scope = self.scope;
-        let response = match name {
-            "lowpass" => Lowpass,
-            "highpass" => Highpass,
-            "bandpass" => Bandpass,
-            "bandpass_skirt" => BandpassSkirt,
-            "allpass" => Allpass,
-            "peaking" => Peaking,
-            "lowshelf" => Lowshelf,
-            "highshelf" => Highshelf,
-            _ => Notch,
-        };
+        // A `bandstop` without an order is a notch.
+        let response = Response::named(name).unwrap_or(Response::Notch);
         let f0 = self.frequency(Key::F0, name);
         let gain_db = match (scope.peek(Key::GainDb), self.start(Control::GainDb, 0.0)) {
             _ if !response.has_gain() => Some(0.0),
@@ -194,7 +188,7 @@ impl Reader<'_, '_, '_> {
             _ => self.required(Key::GainDb, name).map(|db| db.value),
         };
         let width = self.width(name, response, gain_db);
-        let depth_db = (response == Notch).then(|| scope.number(Key::DepthDb));
+        let depth_db = (response == Response::Notch).then(|| scope.number(Key::DepthDb));
         let harmonics = self.harmonics(f0.map(|f0| f0.value));
         scope.refuse(
             &[
@@ -297,8 +291,7 @@ impl Reader<'_, '_, '_> {
         let highest = all.iter().copied().fold(0.0, f64::max);
         let value = highest * f0?;
         let what = format!("harmonic {} ({} Hz)", figure(highest), figure(value));
-        let checked = below_nyquist(&what, Spanned { value, span }, self.fs?);
-        checked.map_err(|error| self.diagnostics.push(error)).ok()?;
+        self.in_band(&what, Spanned { value, span })?;
         Some(all.to_vec())
     }
 
@@ -406,7 +399,7 @@ impl Reader<'_, '_, '_> {
 
 /// The slope that a shelf must stay under: the cookbook takes the root of (A + 1/A)(1/S − 1) + 2.
 pub fn steepest(gain_db: f64) -> f64 {
-    let a = libm::pow(10.0, gain_db / 40.0);
+    let a = amplitude(gain_db / 2.0);
     let sum = a + 1.0 / a;
     sum / (sum - 2.0).max(0.0)
 }

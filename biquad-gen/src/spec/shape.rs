@@ -144,13 +144,27 @@ impl Band {
 }
 
 impl Response {
-    /// The outputs that a `state_variable` may have.
-    pub const OUTPUTS: [(&str, Self); 4] = [
+    const NAMES: [(&str, Self); 9] = [
         ("lowpass", Self::Lowpass),
-        ("bandpass", Self::Bandpass),
         ("highpass", Self::Highpass),
+        ("bandpass", Self::Bandpass),
+        ("bandpass_skirt", Self::BandpassSkirt),
         ("notch", Self::Notch),
+        ("allpass", Self::Allpass),
+        ("peaking", Self::Peaking),
+        ("lowshelf", Self::Lowshelf),
+        ("highshelf", Self::Highshelf),
     ];
+
+    pub fn named(name: &str) -> Option<Self> {
+        let found = Self::NAMES.iter().find(|known| known.0 == name);
+        found.map(|known| known.1)
+    }
+
+    pub fn name(self) -> &'static str {
+        let found = Self::NAMES.iter().find(|known| known.1 == self);
+        found.expect("every response has a name").0
+    }
 
     pub fn has_gain(self) -> bool {
         matches!(self, Self::Peaking | Self::Lowshelf | Self::Highshelf)

@@ -1,4 +1,6 @@
-//! Matching words as people type them.
+//! Words as people type them, and numbers as they read them.
+
+use std::ops::Range;
 
 fn letters(word: &str) -> impl Iterator<Item = u8> {
     let kept = word.bytes().filter(|b| !matches!(b, b'_' | b'-' | b' '));
@@ -42,8 +44,13 @@ pub fn quoted(text: &str) -> String {
 
 /// A number as a person would write it: no noise from rounding, and no long runs of zeros.
 pub fn figure(value: f64) -> String {
-    let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-4..1e10).contains(&rounded.abs()) {
+    decimal(value, 12, 1e-4..1e10)
+}
+
+/// At most `digits` significant digits, and an exponent unless the size is in `plain`.
+pub fn decimal(value: f64, digits: usize, plain: Range<f64>) -> String {
+    let rounded = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    if rounded == 0.0 || plain.contains(&rounded.abs()) {
         format!("{rounded}")
     } else {
         format!("{rounded:e}")

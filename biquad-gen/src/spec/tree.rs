@@ -2,8 +2,9 @@
 
 use crate::diagnostic::Spanned;
 
+pub type Entry = (Spanned<String>, Spanned<Value>);
 /// Entries in the order written.
-pub type Table = Vec<(Spanned<String>, Spanned<Value>)>;
+pub type Table = Vec<Entry>;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {

@@ -4,9 +4,8 @@ use std::ops::RangeInclusive;
 
 use super::{COEFFICIENTS, Layout, Slot, Style, Wire, Word, builtin_layouts};
 use crate::diagnostic::{Diagnostic, Span, Spanned};
-use crate::spec::tree::Value;
+use crate::spec::tree::{Entry, Value};
 
-type Entry = (Spanned<String>, Spanned<Value>);
 type Checked<T> = Result<T, Diagnostic>;
 
 const KEYS: [&str; 6] = [

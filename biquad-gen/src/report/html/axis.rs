@@ -26,12 +26,11 @@ fn round_step(span: f64, parts: f64) -> f64 {
 
 /// The least and greatest of the finite values, at least `least_span` apart.
 pub fn extent(values: impl Iterator<Item = f64>, least_span: f64) -> [f64; 2] {
-    let widen = |[low, high]: [f64; 2], [value, _]: [f64; 2]| [low.min(value), high.max(value)];
-    let finite = values.filter(|value| value.is_finite());
+    let widen = |[low, high]: [f64; 2], value: f64| [low.min(value), high.max(value)];
+    let mut finite = values.filter(|value| value.is_finite());
     let [low, high] = finite
-        .map(|value| [value; 2])
-        .reduce(widen)
-        .unwrap_or([0.0; 2]);
+        .next()
+        .map_or([0.0; 2], |first| finite.fold([first; 2], widen));
     let lack = (least_span - (high - low)).max(0.0) / 2.0;
     [low - lack, high + lack]
 }

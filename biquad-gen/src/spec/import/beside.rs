@@ -5,6 +5,7 @@ use super::label::{Label, Role};
 use super::rows::{Row, cells, value};
 use super::scan::Array;
 use super::text::{is_filler, quoted};
+use crate::analysis::decibels;
 use crate::diagnostic::{Diagnostic, Span};
 
 /// Names of what a filter was designed from, which its coefficients already hold.
@@ -49,7 +50,7 @@ fn gain(label: &Label, written: &str, span: Span, is_certain: bool, reader: &mut
         Some(gain) => format!(
             "set scale_db = {:.4} if it multiplies the signal once, or that times the number of \
              sections if it applies to each; then remove it from the file",
-            20.0 * gain.log10()
+            decibels(gain)
         ),
         None => "unless the coefficients include it, set `scale_db` to the whole gain in dB; then \
                  remove it from the file"

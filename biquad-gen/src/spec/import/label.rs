@@ -79,11 +79,11 @@ impl Label {
     }
 
     pub fn has(&self, names: &[&str]) -> bool {
-        let bare = self
+        let mut bare = self
             .words
             .iter()
             .map(|word| word.trim_end_matches(|c: char| c.is_ascii_digit()));
-        bare.into_iter().any(|word| names.contains(&word))
+        bare.any(|word| names.contains(&word))
     }
 
     /// Whether the name says its role and nothing else, as `b` and `Numerator coefficients` do.

@@ -4,17 +4,11 @@ use super::rows::Row;
 use super::scan::Array;
 use super::{Layout, Reader, Signs};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::spec::polynomial::{sections, uncertainty};
+use crate::spec::polynomial::sections;
 
 pub fn push(span: Span, b: &[f64], a: &[f64], reader: &mut Reader) {
     let mut diagnostics = Vec::new();
-    let shapes = sections(
-        b,
-        a,
-        [&uncertainty(b), &uncertainty(a)],
-        span,
-        &mut diagnostics,
-    );
+    let shapes = sections(b, a, span, &mut diagnostics);
     for diagnostic in diagnostics {
         reader.report(diagnostic);
     }

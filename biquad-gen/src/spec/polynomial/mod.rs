@@ -19,12 +19,10 @@ const EXPORT_SECTIONS: &str = "export second-order sections instead (scipy's `ou
     MATLAB's `zp2sos`), with 17 significant digits";
 
 /// The sections of `b / a`, both in rising powers of z⁻¹, from the most damped to the sharpest and
-/// with all the gain in the first. `uncertainty` is how far each coefficient may be from its
-/// source. Gives `None` if it pushed an error.
+/// with all the gain in the first. Gives `None` if it pushed an error.
 pub fn sections(
     b: &[f64],
     a: &[f64],
-    uncertainty: [&[f64]; 2],
     span: Span,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Vec<Shape>> {
@@ -32,6 +30,7 @@ pub fn sections(
         diagnostics.push(Diagnostic::error(span, cause, fix));
         None
     };
+    let uncertainty = [b, a].map(uncertainty);
     let (b, a) = (trimmed(b), trimmed(a));
     let order = b.len().max(a.len()).saturating_sub(1);
     if b.is_empty() {
@@ -76,7 +75,7 @@ pub fn sections(
 
 /// Half a unit in the last place of each number, supposing that all were printed alike: with as
 /// many decimals, or as many significant digits, as the longest.
-pub fn uncertainty(values: &[f64]) -> Vec<f64> {
+fn uncertainty(values: &[f64]) -> Vec<f64> {
     let measure = |value: &f64| {
         let text = format!("{:e}", value.abs());
         let (mantissa, exponent) = text.split_once('e').unwrap_or_default();
@@ -126,7 +125,7 @@ fn multiplies_to(factors: &[Factor], side: usize, polynomial: &[f64], a0: f64) -
 
 /// How far the rounding of the coefficients typically moves the response, where that is furthest,
 /// as a share of the peak gain.
-fn doubt(factors: &[Factor], poles: &[Root], uncertainty: [&[f64]; 2], a0: f64) -> f64 {
+fn doubt(factors: &[Factor], poles: &[Root], uncertainty: [Vec<f64>; 2], a0: f64) -> f64 {
     let [of_b, of_a] = uncertainty.map(|each| {
         let variance: f64 = each.iter().map(|half| half * half / 3.0).sum();
         libm::sqrt(variance) / a0.abs()

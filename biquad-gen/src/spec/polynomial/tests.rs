@@ -2,8 +2,7 @@ use super::*;
 
 fn read(b: &[f64], a: &[f64]) -> (Vec<Shape>, Vec<Diagnostic>) {
     let mut said = Vec::new();
-    let doubts = [b, a].map(uncertainty);
-    let shapes = sections(b, a, [&doubts[0], &doubts[1]], Span::default(), &mut said);
+    let shapes = sections(b, a, Span::default(), &mut said);
     (shapes.unwrap_or_default(), said)
 }
 

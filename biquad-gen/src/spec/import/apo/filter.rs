@@ -5,6 +5,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use super::MAX_GAIN_DB;
 use super::kind::{self, Kind};
 use crate::analog::linkwitz;
+use crate::analysis::amplitude;
 use crate::biquad::Biquad;
 use crate::diagnostic::Span;
 use crate::spec::import::text::{number, quoted};
@@ -330,7 +331,7 @@ impl FilterLine<'_> {
 
 /// How far a shelf's midpoint lies from its corner, or why no shelf has this width.
 fn midpoint_ratio(width: Width, gain_db: f64) -> Result<f64, Fault> {
-    let gain = libm::pow(10.0, gain_db / 40.0);
+    let gain = amplitude(gain_db / 2.0);
     let spread = gain + 1.0 / gain;
     let inverse_slope = match width {
         Width::Q(q) => (1.0 / (q * q) - 2.0) / spread + 1.0,
