@@ -50,6 +50,23 @@ fn every_knob_can_be_set() {
 }
 
 #[test]
+fn a_curve_or_a_mask_beside_a_knob_follows_the_rate() {
+    let project = project();
+    for section in [
+        "type = 'lead_lag', f_zero = 200, f_pole = 100",
+        "type = 'deemphasis', tau_us = 750",
+        "type = 'lowpass', f_pass = 500, f_stop = 2000, ripple_db = 1, stop_db = 33",
+    ] {
+        project.write(
+            "filters.toml",
+            &KNOBS.replace("sections = [", &format!("sections = [{{ {section} }},")),
+        );
+        let outcome = run(&project, "tone --preset fast --set bass_gain_db=6").succeeds();
+        assert_dc_gain(&outcome, 10_f64.powf(6.0 / 20.0));
+    }
+}
+
+#[test]
 fn an_output_can_be_chosen() {
     let project = project();
     let first = run(&project, "split").succeeds();
@@ -81,9 +98,13 @@ fn mistakes_are_explained() {
 
 #[test]
 fn exports_name_each_output_and_warn_of_lost_knobs() {
-    let outcome = project().run("filters.toml --emit cmsis").succeeds();
-    for name in ["tone_slow", "tone_fast", "split_lowpass", "split_highpass"] {
-        assert!(outcome.stdout.contains(name), "{name}");
+    for kind in ["cmsis", "sos", "table --layout teensy"] {
+        let outcome = project()
+            .run(&format!("filters.toml --emit {kind}"))
+            .succeeds();
+        for name in ["tone_slow", "tone_fast", "split_lowpass", "split_highpass"] {
+            assert!(outcome.stdout.contains(name), "{kind}: {name}");
+        }
+        assert_eq!(outcome.stderr.matches("cannot be retuned").count(), 2);
     }
-    assert!(outcome.stderr.contains("cannot be retuned"));
 }

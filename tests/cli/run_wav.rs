@@ -161,6 +161,17 @@ fn clipping_is_counted() {
 }
 
 #[test]
+fn the_summary_names_the_bits_that_the_input_was_rounded_to() {
+    let project = Project::new(&format!("{SPEC}sample_bits = 12"));
+    project.write_wav(1, 16, SampleFormat::Int, &[0.0011]);
+    let stderr = project
+        .run("run filters.toml hum in.wav -")
+        .succeeds()
+        .stderr;
+    assert!(stderr.contains("rounded to int12"), "{stderr}");
+}
+
+#[test]
 fn odd_chunks_and_unknown_lengths_are_read() {
     let project = Project::new(WIRE);
     project.write_wav(1, 16, SampleFormat::Int, &[0.5, -0.5]);

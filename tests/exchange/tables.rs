@@ -128,7 +128,7 @@ fn libraries_get_cookbook_signs() {
 fn a_specs_own_layout_gives_the_same_bytes_in_c_and_rust() {
     let project = Project::new(&format!(
         "{EXACT}; [layout.own]; order = ['-a2', '-a1/2', '0', 'b2', 'b1', 'b0']; word = 'Q1.11'; \
-         byte_order = 'little'; padding = 'zeros_below'"
+         ByteOrder = 'little'; padding = 'zeros below'"
     ));
     let expected = [hex("00 F0 00 20 00 00 00 08 00 D0 00 20")];
     assert_eq!(compiled(&project, "own", "_bytes"), expected);

@@ -92,3 +92,22 @@ fn a_filter_too_slow_to_settle_says_so() {
     assert!(run["settles"] == false && run["idle_output"].is_null());
     assert!(emit(&format!("[filter.f]\n{keys}"), "report", "md").contains("too slow to settle"));
 }
+
+#[test]
+fn beside_cmsis_samples_fill_their_word() {
+    let narrow = format!("{SLOW_LOWPASS}sample_bits = 12");
+    assert_eq!(
+        filter_with(&narrow, "cmsis,json"),
+        filter_with(SLOW_LOWPASS, "cmsis,json")
+    );
+}
+
+#[test]
+fn a_harmonic_that_has_faded_out_is_not_reported() {
+    let preset = preset(
+        "fs = 1000\ntype = 'notch'\nq = 5\nf0 = 200\nharmonics = [1, 2, 3]\ntune = { f0 = [80, 250] }",
+    );
+    let features = preset["features"].as_array().unwrap().iter();
+    assert_eq!(features.filter(|one| one["quantity"] == "f0_hz").count(), 2);
+    assert_eq!(preset["measured"]["tones"].as_array().unwrap().len(), 2);
+}

@@ -122,3 +122,11 @@ fn only_a_preset_may_be_a_bypass() {
     assert_eq!(filters(&text)[0].presets.len(), 2);
     assert_faults("", "sections = [] | | preset");
 }
+
+#[test]
+fn a_mask_beside_a_knob_needs_as_many_biquads_at_every_rate() {
+    let keys = "presets = { slow = { fs = 8000 }, fast = {} }; sections = [\
+{ type = 'lpf', f_pass = 3000, f_stop = 3800, ripple_db = 1, stop_db = 40 }, \
+{ name = 'a', type = 'hpf', tune = { f0 = [50, 90] } }]";
+    assert_fault(&one(keys), "{ type = 'lpf'", "more biquads");
+}

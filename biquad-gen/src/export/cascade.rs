@@ -8,6 +8,8 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::plan::Limits;
 use crate::spec::{Filter, Name, Preset};
 
+const USE_CODE: &str = "use --emit c or --emit rust to have it";
+
 /// One filter for each preset or output, named `FILTER_PRESET`.
 pub fn separately(filters: &[Filter]) -> Vec<Filter> {
     let alone = |filter: &Filter, preset: &Preset| {
@@ -108,23 +110,18 @@ impl Cascade {
         decibels(Limits::of(&self.filter).response)
     }
 
+    pub fn warn_of_lost_knobs(&self, diagnostics: &mut Vec<Diagnostic>) {
+        let message = "a table cannot be retuned, so it holds this filter with the spec's values";
+        let span = self.filter.knobs.first().map(|knob| knob.range.span);
+        diagnostics.extend(span.map(|span| Diagnostic::warning(span, message, USE_CODE)));
+    }
+
     /// Warns of promises in the spec that only the generated code can keep.
     pub fn warn_of_lost_keys(&self, diagnostics: &mut Vec<Diagnostic>) {
-        let tune = self.filter.knobs.first().map(|knob| knob.range.span);
-        let bound = self.filter.limits.max_error_lsb.map(|key| key.span);
-        for (span, message) in [
-            (
-                tune,
-                "a table cannot be retuned, so it holds this filter with the spec's values",
-            ),
-            (
-                bound,
-                "`max_error_lsb` is not proven for another tool's arithmetic",
-            ),
-        ] {
-            let fix = "use --emit c or --emit rust to have it";
-            diagnostics.extend(span.map(|span| Diagnostic::warning(span, message, fix)));
-        }
+        self.warn_of_lost_knobs(diagnostics);
+        let message = "`max_error_lsb` is not proven for another tool's arithmetic";
+        let bound = self.filter.limits.max_error_lsb;
+        diagnostics.extend(bound.map(|key| Diagnostic::warning(key.span, message, USE_CODE)));
     }
 
     pub fn check_length(&self, most: usize, target: &str) -> Result<(), Diagnostic> {

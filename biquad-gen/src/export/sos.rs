@@ -14,6 +14,7 @@ pub fn sos(filters: &[Filter], diagnostics: &mut Vec<Diagnostic>) -> String {
     let mut lines = vec!["# b0,b1,b2,a0,a1,a2".to_owned()];
     let mut start = 0;
     for cascade in &cascades {
+        cascade.warn_of_lost_knobs(diagnostics);
         let (name, fs) = (cascade.name(), cascade.fs());
         let end = start + cascade.stages.len();
         lines.push(format!(

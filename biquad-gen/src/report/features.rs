@@ -31,6 +31,7 @@ pub fn features(subject: &Subject) -> Vec<Feature> {
                     let own = transfers(std::iter::once(part)).map(|only| only[0]);
                     cookbook(spec.response, &own, &whole, spec.f0 * multiple, fs)
                 };
+                multiples.retain(|&multiple| !section.has_dropped(multiple, fs));
                 parts.into_iter().zip(multiples).flat_map(each).collect()
             }
         };

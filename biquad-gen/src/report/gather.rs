@@ -76,6 +76,11 @@ pub fn of_generated(built: &Built) -> FilterReport {
 
 /// Nothing if CMSIS-DSP cannot run the filter, which `export::cmsis` reports.
 pub fn of_cmsis(filter: &Filter) -> Option<FilterReport> {
+    // Its kernels take whole words, so levels and limits count in those.
+    let filter = &Filter {
+        sample_bits: None,
+        ..filter.clone()
+    };
     let tables: Vec<_> = cmsis_figures(filter).into_iter().flatten().collect();
     if tables.len() != filter.presets.len() {
         return None;

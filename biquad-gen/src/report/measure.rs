@@ -6,7 +6,7 @@ use super::model::{Measured, Pair, Step, Tone};
 use super::subject::Subject;
 use crate::analysis::largest;
 use crate::emit::comment::db;
-use crate::spec::{Format, Response, Shape};
+use crate::spec::{Format, Preset, Response, Shape};
 
 /// Samples times sections in one test. More than four presets share four times this.
 const BUDGET: usize = 1 << 20;
@@ -64,7 +64,10 @@ pub fn measure(subject: &Subject) -> Measured {
     let (step_output, step, samples) = bench.step();
     let dbfs = |level: f64| db(level / subject.filter.full_scale());
     let scale = if format.is_fixed() { 1.0 } else { input };
-    let notches = notches(subject).filter(|_| settles).take(MOST_TONES);
+    let notches = notches(subject.preset)
+        .into_iter()
+        .filter(|_| settles)
+        .take(MOST_TONES);
     Measured {
         settles,
         samples,
@@ -79,16 +82,20 @@ pub fn measure(subject: &Subject) -> Measured {
     }
 }
 
-fn notches<'a>(subject: &Subject<'a>) -> impl Iterator<Item = f64> + 'a {
-    let specs = subject
-        .preset
-        .sections
-        .iter()
-        .filter_map(|section| match &section.shape {
-            Shape::Cookbook(spec) if spec.response == Response::Notch => Some(spec),
-            _ => None,
-        });
-    specs.flat_map(|spec| spec.harmonics.iter().map(|multiple| multiple * spec.f0))
+fn notches(preset: &Preset) -> Vec<f64> {
+    let mut all = Vec::new();
+    for section in &preset.sections {
+        if let Shape::Cookbook(spec) = &section.shape
+            && spec.response == Response::Notch
+        {
+            let heard = spec
+                .harmonics
+                .iter()
+                .filter(|&&k| !section.has_dropped(k, preset.fs));
+            all.extend(heard.map(|multiple| multiple * spec.f0));
+        }
+    }
+    all
 }
 
 impl Bench<'_> {

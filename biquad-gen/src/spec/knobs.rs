@@ -107,6 +107,15 @@ impl Checker<'_> {
             );
             return Vec::new();
         }
+        let mut pairs = presets
+            .iter()
+            .flat_map(|other| first.sections.iter().zip(&other.sections));
+        if let Some((section, _)) = pairs.find(|(p, q)| p.shape.biquads() != q.shape.biquads()) {
+            let cause = "this section needs more biquads at one preset's rate than at another's";
+            let fix =
+                "beside `tune` their number is fixed; move the section to a filter of its own";
+            self.error(section.span, cause, fix);
+        }
         let fs = presets
             .iter()
             .map(|preset| preset.fs)
@@ -242,15 +251,28 @@ impl Checker<'_> {
 }
 
 fn differs_only_in_rate(first: &Preset, other: &Preset) -> bool {
-    let meaning = |section: &Section| {
+    let controls = |section: &Section| {
         let ranges: Vec<_> = section
             .tune
             .iter()
             .map(|range| (range.control, range.ends))
             .collect();
-        let name = section.name.as_ref().map(|name| name.value.clone());
-        (section.shape.clone(), ranges, name)
+        (ranges, section.name.as_ref().map(|name| name.value.clone()))
+    };
+    // Curves and masks have been designed for the rate by now, so only what was asked for counts.
+    let is_alike = |(p, q): (&Section, &Section)| {
+        let shapes_agree = match (&p.shape, &q.shape) {
+            (Shape::Analog(p), Shape::Analog(q)) => {
+                (p.name, &p.settings, &p.curve) == (q.name, &q.settings, &q.curve)
+            }
+            (Shape::Classic(own), Shape::Classic(other)) if p.mask.is_some() => {
+                own.family == other.family
+            }
+            (p, q) => p == q,
+        };
+        shapes_agree && p.mask == q.mask && controls(p) == controls(q)
     };
     first.gain() == other.gain()
-        && (first.sections.iter().map(meaning)).eq(other.sections.iter().map(meaning))
+        && first.sections.len() == other.sections.len()
+        && first.sections.iter().zip(&other.sections).all(is_alike)
 }

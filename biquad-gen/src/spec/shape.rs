@@ -30,6 +30,12 @@ impl Section {
         }
     }
 
+    /// Whether this harmonic has faded out at the section's present `f0`.
+    pub fn has_dropped(&self, harmonic: f64, fs: f64) -> bool {
+        let hz = harmonic * self.shape.setting(Control::F0).unwrap_or(0.0);
+        hz >= Self::FADE[1] * fs && self.dropping(fs).iter().any(|one| one.1 == harmonic)
+    }
+
     /// The harmonics that tuning can take past fs/2, each with its place in the list.
     pub fn dropping(&self, fs: f64) -> Vec<(usize, f64)> {
         let (Shape::Cookbook(cookbook), Some(range)) = (&self.shape, self.tune.first()) else {

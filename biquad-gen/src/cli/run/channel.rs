@@ -123,7 +123,7 @@ impl Tally {
             count(frames, "frame"),
             count(channels, "channel"),
             significant(frames as f64 / fs, 4),
-            format.name(),
+            filter.samples_name(),
             in_dbfs(self.ideal_peak),
             error(rms),
             error(self.error_peak),

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::{COEFFICIENTS, Layout, Slot, Style, Wire, Word, builtin_layouts};
 use crate::diagnostic::{Diagnostic, Span, Spanned};
+use crate::spec::spelling::same;
 use crate::spec::tree::{Entry, Value};
 
 type Checked<T> = Result<T, Diagnostic>;
@@ -88,8 +89,7 @@ impl<'a> Reader<'a> {
     }
 
     fn collect(&mut self, (key, value): &'a Entry) {
-        let spelling = key.value.to_ascii_lowercase().replace('-', "_");
-        match KEYS.into_iter().find(|known| *known == spelling) {
+        match KEYS.into_iter().find(|known| same(known, &key.value)) {
             Some(known) if self.get(known).is_none() => self.values.push((known, value)),
             Some(known) => self.error(key.span, &format!("`{known}` is given twice"), "keep one"),
             None => {
@@ -158,8 +158,11 @@ impl<'a> Reader<'a> {
 
     fn choice(&mut self, key: &str, choices: &[&'static str]) -> Option<&'static str> {
         let value = self.get(key)?;
-        let written = text(value).unwrap_or_default().replace('-', "_");
-        let chosen = choices.iter().copied().find(|choice| *choice == written);
+        let written = text(value).unwrap_or_default();
+        let chosen = choices
+            .iter()
+            .copied()
+            .find(|choice| same(choice, &written));
         if chosen.is_none() {
             let fix = format!("write one of \"{}\"", choices.join("\", \""));
             self.error(value.span, &format!("unknown value for `{key}`"), &fix);
