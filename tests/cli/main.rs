@@ -6,6 +6,7 @@ mod builder;
 mod command;
 #[cfg(unix)]
 mod depfile;
+mod exchange;
 mod exports;
 #[cfg(unix)]
 mod files;

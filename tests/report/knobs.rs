@@ -60,12 +60,10 @@ fn no_random_setting_is_louder_than_the_headroom_allows() {
   { type = 'highpass', f0 = 700, q = 1 },
 ]",
     );
-    let mut seed = 1_u64;
+    let mut rng = fastrand::Rng::with_seed(1);
     let mut random = |low: f64, high: f64| {
-        seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1);
-        let share = (seed >> 11) as f64 / (1_u64 << 53) as f64;
         // The ends come up often.
-        low + (high - low) * (1.4 * share - 0.2).clamp(0.0, 1.0)
+        low + (high - low) * (1.4 * rng.f64() - 0.2).clamp(0.0, 1.0)
     };
     let mut loudest = 0.0_f64;
     for _ in 0..400_000 {

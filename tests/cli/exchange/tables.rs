@@ -1,14 +1,16 @@
 use num_complex::Complex64;
 
-use crate::{Project, rows};
+use super::rows;
+use crate::Project;
 
 /// b0, b1, b2, a1, a2 = 1/4, -3/8, 1/16, -1/2, 1/8: exact in every word.
 const EXACT: &str = "type = 'raw'; b = [0.25, -0.375, 0.0625]; a = [1, -0.5, 0.125]";
 
 /// Compiles the header and prints `f_LAYOUT` + `suffix`, a row to a line.
 fn compiled(project: &Project, layout: &str, suffix: &str) -> Vec<Vec<f64>> {
-    let run = project.emit(&format!("table --layout {layout} -o table.h"));
-    assert!(run.succeeded, "{}", run.stderr);
+    project
+        .emit(&format!("table --layout {layout} -o table.h"))
+        .succeeds();
     let array = format!("f_{}{suffix}", layout.replace('-', "_"));
     let program = format!(
         r#"#include <stdio.h>
@@ -20,10 +22,10 @@ fn compiled(project: &Project, layout: &str, suffix: &str) -> Vec<Vec<f64>> {
                     printf("%.17g,", (double){array}[i][j]);
         }}"#
     );
-    project.write("main.c", program);
+    project.write("main.c", &program);
     let flags = "-std=c99 -Wall -Wextra -Wconversion -pedantic -Werror main.c -o main";
-    project.run("cc", flags).clean();
-    rows(&project.run_main())
+    project.call("cc", flags);
+    rows(&project.call(project.path("main"), ""))
 }
 
 fn hex(words: &str) -> Vec<f64> {
@@ -45,7 +47,7 @@ fn vendors_words_are_reproduced_to_one_unit() {
             "00005393 0000A726 00005393 00ED1281 0F919F32",
         ),
     ] {
-        let project = Project::new(&format!("type = 'lowpass'; {keys}"));
+        let project = Project::of(&format!("type = 'lowpass'; {keys}"));
         let ours = compiled(&project, layout, "").concat();
         let close = ours
             .iter()
@@ -66,7 +68,7 @@ fn each_chip_gets_its_order_signs_and_bytes() {
         ("ti-tas57xx", "00200000 0FD00000 00080000 00400000 0FF00000"),
         ("ti-tas58xx", "02000000 FD000000 00800000 04000000 FF000000"),
     ] {
-        let bytes = compiled(&Project::new(EXACT), layout, "_bytes").concat();
+        let bytes = compiled(&Project::of(EXACT), layout, "_bytes").concat();
         let joined = |bytes: &[f64]| bytes.iter().fold(0.0, |word, byte| 256.0 * word + byte);
         assert_eq!(
             bytes.chunks(4).map(joined).collect::<Vec<_>>(),
@@ -85,9 +87,9 @@ fn head(file: &str) -> String {
 
 #[test]
 fn each_chip_layout_names_the_same_parts_as_the_manual() {
-    let manual = include_str!("../../docs/import-export.md");
+    let manual = include_str!("../../../docs/import-export.md");
     let (_, rows) = manual.split_once("| Layout | Known to fit |").unwrap();
-    let project = Project::new(EXACT);
+    let project = Project::of(EXACT);
     let mut chips = 0;
     let refusal = project.emit("table").stderr;
     let (_, layouts) = refusal.split_once("choose from ").unwrap();
@@ -114,10 +116,10 @@ fn each_chip_layout_names_the_same_parts_as_the_manual() {
 #[test]
 fn libraries_get_cookbook_signs() {
     let values = [0.25, -0.375, 0.0625, -0.5, 0.125];
-    assert_eq!(compiled(&Project::new(EXACT), "esp-dsp", ""), [values]);
+    assert_eq!(compiled(&Project::of(EXACT), "esp-dsp", ""), [values]);
     let words = values.map(|value| value * f64::from(1 << 30));
-    assert_eq!(compiled(&Project::new(EXACT), "teensy", ""), [words]);
-    let text = Project::new(EXACT).emit("table --layout minidsp").clean();
+    assert_eq!(compiled(&Project::of(EXACT), "teensy", ""), [words]);
+    let text = Project::of(EXACT).emit("table --layout minidsp").clean();
     assert_eq!(
         text,
         "biquad1,\nb0=0.25,\nb1=-0.375,\nb2=0.0625,\na1=0.5,\na2=-0.125\n"
@@ -126,7 +128,7 @@ fn libraries_get_cookbook_signs() {
 
 #[test]
 fn a_specs_own_layout_gives_the_same_bytes_in_c_and_rust() {
-    let project = Project::new(&format!(
+    let project = Project::of(&format!(
         "{EXACT}; [layout.own]; order = ['-a2', '-a1/2', '0', 'b2', 'b1', 'b0']; word = 'Q1.11'; \
          ByteOrder = 'little'; padding = 'zeros below'"
     ));
@@ -140,8 +142,8 @@ fn a_specs_own_layout_gives_the_same_bytes_in_c_and_rust() {
             F_OWN_BYTES[0].iter().for_each(|byte| print!("{byte},"));
         }"#;
     project.write("main.rs", program);
-    project.run("rustc", "-Dwarnings main.rs").clean();
-    assert_eq!(rows(&project.run_main()), expected);
+    project.call("rustc", "-Dwarnings main.rs");
+    assert_eq!(rows(&project.call(project.path("main"), "")), expected);
 }
 
 /// The gain at `hz` of 32-bit words b0, b1/half, b2, -a1/half, -a2.
@@ -161,7 +163,7 @@ fn gain_db(table: &[Vec<f64>], fraction_bits: i32, half: f64, hz: f64) -> f64 {
 
 #[test]
 fn the_reported_gain_restores_a_numerator_that_was_scaled_to_fit() {
-    let project = Project::new("type = 'peaking'; f0 = 4000; q = 1; gain_db = 12");
+    let project = Project::of("type = 'peaking'; f0 = 4000; q = 1; gain_db = 12");
     let header = project
         .emit("table --layout ti-tac5x1x")
         .warns("scaled down");
@@ -175,17 +177,17 @@ fn the_reported_gain_restores_a_numerator_that_was_scaled_to_fit() {
 fn gain_is_spread_so_that_nothing_needs_restoring_or_rounds_away() {
     let boosts = "sections = [{ type = 'peaking', f0 = 500, q = 9, gain_db = 15 }, \
                   { type = 'peaking', f0 = 5000, q = 9, gain_db = 15 }]";
-    Project::new(boosts).emit("table --layout teensy").clean();
+    Project::of(boosts).emit("table --layout teensy").clean();
 
     let lopsided = "sections = [{ type = 'raw', b = [1e-12, 0, 0], a = [1, -0.5, 0] }, \
                     { type = 'raw', b = [25e10, 0, 0], a = [1, -0.5, 0] }]";
-    let table = compiled(&Project::new(lopsided), "adau1701", "");
+    let table = compiled(&Project::of(lopsided), "adau1701", "");
     assert!(gain_db(&table, 23, 1.0, 0.0).abs() < 1e-4);
 }
 
 #[test]
 fn rounding_keeps_zeros_and_unity_at_dc() {
-    let table = |keys, layout| compiled(&Project::new(keys), layout, "");
+    let table = |keys, layout| compiled(&Project::of(keys), layout, "");
     for keys in [
         "type = 'highpass'; f0 = 33",
         "type = 'highpass'; f0 = 33; order = 1",
@@ -233,9 +235,9 @@ fn tables_that_would_not_work_are_refused_with_a_remedy() {
             "b1 exactly once",
         ),
     ] {
-        let project = Project::new(&format!("type = 'highpass'; {keys}"));
+        let project = Project::of(&format!("type = 'highpass'; {keys}"));
         project
             .emit(&format!("table --layout {layout}"))
-            .fails(cause);
+            .refuses(cause);
     }
 }
