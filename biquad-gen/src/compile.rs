@@ -34,6 +34,7 @@ impl Spec {
         Ok(())
     }
 
+    /// What generated files say they were made from.
     pub fn origin(&self) -> Origin {
         let path = self.sources.first().map_or("", |source| &source.name);
         let name = path.rsplit(std::path::is_separator).next().unwrap_or(path);

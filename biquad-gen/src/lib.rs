@@ -3,7 +3,8 @@
 //! This library is for build scripts: see [`Builder`]. Depend on it with
 //! `default-features = false`, which leaves out the `biquad-gen` command and its dependencies.
 
-// A module may lack docs only if `internal` reaches into it, which does not make it public.
+// Only modules that `internal` reaches into may lack docs: that does not make them public.
+
 mod analog;
 mod analysis;
 #[expect(missing_docs)]
@@ -21,7 +22,6 @@ mod emit;
 mod error;
 #[cfg(feature = "cli")]
 mod export;
-#[expect(missing_docs)]
 mod files;
 #[expect(missing_docs)]
 mod kernel;
