@@ -98,3 +98,14 @@ fn a_state_variable_has_outputs_and_no_presets() {
     assert!(text.contains("2 outputs") && text.contains("### Output `lowpass`"));
     assert!(!text.to_lowercase().contains("preset"), "{text}");
 }
+
+#[test]
+fn the_safe_scale_leaves_out_an_imported_preamp() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, "Preamp: 3 dB\nFilter: ON PK Fc 900 Hz Gain 0 dB Q 1").unwrap();
+    let path = file.path().display();
+    let report = filter(&format!(
+        "fs = 8000\nimport = '{path}'\ntune = {{ gain_db = [-6, 6] }}"
+    ));
+    assert_near(&report["tuning"]["safe_scale_db"], -9.1, 1e-9);
+}

@@ -16,6 +16,7 @@ fn preset(shape: Shape) -> Preset {
         span,
         fs: FS,
         scale_db: 0.0,
+        preamp_db: 0.0,
         invert: false,
         sections: vec![Section::new(span, shape)],
     }

@@ -41,6 +41,7 @@ pub fn tuning(built: &Built, tuning: &plan::Tuning, worst: Errors) -> Tuning {
     let error = amplitude(worst.response_error_db).max(built.plan.limits.response);
     let room = -decibels(peak * (1.0 + error)) - MARGIN_DB;
     let downward = |db: f64| (db * 10.0).floor() / 10.0 + 0.0;
+    let written_db = filter.presets[0].scale_db - filter.presets[0].preamp_db;
     let worst_preset = filter.presets[setting.preset].name.as_ref();
     Tuning {
         f0_hz: f0.map(|knob| knob.range),
@@ -51,7 +52,7 @@ pub fn tuning(built: &Built, tuning: &plan::Tuning, worst: Errors) -> Tuning {
         table_bytes: tuning.words() * built.kernel.work.bytes(),
         peak_gain_db: decibels(peak),
         headroom_db: downward(room),
-        safe_scale_db: downward(filter.presets[0].scale_db + room),
+        safe_scale_db: downward(written_db + room),
         segments: tuning.tables.iter().map(|table| table.scale.segments).sum(),
         knobs,
     }

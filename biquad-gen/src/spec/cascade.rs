@@ -51,7 +51,8 @@ impl Checker<'_> {
             self.error(span, "the sample rate `fs` is missing", fix);
         }
         let fs = scope.number(Key::Fs).map(|fs| fs.value);
-        let mut scale_db = scope.number(Key::ScaleDb).map_or(0.0, |db| db.value);
+        let mut preamp_db = 0.0;
+        let scale_db = scope.number(Key::ScaleDb).map_or(0.0, |db| db.value);
         let invert = scope.flag(Key::Invert);
 
         let origins = scope.nearest_of(&ORIGINS);
@@ -61,7 +62,7 @@ impl Checker<'_> {
         let sections = match origin {
             Some(Key::Sections) => self.listed(setting, fs),
             Some(Key::Import) => self.imported(scope, fs).map(|imported| {
-                scale_db += imported.scale_db;
+                preamp_db = imported.scale_db;
                 imported.sections
             }),
             _ => self.section(scope, span, setting, fs),
@@ -93,7 +94,8 @@ impl Checker<'_> {
             name: None,
             span,
             fs: fs?,
-            scale_db,
+            scale_db: scale_db + preamp_db,
+            preamp_db,
             invert,
             sections,
         };

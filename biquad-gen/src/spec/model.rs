@@ -260,8 +260,10 @@ pub struct Preset {
     pub name: Option<Name>,
     pub span: Span,
     pub fs: f64,
-    /// Includes the preamp of an imported file.
+    /// Includes `preamp_db`.
     pub scale_db: f64,
+    /// What an imported file adds to the `scale_db` that is written.
+    pub preamp_db: f64,
     pub invert: bool,
     /// Never empty.
     pub sections: Vec<Section>,

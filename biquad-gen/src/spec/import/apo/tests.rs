@@ -19,6 +19,7 @@ fn gain(text: &str, hz: f64) -> Result<f64, Vec<Diagnostic>> {
         span: Span::default(),
         fs: FS,
         scale_db: imported.scale_db,
+        preamp_db: 0.0,
         invert: false,
         sections: imported.sections,
     };

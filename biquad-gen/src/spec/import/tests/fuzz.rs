@@ -90,6 +90,7 @@ fn any_text_gives_sections_or_a_placed_error() {
             span: Span::default(),
             fs: 48000.0,
             scale_db,
+            preamp_db: 0.0,
             invert: false,
             sections,
         };
