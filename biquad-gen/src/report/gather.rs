@@ -76,6 +76,11 @@ pub fn of_generated(built: &Built) -> FilterReport {
 
 /// Nothing if CMSIS-DSP cannot run the filter, which `export::cmsis` reports.
 pub fn of_cmsis(filter: &Filter) -> Option<FilterReport> {
+    // Its kernels take whole words, so levels and limits count in those.
+    let filter = &Filter {
+        sample_bits: None,
+        ..filter.clone()
+    };
     let tables: Vec<_> = cmsis_figures(filter).into_iter().flatten().collect();
     if tables.len() != filter.presets.len() {
         return None;
@@ -195,11 +200,7 @@ fn preset(subject: &Subject, errors: Errors) -> PresetReport {
         hz,
         values: readings(&transfers, hz, spec.fs),
     };
-    let probed = subject
-        .filter
-        .report_at
-        .iter()
-        .filter(|&&hz| hz < spec.fs / 2.0);
+
     PresetReport {
         name: spec.name.as_ref().map(|name| name.written.clone()),
         fs: spec.fs,
@@ -211,7 +212,7 @@ fn preset(subject: &Subject, errors: Errors) -> PresetReport {
         worst_gain_db: db(l1(&transfers.built, 1e-3 * subject.peak, 1)),
         dc_gain: transfers.map(|all| all.iter().map(|s| s.at_end(1.0)).product::<f64>() + 0.0),
         features: features(subject),
-        report_at: probed.map(probe).collect(),
+        report_at: subject.filter.report_at.iter().map(probe).collect(),
         analog: super::analog::compare(spec, &transfers),
         masks: super::mask::masks(subject),
         measured: measure(subject),

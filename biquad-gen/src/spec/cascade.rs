@@ -51,11 +51,9 @@ impl Checker<'_> {
             self.error(span, "the sample rate `fs` is missing", fix);
         }
         let fs = scope.number(Key::Fs).map(|fs| fs.value);
-        let mut scale_db = scope.number(Key::ScaleDb).map_or(0.0, |db| db.value);
-        let invert = matches!(
-            scope.take(Key::Invert).map(|flag| flag.value),
-            Some(Datum::Flag(true))
-        );
+        let mut preamp_db = 0.0;
+        let scale_db = scope.number(Key::ScaleDb).map_or(0.0, |db| db.value);
+        let invert = scope.flag(Key::Invert);
 
         let origins = scope.nearest_of(&ORIGINS);
         let origin = ORIGINS
@@ -64,7 +62,7 @@ impl Checker<'_> {
         let sections = match origin {
             Some(Key::Sections) => self.listed(setting, fs),
             Some(Key::Import) => self.imported(scope, fs).map(|imported| {
-                scale_db += imported.scale_db;
+                preamp_db = imported.scale_db;
                 imported.sections
             }),
             _ => self.section(scope, span, setting, fs),
@@ -96,7 +94,8 @@ impl Checker<'_> {
             name: None,
             span,
             fs: fs?,
-            scale_db,
+            scale_db: scale_db + preamp_db,
+            preamp_db,
             invert,
             sections,
         };
@@ -131,12 +130,10 @@ impl Checker<'_> {
             scope.peek(Key::Outputs).and_then(|key| key.datum.as_ref())
             && scope.word(Key::Type) == Some("state_variable")
         {
-            let named = |name: &&str| {
-                Response::OUTPUTS
-                    .into_iter()
-                    .find(|(known, _)| known == name)
-            };
-            let value = names.iter().filter_map(named).collect();
+            let value = names
+                .iter()
+                .filter_map(|name| Response::named(name))
+                .collect();
             self.outputs = Some(Spanned { value, span });
         }
         self.biquads += sections.as_ref().map_or(1, Vec::len);

@@ -2,9 +2,9 @@
 
 use super::keys::Key;
 use super::order::Prototype;
-use super::section::{Reader, below_nyquist};
+use super::section::Reader;
 use super::spelling::figure;
-use super::{Band, Classic, Family, limits};
+use super::{Band, Classic, Family, Mask, limits};
 use crate::diagnostic::Spanned;
 
 pub(super) const KEYS: [Key; 2] = [Key::FPass, Key::FStop];
@@ -21,27 +21,6 @@ const RIVALS: [Key; 8] = [
     Key::BwHz,
     Key::Harmonics,
 ];
-
-/// The gain stays from −`ripple_db` to 0 dB in the pass band, and under −`stop_db` in the stop band.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Mask {
-    pub pass: Band,
-    /// Of the same type as `pass`.
-    pub stop: Band,
-    pub ripple_db: f64,
-    pub stop_db: f64,
-}
-
-impl Band {
-    pub(super) fn map(self, f: impl Fn(f64) -> f64) -> Self {
-        match self {
-            Self::Lowpass(edge) => Self::Lowpass(f(edge)),
-            Self::Highpass(edge) => Self::Highpass(f(edge)),
-            Self::Bandpass(low, high) => Self::Bandpass(f(low), f(high)),
-            Self::Bandstop(low, high) => Self::Bandstop(f(low), f(high)),
-        }
-    }
-}
 
 impl Reader<'_, '_, '_> {
     /// Whether the nearest table that places the section does so with a mask.
@@ -139,8 +118,7 @@ impl Reader<'_, '_, '_> {
             }
         };
         let value = edges[edges.len() - 1];
-        let checked = below_nyquist(key, Spanned { value, span }, self.fs?);
-        checked.map_err(|error| self.diagnostics.push(error)).ok()?;
+        self.in_band(key, Spanned { value, span })?;
         Some(Spanned { value: band, span })
     }
 }
@@ -148,11 +126,11 @@ impl Reader<'_, '_, '_> {
 /// If the stop band is on the wrong side of the pass band: where it belongs, and the fix.
 fn disorder(mask: &Mask) -> Option<(&'static str, String)> {
     use Band::*;
-    let one = |edge: f64| figure(edge);
+
     let two = |low: f64, high: f64| format!("{} to {}", figure(low), figure(high));
     let (place, pass, other) = match (mask.pass, mask.stop) {
-        (Lowpass(p), Lowpass(s)) if s <= p => ("above", one(p), "highpass"),
-        (Highpass(p), Highpass(s)) if s >= p => ("below", one(p), "lowpass"),
+        (Lowpass(p), Lowpass(s)) if s <= p => ("above", figure(p), "highpass"),
+        (Highpass(p), Highpass(s)) if s >= p => ("below", figure(p), "lowpass"),
         (Bandpass(p0, p1), Bandpass(s0, s1)) if s0 >= p0 || s1 <= p1 => {
             ("on both sides of", two(p0, p1), "bandstop")
         }

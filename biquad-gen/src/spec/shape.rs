@@ -1,7 +1,7 @@
 //! Checked sections, and the shapes that they have.
 
 use super::{Control, Name, Range};
-use crate::design::analog::Analog;
+use crate::analog::Analog;
 use crate::diagnostic::{Span, Spanned};
 
 /// A section as the user wrote it; it may design to several biquads.
@@ -13,7 +13,7 @@ pub struct Section {
     /// In the order of [`Control`].
     pub tune: Vec<Range>,
     /// What the shape was chosen to meet.
-    pub mask: Option<super::Mask>,
+    pub mask: Option<Mask>,
 }
 
 impl Section {
@@ -28,6 +28,12 @@ impl Section {
             tune: Vec::new(),
             mask: None,
         }
+    }
+
+    /// Whether this harmonic has faded out at the section's present `f0`.
+    pub fn has_dropped(&self, harmonic: f64, fs: f64) -> bool {
+        let hz = harmonic * self.shape.setting(Control::F0).unwrap_or(0.0);
+        hz >= Self::FADE[1] * fs && self.dropping(fs).iter().any(|one| one.1 == harmonic)
     }
 
     /// The harmonics that tuning can take past fs/2, each with its place in the list.
@@ -122,14 +128,49 @@ pub enum Band {
     Bandstop(f64, f64),
 }
 
+/// The gain stays from −`ripple_db` to 0 dB in the pass band, and under −`stop_db` in the stop band.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mask {
+    pub pass: Band,
+    /// Of the same type as `pass`.
+    pub stop: Band,
+    pub ripple_db: f64,
+    pub stop_db: f64,
+}
+
+impl Band {
+    pub(super) fn map(self, f: impl Fn(f64) -> f64) -> Self {
+        match self {
+            Self::Lowpass(edge) => Self::Lowpass(f(edge)),
+            Self::Highpass(edge) => Self::Highpass(f(edge)),
+            Self::Bandpass(low, high) => Self::Bandpass(f(low), f(high)),
+            Self::Bandstop(low, high) => Self::Bandstop(f(low), f(high)),
+        }
+    }
+}
+
 impl Response {
-    /// The outputs that a `state_variable` may have.
-    pub const OUTPUTS: [(&str, Self); 4] = [
+    const NAMES: [(&str, Self); 9] = [
         ("lowpass", Self::Lowpass),
-        ("bandpass", Self::Bandpass),
         ("highpass", Self::Highpass),
+        ("bandpass", Self::Bandpass),
+        ("bandpass_skirt", Self::BandpassSkirt),
         ("notch", Self::Notch),
+        ("allpass", Self::Allpass),
+        ("peaking", Self::Peaking),
+        ("lowshelf", Self::Lowshelf),
+        ("highshelf", Self::Highshelf),
     ];
+
+    pub fn named(name: &str) -> Option<Self> {
+        let found = Self::NAMES.iter().find(|known| known.0 == name);
+        found.map(|known| known.1)
+    }
+
+    pub fn name(self) -> &'static str {
+        let found = Self::NAMES.iter().find(|known| known.1 == self);
+        found.expect("every response has a name").0
+    }
 
     pub fn has_gain(self) -> bool {
         matches!(self, Self::Peaking | Self::Lowshelf | Self::Highshelf)
