@@ -91,7 +91,7 @@ fn a_sections_comment_has_scipys_coefficients() {
             "{text}"
         );
         assert!(
-            text.contains(" a = [1.0, -1.8153410827, 0.831005589347]\n"),
+            text.contains(" a = [1, -1.8153410827, 0.831005589347]\n"),
             "{text}"
         );
     }

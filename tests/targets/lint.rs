@@ -53,14 +53,20 @@ fn the_portable_path_has_no_extension() {
 #[ignore = "needs cppcheck"]
 fn cppcheck() {
     let folder = folder("cppcheck");
-    write(&folder, "filters.h", &CORPUS.header());
+    // It takes far longer over one large file, and then loses track of what is initialised.
+    let mut files = String::new();
+    for (at, filters) in CORPUS.filters.chunks(16).enumerate() {
+        let filters = filters.to_vec();
+        write(&folder, &format!("{at}.h"), &Suite { filters }.header());
+        files += &format!(" {at}.h");
+    }
     let options = "--quiet --error-exitcode=1 --enable=warning,performance,portability \
                    --language=c --std=c99 --platform=unix32 --template=gcc --inline-suppr \
                    -DFLT_RADIX=2 -DFLT_MANT_DIG=24 -DDBL_MANT_DIG=53";
     let dsp = "-D__GNUC__=12 -D__OPTIMIZE__ -D__arm__ -D__thumb2__ -D__ARM_FP=4 \
                -D__ARM_FEATURE_SAT -D__ARM_FEATURE_DSP -D__ARM_FEATURE_SIMD32";
     for path in ["", dsp] {
-        let line = format!("cppcheck {options} {path} filters.h");
+        let line = format!("cppcheck {options} {path} {files}");
         assert_eq!(succeed(&mut command(&folder, &line)), "");
     }
 }

@@ -53,6 +53,7 @@ fn loops_reach_their_last_channel() {
         Suite::new(&[most, most + 1].map(|n| filter(n) + &shared).concat())
     };
     // The M4F's board has the memory for them, and runs the M0's code too.
+    let ram = Path::new("-Wl,--defsym=ram_bytes=0x40000");
     let roomy = Core {
         machine: M4F.machine,
         ..M0
@@ -67,11 +68,11 @@ fn loops_reach_their_last_channel() {
         &short,
         &folder,
         Language::Both,
-        &[Path::new("adapter.o"), &library],
+        &[Path::new("adapter.o"), &library, ram],
     );
     let float = suite("", 32);
     let library = rust_library(&float, &folder, Some(M4F.rust), &["opt-level=1"]);
-    M4F.run(&float, &folder, Language::Rust, &[&library]);
+    M4F.run(&float, &folder, Language::Rust, &[&library, ram]);
 }
 
 /// Safe code has no way to make `fpu_loop!` touch memory or an integer register.

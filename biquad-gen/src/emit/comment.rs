@@ -8,6 +8,7 @@ use crate::design::{Biquad, describe};
 use crate::kernel::Cost;
 use crate::plan::{Figures, PresetPlan, Run};
 use crate::program::Role;
+use crate::spec::spelling::figure;
 use crate::spec::{Filter, Knob, Preset};
 use crate::structure::{Node, q_format};
 
@@ -201,7 +202,7 @@ pub fn sections(built: &Built, sections: &Range<usize>) -> Vec<String> {
 
 /// What a section is in each preset, with its ideal coefficients.
 fn ideal(built: &Built, section: usize) -> Vec<String> {
-    let list = |values: [f64; 3]| values.map(decimal).join(", ");
+    let list = |values: [f64; 3]| values.map(|value| figure(value + 0.0)).join(", ");
     let presets = built.spec.presets.iter().zip(&built.plan.presets);
     let lines = |(at, (preset, planned)): (usize, (&Preset, &PresetPlan))| {
         let of =
@@ -213,12 +214,6 @@ fn ideal(built: &Built, section: usize) -> Vec<String> {
         lines
     };
     presets.enumerate().flat_map(lines).collect()
-}
-
-/// To twelve digits, which tell apart even poles that are very near the unit circle.
-fn decimal(value: f64) -> String {
-    let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);
-    format!("{:?}", rounded + 0.0)
 }
 
 fn kernel(built: &Built, run: &Run) -> String {

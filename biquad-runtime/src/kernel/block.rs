@@ -133,13 +133,14 @@ impl<const CHANNELS: usize, const TILE: usize> Lane<CHANNELS, TILE> {
     /// Calls `visit` with each whole tile, from the channel's first sample in it to its last.
     #[inline(always)]
     fn walk<X, Y>(self, input: &[X], output: &[Y], mut visit: impl FnMut(&[X], &[Y])) {
-        let (step, span) = (TILE * CHANNELS, (TILE - 1) * CHANNELS + 1);
+        let span = (TILE - 1) * CHANNELS + 1;
         // The optimiser would keep two bases and an index, and add them afresh for each tile.
         #[cfg(any(thumb2, narrow))]
         if TILE > 1 {
             let Some((mut from, mut to, tiles)) = self.whole_tiles(input, output) else {
                 return;
             };
+            let step = TILE * CHANNELS;
             let end = to.wrapping_add(tiles * step);
             loop {
                 // SAFETY: the assembly is empty, so the pointers stay at one of the whole tiles.
@@ -161,16 +162,17 @@ impl<const CHANNELS: usize, const TILE: usize> Lane<CHANNELS, TILE> {
                 }
             }
         }
-        let (mut input, mut output) = (input, output);
-        while let Some(((x, later_x), (y, later_y))) = input
-            .split_at_checked(step)
-            .zip(output.split_at_checked(step))
-        {
+        let inputs = input.as_chunks::<CHANNELS>().0.as_chunks::<TILE>().0;
+        let outputs = output.as_chunks::<CHANNELS>().0.as_chunks::<TILE>().0;
+        for (x, y) in inputs.iter().zip(outputs) {
             let lane = self.0..self.0 + span;
-            if let Some((x, y)) = x.get(lane.clone()).zip(y.get(lane)) {
+            let (x, y) = (
+                x.as_flattened().get(lane.clone()),
+                y.as_flattened().get(lane),
+            );
+            if let Some((x, y)) = x.zip(y) {
                 visit(x, y);
             }
-            (input, output) = (later_x, later_y);
         }
     }
 

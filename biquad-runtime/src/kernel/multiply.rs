@@ -11,6 +11,16 @@ pub const fn hold(c: i32) -> i32 {
     c
 }
 
+/// `words`, for a loop over tiles. Knowing them, the optimiser would sooner build each again at every
+/// use, in two instructions, than keep it in a register.
+#[inline(always)]
+pub fn hold_all<T>(words: &T, tile: usize) -> &T {
+    match cfg!(thumb2) && tile > 1 {
+        true => core::hint::black_box(words),
+        false => words,
+    }
+}
+
 /// `x << SHIFT`, which fits.
 #[inline(always)]
 pub fn shift_up<const SHIFT: u32>(x: i32) -> i32 {

@@ -1,7 +1,7 @@
 ENTRY(reset)
 MEMORY {
     FLASH : ORIGIN = 0, LENGTH = 4M
-    RAM : ORIGIN = 0x20000000, LENGTH = 16K
+    RAM : ORIGIN = 0x20000000, LENGTH = DEFINED(ram_bytes) ? ram_bytes : 16K
 }
 SECTIONS {
     .text : { KEEP(*(.vectors)) *(.text* .rodata*) . = ALIGN(8); } > FLASH
