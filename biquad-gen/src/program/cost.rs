@@ -121,7 +121,7 @@ fn is_multiple(expr: &Expr) -> bool {
 }
 
 /// Whether this is a 32-bit shift by a constant, which Thumb-2 does within a sum.
-fn is_shift(expr: &Expr) -> bool {
+pub fn is_shift(expr: &Expr) -> bool {
     match &expr.op {
         Op::Binary(Binary::Shr | Binary::Mul, ..) => expr.ty == Ty::I32 && !is_multiple(expr),
         _ => false,

@@ -12,7 +12,7 @@ mod linear;
 pub mod range;
 mod sum;
 
-pub use cost::{Cycles, FPU_LATENCY, operation};
+pub use cost::{Cycles, FPU_LATENCY, is_shift, operation};
 pub use expr::{Binary, Expr, Op, Slot, Ty};
 pub use helper::Helper;
 pub use linear::{Form, Linear, RoundingError};

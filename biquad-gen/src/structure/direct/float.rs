@@ -5,7 +5,7 @@ use super::terms::{self, Term};
 use super::{A1, A2, B0, B1, B2, NAMES, flatten};
 use crate::analysis::{Transfer, abs_sum, floor_log2, pow2};
 use crate::design::Biquad;
-use crate::program::{Expr, Op, Program, Role, Store, Ty};
+use crate::program::{Expr, Op, Program, Role, Store, Ty, plus};
 use crate::spec::{Format, Structure};
 use crate::structure::float::{FloatWords, Writer};
 use crate::structure::{Ladder, Realization, Row, Rung, Site};
@@ -218,12 +218,12 @@ fn direct(writer: &mut Writer, values: &[Vec<f64>]) -> Expr {
     y0
 }
 
-/// If it `regroups`, equal words share a multiply even where that changes the rounding.
+/// If it `regroups`, words of equal size share a multiply even where that changes the rounding.
 fn transposed(writer: &mut Writer, regroups: bool) -> Expr {
     let [s1, s2] = ["s1", "s2"].map(|name| writer.own(name, PARTIAL));
     let x0 = writer.input();
     let ratio = |writer: &Writer, p, q| Some(writer.constant(p)? / writer.constant(q)?);
-    let is_shared = regroups && ratio(writer, "b1", "a1") == Some(1.0);
+    let shared = ratio(writer, "a1", "b1").filter(|ratio| regroups && ratio.abs() == 1.0);
     let term = |writer: &mut Writer, sign: i64, name: &str, signal: &Expr| {
         let (sign, product) = writer.times(sign, name, signal.clone());
         (sign, writer.program.bind(&format!("{name}_term"), product))
@@ -234,12 +234,19 @@ fn transposed(writer: &mut Writer, regroups: bool) -> Expr {
         Some(sign @ (-1.0 | 1.0)) => (b0.0 * sign as i64, b0.1.clone()),
         _ => term(writer, 1, name, &x0),
     };
-    let (b1, b2) = ((!is_shared).then(|| forward("b1")), forward("b2"));
+    let (b1, b2) = (shared.is_none().then(|| forward("b1")), forward("b2"));
     let sum = writer.sum([b0, (1, s1.clone())]);
     let y0 = writer.program.bind("y0", sum);
     let first = match b1 {
         Some(b1) => vec![b1, (1, s2.clone()), term(writer, -1, "a1", &y0)],
-        None => vec![term(writer, 1, "b1", &(x0 - y0.clone())), (1, s2.clone())],
+        None => {
+            let both = plus(
+                Some(x0),
+                if shared == Some(1.0) { -1 } else { 1 },
+                y0.clone(),
+            );
+            vec![term(writer, 1, "b1", &both), (1, s2.clone())]
+        }
     };
     let second = vec![b2, term(writer, -1, "a2", &y0)];
     for (var, terms) in [(s1, first), (s2, second)] {

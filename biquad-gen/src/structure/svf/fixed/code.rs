@@ -4,7 +4,7 @@ use super::round::MOST_MOVE;
 use super::signal::Signal;
 use super::{FINE_BITS, Fixed};
 use crate::analysis::{floor_log2, pow2};
-use crate::program::{Expr, Helper, Op, Program, Role, Sum, Ty, combination, plus};
+use crate::program::{Expr, Helper, Op, Program, Role, Sum, Ty, combination, is_shift, plus};
 use crate::structure::svf::program::{Arithmetic, Integrator, Purpose, STATE, Term, WIDE_STATE};
 use crate::structure::svf::words::{Form, Word, Words};
 use crate::structure::{Site, q_format};
@@ -351,6 +351,14 @@ impl<'a> Code<'a> {
             let Product { word, signal, .. } = products.remove(0);
             sum.update(program, |_| helpers[1].call([start, word, signal]));
         }
+        // Thumb-2 shifts within a subtraction but not within a negation, so such a term goes last.
+        let mut subtracted = None;
+        if let Some(Op::Neg(term)) = plain.as_ref().map(|plain| &plain.op)
+            && is_shift(term)
+            && !products.is_empty()
+        {
+            (subtracted, plain) = (Some((**term).clone()), None);
+        }
         for product in products.into_iter().map(Some).chain([None]) {
             let next = product
                 .as_ref()
@@ -374,6 +382,9 @@ impl<'a> Code<'a> {
                 }
                 None => {}
             }
+        }
+        if let Some(term) = subtracted {
+            sum.add(program, -1, term);
         }
         sum.value(ty)
     }
