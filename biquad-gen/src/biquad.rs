@@ -8,6 +8,11 @@ pub struct Biquad {
 }
 
 impl Biquad {
+    pub const BYPASS: Self = Self {
+        b: [1.0, 0.0, 0.0],
+        a: [1.0, 0.0, 0.0],
+    };
+
     /// Divides through by `a[0]`. Equal coefficients, and ratios of two, stay exact.
     pub fn normalised(b: [f64; 3], a: [f64; 3]) -> Self {
         // Adding zero turns -0.0 into 0.0, which would otherwise be printed with its sign.

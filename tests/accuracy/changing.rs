@@ -269,6 +269,25 @@ fn usual_switches_are_quiet() {
 }
 
 #[test]
+fn a_preset_that_only_inverts_leaves_no_transient() {
+    for first in [
+        "'bandpass', q = 2",
+        "'lowshelf', gain_db = 9",
+        "'notch', q = 2",
+    ] {
+        let sections = format!("{{ type = {first}, f0 = 300 }}, {{ type = 'lowpass', f0 = 500 }}");
+        let built = build(&format!(
+            "fs = 48000; sections = [{sections}]; presets = {{ a = {{}}, b = {{ invert = true }} }}"
+        ));
+        let input = signal(&built, 1500, 0.2, |n| (TAU * n / 160.0).sin());
+        let switched = run(&built, &input, |n| Setting::Preset(usize::from(n >= 1000)));
+        let inverted = run(&built, &input, |_| Setting::Preset(1));
+        let gaps: Vec<f64> = switched.iter().zip(inverted).map(|(p, q)| p - q).collect();
+        assert!(largest(&gaps[1000..]) < 1e-5, "{first}");
+    }
+}
+
+#[test]
 fn one_switch_under_a_loud_sine_does_not_latch() {
     for format in ["q15", "q31"] {
         for shape in [

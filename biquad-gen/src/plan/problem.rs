@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::assess::Spectra;
 use super::settings::{self, INTERVALS};
 use super::{Limits, Passing, Setting};
-use crate::analysis::{Freedom, Transfer, amplitude, move_gain, order, own_gains};
+use crate::analysis::{Freedom, Transfer, move_gain, order, own_gains};
 use crate::design::{Biquad, Dropout, Stage, design, design_with};
 use crate::diagnostic::Diagnostic;
 use crate::spec::{Filter, Structure};
@@ -72,7 +72,7 @@ impl<'a> Problem<'a> {
             let stages = match filter.is_tuned() {
                 true => problem.placed(stages),
                 false => {
-                    problem.arranged(stages, &designs[0], filter.presets[preset].scale_db, count)
+                    problem.arranged(stages, &designs[0], filter.presets[preset].gain(), count)
                 }
             };
             arranged.push((stages, Setting { preset, values }));
@@ -129,14 +129,8 @@ impl<'a> Problem<'a> {
         self.ahead.iter().copied().chain(rest).collect()
     }
 
-    /// One preset's `count` sections, in the order in which they run.
-    fn arranged(
-        &self,
-        stages: &[Stage],
-        first: &[Stage],
-        scale_db: f64,
-        count: usize,
-    ) -> Vec<Stage> {
+    /// One preset's `count` sections, in the order in which they run. `gain` has its sign.
+    fn arranged(&self, stages: &[Stage], first: &[Stage], gain: f64, count: usize) -> Vec<Stage> {
         if !self.filter.is_live() {
             return order(stages, Freedom::Full).0;
         }
@@ -148,15 +142,11 @@ impl<'a> Problem<'a> {
             true => self.places.clone(),
             false => order(stages, Freedom::WithinSections).1,
         };
-        let through = Biquad {
-            b: [1.0, 0.0, 0.0],
-            a: [1.0, 0.0, 0.0],
-        };
         let mut arranged: Vec<Stage> = places.iter().map(|&place| stages[place]).collect();
-        arranged.resize(count, Stage::new(through, usize::MAX));
+        arranged.resize(count, Stage::new(Biquad::BYPASS, usize::MAX));
         // A gain that comes after every state changes none of them.
         if self.filter.required_structure() == Some(Structure::Svf) {
-            let own = own_gains(stages, amplitude(scale_db));
+            let own = own_gains(stages, gain);
             let mut gains: Vec<f64> = places.iter().map(|&place| own[place]).collect();
             gains.resize(count, 1.0);
             move_gain(&mut arranged, &gains, own.iter().product());

@@ -2,6 +2,7 @@
 
 use super::{Control, Name, Range};
 use crate::analog::Analog;
+use crate::biquad::Biquad;
 use crate::diagnostic::{Span, Spanned};
 
 /// A section as the user wrote it; it may design to several biquads.
@@ -179,8 +180,8 @@ impl Response {
 
 impl Shape {
     pub const BYPASS: Self = Self::Raw {
-        b: [1.0, 0.0, 0.0],
-        a: [1.0, 0.0, 0.0],
+        b: Biquad::BYPASS.b,
+        a: Biquad::BYPASS.a,
     };
 
     /// The value of a key, if the shape has it.
