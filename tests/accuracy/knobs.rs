@@ -217,6 +217,31 @@ fn after_any_turning_the_output_returns_to_the_ideal_and_a_prime_holds() {
 }
 
 #[test]
+fn a_band_in_octaves_that_is_tuned_past_nyquist_is_refused_with_fixes_that_work() {
+    for (format, octaves, high, highest) in [
+        ("q31", 3, 16000, 8485),
+        ("q31", 1, 21000, 16970),
+        ("q15", 3, 23000, 8485),
+        ("f32", 3, 23000, 8485),
+    ] {
+        let keys = |width: &str, high: u32| {
+            let tune = format!("tune = {{ f0 = [100, {high}], gain_db = [-12, 12] }}");
+            format!(
+                "fs = 48000; format = '{format}'; sections = [\
+                 {{ name = 'a', type = 'peaking', {width}, {tune} }}, \
+                 {{ name = 'b', type = 'lowpass', tune = {{ f0 = [100, 1000] }} }}]"
+            )
+        };
+        let width = format!("bw_octaves = {octaves}");
+        let error = attempt(&keys(&width, high)).unwrap_err();
+        let says = [&width, &format!("at {highest} Hz or below"), "as `q`"];
+        assert!(says.iter().all(|text| error.contains(text)), "{error}");
+        build(&keys(&width, highest));
+        build(&keys("q = 1", high));
+    }
+}
+
+#[test]
 fn gain_knobs_at_zero_are_transparent() {
     for format in ALL_FORMATS {
         for keys in [BELL, TONE] {

@@ -1,13 +1,13 @@
 //! Tells the user what was missed and what would work.
 
 use super::limits::Miss;
-use crate::analysis::decibels;
+use crate::analysis::{decibels, largest};
 use crate::diagnostic::{Diagnostic, Spanned};
-use crate::spec::{Filter, Format, Precision};
+use crate::spec::{Control, Filter, Format, Knob, Precision, Shape, Width};
 
 fn subject(filter: &Filter, preset: usize, miss: Miss) -> String {
     match &filter.presets[preset].name {
-        Some(name) if !matches!(miss, Miss::Unstable | Miss::DoesNotFit) => {
+        Some(name) if !miss.is_fatal() => {
             format!("preset `{}` of `{}`", name.written, filter.name.written)
         }
         _ => format!("`{}`", filter.name.written),
@@ -37,6 +37,35 @@ fn relaxation(filter: &Filter, miss: Miss) -> (Option<Spanned<f64>>, String) {
         format!("set `{key} = {value}`, or ")
     });
     (set, accept)
+}
+
+/// Towards fs/2, the cookbook keeps a width in octaves by lowering Q without limit. Gives the knob
+/// whose band reaches furthest past fs/2, if any does, with the cause and the ways out.
+fn band_past_nyquist(filter: &Filter) -> Option<(&Knob, String)> {
+    let rates = filter.presets.iter().map(|preset| preset.fs);
+    let nyquist = rates.fold(f64::INFINITY, f64::min) / 2.0;
+    let of_knob = |knob: &Knob| {
+        let Shape::Cookbook(shape) = &filter.presets[0].sections[knob.section].shape else {
+            return None;
+        };
+        let (Control::F0, Width::Octaves(octaves)) = (knob.range.control, shape.width) else {
+            return None;
+        };
+        let edge = largest(shape.harmonics.iter().copied()) * libm::exp2(octaves / 2.0);
+        Some((knob.range.ends[1] * edge / nyquist, octaves))
+    };
+    let bands = (filter.knobs.iter()).filter_map(|knob| Some((knob, of_knob(knob)?)));
+    let (knob, (excess, octaves)) = bands.max_by(|(_, p), (_, q)| p.0.total_cmp(&q.0))?;
+    let [low, high] = knob.range.ends;
+    let shorter = match (high / excess).floor() {
+        highest if highest > low => format!("end this range at {highest} Hz or below, or "),
+        _ => String::new(),
+    };
+    let fix = format!(
+        "{shorter}give the width as `q`: at {high} Hz, a band of `bw_octaves = {octaves}` reaches \
+         past fs/2, where its Q falls towards zero"
+    );
+    (excess > 1.0).then_some((knob, fix))
 }
 
 /// For a filter that only Direct Form 1 could hold to its limits, which is not safe to change.
@@ -81,6 +110,11 @@ pub fn explain(filter: &Filter, preset: usize, kernel: &str, miss: Miss) -> Diag
         );
     }
     if filter.precision == Precision::Auto {
+        let band = band_past_nyquist(filter);
+        if let Some((knob, fix)) = band.as_ref().filter(|_| miss.is_fatal()) {
+            let message = format!("{subject} cannot be tuned so close to fs/2 in {format}");
+            return Diagnostic::error(knob.range.span, message, fix);
+        }
         let message = format!(
             "{subject} cannot keep its limits in {format}: the best arithmetic leaves {miss}"
         );
@@ -89,10 +123,13 @@ pub fn explain(filter: &Filter, preset: usize, kernel: &str, miss: Miss) -> Diag
             Format::Q31 | Format::F32 => "use `format = \"f64\"`, or ",
             Format::F64 => "",
         };
-        let ease = if filter.is_tuned() {
-            "narrow the `tune` range"
-        } else {
-            "lower the gain, the Q or the sample rate"
+        let ease = match &band {
+            Some((knob, _)) => &format!(
+                "lower the top of `{}`, where the band of `bw_octaves` reaches past fs/2",
+                knob.name
+            ),
+            None if filter.is_tuned() => "narrow the `tune` range",
+            None => "lower the gain, the Q or the sample rate",
         };
         let fix = format!("{accept}{wider}{ease}");
         return match miss.is_final() {

@@ -90,6 +90,8 @@ pub enum Miss {
     Clips,
     Unstable,
     DoesNotFit,
+    /// No table gives words that are stable and in range at every setting.
+    NoTable,
 }
 
 impl Miss {
@@ -111,6 +113,11 @@ impl Miss {
     /// Whether it can be a reason to refuse the filter.
     pub fn is_final(&self) -> bool {
         !matches!(self, Self::WorstCase { .. } | Self::Format { .. })
+    }
+
+    /// Whether it leaves no kernel at all.
+    pub fn is_fatal(&self) -> bool {
+        matches!(self, Self::Unstable | Self::DoesNotFit | Self::NoTable)
     }
 
     pub fn noise(lsb: f64, limit: f64, filter: &Filter) -> Self {
@@ -154,6 +161,7 @@ impl fmt::Display for Miss {
             Self::Clips => f.write_str("state that can saturate"),
             Self::Unstable => f.write_str("a pole on or outside the unit circle"),
             Self::DoesNotFit => f.write_str("a coefficient too large for its word"),
+            Self::NoTable => f.write_str("settings that no tuning table can reach"),
         }
     }
 }

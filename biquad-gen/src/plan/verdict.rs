@@ -344,7 +344,12 @@ fn check(
     if problem.is_tuned() {
         let sampled: Vec<_> = (0..cases.len()).map(|case| search.figures(case)).collect();
         let Some(tuning) = tuning::fit(problem, &plan, &cases, &sampled)? else {
-            return Ok(Attempt::failed(kernel, Miss::Unstable));
+            // The state-variable form is stable whatever its table holds.
+            let miss = match problem.filter.required_structure() {
+                Some(Structure::Svf) => Miss::NoTable,
+                _ => Miss::Unstable,
+            };
+            return Ok(Attempt::failed(kernel, miss));
         };
         plan.tuning = Some(tuning);
     }
