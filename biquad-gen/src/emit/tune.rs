@@ -56,9 +56,7 @@ impl Tune {
                 Control::Q => ["thousandths", "q"],
                 Control::GainDb => ["millidecibels", "decibels"],
             }[usize::from(is_float)];
-            let is_others = |&at: &usize| {
-                retune.factors[at].flag == setter.flag && retune.factors[at].knob != index
-            };
+            let is_others = |&at: &usize| retune.factors[at].knob != index;
             Setter {
                 name: knobs[index].name.clone(),
                 upper: knobs[index].name.to_ascii_uppercase(),
@@ -66,7 +64,7 @@ impl Tune {
                 unit,
                 range: setter.range.map(|end| number::<L>(setter.request, end)),
                 flag: setter.flag,
-                factors: (0..retune.factors.len()).filter(is_others).collect(),
+                factors: retune.factors_of(setter.flag).filter(is_others).collect(),
                 updates: retune.updates[setter.flag].is_some(),
                 kept: setter.kept,
                 requests: row::<L>(

@@ -76,10 +76,8 @@ impl<'a> Machine<'a> {
             return;
         };
         if !std::mem::replace(&mut self.tuned[setter.flag], true) {
-            for (value, kept) in self.factors.iter_mut().zip(&retune.factors) {
-                if kept.flag == setter.flag {
-                    *value = kept.start[self.preset];
-                }
+            for at in retune.factors_of(setter.flag) {
+                self.factors[at] = retune.factors[at].start[self.preset];
             }
         }
         self.run(

@@ -105,7 +105,8 @@ impl Kernel {
                 .collect(),
             passes: plan.runs.iter().enumerate().map(pass).collect(),
             prime: Prime::new(plan, filter, &state, |run, settle| link(run, settle, false)),
-            retune: (plan.tuning.as_ref()).map(|tuning| Retune::new(plan, tuning, filter, word)),
+            retune: (plan.tuning.as_ref())
+                .map(|tuning| Retune::new(plan, tuning, filter, word, work)),
             outputs: filter.outputs.len(),
             channels: filter.channels,
             has_presets: filter.has_presets(),

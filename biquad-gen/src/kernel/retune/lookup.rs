@@ -12,7 +12,7 @@ pub struct Lookup<'a> {
     pub program: &'a mut Program,
     table: &'a Table,
     index: usize,
-    word: Ty,
+    work: Ty,
     /// Ends the name of each variable.
     suffix: String,
     /// Fixed point: the weights of the segment's three rows. Floats: t and 1 − t.
@@ -24,7 +24,7 @@ impl<'a> Lookup<'a> {
     pub fn new(
         program: &'a mut Program,
         (index, table): (usize, &'a Table),
-        word: Ty,
+        work: Ty,
         mut request: Expr,
     ) -> Self {
         let suffix = table
@@ -34,7 +34,7 @@ impl<'a> Lookup<'a> {
             program,
             table,
             index,
-            word,
+            work,
             suffix,
             weights: Vec::new(),
         };
@@ -48,7 +48,7 @@ impl<'a> Lookup<'a> {
             ..0.0 => lookup.bind("offset", request + Expr::constant(ty, -scale.range[0])),
             _ => lookup.bind("offset", request - low),
         };
-        lookup.weights = match word.is_float() {
+        lookup.weights = match work.is_float() {
             true => lookup.locate_float(scale, offset),
             false => lookup.locate_fixed(scale, offset),
         };
@@ -64,9 +64,9 @@ impl<'a> Lookup<'a> {
         let end = self.table.scale.range[1];
         let [low, high] = [start, end].map(|end| Expr::constant(request.ty, end));
         let left = high.clone() - Helper::Clamp.call([request, low, high]);
-        let width = (end - start).max(if self.word.is_float() { 0.0 } else { 1.0 });
-        if self.word.is_float() {
-            return self.bind("presence", left * Expr::constant(self.word, 1.0 / width));
+        let width = (end - start).max(if self.work.is_float() { 0.0 } else { 1.0 });
+        if self.work.is_float() {
+            return self.bind("presence", left * Expr::constant(self.work, 1.0 / width));
         }
         let down = floor_log2(width);
         let scale = Expr::int(Ty::I32, (pow2(FRAC as i32 + down) / width) as i64);
@@ -185,19 +185,17 @@ impl<'a> Lookup<'a> {
     }
 
     fn entry(&self, row: usize, column: usize) -> Expr {
-        let ty = if self.word.is_float() {
-            self.word
-        } else {
-            Ty::I32
-        };
-        Expr::new(ty, Op::Table(self.index, row, column))
+        Expr::new(self.work, Op::Table(self.index, row, column))
     }
 
     pub fn value(&mut self, name: &str, entry: Entry) -> Expr {
         match entry {
-            Entry::Column { index, .. } if self.word.is_float() => self.float(name, index),
+            Entry::Column { index, .. } if self.work.is_float() => self.float(name, index),
             Entry::Column { index, fine_bits } => self.fixed(name, index, fine_bits),
-            Entry::Constant(value) => constant(self.word, value),
+            Entry::Constant(value) if self.work == Ty::I32 && value.abs() > i32::MAX.into() => {
+                Expr::constant(Ty::I64, value)
+            }
+            Entry::Constant(value) => Expr::constant(self.work, value),
             Entry::Derived => Expr::int(Ty::I32, 0),
         }
     }
@@ -248,13 +246,5 @@ impl<'a> Lookup<'a> {
             value = value.proven((low as i64, high as i64)).cast(Ty::I32);
         }
         self.program.bind(name, value)
-    }
-}
-
-fn constant(word: Ty, value: f64) -> Expr {
-    match word {
-        Ty::F32 | Ty::F64 => Expr::constant(word, value),
-        _ if value.abs() > i32::MAX.into() => Expr::constant(Ty::I64, value),
-        _ => Expr::constant(Ty::I32, value),
     }
 }
