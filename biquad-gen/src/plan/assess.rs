@@ -1,7 +1,7 @@
 //! Predicts the error of quantized sections from their frequency responses.
 
 use super::Quantized;
-use super::quantized::Size;
+use super::quantized::{Size, transfers};
 use crate::analysis::{Complex, Grid, Path, Transfer, largest, magnitude};
 use crate::program::{Form, Linear};
 use crate::structure::Uncertain;
@@ -22,7 +22,7 @@ pub struct Figures {
     pub float_error: f64,
     /// Floats: the same where the roundings are white, as on a busy signal.
     pub typical_float_error: f64,
-    /// The response error to expect: that, and the words' own error without any tolerance.
+    /// The response error to expect: `typical_float_error`, and the words' own error.
     pub(super) typical_error: f64,
     /// Fixed point: a bound on the rms error ahead of the output's own rounding, in LSB. It holds
     /// however the roundings conspire, so it covers bias, dead bands and limit cycles.
@@ -198,8 +198,7 @@ impl Spectra {
 
     /// The figures of `sections` as built, with nothing taken to first order.
     pub fn measure(ideal: &[Transfer], sections: &[Quantized]) -> Figures {
-        let built: Vec<Transfer> = sections.iter().map(|section| section.transfer).collect();
-        let spectra = Self::new(ideal, Some(&built));
+        let spectra = Self::new(ideal, Some(&transfers(sections)));
         let part = |(index, section)| spectra.contribution(index, section);
         let parts: Vec<Contribution> = sections.iter().enumerate().map(part).collect();
         spectra.figures(&parts.iter().collect::<Vec<_>>())

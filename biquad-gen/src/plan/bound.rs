@@ -2,7 +2,7 @@
 //!
 //! `docs/error-bound.md` has the argument.
 
-use super::quantized::{PRIMING_ERROR, Rounding, Size};
+use super::quantized::{PRIMING_ERROR, Rounding, Size, transfers};
 use super::{Plan, PresetPlan, Quantized, Run};
 use crate::analysis::{
     Grid, Poly, Reach, Transfer, abs_sum, l1_of_difference, l1_of_path, l1_of_prefixes, largest,
@@ -13,10 +13,6 @@ use crate::spec::{Filter, Precision};
 
 /// An overestimate of this many LSB in one term is not worth summing further for.
 const ENOUGH_LSB: f64 = 1e-3;
-
-pub(super) fn transfers(sections: &[Quantized]) -> Vec<Transfer> {
-    sections.iter().map(|section| section.transfer).collect()
-}
 
 /// A bound on the magnitude of the words at each node after the input, for every input, if none
 /// of them saturates.

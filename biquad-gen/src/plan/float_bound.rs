@@ -1,7 +1,8 @@
 //! The proven error of a float filter. `docs/error-bound.md` has the argument.
 
 use super::PresetPlan;
-use super::bound::{coefficient_bound, transfers};
+use super::bound::coefficient_bound;
+use super::quantized::transfers;
 use crate::analysis::{Path, Reach, l1_of_path, l1_of_prefixes};
 use crate::program::{Linear, RoundingError};
 

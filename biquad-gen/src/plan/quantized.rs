@@ -197,6 +197,10 @@ impl Quantized {
     }
 }
 
+pub(super) fn transfers(sections: &[Quantized]) -> Vec<Transfer> {
+    sections.iter().map(|section| section.transfer).collect()
+}
+
 fn is_to_nearest(error: &RoundingError) -> bool {
     matches!(*error, RoundingError::Absolute { spread, bias } if spread + bias == 0.5)
 }

@@ -8,6 +8,7 @@ use std::f64::consts::PI;
 
 use super::Quantized;
 use super::problem::Problem;
+use super::quantized::transfers;
 use crate::analysis::{Complex, Numerator, Point, Transfer, landmarks, largest, magnitude};
 
 /// Of more settings than this, those that are most unlike each other are compared.
@@ -123,7 +124,7 @@ impl Setting {
             let wanted = wanted.chain(carriers.iter().map(|at| &paths[1 + at]));
             numerators.push(wanted.map(|path| path.numerator()).collect());
         }
-        let transfers: Vec<Transfer> = sections.iter().map(|section| section.transfer).collect();
+        let transfers = transfers(sections);
         let poles = transfers.iter().flat_map(|section| section.a.poles());
         let slowest = largest(poles.map(|(distance, _)| 1.0 / distance));
         let horizon = (slowest * (HORIZON + sections.len() as f64)).min(LATEST);

@@ -70,6 +70,7 @@ impl Analysis<'_> {
             for kept in &program.memory {
                 within(self.vars[kept.var], kept.range)?;
             }
+            // Where `each` takes a pair of samples, `lone` takes one.
             self.input = widened(Ty::I16.limits());
         }
         Some(())

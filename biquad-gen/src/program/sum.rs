@@ -2,7 +2,7 @@
 
 use super::{Expr, Helper, Program, Ty};
 
-/// A sum that is built up a line at a time, as it would be by hand.
+/// A sum that is built up a line at a time.
 pub struct Sum {
     name: String,
     var: Option<Expr>,

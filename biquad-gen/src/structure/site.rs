@@ -70,7 +70,7 @@ pub enum Change {
     Tuned,
 }
 
-/// One section, or the inner sections of a long cascade, which share a kernel.
+/// One section, or a run of inner sections that share a kernel.
 pub struct Site<'a> {
     pub filter: &'a Filter,
     /// In a run of sections, these have the largest bound of any.
@@ -132,10 +132,6 @@ impl Site<'_> {
 
     pub fn may_have(&self, structure: Structure) -> bool {
         (self.required_structure()).is_none_or(|required| required == structure)
-    }
-
-    pub fn keeps_last_bit(&self) -> bool {
-        needs_every_bit(self.filter)
     }
 
     /// The denominator whose poles are hardest to realise, which decides the shape of the kernel.

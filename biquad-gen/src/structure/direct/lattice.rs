@@ -79,8 +79,9 @@ impl Lattice {
             None => free[word],
             Some(factors) => {
                 let values = free.into_iter().chain([1 << self.frac]);
-                let scaled = factors.iter().map(|factor| (factor * 4096.0) as i128);
-                const { assert!(1 << FACTOR_BITS == 4096) };
+                let scaled = factors
+                    .iter()
+                    .map(|factor| (factor * f64::from(1 << FACTOR_BITS)) as i128);
                 scaled
                     .zip(values)
                     .map(|(factor, value)| factor * value)

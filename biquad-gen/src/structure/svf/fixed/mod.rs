@@ -9,7 +9,7 @@ use super::{program, tuning};
 use crate::analysis::{floor_log2, largest, pow2};
 use crate::program::{Ty, range};
 use crate::spec::Format;
-use crate::structure::{Ladder, Realization, Rung, Site, q_format};
+use crate::structure::{Ladder, Realization, Rung, Site, needs_every_bit, q_format};
 use code::{Code, Scale};
 
 /// Room in the state beyond the ideal words' largest value, for rounded words and for noise.
@@ -35,7 +35,7 @@ enum Fixed {
 
 pub fn ladder(site: &Site) -> Ladder {
     use Fixed::*;
-    let is_linked = site.input.linked || site.output.linked || site.keeps_last_bit();
+    let is_linked = site.input.linked || site.output.linked || needs_every_bit(site.filter);
     let applies = |rung: &Fixed| match rung {
         _ if site.output.bits == 16 => false,
         Short | WideWords if site.is_tuned() => false,

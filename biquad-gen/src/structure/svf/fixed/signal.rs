@@ -25,12 +25,11 @@ impl Signal {
     /// The same in another type too. The shift is made in the wider of the two.
     pub fn to(&self, ty: Ty, exponent: i32) -> Expr {
         match ty {
-            Ty::I64 => self.with(self.expr.clone().cast(ty)).at(exponent),
+            Ty::I64 => {
+                let expr = self.expr.clone().cast(ty);
+                Self { expr, ..*self }.at(exponent)
+            }
             _ => self.at(exponent).cast(ty),
         }
-    }
-
-    pub fn with(&self, expr: Expr) -> Self {
-        Self { expr, ..*self }
     }
 }
