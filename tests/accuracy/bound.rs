@@ -3,7 +3,7 @@
 use biquad_gen::internal::{Built, Machine, error_bound};
 
 use crate::draw;
-use crate::{Ideal, attempt, build, errors, largest, noise, signal};
+use crate::{Ideal, attempt, build, errors, largest, noise, offered, signal};
 
 /// The largest error over inputs built to be the worst.
 fn worst_error(built: &Built, overload: bool) -> f64 {
@@ -99,11 +99,11 @@ fn the_reported_bound_holds_for_every_kernel() {
             draw::pick(random, &["auto", "plain"])
         );
         let Ok(built) = attempt(&keys) else { return };
-        let member = &built.plan.presets[0];
-        let stated = error_bound(member, &built.spec);
+        let preset = &built.plan.presets[0];
+        let stated = error_bound(preset, &built.spec);
         // A bound as large as the signal says that the filter's own errors make it clip.
-        if member.never_clips() || stated < built.spec.format.full_scale() / 64.0 {
-            let error = worst_error(&built, member.never_clips());
+        if preset.never_clips() || stated < built.spec.format.full_scale() / 64.0 {
+            let error = worst_error(&built, preset.never_clips());
             assert!(error <= stated, "{keys}\n{error} against {stated}");
         }
     });
@@ -123,13 +123,7 @@ fn the_bound_is_nearly_reached() {
 fn an_impossible_bound_names_the_best_one() {
     let keys = "fs = 48000; format = 'q15'; type = 'lowpass'; f0 = 100";
     let error = attempt(&format!("{keys}; max_error_lsb = 0.5")).unwrap_err();
-    let offered = error
-        .split("`max_error_lsb = ")
-        .nth(1)
-        .unwrap()
-        .split('`')
-        .next()
-        .unwrap();
+    let offered = offered(&error, "max_error_lsb");
     assert!(offered.parse::<f64>().unwrap() < 0.6, "{error}");
     let built = build(&format!("{keys}; max_error_lsb = {offered}"));
     assert_eq!(Machine::new(&built.kernel).process(0.0), 0.0);

@@ -1,6 +1,6 @@
 //! What the planner picks, and what it says when nothing will do.
 
-use crate::{attempt, build, run};
+use crate::{attempt, build, offered, run};
 
 fn kernels(keys: &str) -> Vec<String> {
     build(keys)
@@ -100,14 +100,7 @@ fn the_figure_offered_in_a_refusal_can_be_had() {
     ] {
         let keys = format!("fs = 48000; format = '{format}'; type = 'highpass'; f0 = 30; {key} =");
         let error = attempt(&format!("{keys} {value}")).unwrap_err();
-        let offered = error
-            .split(&format!("set `{key} = "))
-            .nth(1)
-            .unwrap()
-            .split('`')
-            .next()
-            .unwrap();
-        build(&format!("{keys} {offered}"));
+        build(&format!("{keys} {}", offered(&error, key)));
     }
 }
 

@@ -17,11 +17,8 @@ fn a_load_cells_counts_come_out_within_one_count() {
 fn the_proof_counts_in_the_converters_bits_and_nothing_leaves_its_range() {
     let mut built_count = 0;
     let count = draw::repeat(120, |random| {
-        let (format, bits) = pick(
-            random,
-            &[("q15", 8..16), ("q31", 12..32)].map(|(f, r)| (f, (r.start, r.end))),
-        );
-        let bits = random.u32(bits.0..bits.1);
+        let (format, bits) = pick(random, &[("q15", [8, 16]), ("q31", [12, 32])]);
+        let bits = random.u32(bits[0]..bits[1]);
         let section = |random: &mut fastrand::Rng| {
             let f0 = draw::frequency(random).max(2e-3);
             format!("{{ {}, f0 = {f0} }}", draw::cookbook(random).join(", "))

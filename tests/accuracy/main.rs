@@ -6,6 +6,7 @@ mod bound;
 mod changing;
 mod choice;
 mod converter;
+#[path = "../support/draw.rs"]
 mod draw;
 #[cfg(feature = "cli")]
 mod figures;
@@ -36,6 +37,12 @@ fn attempt(keys: &str) -> Result<Built, String> {
 #[track_caller]
 fn build(keys: &str) -> Built {
     attempt(keys).unwrap_or_else(|error| panic!("{keys}\n{error}"))
+}
+
+/// The value that a refusal offers for `key`.
+fn offered<'a>(error: &'a str, key: &str) -> &'a str {
+    let (_, rest) = error.split_once(&format!("set `{key} = ")).expect(error);
+    rest.split_once('`').unwrap().0
 }
 
 fn run(built: &Built, input: &[f64]) -> Vec<f64> {

@@ -9,9 +9,7 @@ use crate::{attempt, noise};
 fn frequency(random: &mut Rng) -> f64 {
     match random.u8(..4) {
         0 => pick(random, &[0.25, 0.125, 1.0 / 6.0, 1.0 / 3.0]),
-        1 => 0.5 - between(random, 1e-8, 0.1),
-        2 => between(random, 1e-8, 1e-3),
-        _ => between(random, 1e-3, 0.49),
+        _ => draw::frequency_between(random, 1e-8, 0.5 - 1e-8),
     }
 }
 
@@ -21,7 +19,7 @@ fn section(random: &mut Rng) -> String {
         1 => pick(random, &[1.0, -1.0]) * between(random, 1e-12, 1e9),
         _ => 2.0 * random.f64() - 1.0,
     };
-    let keys = match random.u8(..5) {
+    let keys = match random.u8(..6) {
         0 => {
             let a2 = pick(random, &[0.0, -0.999, 0.999_999, 0.3]);
             let a1 = number(random).clamp(-0.999_999_9, 0.999_999_9) * (1.0 + a2);
@@ -34,6 +32,7 @@ fn section(random: &mut Rng) -> String {
             let most_order = pick(random, &[4, 4, 12, 32]);
             draw::family(random, most_order)
         }
+        5 => draw::analog(random, 1.0),
         kind => {
             let mut keys = draw::cookbook(random);
             if kind == 2 {

@@ -7,6 +7,7 @@
 #![allow(dead_code)]
 
 pub mod build;
+pub mod draw;
 pub mod random;
 pub mod script;
 pub mod suite;

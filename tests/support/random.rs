@@ -1,14 +1,14 @@
-//! Seeded random filters, for combinations that the corpus does not have.
+//! Suites of random filters, for combinations that the corpus does not have.
 
 use std::sync::LazyLock;
 
 use fastrand::Rng;
 
+use super::draw::{between, cookbook_up_to, frequency_between, pick, seeded};
 use super::suite::{Suite, spec};
 use super::tools::{folder, write};
 
-/// `BQG_SEED=7 cargo test random -- --include-ignored` draws others. The few that the planner
-/// refuses are left out.
+/// The few that the planner refuses are left out.
 pub static RANDOM: LazyLock<Suite> = LazyLock::new(|| draw("random", 80, filter));
 /// For the FPU's loops: cascades that fill its registers, and that need more than it has.
 pub static FLOAT_CASCADES: LazyLock<Suite> = LazyLock::new(|| draw("floats", 24, float_cascade));
@@ -16,8 +16,7 @@ pub static FLOAT_CASCADES: LazyLock<Suite> = LazyLock::new(|| draw("floats", 24,
 pub static LOUD_SECTIONS: LazyLock<Suite> = LazyLock::new(|| draw("loud", 24, loud_section));
 
 fn draw(name: &str, count: usize, filter: fn(&mut Rng) -> String) -> Suite {
-    let seed = std::env::var("BQG_SEED").map_or(1, |seed| seed.parse().unwrap());
-    let mut rng = Rng::with_seed(seed);
+    let mut rng = seeded();
     let line = |index| format!("{name}{index} = {{ {} }}\n", filter(&mut rng));
     let text = format!("[filter]\n{}", (0..count).map(line).collect::<String>());
     write(&folder(name), "filters.toml", &text);
@@ -28,41 +27,24 @@ fn draw(name: &str, count: usize, filter: fn(&mut Rng) -> String) -> Suite {
     Suite { filters }
 }
 
-fn between(rng: &mut Rng, low: f64, high: f64) -> f64 {
-    let value = low * libm::pow(high / low, rng.f64());
-    format!("{value:.3e}").parse().unwrap()
-}
-
-fn pick<'a>(rng: &mut Rng, words: &'a str) -> &'a str {
-    rng.choice(words.split(' ').collect::<Vec<_>>()).unwrap()
-}
-
 /// At a sample rate of 10 kHz, and at least `edge` Hz from DC and Nyquist.
 fn frequency(rng: &mut Rng, edge: f64) -> f64 {
-    let distance = between(rng, edge, 2500.0);
-    [distance, distance, 5000.0 - distance][rng.usize(..3)]
+    1e4 * frequency_between(rng, edge / 1e4, 0.5 - edge / 1e4)
 }
 
-/// The keys of a cookbook section other than `f0`.
 fn shape(rng: &mut Rng, most_q: f64) -> String {
-    let kinds = "lowpass highpass bandpass bandpass_skirt notch allpass peaking lowshelf highshelf";
-    let kind = pick(rng, kinds);
-    let keys = format!("type = '{kind}', q = {}", between(rng, 0.1, most_q));
-    match kind {
-        "peaking" | "lowshelf" | "highshelf" => format!("{keys}, gain_db = {}", rng.i8(-24..=24)),
-        _ => keys,
-    }
+    cookbook_up_to(rng, most_q).join(", ")
 }
 
 fn sections(rng: &mut Rng, edge: f64) -> String {
-    let count = [1, 1, 1, 2, 3][rng.usize(..5)];
+    let count = pick(rng, &[1, 1, 1, 2, 3]);
     let section = |_| {
         let keys = match rng.u8(..5) {
             0 => format!(
                 "type = '{}', order = {}, family = '{}'",
-                pick(rng, "lowpass highpass"),
+                pick(rng, &["lowpass", "highpass"]),
                 rng.u8(1..=4),
-                pick(rng, "butterworth bessel"),
+                pick(rng, &["butterworth", "bessel"]),
             ),
             _ => shape(rng, 200.0 / edge.sqrt()),
         };
@@ -87,12 +69,12 @@ fn float_cascade(rng: &mut Rng) -> String {
         ", precision = 'plain', structure = 'df2t'",
         ", presets = { one = {}, two = { scale_db = -3 } }",
     ];
-    let (extra, channels) = (rng.choice(extras).unwrap(), [1, 1, 2, 5][rng.usize(..4)]);
+    let (extra, channels) = (pick(rng, &extras), pick(rng, &[1, 1, 2, 5]));
     format!("fs = 10000, channels = {channels}, sections = [{sections}]{extra}")
 }
 
 fn loud_section(rng: &mut Rng) -> String {
-    let sign = |rng: &mut Rng| [1.0, -1.0][rng.usize(..2)];
+    let sign = |rng: &mut Rng| pick(rng, &[1.0, -1.0]);
     let (b0, middle) = (sign(rng) * (0.999 - rng.f64() / 10.0), sign(rng) * 2.0);
     let b = match rng.u8(..3) {
         0 => [b0, middle * b0, b0],
@@ -101,7 +83,7 @@ fn loud_section(rng: &mut Rng) -> String {
     };
     let a2 = 0.99 * rng.f64().sqrt();
     let a1 = sign(rng) * 0.99 * (1.0 + a2);
-    let channels = [1, 1, 2, 5][rng.usize(..4)];
+    let channels = pick(rng, &[1, 1, 2, 5]);
     format!(
         "fs = 10000, format = 'q15', precision = 'plain', channels = {channels}, \
          type = 'raw', b = {b:?}, a = [1, {a1}, {a2}]"
@@ -109,7 +91,10 @@ fn loud_section(rng: &mut Rng) -> String {
 }
 
 fn filter(rng: &mut Rng) -> String {
-    let format = pick(rng, "q15 q15 q15 q31 q31 f32 f32 f64");
+    let format = pick(
+        rng,
+        &["q15", "q15", "q15", "q31", "q31", "f32", "f32", "f64"],
+    );
     let is_plain = rng.u8(..4) == 0;
     let edge: f64 = if is_plain { 400.0 } else { 1.0 };
     let mut keys = vec![format!("fs = 10000, format = '{format}'")];
@@ -134,7 +119,7 @@ fn filter(rng: &mut Rng) -> String {
     if is_plain {
         keys.push("precision = 'plain'".into());
     } else if rng.u8(..3) == 0 {
-        keys.push(format!("structure = '{}'", pick(rng, "df1 svf")));
+        keys.push(format!("structure = '{}'", pick(rng, &["df1", "svf"])));
     }
     let extras = [
         format!("scale_db = {}", rng.i8(-60..=30)),

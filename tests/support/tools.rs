@@ -19,7 +19,7 @@ pub fn folder(name: &str) -> PathBuf {
 
 /// Leaves an unchanged file alone, so that cargo does not rebuild.
 pub fn write(folder: &Path, name: &str, text: &str) {
-    let path = folder.join(name.trim_start_matches("targets::").replace("::", "-"));
+    let path = folder.join(name);
     if fs::read_to_string(&path).ok().as_deref() != Some(text) {
         fs::write(path, text).unwrap();
     }

@@ -15,8 +15,6 @@ use crate::support::tools::{command, folder, repository, succeed, write};
 const GCC: &str = "arm-none-eabi-gcc";
 const CLANG: &str = "clang-22 -ffreestanding -ffp-contract=fast";
 const ARM_CLANG: &str = "--target=arm-none-eabi -fshort-enums";
-/// linux.c, as seen from the folder of boards.
-const BOARD: &str = "../../targets/linux";
 const LINK: &str = "-O1 -ffreestanding -nostartfiles -Wl,-z,noexecstack -o driver.elf";
 
 /// The filter's code, without the helpers.
@@ -141,7 +139,7 @@ fn check_arm(name: &str, core: &str, qemu: Qemu, expected: &str) {
         assert_eq!(paths(&folder, &line), expected, "{line}");
         let mut linker = command(&folder, &format!("{GCC} {core} {LINK}"));
         let (board, qemu) = match qemu {
-            Cpu(cpu) => (BOARD, format!("qemu-arm -cpu {cpu}")),
+            Cpu(cpu) => ("linux", format!("qemu-arm -cpu {cpu}")),
             Machine(machine) => {
                 let script = repository("tests/support/boards/cortex-m.ld");
                 linker.arg("-T").arg(script);
@@ -187,7 +185,11 @@ fn big_endian() {
         let folder = folder(&format!("big-endian-{compiler}"));
         write(&folder, "filters.h", &suite.header());
         write(&folder, "main.c", &main);
-        write(&folder, "board.c", include_str!("linux.c"));
+        write(
+            &folder,
+            "board.c",
+            include_str!("../support/boards/linux.c"),
+        );
         assert_eq!(paths(&folder, &line), "THUMB2 SAT DSP FPU");
         succeed(&mut command(&folder, &format!("{line} -c main.c")));
         let link = format!("{GCC} {core} {LINK} -nostdlib board.c main.o");
@@ -209,7 +211,7 @@ fn xtensa() {
     run(
         &fixed,
         &folder,
-        BOARD,
+        "linux",
         &mut linker,
         "qemu-xtensa -cpu lx106",
     );

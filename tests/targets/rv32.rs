@@ -13,7 +13,7 @@ fn check(name: &str, core: &str, level: &str) {
     let folder = folder(name);
     let gcc = format!("riscv64-unknown-elf-gcc -ffreestanding {core}");
     c_object(&CORPUS, &folder, &format!("{gcc} {level} {WARNINGS}"));
-    CORPUS.write_driver(&folder, Language::C, "rv32");
+    CORPUS.write_driver(&folder, Language::C, "linux");
     let link = "-O1 -nostdlib -Wl,--no-relax -o driver.elf driver.c board.c adapter.o -lgcc";
     succeed(&mut command(&folder, &format!("{gcc} {link}")));
     let printed = succeed(&mut command(&folder, "timeout 120 qemu-riscv32 driver.elf"));
@@ -29,7 +29,7 @@ matrix! { "needs riscv64-unknown-elf-gcc and qemu-riscv32", check:
 fn check_operands(name: &str, flags: &str) {
     let folder = folder(name);
     let gcc = format!("riscv64-unknown-elf-gcc -ffreestanding -nostdlib -Wl,--no-relax {flags}");
-    operands::build(&folder, &gcc, "rv32", "-lgcc");
+    operands::build(&folder, &gcc, "linux", "-lgcc");
     let printed = succeed(&mut command(&folder, "timeout 120 qemu-riscv32 driver.elf"));
     operands::judge(&printed);
 }

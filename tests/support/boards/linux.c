@@ -1,4 +1,4 @@
-/* A console and an entry point for QEMU's user mode, on Arm and Xtensa. */
+/* Enough of a C library for QEMU's user mode, on Arm, RISC-V and Xtensa. */
 #include <stddef.h>
 
 int main(void);
@@ -23,6 +23,17 @@ unsigned long long __muldi3(unsigned long long a, unsigned long long b)
         product += b & 1 ? a : 0;
     }
     return product;
+}
+#elif defined __riscv
+enum { WRITE = 64, EXIT = 93 };
+
+static void call(long number, long first, const void *second, long third)
+{
+    register long a0 __asm__("a0") = first;
+    register const void *a1 __asm__("a1") = second;
+    register long a2 __asm__("a2") = third;
+    register long a7 __asm__("a7") = number;
+    __asm__ volatile("ecall" : "+r"(a0) : "r"(a1), "r"(a2), "r"(a7) : "memory");
 }
 #else
 enum { WRITE = 4, EXIT = 1 };

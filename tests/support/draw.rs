@@ -1,5 +1,6 @@
-//! Seeded random filters.
+//! Seeded random filters, and their parts.
 
+use std::f64::consts::TAU;
 use std::time::Instant;
 
 use fastrand::Rng;
@@ -7,14 +8,18 @@ use fastrand::Rng;
 pub const FORMATS: [&str; 3] = ["q15", "q31", "f32"];
 pub const ALL_FORMATS: [&str; 4] = ["q15", "q31", "f32", "f64"];
 
+fn setting(name: &str) -> Option<u64> {
+    std::env::var(name).ok().map(|text| text.parse().unwrap())
+}
+
+/// `BIQUAD_FUZZ_SEED` draws other cases.
+pub fn seeded() -> Rng {
+    Rng::with_seed(setting("BIQUAD_FUZZ_SEED").unwrap_or(1))
+}
+
 /// Calls `case` `count` times, or for as long as `BIQUAD_FUZZ_SECONDS` says.
 pub fn repeat(count: usize, mut case: impl FnMut(&mut Rng)) -> usize {
-    let setting = |name| {
-        std::env::var(name)
-            .ok()
-            .map(|text| text.parse::<u64>().unwrap())
-    };
-    let mut random = Rng::with_seed(setting("BIQUAD_FUZZ_SEED").unwrap_or(1));
+    let mut random = seeded();
     let (start, seconds) = (Instant::now(), setting("BIQUAD_FUZZ_SECONDS").unwrap_or(0));
     let mut done = 0;
     while done < count || start.elapsed().as_secs() < seconds {
@@ -31,20 +36,29 @@ pub fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {
 
 /// Evenly spread on a logarithmic scale.
 pub fn between(random: &mut Rng, low: f64, high: f64) -> f64 {
-    low * (high / low).powf(random.f64())
+    low * libm::pow(high / low, random.f64())
 }
 
-/// For a sample rate of 1 Hz: from 1e-4 to 0.499, crowding both ends.
-pub fn frequency(random: &mut Rng) -> f64 {
+/// A share of the sample rate from `low` to `high`, crowding both ends.
+pub fn frequency_between(random: &mut Rng, low: f64, high: f64) -> f64 {
     if random.u8(..5) == 0 {
-        0.5 - between(random, 1e-3, 0.25)
+        0.5 - between(random, 0.5 - high, 0.25)
     } else {
-        between(random, 1e-4, 0.499)
+        between(random, low, high)
     }
 }
 
-/// The keys of a cookbook section other than `f0`.
+/// The same where the default limits are promised.
+pub fn frequency(random: &mut Rng) -> f64 {
+    frequency_between(random, 1e-4, 0.499)
+}
+
+/// The keys of a cookbook section other than `f0`: its type, its Q, and any gain.
 pub fn cookbook(random: &mut Rng) -> Vec<String> {
+    cookbook_up_to(random, 200.0)
+}
+
+pub fn cookbook_up_to(random: &mut Rng, most_q: f64) -> Vec<String> {
     let kinds = [
         "lowpass",
         "highpass",
@@ -59,7 +73,7 @@ pub fn cookbook(random: &mut Rng) -> Vec<String> {
     let kind = random.usize(..kinds.len());
     let mut keys = vec![
         format!("type = '{}'", kinds[kind]),
-        format!("q = {}", between(random, 0.1, 200.0)),
+        format!("q = {}", between(random, 0.1, most_q)),
     ];
     keys.extend((kind >= 6).then(|| format!("gain_db = {}", 48.0 * random.f64() - 24.0)));
     keys
@@ -102,6 +116,40 @@ pub fn family(random: &mut Rng, most_order: u32) -> Vec<String> {
     keys
 }
 
+/// The keys of a section that is designed in s.
+pub fn analog(random: &mut Rng, fs: f64) -> Vec<String> {
+    let f0 = fs * between(random, 1e-3, 0.2);
+    let [q, qp] = [(); 2].map(|()| between(random, 0.4, 4.0));
+    let moved = f0 * between(random, 0.25, 2.0);
+    let keys = match random.u8(..6) {
+        0 | 1 => {
+            let curve = pick(
+                random,
+                &["a_weighting", "c_weighting", "k_weighting", "riaa"],
+            );
+            format!("type = '{curve}'")
+        }
+        2 => {
+            let kind = pick(random, &["deemphasis", "preemphasis"]);
+            format!("type = '{kind}'; tau_us = {}", between(random, 15.0, 750.0))
+        }
+        3 => format!("type = 'lead_lag'; f_zero = {moved}; f_pole = {}", f0 * q),
+        4 => format!("type = 'linkwitz_transform'; f0 = {f0}; q = {q}; fp = {moved}; qp = {qp}"),
+        _ => {
+            let (w, zero) = (TAU * f0, TAU * moved);
+            let numerators = [
+                [0.0, 0.0, w * w],
+                [1.0, 0.0, 0.0],
+                [1.0, zero / qp, zero * zero],
+            ];
+            let (b, a) = (pick(random, &numerators), [1.0, w / q, w * w]);
+            let method = pick(random, &["bilinear", "matched"]);
+            format!("type = 'analog'; b = {b:?}; a = {a:?}; method = '{method}'")
+        }
+    };
+    keys.split("; ").map(str::to_owned).collect()
+}
+
 /// A further key that names a structure, or more often none.
 pub fn structure(random: &mut Rng) -> &'static str {
     pick(
@@ -118,14 +166,18 @@ fn section(random: &mut Rng) -> Vec<String> {
 
 /// A filter of any type, within the range in which the default limits are promised.
 pub fn filter(random: &mut Rng) -> String {
-    let keys = match random.u8(..10) {
+    let keys = match random.u8(..12) {
         0..7 => section(random).join("; "),
         7 => {
             let sections =
                 (0..random.u8(2..5)).map(|_| format!("{{ {} }}", section(random).join(", ")));
             format!("sections = [{}]", sections.collect::<Vec<_>>().join(", "))
         }
-        _ => family(random, 8).join("; "),
+        8 | 9 => family(random, 8).join("; "),
+        _ => {
+            let fs = pick(random, &[8e3, 16e3, 44.1e3, 48e3, 96e3, 192e3]);
+            return format!("fs = {fs}; {}", analog(random, fs).join("; "));
+        }
     };
     format!("fs = 1; {keys}")
 }
