@@ -30,19 +30,25 @@ fn periods(built: &Built, random: &mut Rng) -> Vec<Vec<f64>> {
     periods
 }
 
-/// The rms error that the figures allow. f64 is judged beside an ideal filter that rounds too.
-fn allowed(built: &Built, response: f64, noise: f64, peak: f64, input: &[f64]) -> f64 {
-    let slack = if built.spec.format.name() == "f64" {
-        3.0
-    } else {
-        1.0
-    };
-    slack * response * peak * rms(input) + noise
-}
-
-/// The ideal filter's rounding is lost in the figures of any but f64, and for that it is like them.
-fn is_comparable(built: &Built) -> bool {
-    built.spec.format.name() != "f64" || built.plan.runs.iter().all(|run| run.name == "plain")
+/// As `errors`, for f64, whose figures are as small as the rounding of `Ideal` itself. So the ideal
+/// filter runs on pairs of f64.
+fn fine_errors(built: &Built, input: &[f64]) -> Vec<f64> {
+    let two_sum = |p: f64, q: f64| [p + q, (p - (p + q - (p + q - p))) + (q - (p + q - p))];
+    let mut ideal: Vec<[f64; 2]> = input.iter().map(|&x| [x, 0.0]).collect();
+    for (b, a) in Ideal::new(built).sections {
+        let [mut x1, mut x2, mut y1, mut y2] = [[0.0; 2]; 4];
+        for x in &mut ideal {
+            let (mut sum, mut lost) = (0.0, 0.0);
+            for (c, [high, low]) in [(b[0], *x), (b[1], x1), (b[2], x2), (-a[1], y1), (-a[2], y2)] {
+                let [next, carry] = two_sum(sum, c * high);
+                (sum, lost) = (next, lost + carry + c.mul_add(high, -c * high) + c * low);
+            }
+            (x2, x1, y2, y1) = (x1, *x, y1, two_sum(sum, lost));
+            *x = y1;
+        }
+    }
+    let pairs = run(built, input).into_iter().zip(ideal);
+    pairs.map(|(y, [high, low])| y - high - low).collect()
 }
 
 fn assert_figures_hold(keys: &str, built: &Built, periods: &[Vec<f64>], most_samples: f64) {
@@ -58,19 +64,16 @@ fn assert_figures_hold(keys: &str, built: &Built, periods: &[Vec<f64>], most_sam
     };
     for period in periods {
         let input = signal(built, length, level, |n| period[n as usize % period.len()]);
-        let errors = errors(built, &input);
+        let errors = match built.spec.format.name() {
+            "f64" => fine_errors(built, &input),
+            _ => errors(built, &input),
+        };
         let from = if settling <= most_samples {
             length - 840
         } else {
             0
         };
-        let limit = allowed(
-            built,
-            figures.response_error(),
-            figures.noise(),
-            figures.peak,
-            &input[from..],
-        );
+        let limit = figures.response_error() * figures.peak * rms(&input[from..]) + figures.noise();
         assert!(
             rms(&errors[from..]) <= limit * (1.0 + 1e-6),
             "{keys}\n{}\n{} against {limit} on {period:?}",
@@ -95,7 +98,7 @@ fn no_periodic_input_beats_the_response_and_noise_figures() {
         let figures = built.plan.presets[0].figures;
         let is_sound = figures.response_error() < 0.05
             && figures.noise() < 0.01 * built.spec.format.full_scale();
-        if is_sound && is_comparable(&built) {
+        if is_sound {
             let periods = periods(&built, random);
             assert_figures_hold(&keys, &built, &periods, if is_long { 1e5 } else { 5e3 });
         }
