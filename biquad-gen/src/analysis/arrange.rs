@@ -1,7 +1,7 @@
 //! The order of a cascade's sections and the gain of each.
 
 use super::{Grid, Transfer, abs_sum, floor_log2, largest, pow2};
-use crate::design::Stage;
+use crate::biquad::Stage;
 
 /// How far a cascade may depart from the one written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,7 +6,7 @@
 //! `docs/error-bound.md` has the argument.
 
 use super::{Grid, Path, Poly, Transfer, abs_sum};
-use crate::design::Biquad;
+use crate::biquad::Biquad;
 
 /// Most section steps spent on one norm.
 const BUDGET: usize = 1 << 24;

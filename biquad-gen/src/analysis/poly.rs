@@ -1,6 +1,6 @@
 //! Second-order polynomials on the unit circle, evaluated without cancellation near z = ±1.
 
-use crate::design::Biquad;
+use crate::biquad::Biquad;
 
 pub type Complex = num_complex::Complex<f64>;
 
