@@ -78,6 +78,10 @@ pub trait Language {
     fn shift(_direction: Shift, _value: &Text, _bits: u32) -> Option<Text> {
         None
     }
+    /// The new value of a 64-bit word of the state, where the operator alone would be slow.
+    fn wide_state(_value: &Text) -> Option<String> {
+        None
+    }
     fn declare(var: &Var, value: &str) -> String;
     fn load_pair(low: &str, high: &str) -> String;
     fn store_pair(low: &str, high: &str, value: &str) -> String;
@@ -194,6 +198,13 @@ impl<L: Language> Printer<'_, L> {
 
     fn assignment(&self, var: usize, value: &Expr) -> String {
         let name = &self.program.vars[var].name;
+        let is_state = |stmt: &Stmt| matches!(stmt, Stmt::Let(loaded, _) if *loaded == var);
+        if value.ty == Ty::I64
+            && self.program.before.iter().any(is_state)
+            && let Some(text) = L::wide_state(&self.text(value))
+        {
+            return format!("{name} = {text};");
+        }
         match &value.op {
             Op::Proven(inner, _) | Op::Exact(inner) => self.assignment(var, inner),
             Op::Binary(op, left, right)

@@ -77,6 +77,10 @@ impl Language for Rust {
         Text::atom(format!("op::{name}{shift}({})", list(arguments)))
     }
 
+    fn wide_state(value: &Text) -> Option<String> {
+        Some(format!("op::now({})", value.0))
+    }
+
     fn declare(var: &Var, value: &str) -> String {
         format!(
             "let {}{}: {} = {value};",

@@ -40,6 +40,14 @@ pub fn fence<T>(_filter: &mut T) {
     }
 }
 
+/// `state`, worked out here. The optimiser would put that off until the next sample, and hold its
+/// parts in twice the registers.
+#[inline(always)]
+pub fn now(state: i64) -> i64 {
+    let [low, high] = [opaque(state as i32), opaque((state >> 32) as i32)];
+    (i64::from(high) << 32) | i64::from(low as u32)
+}
+
 /// `value`, with the optimiser none the wiser about where it came from.
 #[inline(always)]
 fn opaque(value: i32) -> i32 {
