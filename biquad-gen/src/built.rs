@@ -1,7 +1,6 @@
 //! Takes one checked filter through design, planning and kernel construction.
 
 use crate::diagnostic::Diagnostic;
-use crate::emit::comment;
 use crate::kernel::Kernel;
 use crate::plan::{self, Figures, Plan};
 use crate::spec::Filter;
@@ -36,39 +35,16 @@ pub fn build(filter: &Filter) -> Result<Built, Vec<Diagnostic>> {
 }
 
 impl Built {
-    /// The figures of the preset, or the place in the tuning range, with the worst response error.
-    pub fn worst(&self) -> &Figures {
+    /// Of each preset, and of the worst place in the tuning range.
+    pub fn figures(&self) -> impl Iterator<Item = &Figures> {
         let presets = self.plan.presets.iter().map(|preset| &preset.figures);
-        let all = presets.chain(self.plan.tuning.iter().map(|tuning| &tuning.worst));
-        all.max_by(|p, q| p.response_error().total_cmp(&q.response_error()))
-            .expect("a filter has a preset")
+        presets.chain(self.plan.tuning.iter().map(|tuning| &tuning.worst))
     }
 
-    /// One line for the terminal.
-    pub fn summary(&self) -> String {
-        let mut kernels: Vec<&str> = Vec::new();
-        for run in &self.plan.runs {
-            if !kernels.contains(&&*run.name) {
-                kernels.push(&run.name);
-            }
-        }
-        let sections = self.kernel.sections();
-        let bounds = self
-            .plan
-            .presets
-            .iter()
-            .filter_map(|preset| preset.error_bound);
-        let bound = bounds
-            .reduce(f64::max)
-            .map_or_else(String::new, |lsb| format!(", within {lsb} LSB"));
-        format!(
-            "{}: {}, {sections} section{} ({}), {}{bound}, {} bytes of state",
-            self.spec.name.written,
-            self.spec.format.name(),
-            if sections == 1 { "" } else { "s" },
-            kernels.join("; "),
-            comment::errors(self, self.worst()),
-            self.kernel.state_bytes(),
-        )
+    /// The figures with the worst response error.
+    pub fn worst(&self) -> &Figures {
+        self.figures()
+            .max_by(|p, q| p.response_error().total_cmp(&q.response_error()))
+            .expect("a filter has a preset")
     }
 }

@@ -6,6 +6,7 @@ use biquad_gen::internal::{Built, Linear, Machine};
 use fastrand::Rng;
 
 use crate::draw::{self, ALL_FORMATS, between, pick};
+use crate::outline::outline;
 use crate::{Ideal, attempt, build, clamp, largest, noise, request, rms, signal};
 
 /// A preset, or a frequency in hertz.
@@ -129,7 +130,7 @@ fn assert_rejoins(built: &Built, setting: Setting, input: &[f64], output: &[f64]
     assert!(
         rms(&errors) <= allowed,
         "{about}\n{}\n{} against {allowed}",
-        built.summary(),
+        outline(built),
         rms(&errors)
     );
 }
@@ -177,7 +178,7 @@ fn silence_follows_silence_while_the_changes_go_on() {
         });
         let floor = built.plan.limits.noise.map_or(1e-6, |rms| 4.0 * rms);
         let left = largest(&output[length..]);
-        assert!(left <= floor, "{keys}\n{}\n{left}", built.summary());
+        assert!(left <= floor, "{keys}\n{}\n{left}", outline(&built));
     });
 }
 

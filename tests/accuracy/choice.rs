@@ -1,6 +1,7 @@
 //! What the planner picks, and what it says when nothing will do.
 
 use crate::{attempt, build, offered, run};
+use crate::outline::outline;
 
 fn kernels(keys: &str) -> Vec<String> {
     build(keys)
@@ -73,7 +74,7 @@ fn each_section_gets_its_own_kernel_and_a_reason() {
             run.name == "plain",
             stage.origin == 1,
             "{}",
-            built.summary()
+            outline(&built)
         );
         assert_eq!(has_reason, stage.origin == 0);
     }

@@ -6,6 +6,7 @@ use biquad_gen::internal::{Built, Machine, error_bound, float_error_bound};
 use fastrand::Rng;
 
 use crate::draw::{self, ALL_FORMATS, between, pick};
+use crate::outline::outline;
 use crate::{Ideal, attempt, build, errors, largest, noise, request, rms, run, signal};
 
 /// One period of each signal that makes roundings conspire, within ±1.
@@ -77,7 +78,7 @@ fn assert_figures_hold(keys: &str, built: &Built, periods: &[Vec<f64>], most_sam
         assert!(
             rms(&errors[from..]) <= limit * (1.0 + 1e-6),
             "{keys}\n{}\n{} against {limit} on {period:?}",
-            built.summary(),
+            outline(built),
             rms(&errors[from..])
         );
     }
@@ -192,7 +193,7 @@ fn assert_tuned_figure_holds(keys: &str, built: &Built, random: &mut Rng) {
         assert!(
             error <= worst.coefficient_error + 1e-9,
             "{keys} at {hz}\n{}\n{error} against {}",
-            built.summary(),
+            outline(built),
             worst.coefficient_error
         );
     }
@@ -312,7 +313,7 @@ fn assert_holds(keys: &str, built: &Built, hz: f64, level: f64) {
     assert!(
         largest(&drift) <= 4.0 * last_bit * (built.plan.nodes.len() - 1) as f64 + band,
         "{keys} at {hz}\n{}\n{}",
-        built.summary(),
+        outline(built),
         largest(&drift)
     );
 }

@@ -3,6 +3,7 @@
 use biquad_gen::internal::Built;
 
 use crate::draw::{self, FORMATS};
+use crate::outline::outline;
 use crate::{Ideal, attempt, build, errors, noise, rms, signal};
 
 /// The response limit as a ratio, and the noise limit in the filter's own units.
@@ -72,7 +73,7 @@ fn check(keys: &str, built: &Built, most_samples: f64) {
             assert!(
                 share <= 1.0,
                 "{keys}\n{}\n{share} times the limit on {name}",
-                built.summary()
+                outline(built)
             );
         }
     }
@@ -166,7 +167,7 @@ fn a_cascade_clips_no_earlier_than_its_output() {
             assert!(
                 rms(&errors(&built, &input)[2000..]) < tolerance * rms(&input),
                 "{}",
-                built.summary()
+                outline(&built)
             );
         }
     }
@@ -191,7 +192,7 @@ fn a_loud_signal_is_clean_again_after_overload() {
             assert!(
                 rms(&errors(&built, &input)[6000..]) < defaults(&built).0 * rms(&input),
                 "{}",
-                built.summary()
+                outline(&built)
             );
         }
     }

@@ -12,6 +12,8 @@ mod draw;
 mod figures;
 mod knobs;
 mod limits;
+#[path = "../support/outline.rs"]
+mod outline;
 mod running;
 mod structure;
 mod wild;

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use biquad_gen::internal::Machine;
 
 use crate::draw::{self, ALL_FORMATS, between, pick};
+use crate::outline::outline;
 use crate::{Ideal, attempt, build, clamp, largest, noise, request, rms, signal};
 
 #[test]
@@ -39,7 +40,7 @@ fn a_primed_servo_filter_holds_its_level() {
                         0.01
                     },
                 "{}",
-                built.summary()
+                outline(&built)
             );
         }
     }
@@ -72,7 +73,7 @@ fn priming_leaves_no_transient_in_any_kernel() {
         let limits = built.plan.limits;
         let allowed = limits.response * built.plan.presets[0].figures.peak * x.abs()
             + limits.noise.unwrap_or(0.0);
-        assert!(rms(&errors) <= allowed, "{keys}\n{}", built.summary());
+        assert!(rms(&errors) <= allowed, "{keys}\n{}", outline(&built));
     });
 }
 
@@ -115,7 +116,7 @@ fn direct_form_follows_the_ideal_direct_forms_transient() {
             assert!(
                 rms(&errors) <= limits.response * largest(&outputs) + limits.noise.unwrap_or(0.0),
                 "{keys}\n{}",
-                built.summary()
+                outline(&built)
             );
         }
     }
@@ -154,7 +155,7 @@ fn a_notch_retuned_on_every_sample_tracks_a_sweep() {
         };
         let output: Vec<f64> = input.iter().enumerate().map(step).collect();
         for stretch in output.chunks(4000).skip(1) {
-            assert!(rms(stretch) < 0.01 * rms(&input), "{}", built.summary());
+            assert!(rms(stretch) < 0.01 * rms(&input), "{}", outline(&built));
         }
     }
 }
@@ -219,7 +220,7 @@ fn any_tuned_frequency_keeps_the_limits() {
             assert!(
                 rms(&errors) <= allowed,
                 "{keys} at {hz}\n{}",
-                built.summary()
+                outline(&built)
             );
         }
     });

@@ -5,7 +5,7 @@ fn code_goes_to_stdout_and_a_summary_to_stderr() {
     let project = Project::new(SPEC);
     let loud = project.run("filters.toml --emit c").succeeds();
     assert!(loud.stdout.contains("hum_process"));
-    assert!(loud.stderr.starts_with("hum") && loud.stderr.lines().count() == 1);
+    assert!(loud.stderr.contains("\nhum "), "{}", loud.stderr);
     let quiet = project.run("filters.toml --quiet").succeeds();
     assert_eq!((quiet.stdout, &*quiet.stderr), (loud.stdout, ""));
 }

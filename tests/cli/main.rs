@@ -17,6 +17,9 @@ mod run_fuzz;
 mod run_knobs;
 mod run_wav;
 mod split;
+mod summary;
+#[cfg(unix)]
+mod terminal;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -8,6 +8,7 @@
 
 pub mod build;
 pub mod draw;
+pub mod outline;
 pub mod random;
 pub mod script;
 pub mod suite;

@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 
 use biquad_gen::internal::{self, Built, Control, File, Spec};
 
+use super::outline::outline;
 use super::script::{self, Encoding, LONGEST_BLOCK, Step};
 use super::tools::{repository, write};
 use super::turns::{Turn, turns};
@@ -204,7 +205,7 @@ impl Suite {
                 .chain(wrong)
                 .reduce(|p, q| p + " and " + &q)
         };
-        let described = |filter| fault(filter).map(|what| format!("{what}: {}", filter.summary()));
+        let described = |filter| fault(filter).map(|what| format!("{what}: {}", outline(filter)));
         self.filters.iter().filter_map(described).collect()
     }
 

@@ -3,7 +3,7 @@
 use super::args::Generate;
 use super::product::{Material, Product};
 use super::request::{self, Place, Request};
-use super::{depfile, note, print};
+use super::{complain, depfile, note, print, summary, warn};
 use crate::diagnostic::{Diagnostic, draw_all, printable};
 use crate::emit;
 use crate::error::Error;
@@ -54,7 +54,7 @@ pub fn run(args: &Generate) -> Result<(), Error> {
     }
     spec.verdict()?;
     if !spec.diagnostics.is_empty() {
-        note(draw_all(&spec.diagnostics, &spec.sources) + "\n");
+        complain(&(draw_all(&spec.diagnostics, &spec.sources) + "\n"));
     }
 
     if let Place::Stdout = request.place {
@@ -67,14 +67,14 @@ pub fn run(args: &Generate) -> Result<(), Error> {
         if let Some(path) = args.depfile.clone() {
             let text = depfile::rule(&outputs, &inputs)?;
             for warning in depfile::warnings(&outputs, &inputs) {
-                note(format!("warning: {warning}"));
+                warn(&warning);
             }
             outputs.push(Output { path, text });
         }
         write_all(&outputs, &inputs)?;
     }
-    if !args.quiet {
-        built.iter().for_each(|filter| note(filter.summary()));
+    if !args.quiet && !built.is_empty() {
+        note(summary::table(&built));
     }
     Ok(())
 }

@@ -6,25 +6,28 @@ mod generate;
 mod product;
 mod request;
 mod run;
+mod summary;
+mod terminal;
 
-use std::fmt::Display;
 use std::fs;
-use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
+use crate::diagnostic::printable;
 use crate::error::Error;
 use crate::files::{Inputs, Output, write_all};
 use crate::spec::schema::schema;
 use args::{Args, Command};
+use terminal::{complain, note, print, warn};
 
 const STARTER: &str = include_str!("starter.toml");
 
 /// Runs the command. Bad usage ends the process with status 2.
 pub fn main() -> ExitCode {
-    let args = Args::parse();
+    terminal::choose_colour();
+    let args = arguments();
     let outcome = match args.command {
         None => generate::run(&args.generate),
         Some(Command::Run(args)) => run::run(&args),
@@ -38,11 +41,19 @@ pub fn main() -> ExitCode {
     };
     outcome.map_or_else(
         |error| {
-            note(error);
+            complain(&error.to_string());
             ExitCode::FAILURE
         },
         |()| ExitCode::SUCCESS,
     )
+}
+
+/// clap quotes a bad argument as it is, so its complaint is made again of printable ones.
+fn arguments() -> Args {
+    Args::try_parse().unwrap_or_else(|error| {
+        let words = std::env::args_os().map(|word| printable(&word.to_string_lossy()));
+        Args::try_parse_from(words).err().unwrap_or(error).exit()
+    })
 }
 
 fn init(path: &Path) -> Result<(), Error> {
@@ -57,7 +68,7 @@ fn init(path: &Path) -> Result<(), Error> {
         text: STARTER.to_string(),
     };
     write_all(&[output], &Inputs::default())?;
-    let path = crate::diagnostic::printable(&path.to_string_lossy());
+    let path = printable(&path.to_string_lossy());
     note(format!(
         "Wrote {path}. Next: biquad-gen {path} --emit c -o filters.h"
     ));
@@ -66,16 +77,4 @@ fn init(path: &Path) -> Result<(), Error> {
 
 fn is_stdout(path: &Path) -> bool {
     path == Path::new("-") || path == Path::new("/dev/stdout")
-}
-
-// `print!` and `eprintln!` panic on a closed pipe or a full disk.
-
-fn print(bytes: &[u8]) -> Result<(), Error> {
-    let mut stdout = io::stdout().lock();
-    let written = stdout.write_all(bytes).and_then(|()| stdout.flush());
-    written.map_err(|why| Error::new(&format!("cannot write to standard output: {why}")))
-}
-
-fn note(text: impl Display) {
-    let _ = writeln!(io::stderr(), "{text}");
 }

@@ -1,8 +1,6 @@
 //! A `no_std` crate of its own, built by cargo.
 
 use std::fs;
-use std::path::Path;
-use std::process::Command;
 
 const LIBRARY: &str = r#"
 #![no_std]
@@ -26,19 +24,11 @@ const EQ: &str = "Filter: ON PK Fc 1000 Hz Gain 3 dB Q 1\n";
 
 #[test]
 fn edits_rebuild_and_warnings_reach_the_user() {
-    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("firmware");
+    let folder = crate::new_crate("firmware", "2021");
     let write = |name: &str, text: &str| {
         fs::create_dir_all(folder.join(name).parent().unwrap()).unwrap();
         fs::write(folder.join(name), text).unwrap();
     };
-    let manifest = format!(
-        "[package]\nname = 'firmware'\nedition = '2021'\n[workspace]\n[dependencies]\n\
-         biquad-macros.path = '{0}/biquad-macros'\nbiquad-runtime.path = '{0}/biquad-runtime'\n",
-        workspace.display()
-    );
-    write("Cargo.toml", &manifest);
-    fs::copy(workspace.join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
     write("src/lib.rs", LIBRARY);
     let inputs = [
         ("dsp/filters.toml", SPEC),
@@ -48,10 +38,7 @@ fn edits_rebuild_and_warnings_reach_the_user() {
     inputs.iter().for_each(|(name, text)| write(name, text));
 
     let build = || {
-        let mut cargo = Command::new(env!("CARGO"));
-        cargo.args(["check", "--offline", "--color", "never", "--target-dir"]);
-        cargo.arg(crate::target_dir());
-        let output = cargo.current_dir(&folder).output().unwrap();
+        let output = crate::cargo(&folder, "check").output().unwrap();
         (
             output.status.success(),
             String::from_utf8(output.stderr).unwrap(),

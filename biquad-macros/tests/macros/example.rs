@@ -1,16 +1,10 @@
 //! Runs the examples that use the macros, and reads their tables.
 
 use std::path::Path;
-use std::process::Command;
 
 fn run(example: &str) -> String {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../examples/{example}"));
-    let output = Command::new(env!("CARGO"))
-        .args(["run", "--quiet", "--offline", "--target-dir"])
-        .arg(crate::target_dir())
-        .current_dir(folder)
-        .output()
-        .unwrap();
+    let output = crate::cargo(&folder, "run").output().unwrap();
     let log = String::from_utf8_lossy(&output.stderr);
     let table = String::from_utf8(output.stdout).unwrap();
     assert!(output.status.success(), "{table}{log}");

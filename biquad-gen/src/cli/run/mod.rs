@@ -13,7 +13,7 @@ mod wav;
 use std::io::{BufWriter, Write};
 
 use super::args::Run;
-use super::{is_stdout, note};
+use super::{complain, is_stdout, note, warn};
 use crate::built::Built;
 use crate::design::design;
 use crate::diagnostic::{draw_all, printable};
@@ -67,7 +67,7 @@ pub fn run(args: &Run) -> Result<(), Error> {
     // Clears the progress bar.
     drop(source);
     let warnings = remarks.into_iter().chain(tally.warnings(&built.spec));
-    warnings.for_each(|warning| note(format!("warning: {warning}")));
+    warnings.for_each(|warning| warn(&warning));
     if !args.quiet {
         let outputs = &built.spec.presets[..built.spec.outputs.len()];
         if let ([first, _, ..], None) = (outputs, &args.tap) {
@@ -120,7 +120,7 @@ fn build(args: &Run, inputs: &mut Inputs) -> Result<Built, Error> {
     let mut built = spec.build();
     spec.verdict()?;
     if !spec.diagnostics.is_empty() {
-        note(draw_all(&spec.diagnostics, &spec.sources) + "\n");
+        complain(&(draw_all(&spec.diagnostics, &spec.sources) + "\n"));
     }
     Ok(built.remove(0))
 }
