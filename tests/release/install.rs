@@ -13,8 +13,13 @@ const GENERATE: &str =
     "cargo run -- examples/filters.toml --emit c,rust --out-dir examples/generated";
 const FROM_PATH: &str = "cargo install --locked --path .";
 const FROM_GIT: &str = "cargo install --locked --git \"$URL\" biquad-gen";
+const WITH_PIP: &str = "pip install .";
+const MAKE_WHEEL: &str = "maturin build --sdist --out dist";
+const FROM_WHEEL: &str = "pip install dist/*.whl";
 /// The README's commands that run here.
-pub const COMMANDS: [&str; 3] = [GENERATE, FROM_PATH, FROM_GIT];
+pub const COMMANDS: [&str; 6] = [
+    GENERATE, FROM_PATH, FROM_GIT, WITH_PIP, MAKE_WHEEL, FROM_WHEEL,
+];
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const CRATES: [&str; 3] = ["biquad-gen", "biquad-macros", "biquad-runtime"];
@@ -40,6 +45,14 @@ fn main() {
     let mut tone = [[9000, 0, -9000, 0]; 50];
     notch.process_in_place(tone.as_flattened_mut());
     assert!(tone[49].iter().all(|y| y.abs() <= 1), "{:?}", tone[49]);
+}
+"#;
+const C_PROGRAM: &str = r#"
+#include "filters.h"
+
+int main(void)
+{
+    return !position_self_test();
 }
 "#;
 
@@ -89,9 +102,12 @@ impl User {
             .env("URL", url())
             .env("CARGO_INSTALL_ROOT", self.0.path())
             .env("CARGO_TARGET_DIR", folder("target"))
-            .env("CARGO_INCREMENTAL", "0")
-            .env("CARGO_PROFILE_DEV_OPT_LEVEL", "0")
-            .env("CARGO_PROFILE_DEV_DEBUG", "false");
+            .env("MATURIN_PEP517_ARGS", "--profile dev")
+            .env("PIP_DISABLE_PIP_VERSION_CHECK", "1")
+            .env(
+                "PYTHON",
+                std::env::var("PYTHON").unwrap_or("python3".into()),
+            );
         shell
     }
 
@@ -162,9 +178,10 @@ fn each_crate_has_the_same_licences() {
 /// One test, since the steps would only wait for each other's lock on the target folder, and
 /// replace each other's binary in it.
 #[test]
-#[ignore = "needs git, tar and the crate registry"]
-fn it_installs_from_a_clone_a_git_url_and_the_packages() {
+#[ignore = "needs git, tar, the package registries, and maturin in $PYTHON or python3"]
+fn it_installs_from_a_clone_a_wheel_a_git_url_and_the_packages() {
     from_a_clone();
+    from_a_wheel();
     from_a_git_url();
     from_the_packages();
 }
@@ -176,8 +193,47 @@ fn from_a_clone() {
     user.run("clone", GENERATE);
     user.check_output("clone/examples/generated");
     user.run("clone", &format!("{FROM_PATH} --quiet --debug"));
+    let with_pip = User::new();
+    with_pip.run("", "\"$PYTHON\" -m venv .");
+    succeed(with_pip.shell("", WITH_PIP).current_dir(user.path("clone")));
     fs::remove_dir_all(user.path("clone")).unwrap();
     user.runs_the_installed_command();
+    with_pip.runs_the_installed_command();
+}
+
+/// With `--sdist`, maturin builds the wheel from the source archive, which tests both.
+fn from_a_wheel() {
+    let user = User::new();
+    user.run("", "git clone --quiet \"$URL\" clone");
+    let make = format!("\"$PYTHON\" -m {MAKE_WHEEL} --profile dev");
+    user.run("clone", &make);
+    fs::rename(user.path("clone/dist"), user.path("dist")).unwrap();
+    fs::remove_dir_all(user.path("clone")).unwrap();
+    assert!(
+        user.path(&format!("dist/biquad_gen-{VERSION}.tar.gz"))
+            .exists()
+    );
+
+    // The path has only the new environment and the C compiler.
+    user.run("", "\"$PYTHON\" -m venv .");
+    user.run(
+        "",
+        "for tool in cc as ld; do ln -s \"$(command -v $tool)\" bin; done",
+    );
+    write(&user.path("main.c"), C_PROGRAM);
+    let job = format!(
+        "PATH=$PWD/bin
+        if command -v cargo || command -v rustc; then exit 1; fi
+        {FROM_WHEEL} --no-index
+        biquad-gen filters.toml -o filters.h
+        cc -std=c99 -Wall -Wextra -Werror main.c -o program
+        ./program"
+    );
+    user.run("", &job);
+    user.runs_the_installed_command();
+    for name in LICENCES {
+        user.run("", &format!("ls lib/*/*/biquad_gen-*/licenses/{name}"));
+    }
 }
 
 fn from_a_git_url() {

@@ -48,6 +48,8 @@ fn is_command(line: &str) -> bool {
     let starts = [
         "biquad-gen ",
         "cargo ",
+        "pip ",
+        "maturin ",
         "bench/run",
         ".ci/run",
         "scripts/",
@@ -102,10 +104,10 @@ impl Reader {
 
     fn run_rust(&self, file: &str, text: &str) {
         self.save(file, text);
-        // Shared with the other tests that build a user's crate, so the macros compile once.
-        let target = Path::new(env!("CARGO_TARGET_TMPDIR")).join("users");
+        // The macros' dependencies are compiled there already. See `.cargo/config.toml`.
+        let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
         let mut cargo = command(&self.folder, "cargo rustc --quiet --offline --target-dir");
-        cargo.arg(&target).args(["--", "-Dwarnings"]);
+        cargo.arg(target).args(["--", "-Dwarnings"]);
         let link = |object: &PathBuf| format!("-Clink-arg={}", object.display());
         succeed(cargo.args(self.objects.iter().map(link)));
         succeed(&mut std::process::Command::new(
@@ -124,7 +126,8 @@ impl Reader {
             ("sh", None) => {
                 let lines: Vec<_> = text.lines().filter(|line| !runs_elsewhere(line)).collect();
                 let script = lines.join("\n");
-                assert!(!script.contains("cargo "), "no test runs:\n{script}");
+                let installs = ["cargo ", "pip ", "maturin "].map(|tool| script.contains(tool));
+                assert!(!installs.contains(&true), "no test runs:\n{script}");
                 self.sh(&script);
             }
             ("c", file) => self.run_c(file.unwrap_or("main.c"), text),
