@@ -1,7 +1,7 @@
 //! What the planner picks, and what it says when nothing will do.
 
-use crate::{attempt, build, offered, run};
 use crate::outline::outline;
+use crate::{attempt, build, offered, run};
 
 fn kernels(keys: &str) -> Vec<String> {
     build(keys)

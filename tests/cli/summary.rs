@@ -104,3 +104,11 @@ fn the_widest_figures_and_names_of_every_length_fit_in_100_columns() {
     let ends: Vec<_> = rows.map(str::len).collect();
     assert_eq!(ends, [ends[0]; 1 + 4 + 64], "{table}");
 }
+
+#[test]
+fn the_manual_shows_the_table_of_the_example_spec() {
+    let project = Project::new(include_str!("../../examples/filters.toml"));
+    let table = project.run("filters.toml").succeeds().stderr;
+    let manual = include_str!("../../docs/cli.md");
+    assert!(manual.contains(&table), "{table}");
+}
