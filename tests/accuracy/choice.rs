@@ -1,5 +1,6 @@
 //! What the planner picks, and what it says when nothing will do.
 
+use crate::outline::outline;
 use crate::{attempt, build, offered, run};
 
 fn kernels(keys: &str) -> Vec<String> {
@@ -73,7 +74,7 @@ fn each_section_gets_its_own_kernel_and_a_reason() {
             run.name == "plain",
             stage.origin == 1,
             "{}",
-            built.summary()
+            outline(&built)
         );
         assert_eq!(has_reason, stage.origin == 0);
     }
