@@ -713,10 +713,10 @@ static BQG_STORED const int32_t hum_coefficients[2][HUM_SECTIONS][4] = {
 
 /* Section 1 of `eu`: notch, f0 = 50 Hz, q = 30. Ideally,
  * b = [0.999890929598, -1.9997390272, 0.999890929598]
- * a = [1.0, -1.9997390272, 0.999781859196]
+ * a = [1, -1.9997390272, 0.999781859196]
  * Section 1 of `us`: notch, f0 = 60 Hz, q = 30. Ideally,
  * b = [0.999869118784, -1.99967656093, 0.999869118784]
- * a = [1.0, -1.99967656093, 0.999738237568]
+ * a = [1, -1.99967656093, 0.999738237568]
  * Kernel: state-variable, 64-bit state. Two trapezoidal integrators give a band-pass and a
  * low-pass, which are mixed with x. The words are c1 in Q-6.38, c2 in Q-11.43, c3 in Q-14.46,
  * m_band in Q-3.35; s1 is Q8.56 and s2 is Q8.56, saturating. */
@@ -825,7 +825,7 @@ static BQG_STORED const int32_t voicing_coefficients[VOICING_SECTIONS][5] = {
 
 /* Section 1: part of Butterworth highpass, order = 4, f0 = 32 Hz. Ideally,
  * b = [0.996140622801, -1.9922812456, 0.996140622801]
- * a = [1.0, -1.99227250645, 0.992289984752]
+ * a = [1, -1.99227250645, 0.992289984752]
  * Kernel: state-variable, 64-bit state. Two trapezoidal integrators give a band-pass and a
  * low-pass, which are mixed with x. The words are c1 in Q-7.39, c2 in Q-6.38, c3 in Q-8.40; s1
  * is Q2.62 and s2 is Q3.61. y is Q3.29. y has room for the largest value that any input can
@@ -871,7 +871,7 @@ BQG_LOCAL void voicing_section1(voicing_state *s, size_t channel, const int32_t 
 
 /* Section 2: part of Butterworth highpass, order = 4, f0 = 32 Hz. Ideally,
  * b = [0.99839521003, -1.99679042006, 0.99839521003]
- * a = [1.0, -1.99678166113, 0.996799178988]
+ * a = [1, -1.99678166113, 0.996799178988]
  * Kernel: full error feedback. Coefficients in Q3.29; a 64-bit sum. x is Q3.29 and y is Q3.29.
  * y has room for the largest value that any input can cause. */
 BQG_LOCAL void voicing_section2(voicing_state *s, size_t channel, const int32_t *in, int32_t *out, size_t n, size_t tile)
@@ -923,7 +923,7 @@ BQG_LOCAL void voicing_section2(voicing_state *s, size_t channel, const int32_t 
 
 /* Section 3: peaking, f0 = 3300 Hz, bw_octaves = 1, gain_db = 3. Ideally,
  * b = [0.741239517967, -1.13924935307, 0.513242579027]
- * a = [1.0, -1.6092324839, 0.77200306106]
+ * a = [1, -1.6092324839, 0.77200306106]
  * Kernel: plain. Coefficients in Q2.30; a 64-bit sum. x is Q3.29 and y is Q3.29. y has room
  * for the largest value that any input can cause. */
 BQG_LOCAL void voicing_section3(voicing_state *s, size_t channel, const int32_t *in, int32_t *out, size_t n, size_t tile)
@@ -1040,7 +1040,7 @@ static BQG_STORED const int32_t position_coefficients[POSITION_SECTIONS][3] = {
 
 /* Section 1: lowpass, f0 = 5 Hz, q = 0.7071068. Ideally,
  * b = [0.000241359049042, 0.000482718098084, 0.000241359049042]
- * a = [1.0, -1.95557824032, 0.956543676511]
+ * a = [1, -1.95557824032, 0.956543676511]
  * Kernel: state-variable, 32-bit words. Two trapezoidal integrators give a band-pass and a
  * low-pass, which are mixed with x. The words are c1 in Q-1.33, c2 in Q0.32, c3 in Q1.31; s1
  * is Q2.30 and s2 is Q3.29. */
@@ -1145,7 +1145,7 @@ static BQG_STORED const float motor_coefficients[MOTOR_SECTIONS][4] = {
 
 /* Section 1: notch, f0 = 80 Hz, q = 5. Ideally,
  * b = [0.993760128524, -1.98359833983, 0.993760128524]
- * a = [1.0, -1.98359833983, 0.987520257048]
+ * a = [1, -1.98359833983, 0.987520257048]
  * Kernel: state-variable. Two trapezoidal integrators give a band-pass and a low-pass, which
  * are mixed with x. */
 BQG_LOCAL void motor_section1(motor_state *s, float *v, size_t tile)

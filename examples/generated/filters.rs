@@ -118,10 +118,10 @@ impl Hum {
 
     /// Section 1 of `eu`: notch, f0 = 50 Hz, q = 30. Ideally,
     /// b = [0.999890929598, -1.9997390272, 0.999890929598]
-    /// a = [1.0, -1.9997390272, 0.999781859196]
+    /// a = [1, -1.9997390272, 0.999781859196]
     /// Section 1 of `us`: notch, f0 = 60 Hz, q = 30. Ideally,
     /// b = [0.999869118784, -1.99967656093, 0.999869118784]
-    /// a = [1.0, -1.99967656093, 0.999738237568]
+    /// a = [1, -1.99967656093, 0.999738237568]
     /// Kernel: state-variable, 64-bit state. Two trapezoidal integrators give a band-pass and a
     /// low-pass, which are mixed with x. The words are c1 in, c2 in, c3 in,
     /// m_band in; s1 is Q8.56 and s2 is Q8.56, saturating.
@@ -130,7 +130,7 @@ impl Hum {
         &mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>],
     ) {
         use biquad_runtime::kernel as op;
-        let c = &Self::COEFFICIENTS[self.preset as usize][0];
+        let c = op::hold_all(&Self::COEFFICIENTS[self.preset as usize][0], TILE);
         let minus_c2: i32 = -c[1];
         let c1: i32 = c[0];
         let c3: i32 = c[2];
@@ -154,10 +154,10 @@ impl Hum {
             t2 = op::mac(t2, c1, s1_upper);
             t2 >>= 6;
             let low: i64 = s2 + t2;
-            s1 = band + t1;
-            s1 = i64::from(op::limit::<31>((s1 >> 32) as i32)) * 4294967296 + (s1 & 0xffffffff);
-            s2 = low + t2;
-            s2 = i64::from(op::limit::<31>((s2 >> 32) as i32)) * 4294967296 + (s2 & 0xffffffff);
+            s1 = op::now(band + t1);
+            s1 = op::now(i64::from(op::limit::<31>((s1 >> 32) as i32)) * 4294967296 + (s1 & 0xffffffff));
+            s2 = op::now(low + t2);
+            s2 = op::now(i64::from(op::limit::<31>((s2 >> 32) as i32)) * 4294967296 + (s2 & 0xffffffff));
 
             let mut y0: i32 = x0 * 4096;
             y0 = op::mac_high(y0, m_band, band_upper);
@@ -312,7 +312,7 @@ impl Voicing {
 
     /// Section 1: part of Butterworth highpass, order = 4, f0 = 32 Hz. Ideally,
     /// b = [0.996140622801, -1.9922812456, 0.996140622801]
-    /// a = [1.0, -1.99227250645, 0.992289984752]
+    /// a = [1, -1.99227250645, 0.992289984752]
     /// Kernel: state-variable, 64-bit state. Two trapezoidal integrators give a band-pass and a
     /// low-pass, which are mixed with x. The words are c1 in, c2 in, c3 in; s1
     /// is Q2.62 and s2 is Q3.61. y is Q3.29. y has room for the largest value that any input can
@@ -322,7 +322,7 @@ impl Voicing {
         &mut self, channel: usize, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>],
     ) {
         use biquad_runtime::kernel as op;
-        let c = &Self::COEFFICIENTS[0];
+        let c = op::hold_all(&Self::COEFFICIENTS[0], TILE);
         let minus_c2: i32 = -c[1];
         let c1: i32 = c[0];
         let c3: i32 = c[2];
@@ -339,12 +339,12 @@ impl Voicing {
             t1 >>= 6;
             let band: i64 = s1 + t1;
             let band_upper: i32 = (band >> 32) as i32;
-            s1 = band + t1;
+            s1 = op::now(band + t1);
             let mut t2: i64 = op::mul(c3, band_upper);
             t2 >>= 9;
             let low: i64 = s2 + t2;
             let low_upper: i32 = (low >> 32) as i32;
-            s2 = low + t2;
+            s2 = op::now(low + t2);
 
             let y0: i32 = (x0 >> 3) - (band_upper >> 2) - (low_upper >> 1);
             y0 * 2
@@ -355,7 +355,7 @@ impl Voicing {
 
     /// Section 2: part of Butterworth highpass, order = 4, f0 = 32 Hz. Ideally,
     /// b = [0.99839521003, -1.99679042006, 0.99839521003]
-    /// a = [1.0, -1.99678166113, 0.996799178988]
+    /// a = [1, -1.99678166113, 0.996799178988]
     /// Kernel: full error feedback. Coefficients in Q3.29; a 64-bit sum. x is Q3.29 and y is Q3.29.
     /// y has room for the largest value that any input can cause.
     #[inline(always)]
@@ -363,7 +363,7 @@ impl Voicing {
         &mut self, channel: usize, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>],
     ) {
         use biquad_runtime::kernel as op;
-        let c = &Self::COEFFICIENTS[1];
+        let c = op::hold_all(&Self::COEFFICIENTS[1], TILE);
         let b0: i32 = c[0];
         let b1: i32 = c[1];
         let b2: i32 = c[2];
@@ -404,7 +404,7 @@ impl Voicing {
 
     /// Section 3: peaking, f0 = 3300 Hz, bw_octaves = 1, gain_db = 3. Ideally,
     /// b = [0.741239517967, -1.13924935307, 0.513242579027]
-    /// a = [1.0, -1.6092324839, 0.77200306106]
+    /// a = [1, -1.6092324839, 0.77200306106]
     /// Kernel: plain. Coefficients in Q2.30; a 64-bit sum. x is Q3.29 and y is Q3.29. y has room
     /// for the largest value that any input can cause.
     #[inline(always)]
@@ -412,7 +412,7 @@ impl Voicing {
         &mut self, channel: usize, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>],
     ) {
         use biquad_runtime::kernel as op;
-        let c = &Self::COEFFICIENTS[2];
+        let c = op::hold_all(&Self::COEFFICIENTS[2], TILE);
         let b0: i32 = c[0];
         let b1: i32 = c[1];
         let b2: i32 = c[2];
@@ -579,7 +579,7 @@ impl Position {
 
     /// Section 1: lowpass, f0 = 5 Hz, q = 0.7071068. Ideally,
     /// b = [0.000241359049042, 0.000482718098084, 0.000241359049042]
-    /// a = [1.0, -1.95557824032, 0.956543676511]
+    /// a = [1, -1.95557824032, 0.956543676511]
     /// Kernel: state-variable, 32-bit words. Two trapezoidal integrators give a band-pass and a
     /// low-pass, which are mixed with x. The words are c1 in, c2 in Q0.32, c3 in Q1.31; s1
     /// is Q2.30 and s2 is Q3.29.
@@ -588,7 +588,7 @@ impl Position {
         &mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>],
     ) {
         use biquad_runtime::kernel as op;
-        let c = &Self::COEFFICIENTS[0];
+        let c = op::hold_all(&Self::COEFFICIENTS[0], TILE);
         let minus_c2: i32 = -c[1];
         let c1: i32 = c[0];
         let c3: i32 = c[2];
@@ -765,7 +765,7 @@ impl Motor {
 
     /// Section 1: notch, f0 = 80 Hz, q = 5. Ideally,
     /// b = [0.993760128524, -1.98359833983, 0.993760128524]
-    /// a = [1.0, -1.98359833983, 0.987520257048]
+    /// a = [1, -1.98359833983, 0.987520257048]
     /// Kernel: state-variable. Two trapezoidal integrators give a band-pass and a low-pass, which
     /// are mixed with x.
     #[inline(always)]

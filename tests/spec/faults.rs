@@ -184,7 +184,7 @@ fn tuning() {
         tune = { f0 = [400, 40] } | [400 | lower to a higher
         tune = [40, 400] | [40 | tune = { f0 = [40, 400] }
         tune = { f0 = [40, 24000] } | [40 | half the sample rate
-        fs = 1e8; format = 'q31'; tune = { f0 = [1e6, 5e6] } | [1e6 | millihertz
+        fs = 1e8; format = 'q31'; tune = { f0 = [1e6, 3e6] } | [1e6 | millihertz
     ",
     );
 }

@@ -11,8 +11,8 @@ use super::{
 };
 use crate::diagnostic::{Span, Spanned};
 
-/// Fixed-point `set_f0` takes millihertz in 32 bits.
-const HIGHEST_FIXED_F0: f64 = u32::MAX as f64 / 1000.0;
+/// Fixed-point `set_f0` takes millihertz in 32 bits, and works on them as signed.
+const HIGHEST_FIXED_F0: f64 = i32::MAX as f64 / 1000.0;
 
 /// What else about a filter bears on its knobs.
 #[derive(Clone, Copy)]
