@@ -13,6 +13,7 @@ use crate::support::suite::{CORPUS, Language, Suite};
 use crate::support::tools::{command, folder, repository, succeed, write};
 
 const GCC: &str = "arm-none-eabi-gcc";
+const RISC_V_GCC: &str = "riscv64-unknown-elf-gcc -ffreestanding";
 const CLANG: &str = "clang-22 -ffreestanding -ffp-contract=fast";
 const ARM_CLANG: &str = "--target=arm-none-eabi -fshort-enums";
 const LINK: &str = "-O1 -ffreestanding -nostartfiles -Wl,-z,noexecstack -o driver.elf";
@@ -24,16 +25,20 @@ fn own_code(filter: &Built) -> String {
     header.split_off(header.find(&filter.spec.name.snake).unwrap())
 }
 
-/// The helpers that a filter calls. Two of them choose their instructions by an argument.
+/// The helpers that a filter calls. Some of them choose their instructions by an argument.
 fn helpers(filter: &Built) -> BTreeSet<String> {
     let own = own_code(filter);
-    let mut calls = own.lines().filter(|line| line.contains("bqg_saturate32("));
+    let mut calls = own
+        .lines()
+        .filter(|line| line.contains("bqg_op_saturate32("));
     let adds_twice = calls.any(|line| (27..31).any(|by| line.ends_with(&format!(", {by});"))));
+    let holds = own.contains("bqg_op_hold(") && !own.contains("BQG_SWEEP16");
     let words = own.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
     let helpers = words.filter(|word| word.to_lowercase().starts_with("bqg_"));
     let spelling = |word: &str| match word {
-        "bqg_load_pairs" if filter.spec.channels > 1 => format!("{word}, apart"),
-        "bqg_saturate32" if adds_twice => format!("{word}, twice"),
+        "bqg_op_load_pairs" if filter.spec.channels > 1 => format!("{word}, apart"),
+        "bqg_op_saturate32" if adds_twice => format!("{word}, twice"),
+        "bqg_op_mac_short" if holds => format!("{word}, held"),
         _ => word.to_owned(),
     };
     helpers.map(spelling).collect()
@@ -60,7 +65,7 @@ static FEW: LazyLock<Suite> = LazyLock::new(|| {
 
 /// GCC marks each assembly statement that it emits with its line.
 #[test]
-#[ignore = "needs arm-none-eabi-gcc"]
+#[ignore = "needs arm-none-eabi-gcc, avr-gcc and riscv64-unknown-elf-gcc"]
 fn the_few_filters_reach_every_helper_and_instruction() {
     let (header, whole) = (FEW.header(), CORPUS.header());
     let first_filter = whole.find(&CORPUS.filters[0].spec.name.snake).unwrap();
@@ -69,29 +74,50 @@ fn the_few_filters_reach_every_helper_and_instruction() {
     assert_eq!(helpers.find(|line| !header.contains(line)), None);
 
     let folder = folder("few");
-    FEW.write_c(&folder);
-    let mut emitted = String::new();
-    for core in ["cortex-m23", "cortex-m3", "cortex-m55 -mfloat-abi=hard"] {
-        let line = format!("{GCC} -mcpu={core} -O1 -S -o - adapter.c");
-        emitted += &succeed(&mut command(&folder, &line));
+    let fixed = FEW.only(|filter| filter.spec.format.is_fixed());
+    let (mut emitted, mut marked) = (String::new(), BTreeSet::new());
+    for (suite, compiler) in [
+        (&*FEW, format!("{GCC} -mcpu=cortex-m23 -O1")),
+        (&*FEW, format!("{GCC} -mcpu=cortex-m3 -O1")),
+        (
+            &*FEW,
+            format!("{GCC} -mcpu=cortex-m55 -mfloat-abi=hard -O1"),
+        ),
+        (&fixed, "avr-gcc -mmcu=atmega1284p -Os".to_owned()),
+        (
+            &fixed,
+            format!("{RISC_V_GCC} -march=rv32im -mabi=ilp32 -O1"),
+        ),
+    ] {
+        suite.write_c(&folder);
+        let line = format!("{compiler} -S -o - adapter.c");
+        let assembly = succeed(&mut command(&folder, &line));
+        for (line, number) in suite.header().lines().zip(1..) {
+            if line.contains("(\"") && assembly.contains(&format!(" {number} \"filters.h\"")) {
+                marked.insert(line.to_owned());
+            }
+        }
+        emitted += &assembly;
     }
-    let mut statements = 0;
-    for (line, number) in header.lines().zip(1..) {
+    let (mut statements, mut unreached) = (0, Vec::new());
+    for line in header.lines() {
         let code = line.trim_start();
         let start = |name| code.strip_prefix(name);
         let Some(text) = start("__asm__(\"").or(start("BQG_ASM(\"")) else {
             continue;
         };
         // An empty statement has no mark, and one in a macro has the mark of its caller.
-        let mark = match text.split_once("ssat") {
+        let is_reached = match text.split_once("ssat") {
             _ if text.starts_with('"') => continue,
-            Some(_) if text.starts_with(".if") => ", #16, ".to_owned(),
-            Some(_) => "\" 1\n\tssat ".to_owned(),
-            None => format!("@ {number} \"filters.h\""),
+            Some(_) if text.starts_with(".if") => emitted.contains(", #16, "),
+            Some(_) => emitted.contains("\" 1\n\tssat "),
+            None if line.ends_with('\\') => emitted.contains(text.split("\\n").nth(1).unwrap()),
+            None => marked.contains(line),
         };
-        assert!(emitted.contains(&mark), "nothing reaches {code}");
+        unreached.extend((!is_reached).then_some(code));
         statements += 1;
     }
+    assert!(unreached.is_empty(), "nothing reaches {unreached:#?}");
     assert!(statements > 20, "{statements}");
 }
 
@@ -104,9 +130,9 @@ fn run(suite: &Suite, folder: &Path, board: &str, linker: &mut Command, qemu: &s
 
 /// The classes of instructions that the header chooses, such as "THUMB2 DSP".
 fn paths(folder: &Path, compiler: &str) -> String {
-    let names = ["THUMB1", "THUMB2", "SAT", "DSP", "PAIRS", "FPU"];
+    let names = ["THUMB1", "THUMB2", "SAT", "DSP", "PACKS", "FPU"];
     let probe = |name| match name {
-        "PAIRS" => format!("#ifdef BQG_{name}\nchosen {name}\n#endif\n"),
+        "PACKS" => format!("#ifdef BQG_{name}\nchosen {name}\n#endif\n"),
         _ => format!("#if BQG_{name}\nchosen {name}\n#endif\n"),
     };
     let text = format!("#include \"filters.h\"\n{}", names.map(probe).concat());
@@ -151,7 +177,7 @@ fn check_arm(name: &str, core: &str, qemu: Qemu, expected: &str) {
     }
 }
 
-const ALL: &str = "THUMB2 SAT DSP PAIRS FPU";
+const ALL: &str = "THUMB2 SAT DSP PACKS FPU";
 
 matrix! { "needs arm-none-eabi-gcc, clang-22, qemu-arm and qemu-system-arm", check_arm:
     v4t_arm("-marm -mcpu=arm7tdmi", Cpu("ti925t"), "");
