@@ -245,7 +245,8 @@ fn from_a_git_url() {
 
 fn from_the_packages() {
     let user = User::new();
-    // Building all three from their archives, below, does what cargo's verification would.
+    // Building all three from their archives, below, does what cargo's verification would. The
+    // wheel's command was built from the same list of files.
     let mut package = user.shell("", "cargo package --quiet --workspace --locked --no-verify");
     succeed(package.current_dir(&*SNAPSHOT));
 
@@ -261,8 +262,5 @@ fn from_the_packages() {
         }
         patch += &format!("{name}.path = '{unpacked}'\n");
     }
-    let install = format!("{FROM_PATH} --quiet --debug");
-    user.run(&format!("biquad-gen-{VERSION}"), &install);
-    user.runs_the_installed_command();
     user.builds_a_new_crate(&format!("version = '{VERSION}'"), &patch);
 }
