@@ -369,7 +369,7 @@ fn a_plain_filter_recovers_from_overload_or_says_that_it_may_not() {
         "fs = 48000; format = 'q31'; precision = 'plain'; type = 'highpass'; f0 = 20"
     )));
     let mut silent = 0;
-    draw::repeat(200, |random| {
+    let count = draw::repeat(200, |random| {
         let keys = format!(
             "fs = 1; format = '{}'; precision = 'plain'; {}; f0 = {}; scale_db = {}",
             pick(random, &["q15", "q31"]),
@@ -396,7 +396,7 @@ fn a_plain_filter_recovers_from_overload_or_says_that_it_may_not() {
             );
         }
     });
-    assert!(silent > 40);
+    assert!(silent > count / 5, "{silent} of {count}");
 }
 
 #[test]

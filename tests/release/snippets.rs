@@ -144,15 +144,28 @@ impl Reader {
     }
 }
 
-#[test]
-fn every_block_runs() {
-    for page in Page::all() {
+fn follow_pages(with_rust: bool) {
+    let mut pages = Page::all();
+    pages.retain(|page| page.blocks.iter().any(|block| block.language == "rust") == with_rust);
+    assert!(!pages.is_empty());
+    for page in pages {
         let mut reader = Reader::new(&page.path);
         for block in &page.blocks {
             println!("{}:{}", page.path, block.line);
             reader.follow(block);
         }
     }
+}
+
+#[test]
+fn every_page_without_rust_runs() {
+    follow_pages(false);
+}
+
+#[test]
+#[ignore = "builds the macros once more, for a user's crate"]
+fn every_page_with_rust_runs() {
+    follow_pages(true);
 }
 
 #[test]

@@ -17,8 +17,13 @@ pub fn seeded() -> Rng {
     Rng::with_seed(setting("BIQUAD_FUZZ_SEED").unwrap_or(1))
 }
 
-/// Calls `case` `count` times, or for as long as `BIQUAD_FUZZ_SECONDS` says.
-pub fn repeat(count: usize, mut case: impl FnMut(&mut Rng)) -> usize {
+/// Calls `case` for the first quarter of `all` cases, for all with `BIQUAD_ALL_CASES=1`, or for as
+/// long as `BIQUAD_FUZZ_SECONDS` says.
+pub fn repeat(all: usize, mut case: impl FnMut(&mut Rng)) -> usize {
+    let count = match setting("BIQUAD_ALL_CASES") {
+        Some(1) => all,
+        _ => all.div_ceil(4),
+    };
     let mut random = seeded();
     let (start, seconds) = (Instant::now(), setting("BIQUAD_FUZZ_SECONDS").unwrap_or(0));
     let mut done = 0;
