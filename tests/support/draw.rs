@@ -17,14 +17,17 @@ pub fn seeded() -> Rng {
     Rng::with_seed(setting("BIQUAD_FUZZ_SEED").unwrap_or(1))
 }
 
-/// Calls `case` for the first quarter of `all` cases, for all with `BIQUAD_ALL_CASES=1`, or for as
-/// long as `BIQUAD_FUZZ_SECONDS` says.
-pub fn repeat(all: usize, mut case: impl FnMut(&mut Rng)) -> usize {
-    let count = match setting("BIQUAD_ALL_CASES") {
+/// How many of `all` cases to draw: a quarter, without `BIQUAD_ALL_CASES=1`.
+pub fn cases(all: usize) -> usize {
+    match setting("BIQUAD_ALL_CASES") {
         Some(1) => all,
         _ => all.div_ceil(4),
-    };
-    let mut random = seeded();
+    }
+}
+
+/// Calls `case` for each of the [`cases`], or for as long as `BIQUAD_FUZZ_SECONDS` says.
+pub fn repeat(all: usize, mut case: impl FnMut(&mut Rng)) -> usize {
+    let (count, mut random) = (cases(all), seeded());
     let (start, seconds) = (Instant::now(), setting("BIQUAD_FUZZ_SECONDS").unwrap_or(0));
     let mut done = 0;
     while done < count || start.elapsed().as_secs() < seconds {

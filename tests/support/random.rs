@@ -4,12 +4,12 @@ use std::sync::LazyLock;
 
 use fastrand::Rng;
 
-use super::draw::{between, cookbook_up_to, frequency_between, pick, seeded};
+use super::draw::{between, cases, cookbook_up_to, frequency_between, pick, seeded};
 use super::suite::{Suite, spec};
 use super::tools::{folder, write};
 
 /// The few that the planner refuses are left out.
-pub static RANDOM: LazyLock<Suite> = LazyLock::new(|| draw("random", 80, filter));
+pub static RANDOM: LazyLock<Suite> = LazyLock::new(|| draw("random", cases(80), filter));
 /// For the FPU's loops: cascades that fill its registers, and that need more than it has.
 pub static FLOAT_CASCADES: LazyLock<Suite> = LazyLock::new(|| draw("floats", 24, float_cascade));
 /// For Cortex-M0's loop: sections whose sums come near 32 bits and go beyond.

@@ -23,6 +23,7 @@ const SPEC: &str = "[filter.room]\nfs = 8000\nimport = 'eq.txt'\n";
 const EQ: &str = "Filter: ON PK Fc 1000 Hz Gain 3 dB Q 1\n";
 
 #[test]
+#[ignore = "builds the macros once more, for a user's crate"]
 fn edits_rebuild_and_warnings_reach_the_user() {
     let folder = crate::new_crate("firmware", "2021");
     let write = |name: &str, text: &str| {

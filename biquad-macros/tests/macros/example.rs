@@ -13,12 +13,14 @@ fn run(example: &str) -> String {
 
 /// The example checks its own levels, and fails if one is wrong.
 #[test]
+#[ignore = "builds the macros once more, for a user's crate"]
 fn the_tone_control_gives_the_cookbooks_levels() {
     let table = run("tone-control");
     assert_eq!(table.lines().count(), 8, "{table}");
 }
 
 #[test]
+#[ignore = "builds the macros once more, for a user's crate"]
 fn the_adaptive_notch_finds_and_follows_hum() {
     let table = run("adaptive-notch");
     assert_eq!(table.lines().count(), 21, "{table}");

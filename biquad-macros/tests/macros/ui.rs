@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 
 #[test]
+#[ignore = "builds the macros once more, for a user's crate"]
 fn errors_point_at_the_offending_token() {
     let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/ui");
     let mut programs: Vec<_> = (fs::read_dir(cases).unwrap())
