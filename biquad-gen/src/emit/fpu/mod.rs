@@ -16,8 +16,8 @@ use listing::{LEAD, Listing};
 
 /// The tiles to choose from, the faster first.
 const TILES: [usize; 2] = [8, 4];
-/// No longer listing has the larger tile.
-const MOST_INSTRUCTIONS: usize = 144;
+/// A graph with more values than this takes the smaller tile, which keeps its listing short.
+const MOST_VALUES: usize = 144;
 /// A load reaches 1,020 bytes, which must span a tile.
 const MOST_CHANNELS: usize = 32;
 
@@ -64,7 +64,7 @@ impl Loop {
         let (kernel, channels) = (&built.kernel, built.spec.channels);
         let attempt = |tile: usize| {
             let graph = Graph::new(&kernel.passes[passes.clone()], tile)?;
-            (tile == TILES[1] || graph.values.len() <= MOST_INSTRUCTIONS).then_some(())?;
+            (tile == TILES[1] || graph.values.len() <= MOST_VALUES).then_some(())?;
             let carried = graph.carried.iter().map(|kept| (kept.slot, kept.is_stored));
             Some((tile, carried.collect::<Vec<_>>(), Listing::new(graph)?))
         };
