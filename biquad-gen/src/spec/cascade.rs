@@ -2,7 +2,7 @@
 
 use super::check::Checker;
 use super::fields::{Fields, Scope, section_keys};
-use super::import::{self, Options, Shelves, Signs};
+use super::import::{self, Layout, Options, Shelves, Signs, Word};
 use super::keys::{CONTROLS, Key, Level};
 use super::spelling::quoted;
 use super::tree::Value;
@@ -79,7 +79,12 @@ impl Checker<'_> {
             "a filter takes its sections from `sections` or from `import`; keep one",
         );
         scope.refuse(
-            &[Key::ImportSigns, Key::ImportLayout, Key::ImportShelves],
+            &[
+                Key::ImportSigns,
+                Key::ImportLayout,
+                Key::ImportPostShift,
+                Key::ImportShelves,
+            ],
             "it says how to read the file in `import`",
         );
 
@@ -233,15 +238,13 @@ impl Checker<'_> {
             &section_keys(),
             "the filter's sections come from the file in `import`",
         );
+        let layout = self.import_layout(scope);
         let options = Options {
             signs: scope.word(Key::ImportSigns).map(|word| match word {
                 "negated" => Signs::Negated,
                 _ => Signs::Cookbook,
             }),
-            layout: scope.word(Key::ImportLayout).map(|word| match word {
-                "polynomials" => import::Layout::Polynomials,
-                _ => import::Layout::Sections,
-            }),
+            layout: layout.flatten(),
             is_scaled: scope.peek(Key::ScaleDb).is_some(),
             shelves: scope.word(Key::ImportShelves).map(|word| match word {
                 "midpoint" => Shelves::Midpoint,
@@ -258,7 +261,7 @@ impl Checker<'_> {
         let source = self.source(path, span)?;
         let text = &self.sources[source].text;
         self.imported_bytes += text.len();
-        if scope.is_faulty() {
+        if scope.is_faulty() || layout.is_none() {
             return None;
         }
         let imported = import::parse(text, source, fs?, options, &mut self.diagnostics)?;
@@ -271,14 +274,60 @@ impl Checker<'_> {
         Some(imported)
     }
 
+    /// Gives `None` if `import_layout` and `import_post_shift` are faulty or do not go together.
+    fn import_layout(&mut self, scope: &Scope) -> Option<Option<Layout>> {
+        const NEEDS_CMSIS: &str = "it goes with import_layout = \"cmsis-q15\" or \"cmsis-q31\"";
+        let name = scope.word(Key::ImportLayout);
+        let word = match name {
+            Some("cmsis-q15") => Word::Q15,
+            Some("cmsis-q31") => Word::Q31,
+            None if scope.peek(Key::ImportLayout).is_some() => {
+                scope.excuse(&[Key::ImportPostShift]);
+                return None;
+            }
+            _ => {
+                // A shift from further out may be meant for other filters or presets.
+                scope.refuse(&[Key::ImportPostShift], NEEDS_CMSIS);
+                let nearest = scope.nearest_of(&[Key::Import, Key::ImportPostShift]);
+                let mut own = nearest.iter().filter(|field| !field.is_default);
+                if let Some(field) = own.find(|field| field.key == Key::ImportPostShift) {
+                    scope.excuse(&[Key::ImportPostShift]);
+                    let cause = "`import_post_shift` has no effect here";
+                    self.error(field.key_span, cause, NEEDS_CMSIS);
+                    return None;
+                }
+                return Some(name.map(|name| match name {
+                    "polynomials" => Layout::Polynomials,
+                    _ => Layout::Sections,
+                }));
+            }
+        };
+        if scope.peek(Key::ImportPostShift).is_none() && !scope.has_unknown() {
+            let cause = "a CMSIS-DSP table needs `import_post_shift`";
+            let fix = "set it to postShift, the last argument of the table's init function";
+            self.error(scope.peek(Key::ImportLayout)?.span, cause, fix);
+        }
+        let Spanned { value, span } = scope.number(Key::ImportPostShift)?;
+        let most = word.fraction_bits();
+        if value > f64::from(most) {
+            let cause = format!("`import_post_shift` is at most {most} for a q{most} table");
+            self.error(span, cause, "copy postShift from the table's init call");
+            return None;
+        }
+        Some(Some(Layout::Cmsis(word, value as u32)))
+    }
+
     /// Reads a file the first time that it is named.
     fn source(&mut self, path: &str, span: Span) -> Option<usize> {
         if let Some(&source) = self.imports.get(path) {
             return Some(source);
         }
         let read = (self.read)(path).and_then(|file| {
-            let text =
-                decode(&file.bytes).map_err(|why| format!("{why}; save it as UTF-8 text"))?;
+            if let Some(why) = import::binary(&file.bytes) {
+                return Err(why.into());
+            }
+            let text = decode(&file.bytes)
+                .map_err(|why| format!("{why}; export the filter as UTF-8 text"))?;
             Ok((file.name, text))
         });
         let cause = || format!("cannot import {}", quoted(path));

@@ -150,8 +150,11 @@ keys! {
         "A file of sections, relative to the spec.";
     ImportSigns ["import_signs"] Preset, Kind::Word(&[&["cookbook"], &["negated"]]), "\"negated\"",
         "The sign of a1 and a2 in an imported table of five columns.";
-    ImportLayout ["import_layout"] Preset, Kind::Word(&[&["polynomials"], &["sections"]]), "\"polynomials\"",
-        "What two imported rows without labels are.";
+    ImportLayout ["import_layout"] Preset,
+        Kind::Word(&[&["polynomials"], &["sections"], &["cmsis-q15"], &["cmsis-q31"]]), "\"polynomials\"",
+        "What imported numbers are, where the file does not show it.";
+    ImportPostShift ["import_post_shift"] Preset, Kind::Integer(0, 31), "1",
+        "The postShift of an imported CMSIS-DSP q15 or q31 table.";
     ImportShelves ["import_shelves"] Preset, Kind::Word(&[&["corner"], &["midpoint"]]), "\"corner\"",
         "What Fc means in imported LS and HS lines that have a Q.";
 

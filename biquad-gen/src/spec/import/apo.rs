@@ -2,12 +2,14 @@
 
 mod filter;
 mod kind;
+pub mod table;
 #[cfg(test)]
 mod tests;
 mod tokens;
 
 use super::Reader;
 use super::text::{Line, is_filler, number, quoted};
+use crate::diagnostic::Span;
 use tokens::tokens;
 
 /// Commands that change the sound in ways that one cascade of biquads cannot.
@@ -60,9 +62,7 @@ fn is_switched(parameters: &str) -> bool {
 
 pub fn marks(line: &Line) -> bool {
     let (key, parameters) = command(line);
-    let alone_in_a_file = ["preamp", "graphiceq", "include", "convolution"];
-    (key.starts_with("filter") && is_switched(&parameters))
-        || (alone_in_a_file.contains(&key.as_str()) && !parameters.is_empty())
+    key.starts_with("filter") && is_switched(&parameters)
 }
 
 pub fn read(lines: &[Line], reader: &mut Reader) {
@@ -96,11 +96,7 @@ pub fn read(lines: &[Line], reader: &mut Reader) {
                 "this selection is ignored: every filter in the file is imported",
                 "put # before this line, and before filters that are meant for something else",
             ),
-            "equaliser" | "equalizer" if parameters != "generic" => reader.warn(
-                span,
-                "REW fitted these filters to an equaliser that may define Q and shelves otherwise",
-                "they are read as Equalizer APO would; export for the Generic equaliser to be sure",
-            ),
+            "equaliser" | "equalizer" if parameters != "generic" => warn_of_equaliser(span, reader),
             "notes" | "dated" | "equaliser" | "equalizer" => {}
             _ if key.starts_with("room eq") => {
                 decimal_mark = key.chars().find(|c| matches!(c, '.' | ','));
@@ -118,6 +114,14 @@ pub fn read(lines: &[Line], reader: &mut Reader) {
             ),
         }
     }
+}
+
+fn warn_of_equaliser(span: Span, reader: &mut Reader) {
+    reader.warn(
+        span,
+        "REW fitted these filters to an equaliser that may define Q and shelves otherwise",
+        "they are read as Equalizer APO would; export for the Generic equaliser to be sure",
+    );
 }
 
 fn is_gain(words: &[String]) -> bool {

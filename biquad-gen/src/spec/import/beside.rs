@@ -1,10 +1,10 @@
 //! Reports the numbers beside a filter's coefficients that may belong to it, such as a gain.
 
-use super::Reader;
 use super::label::{Label, Role};
 use super::rows::{Row, cells, value};
 use super::scan::Array;
 use super::text::{is_filler, quoted};
+use super::{Layout, Reader, cmsis};
 use crate::analysis::decibels;
 use crate::diagnostic::{Diagnostic, Span};
 
@@ -57,14 +57,20 @@ fn gain(label: &Label, written: &str, span: Span, is_certain: bool, reader: &mut
             .to_owned(),
     };
     if is_certain && !reader.options.is_scaled {
-        reader.error(span, message, fix);
+        reader.asides.push(Diagnostic::error(span, message, fix));
     } else {
-        reader.warn(span, message, fix);
+        reader.asides.push(Diagnostic::warning(span, message, fix));
     }
 }
 
 /// Checks a line that holds no coefficients. Gives whether it states a gain.
 pub fn check_text(text: &str, span: Span, reader: &mut Reader) -> bool {
+    if let Some(shift) = cmsis::stated_shift(text) {
+        reader.post_shift.get_or_insert((span, shift));
+        if matches!(reader.options.layout, Some(Layout::Cmsis(..))) {
+            return true;
+        }
+    }
     let mut is_gain = false;
     let is_code = text.contains('=');
     for statement in text.split(|c| is_code && c == ';') {
@@ -92,7 +98,9 @@ pub fn check_text(text: &str, span: Span, reader: &mut Reader) -> bool {
             is_gain |= is_stated;
         } else if is_code && numbers.iter().any(|n| n.fract() != 0.0) && !label.has(&DESIGN) {
             let message = format!("{} is not used", quoted(statement.trim()));
-            reader.warn(span, message, UNUSED_FIX);
+            reader
+                .asides
+                .push(Diagnostic::warning(span, message, UNUSED_FIX));
         }
     }
     is_gain
@@ -105,7 +113,7 @@ pub fn check_title(text: &str, span: Span, reader: &mut Reader) {
         span,
     };
     if !check_text(text, span, reader) && !row.cells.is_empty() && row.is_data() {
-        reader.report(stray(span));
+        reader.asides.push(stray(span));
     }
 }
 
@@ -150,6 +158,8 @@ pub fn check_array(array: &Array, reader: &mut Reader) {
         && !label.has(&DESIGN)
     {
         let message = format!("the array {} is not used", quoted(&label.name));
-        reader.warn(array.span, message, UNUSED_FIX);
+        reader
+            .asides
+            .push(Diagnostic::warning(array.span, message, UNUSED_FIX));
     }
 }

@@ -2,7 +2,7 @@
 
 use super::rows::{Row, cells};
 use super::text::{Line, is_filler, number};
-use super::{Reader, Signs, beside, listing};
+use super::{Reader, Signs, beside};
 use crate::diagnostic::{Diagnostic, Span};
 
 const EXPORT_FIX: &str = "in MATLAB, convert the filter to second-order sections and export it \
@@ -25,7 +25,7 @@ fn heading(line: &Line) -> Option<Heading> {
 }
 
 pub fn marks(line: &Line) -> bool {
-    heading(line).is_some()
+    heading(line).is_some_and(|heading| heading != Heading::Polynomial)
 }
 
 /// The value and place of a comment such as `% Number of Sections : 2`.
@@ -37,28 +37,26 @@ fn property(lines: &[Line], name: &str) -> Option<(String, Span)> {
     })
 }
 
-pub fn read(lines: &[Line], reader: &mut Reader) {
-    if let Some((_, span)) = property(lines, "coefficient format").filter(|p| p.0 != "decimal") {
-        return reader.error(span, "only decimal coefficients can be read", EXPORT_FIX);
-    }
-    if !lines
-        .iter()
-        .filter_map(heading)
-        .any(|heading| heading != Heading::Polynomial)
-    {
-        return listing::read(lines, reader);
-    }
-    match sections(lines) {
-        Ok(sections) => {
-            for line in lines.iter().take_while(|line| !marks(line)) {
-                beside::check_title(line.code(), line.span, reader);
-            }
-            for (span, section) in sections {
-                reader.push_raw(span, section, Signs::Cookbook);
-            }
+/// Applies to a file of polynomials too, which is read as a listing.
+pub fn require_decimal(lines: &[Line]) -> Result<(), Diagnostic> {
+    let is_fcf = lines.iter().any(|line| heading(line).is_some());
+    match property(lines, "coefficient format") {
+        Some((format, span)) if is_fcf && format != "decimal" => {
+            let message = "only decimal coefficients can be read";
+            Err(Diagnostic::error(span, message, EXPORT_FIX))
         }
-        Err(error) => reader.report(error),
+        _ => Ok(()),
     }
+}
+
+pub fn read(lines: &[Line], reader: &mut Reader) -> Result<(), Diagnostic> {
+    for line in lines.iter().take_while(|line| !marks(line)) {
+        beside::check_title(line.code(), line.span, reader);
+    }
+    for (span, section) in sections(lines)? {
+        reader.push_raw(span, section, Signs::Cookbook);
+    }
+    Ok(())
 }
 
 fn sections(lines: &[Line]) -> Result<Vec<(Span, [f64; 6])>, Diagnostic> {

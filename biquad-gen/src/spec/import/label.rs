@@ -14,6 +14,9 @@ const TYPES: [&str; 8] = [
     "constexpr",
 ];
 
+const NUMERATORS: [&str; 3] = ["num", "numerator", "numerators"];
+const DENOMINATORS: [&str; 4] = ["den", "denom", "denominator", "denominators"];
+
 const GAINS: [&str; 9] = [
     "gain",
     "gains",
@@ -37,7 +40,7 @@ pub enum Role {
 pub struct Label {
     /// As written, without any type or dimensions.
     pub name: String,
-    /// In lower case: `iirCoeffs_B` is `iir`, `coeffs` and `b`.
+    /// In lower case: `iirCoeffs_B` is `iir`, `coeffs` and `b`, and `ACoef` is `a` and `coef`.
     pub words: Vec<String>,
 }
 
@@ -59,7 +62,10 @@ impl Label {
             }
             spaced.extend(c.to_lowercase());
         }
-        let words = spaced.split([' ', '_']).filter(|word| !word.is_empty());
+        let spaced = format!(" {}", spaced.replace('_', " "))
+            .replace(" acoef", " a coef")
+            .replace(" bcoef", " b coef");
+        let words = spaced.split_whitespace();
         let words = words.map(str::to_owned).collect();
         Self { name, words }
     }
@@ -92,18 +98,15 @@ impl Label {
         self.words.iter().filter(is_telling).count() == 1
     }
 
+    /// Whether a word gives its role, which a letter does only by convention.
+    pub fn is_spelt_out(&self) -> bool {
+        self.has(&NUMERATORS) || self.has(&DENOMINATORS)
+    }
+
     pub fn role(&self) -> Role {
         let has_letter = |letter: &str| self.words.iter().any(|word| word == letter);
-        let b = has_letter("b") || self.has(&["num", "numerator", "numerators", "bcoeffs", "bb"]);
-        let a = has_letter("a")
-            || self.has(&[
-                "den",
-                "denom",
-                "denominator",
-                "denominators",
-                "acoeffs",
-                "aa",
-            ]);
+        let b = has_letter("b") || self.has(&["bb"]) || self.has(&NUMERATORS);
+        let a = has_letter("a") || self.has(&["aa"]) || self.has(&DENOMINATORS);
         let is_gain = self.has(&GAINS)
             || self.words.last().is_some_and(|word| word == "shift")
             || (self.words.len() == 1 && self.has(&["g", "k"]))

@@ -2,9 +2,9 @@
 
 use super::label::{Label, Role};
 use super::rows::{Row, cells, is_numeric, names_a_section, value};
-use super::scan::{self, Array, Item};
+use super::scan::{Array, Item};
 use super::table::{self, Columns, Table};
-use super::text::{Line, quoted};
+use super::text::quoted;
 use super::{Layout, Reader, beside, polynomials};
 use crate::diagnostic::{Diagnostic, Span};
 
@@ -24,14 +24,13 @@ struct Listing {
     intruder: Option<Row>,
 }
 
-pub fn read(lines: &[Line], reader: &mut Reader) {
-    let header = table::read_comments(lines, reader);
-    let result = scan::items(lines)
-        .and_then(|items| Listing::new(items, header, reader))
-        .and_then(|listing| listing.read(reader));
-    if let Err(error) = result {
-        reader.report(error);
-    }
+/// `header` is one that was found in a comment.
+pub fn read(
+    items: Vec<Item>,
+    header: Option<Columns>,
+    reader: &mut Reader,
+) -> Result<(), Diagnostic> {
+    Listing::new(items, header, reader)?.read(reader)
 }
 
 fn role(array: &Array) -> Role {
@@ -46,15 +45,8 @@ fn labelled(text: &str, span: Span) -> Option<Array> {
     let is_count = label.words.len() > 1 && cells.len() == 1;
     let has_numbers = cells.first().is_none_or(|cell| is_numeric(cell)) && !text.contains('[');
     let is_declaration = cells.is_empty() && text.ends_with(';') && text.contains(' ');
-    (is_polynomial && label.is_plain() && has_numbers && !is_count && !is_declaration).then(|| {
-        Array {
-            label: label.name,
-            span,
-            rows: vec![Row { cells, span }],
-            is_list: true,
-            is_operand: false,
-        }
-    })
+    (is_polynomial && label.is_plain() && has_numbers && !is_count && !is_declaration)
+        .then(|| Array::list(label.name, span, vec![Row { cells, span }]))
 }
 
 impl Listing {
@@ -150,8 +142,10 @@ impl Listing {
             is_list: self.is_list,
             is_sections: false,
         };
-        let is_only =
-            |array: &Array| self.rows.is_empty() && role(array) != Role::Gain && !is_state(array);
+        let is_only = |array: &Array| {
+            let is_long = array.cells().count() >= 5 || !array.is_list;
+            self.rows.is_empty() && is_long && role(array) != Role::Gain && !is_state(array)
+        };
         let found = self.named.iter().position(is_table);
         if let Some(index) = found.or_else(|| self.named.iter().position(is_only)) {
             let array = self.named.remove(index);
@@ -173,7 +167,7 @@ impl Listing {
             table.rows = std::mem::take(&mut self.rows);
         }
         self.check_rest(reader)?;
-        table::read(table, reader)
+        table::read(&table, reader)
     }
 
     fn check_rest(&self, reader: &mut Reader) -> Result<(), Diagnostic> {

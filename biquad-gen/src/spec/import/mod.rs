@@ -2,21 +2,32 @@
 
 mod apo;
 mod beside;
+mod cmsis;
+mod columns;
 mod fcf;
+mod foreign;
 mod label;
+mod letters;
 mod listing;
-mod minidsp;
 mod polynomials;
+mod recognise;
 mod rows;
+mod scalars;
 mod scan;
 mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod winfilter;
+
+pub use cmsis::Word;
+pub use foreign::binary;
 
 use super::limits::BIQUADS as MAX_SECTIONS;
 use super::{Section, Shape};
 use crate::diagnostic::{Diagnostic, Severity, Span};
+use recognise::Format;
+use text::Line;
 
 /// Beyond this the file is of some other kind, and more messages would not help.
 const MAX_MESSAGES: usize = 20;
@@ -28,7 +39,7 @@ pub struct Options {
     pub signs: Option<Signs>,
     /// The key `import_shelves`, for `LS` and `HS` lines with a Q.
     pub shelves: Option<Shelves>,
-    /// The key `import_layout`, for two rows without labels.
+    /// The key `import_layout`, for numbers that do not show what they are.
     pub layout: Option<Layout>,
     /// Whether the spec has `scale_db`, which may stand for a gain beside the table.
     pub is_scaled: bool,
@@ -38,6 +49,8 @@ pub struct Options {
 pub enum Layout {
     Polynomials,
     Sections,
+    /// With the key `import_post_shift`, which is at most the word's fraction bits.
+    Cmsis(Word, u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,37 +91,34 @@ pub fn parse(
         options,
         ..Reader::default()
     };
-    let is_apo = lines.iter().any(apo::marks);
-    if lines.iter().any(fcf::marks) {
-        fcf::read(&lines, &mut reader);
-    } else if lines.iter().any(minidsp::marks) {
-        minidsp::read(&lines, &mut reader);
-    } else if is_apo {
-        apo::read(&lines, &mut reader);
-    } else {
-        listing::read(&lines, &mut reader);
+    if let Err(error) = read(&lines, &mut reader) {
+        reader.report(error);
+    } else if reader.errors == 0 && reader.imported.sections.is_empty() {
+        reader.error(
+            first,
+            "no filter was found in this file",
+            "expected Equalizer APO, AutoEq or REW text with a filter that is ON, rows of b0 b1 \
+             b2 a0 a1 a2, named coefficients, polynomials b and a, a C array or a MATLAB .fcf file",
+        );
     }
     if reader.errors == 0 {
-        if reader.imported.sections.is_empty() {
-            reader.error(
-                first,
-                "no filter was found in this file",
-                "expected Equalizer APO, AutoEq or REW text with a filter that is ON, rows of b0 \
-                 b1 b2 a0 a1 a2, polynomials b and a, a C array, a MATLAB .fcf file or miniDSP text",
-            );
+        for aside in std::mem::take(&mut reader.asides) {
+            reader.report(aside);
         }
-        for (key, ineffective) in [
-            (
-                "import_signs",
-                options.signs.is_some() && !reader.used_signs,
-            ),
+        for (key, is_set, is_used) in [
+            ("import_signs", options.signs.is_some(), reader.used_signs),
             (
                 "import_layout",
-                options.layout.is_some() && !reader.used_layout,
+                options.layout.is_some(),
+                reader.used_layout,
             ),
-            ("import_shelves", options.shelves.is_some() && !is_apo),
+            (
+                "import_shelves",
+                options.shelves.is_some(),
+                reader.used_shelves,
+            ),
         ] {
-            if ineffective {
+            if is_set && !is_used {
                 let message = format!("`{key}` has no effect on this kind of file");
                 reader.warn(first, message, "remove the key from the spec");
             }
@@ -118,6 +128,26 @@ pub fn parse(
     (reader.errors == 0).then_some(reader.imported)
 }
 
+fn read(lines: &[Line], reader: &mut Reader) -> Result<(), Diagnostic> {
+    let format = recognise::format(lines)?;
+    reader.used_shelves = matches!(format, Format::Apo | Format::RewTable);
+    match format {
+        Format::Fcf => fcf::read(lines, reader)?,
+        Format::MiniDsp => scalars::read_minidsp(lines, reader)?,
+        Format::Apo => apo::read(lines, reader),
+        Format::RewTable => apo::table::read(lines, reader)?,
+        Format::Scalars(code) => scalars::read(&code, reader)?,
+        Format::WinFilter(items) => winfilter::read(items, reader)?,
+        Format::Columns(items) => listing::read(columns::as_arrays(items)?, None, reader)?,
+        Format::Listing(items) => {
+            let header = table::read_comments(lines, reader)?;
+            listing::read(items, header, reader)?;
+        }
+        Format::Unknown => {}
+    }
+    Ok(())
+}
+
 /// What every format's parser reads its settings from and writes its findings to.
 #[derive(Default)]
 struct Reader {
@@ -125,10 +155,15 @@ struct Reader {
     options: Options,
     imported: Imported,
     diagnostics: Vec<Diagnostic>,
+    /// Messages about what stands beside the filter, which mean nothing unless one is read.
+    asides: Vec<Diagnostic>,
+    /// CMSIS-DSP's postShift, if the file states it.
+    post_shift: Option<(Span, u32)>,
     errors: usize,
     warnings: usize,
     used_signs: bool,
     used_layout: bool,
+    used_shelves: bool,
     overflowed: bool,
 }
 
@@ -178,17 +213,15 @@ impl Reader {
         }
     }
 
-    /// The spec's `import_signs`, for coefficients that do not show their convention.
-    fn required_signs(&mut self, span: Span) -> Option<Signs> {
-        self.used_signs = true;
-        if self.options.signs.is_none() {
-            self.error(
-                span,
-                "five coefficients do not show the sign convention of a1 and a2",
-                "add import_signs = \"cookbook\" if the feedback is subtracted (scipy, MATLAB, \
-                 ESP-DSP), or \"negated\" if it is added (CMSIS-DSP, miniDSP)",
+    /// Takes the sample rate that the file states.
+    fn check_rate(&mut self, span: Span, rate: f64) {
+        let fs = self.fs;
+        if rate != fs {
+            let message = format!("these sections were designed for fs = {rate} Hz");
+            let fix = format!(
+                "at fs = {fs} Hz all their frequencies move; set fs = {rate}, or correct this line"
             );
+            self.asides.push(Diagnostic::warning(span, message, fix));
         }
-        self.options.signs
     }
 }

@@ -1,8 +1,9 @@
 //! A numerator and a denominator given apart: two polynomials, or two arrays with a row a stage.
 
+use super::label::Label;
 use super::rows::Row;
 use super::scan::Array;
-use super::{Layout, Reader, Signs};
+use super::{Layout, Reader, Signs, letters};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::spec::polynomial::sections;
 
@@ -46,7 +47,15 @@ fn is_matrix(array: &Array) -> bool {
 
 pub fn read(numerator: &Array, denominator: &Array, reader: &mut Reader) -> Result<(), Diagnostic> {
     let (b, a) = (numbers(numerator)?, numbers(denominator)?);
+    let is_lettered = !Label::new(&numerator.label).is_spelt_out();
     if is_matrix(numerator) || is_matrix(denominator) {
+        let firsts = b
+            .iter()
+            .zip(&a)
+            .filter_map(|(b, a)| Some([*b.first()?, *a.first()?]));
+        if is_lettered && letters::seem_swapped(firsts) {
+            letters::doubt(numerator.span, Layout::Sections, reader);
+        }
         return stages(numerator, &b, &a, reader);
     }
     let (b, a) = (b.concat(), a.concat());
@@ -69,6 +78,10 @@ pub fn read(numerator: &Array, denominator: &Array, reader: &mut Reader) -> Resu
         let fix = "write it as 1, a1, a2, ... with the feedback subtracted, or add import_layout \
                    = \"polynomials\" if it is complete";
         return Err(Diagnostic::error(denominator.span, message, fix));
+    }
+    let may_lack_its_one = b.len() + 1 == a.len() && a[0].fract() != 0.0;
+    if is_lettered && (may_lack_its_one || letters::seem_swapped([[b[0], a[0]]].into_iter())) {
+        letters::doubt(numerator.span, Layout::Polynomials, reader);
     }
     push(numerator.span, &b, &a, reader);
     Ok(())

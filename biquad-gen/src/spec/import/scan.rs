@@ -8,6 +8,9 @@ use crate::diagnostic::{Diagnostic, Span};
 const OPENING: [char; 2] = ['[', '{'];
 const CLOSING: [char; 2] = [']', '}'];
 
+/// A line without its comments.
+pub type Statement = (String, Span);
+
 pub enum Item {
     Comment(String, Span),
     Text(String, Span),
@@ -26,6 +29,17 @@ pub struct Array {
 }
 
 impl Array {
+    /// Numbers that follow a name without any brackets.
+    pub fn list(label: String, span: Span, rows: Vec<Row>) -> Self {
+        Self {
+            label,
+            span,
+            rows,
+            is_list: true,
+            is_operand: false,
+        }
+    }
+
     pub fn cells(&self) -> impl Iterator<Item = &String> {
         self.rows.iter().flat_map(|row| &row.cells)
     }
@@ -48,6 +62,12 @@ impl Array {
 struct Code {
     text: String,
     lines: Vec<(usize, Span)>,
+}
+
+pub fn statements(lines: &[Line]) -> Result<Vec<Statement>, Diagnostic> {
+    let code = Code::new(lines, &mut Vec::new())?;
+    let spans = code.lines.iter().map(|(_, span)| *span);
+    Ok(code.text.lines().map(str::to_owned).zip(spans).collect())
 }
 
 pub fn items(lines: &[Line]) -> Result<Vec<Item>, Diagnostic> {

@@ -1,15 +1,16 @@
 //! Second-order sections as a table: a row for each section, or all of them in one flat list.
 
+use super::letters::{self, A0, NAMES, Named};
 use super::rows::{Row, cells};
 use super::text::{Line, is_filler, number};
-use super::{Layout, Reader, Signs, polynomials};
+use super::{Layout, Reader, cmsis, polynomials};
 use crate::diagnostic::{Diagnostic, Span};
 
-const NAMES: [&str; 6] = ["b0", "b1", "b2", "a0", "a1", "a2"];
 const NOTES: [&str; 7] = ["note", "comment", "desc", "remark", "name", "label", "type"];
-const A0: usize = 3;
 const ROW_FIX: &str = "a row is b0, b1, b2, a0, a1, a2; with decimal commas, part the cells by \
                        semicolons or tabs";
+
+const HEADER_FIX: &str = "name the columns in a header, with b0, b1, b2 for the numerator and a0, a1, a2 for the denominator";
 
 /// For each column, its place in `NAMES`.
 pub type Columns = Vec<usize>;
@@ -24,7 +25,16 @@ pub struct Table {
     pub is_sections: bool,
 }
 
-pub fn read(table: Table, reader: &mut Reader) -> Result<(), Diagnostic> {
+pub fn read(table: &Table, reader: &mut Reader) -> Result<(), Diagnostic> {
+    reader.used_layout = true;
+    match reader.options.layout {
+        Some(Layout::Cmsis(word, shift)) => cmsis::read(&table.rows, word, shift, reader),
+        _ => read_decimal(table, reader)
+            .map_err(|error| cmsis::keys_needed(&table.rows, reader).unwrap_or(error)),
+    }
+}
+
+fn read_decimal(table: &Table, reader: &mut Reader) -> Result<(), Diagnostic> {
     let numbers = |row: &Row| Ok((row.span, row.numbers()?));
     let mut rows = table
         .rows
@@ -34,7 +44,6 @@ pub fn read(table: Table, reader: &mut Reader) -> Result<(), Diagnostic> {
     let Some(&(span, _)) = rows.first() else {
         return Ok(());
     };
-    reader.used_layout = true;
     match (reader.options.layout, &rows[..]) {
         (Some(Layout::Polynomials), [(_, b), (_, a)]) if table.header.is_none() => {
             polynomials::push(span, b, a, reader);
@@ -60,7 +69,7 @@ pub fn read(table: Table, reader: &mut Reader) -> Result<(), Diagnostic> {
     if table.is_list || is_one_line || rows.iter().all(|(_, row)| row.len() == 1) {
         rows = regrouped(rows, table.header.as_ref().map(Vec::len))?;
     }
-    sections(&rows, table.header, reader)
+    sections(&rows, table.header.clone(), reader)
 }
 
 /// Whether `column` is 1 throughout, or the one power of two that integer words are scaled by.
@@ -150,28 +159,20 @@ fn sections(
         };
     let skip = usize::from(indexed);
     let rows = || rows().map(|row| &row[skip..]);
-    let is_large = |row: &[f64]| row.iter().rev().take(2).any(|a| a.abs() >= 64.0);
-    let is_fixed_point = rows().all(is_words) && rows().any(is_large);
-    let unscaled = |message| {
-        let fix = "write rows of b0, b1, b2, a0, a1, a2 under that header, with a0 the word that \
-                   stands for 1, such as 16384";
-        Err(Diagnostic::error(first, message, fix))
-    };
+    let is_named = header.is_some();
     let columns = match (header, width - skip) {
-        (None, 5) if is_fixed_point => {
-            return unscaled("these seem to be fixed-point words, with no a0 to give their scale");
-        }
         (Some(columns), count) if columns.len() == count => columns,
         (None, 5) => vec![0, 1, 2, 4, 5],
         (None, 6) => {
-            let is_padded = is_fixed_point && rows().all(|row| row[1] == 0.0);
-            let is_bandpass = rows().all(|row| row[0] == -row[2] && row[0] != row[A0]);
+            let is_padded = letters::are_words(rows()) && rows().all(|row| row[1] == 0.0);
+            let is_bandpass =
+                rows().all(|row| row[0] == -row[2] && row[0] != row[A0] && row[A0] != 0.0);
             if is_padded && !is_bandpass {
-                return unscaled("this seems to be a CMSIS-DSP q15 table: b0, 0, b1, b2, -a1, -a2");
+                let message = "the second column is all zeros, like the padding of a q15 table";
+                return Err(Diagnostic::error(first, message, HEADER_FIX));
             } else if !holds_a0(rows(), A0) {
                 let message = "the fourth column is read as a0, but is not 1 in every row";
-                let fix = "if that is right, put the header b0, b1, b2, a0, a1, a2 above the rows";
-                reader.warn(first, message, fix);
+                reader.warn(first, message, HEADER_FIX);
             }
             (0..6).collect()
         }
@@ -182,20 +183,18 @@ fn sections(
             return Err(Diagnostic::error(first, message, fix));
         }
     };
-    reader.used_signs = true;
-    let signs = match columns.len() {
-        5 => reader.required_signs(first),
-        _ => reader.options.signs.or(Some(Signs::Cookbook)),
-    };
-    let Some(signs) = signs else { return Ok(()) };
-    for ((span, _), row) in table.iter().zip(rows()) {
-        let mut section = [1.0; 6];
+    let named = |((span, _), row): (&(Span, _), &[f64])| {
+        let mut section = [None; 6];
         for (&place, &value) in columns.iter().zip(row) {
-            section[place] = value;
+            section[place] = Some(value);
         }
-        reader.push_raw(*span, section, signs);
+        (*span, section)
+    };
+    let sections: Vec<Named> = table.iter().zip(rows()).map(named).collect();
+    if is_named {
+        letters::check(&sections, reader);
     }
-    Ok(())
+    letters::push(&sections, reader)
 }
 
 /// The columns that a row above the table names, if it is a header.
@@ -232,40 +231,36 @@ fn header(cells: &[String]) -> Result<Option<Columns>, ()> {
     let mut sorted = columns.clone();
     sorted.sort_unstable();
     match sorted[..] {
-        [0, 1, 2, 3, 4, 5] | [0, 1, 2, 4, 5] => Ok(Some(columns)),
+        [0, 1, 2, 3, 4, 5] | [0, 1, 2, 4, 5] | [1, 2, 3, 4, 5] => Ok(Some(columns)),
         _ => Err(()),
     }
 }
 
-/// Checks the `# filter NAME: fs = 48000 Hz` lines that `--emit sos` writes, and finds a header
-/// that `numpy.savetxt` has put in a comment.
-pub fn read_comments(lines: &[Line], reader: &mut Reader) -> Option<Columns> {
+/// Checks the comments `NAME: fs = 48000 Hz` that `--emit sos` and `--emit cmsis` write, and finds
+/// a header that `numpy.savetxt` has put in a comment.
+pub fn read_comments(lines: &[Line], reader: &mut Reader) -> Result<Option<Columns>, Diagnostic> {
     let mut columns = None;
     let mut filters = 0;
     for line in lines {
         let plain = line.plain();
-        let Some(comment) = plain.strip_prefix(['#', '%']).map(str::trim) else {
+        let comment = plain.strip_prefix(['#', '%']).map(str::trim);
+        let found = comment.and_then(|comment| header(&cells(comment)).unwrap_or_default());
+        columns = found.or(columns);
+        let is_sos = comment.is_some_and(|comment| comment.starts_with("filter "));
+        let is_ours = is_sos || plain.contains(" hz, for arm_biquad_");
+        let Some((_, rate)) = plain.split_once(": fs = ").filter(|_| is_ours) else {
             continue;
         };
-        columns = header(&cells(comment)).unwrap_or_default().or(columns);
-        let named = comment.strip_prefix("filter ");
-        let Some((_, rate)) = named.and_then(|rest| rest.split_once(": fs = ")) else {
-            continue;
-        };
-        filters += 1;
-        let rate = rate
-            .split(|c| c != ',' && is_filler(c))
-            .next()
-            .and_then(number);
+        filters += usize::from(is_sos);
         if filters > 1 {
+            let message = "a second filter starts here";
             let fix = "give each filter a file of its own, or delete this line to cascade them";
-            reader.error(line.span, "a second filter starts here", fix);
-        } else if let Some(rate) = rate.filter(|rate| *rate != reader.fs) {
-            let message = format!("these sections were designed for fs = {rate} Hz");
-            let fs = reader.fs;
-            let fix = format!("at fs = {fs} Hz all their frequencies move; set fs = {rate}");
-            reader.warn(line.span, message, fix);
+            return Err(Diagnostic::error(line.span, message, fix));
+        }
+        let rate = rate.split(|c| c != ',' && is_filler(c)).next();
+        if let Some(rate) = rate.and_then(number) {
+            reader.check_rate(line.span, rate);
         }
     }
-    columns
+    Ok(columns)
 }

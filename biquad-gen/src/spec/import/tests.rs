@@ -294,7 +294,7 @@ fn what_cannot_be_read_is_refused_on_its_line() {
         (format!("{SOS}g = 0.5"), 3, "separate gain"),
         (format!("g = 0.5\n{SOS}"), 1, "separate gain"),
         (format!("b0,b1,b2,a1,a2,gain\n{SOS}"), 1, "column names"),
-        ("a0 a1 a2 b1 b2\n1 2 1 0 0".into(), 1, "column names"),
+        ("a0 a1 a2 b0 b2\n1 2 1 0 0".into(), 1, "column names"),
         (NUMPY.replace("]])", ""), 4, "bracket"),
         (many, MAX_SECTIONS + 1, "more than 128"),
         ("% FIR\nNumerator:\n0.5\n0.5".into(), 2, "FIR"),
