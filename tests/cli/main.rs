@@ -10,6 +10,7 @@ mod exchange;
 mod exports;
 #[cfg(unix)]
 mod files;
+mod imports;
 #[path = "../spec/mutate.rs"]
 mod mutate;
 mod run_csv;

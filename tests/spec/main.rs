@@ -4,6 +4,7 @@ mod analog;
 mod encodings;
 mod faults;
 mod fuzz;
+mod imports;
 mod knobs;
 mod limits;
 mod mask;

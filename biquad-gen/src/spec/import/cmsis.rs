@@ -81,10 +81,14 @@ impl Word {
 pub fn read(rows: &[Row], word: Word, shift: u32, reader: &mut Reader) -> Result<(), Diagnostic> {
     let one = f64::from(1_u32 << (word.fraction_bits() - shift));
     let sections = word.sections(rows)?;
-    if word == Word::Q31 && guess(rows).is_some_and(|(word, _)| word == Word::Q15) {
+    let mut words = sections.iter().flat_map(|(_, words)| words);
+    if let Some((span, _)) = sections.first()
+        && word == Word::Q31
+        && words.all(|word| word.abs() <= 32768.0)
+    {
+        let message = "all these words fit in 16 bits, so this is no q31 table";
         let fix = "set import_layout = \"cmsis-q15\"";
-        let message = "these words seem to be a q15 table";
-        return Err(Diagnostic::error(sections[0].0, message, fix));
+        return Err(Diagnostic::error(*span, message, fix));
     }
     for (span, [b0, b1, b2, a1, a2]) in sections {
         reader.push_raw(span, [b0, b1, b2, one, a1, a2], Signs::Negated);

@@ -40,7 +40,7 @@ pub fn as_arrays(mut items: Vec<Item>) -> Result<Vec<Item>, Diagnostic> {
     let names = cells(&heading);
     let column = |name: &String| Array::list(name.clone(), span, Vec::new());
     let mut arrays = [&names[names.len() - 2], &names[names.len() - 1]].map(column);
-    let has_number = |text: &str| cells(text).iter().take(1).any(|cell| is_numeric(cell));
+    let has_number = |text: &str| cells(text).iter().any(|cell| is_numeric(cell));
     let is_row = |item: &Item| matches!(item, Item::Text(text, _) if has_number(text));
     while let Some(Item::Text(text, span)) = rest.next_if(is_row) {
         let cells = cells(&text);

@@ -50,8 +50,8 @@ const KINDS: [Kind; 9] = [
     Kind {
         marks: &[&["digitalcompensatordesigntool"], &["z_coeff_b0"]],
         name: "a header from Microchip's DCDT",
-        fix: "write the H(z) in its comment as `b = [B0, B1, B2]` and `a = [1, -A1, -A2]`; the \
-              words in its #define lines are scaled",
+        fix: "write the H(z) in its comment as `b = [B0, B1, B2]` and `a = [1, -A1, -A2]`, not the \
+              scaled words in its #define lines; an integrator needs a leak to be built",
     },
     Kind {
         marks: &[&["graphiceq:"], &["convolution:"], &["include:", ".txt"]],

@@ -133,6 +133,10 @@ impl Listing {
             {
                 return Err(second(other));
             }
+            let is_variable = |array: &Array| !array.has_brackets && array.cells().count() == 1;
+            if is_variable(&b) && is_variable(&a) {
+                return Ok(());
+            }
             self.check_rest(reader)?;
             return polynomials::read(&b, &a, reader);
         }
@@ -144,7 +148,12 @@ impl Listing {
         };
         let is_only = |array: &Array| {
             let is_long = array.cells().count() >= 5 || !array.is_list;
-            self.rows.is_empty() && is_long && role(array) != Role::Gain && !is_state(array)
+            let has_digits = array.cells().any(|cell| cell.contains(char::is_numeric));
+            self.rows.is_empty()
+                && is_long
+                && has_digits
+                && role(array) != Role::Gain
+                && !is_state(array)
         };
         let found = self.named.iter().position(is_table);
         if let Some(index) = found.or_else(|| self.named.iter().position(is_only)) {
@@ -159,7 +168,10 @@ impl Listing {
             table.is_sections = label.has(&["sos", "sections", "biquads"]);
             (table.rows, table.is_list) = (array.rows, array.is_list);
         } else {
-            if let Some(row) = self.intruder.take() {
+            if self.rows.iter().map(|row| row.cells.len()).sum::<usize>() < 3 {
+                // A number or two, as in any text.
+                return Ok(());
+            } else if let Some(row) = self.intruder.take() {
                 row.numbers()?;
                 return Err(beside::stray(row.span));
             }

@@ -26,6 +26,7 @@ pub struct Array {
     pub is_list: bool,
     /// It is part of an expression, as in `[1 2 1] / 4`.
     pub is_operand: bool,
+    pub has_brackets: bool,
 }
 
 impl Array {
@@ -37,6 +38,7 @@ impl Array {
             rows,
             is_list: true,
             is_operand: false,
+            has_brackets: false,
         }
     }
 
@@ -223,6 +225,7 @@ impl Code {
                     rows,
                     is_list,
                     is_operand,
+                    has_brackets: true,
                 };
                 return Ok((array, self.text.len() - rest.len()));
             }

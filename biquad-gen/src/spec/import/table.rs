@@ -171,6 +171,12 @@ fn sections(
                 let message = "the second column is all zeros, like the padding of a q15 table";
                 return Err(Diagnostic::error(first, message, HEADER_FIX));
             } else if !holds_a0(rows(), A0) {
+                let is_faulty = |row: &&[f64]| !polynomials::is_stable(&row[A0..]);
+                if reader.options.signs.is_none() && rows().filter(is_faulty).count() > 1 {
+                    let message = "these rows are no sections: the fourth column is not 1, and \
+                                   the last three are no stable denominator";
+                    return Err(Diagnostic::error(first, message, HEADER_FIX));
+                }
                 let message = "the fourth column is read as a0, but is not 1 in every row";
                 reader.warn(first, message, HEADER_FIX);
             }

@@ -1,5 +1,8 @@
+mod foreign;
 mod fuzz;
+mod letters;
 mod listings;
+mod tools;
 
 use super::*;
 use crate::spec::{Response, Width};
@@ -50,6 +53,42 @@ fn shapes_with(text: &str, options: Options) -> (Vec<Shape>, f64) {
 
 fn shapes(text: &str) -> (Vec<Shape>, f64) {
     shapes_with(text, Options::default())
+}
+
+/// The gain at `hz` and every message. The file must be read.
+fn response(text: &str, options: Options, hz: f64) -> (f64, Vec<Diagnostic>) {
+    let (imported, messages) = read_with(text, options);
+    let imported = imported.unwrap_or_else(|| panic!("{text}: {messages:?}"));
+    let w = std::f64::consts::TAU * hz / 48000.0;
+    let size = |[x, y, z]: [f64; 3]| ((x + z) * w.cos() + y).hypot((x - z) * w.sin());
+    let gain = |section: &Section| match section.shape {
+        Shape::Raw { b, a } => size(b) / size(a),
+        _ => panic!("{section:?}"),
+    };
+    (imported.sections.iter().map(gain).product(), messages)
+}
+
+/// Checks that there is one message, and that it holds `words`.
+#[track_caller]
+fn assert_one(messages: &[Diagnostic], words: &str, text: &str) {
+    let has_words = format!("{messages:?}")
+        .replace("\\\"", "\"")
+        .contains(words);
+    assert!(messages.len() == 1 && has_words, "{text}: {messages:?}");
+}
+
+#[track_caller]
+fn assert_refused(text: &str, options: Options, words: &str) {
+    let (imported, messages) = read_with(text, options);
+    assert!(imported.is_none(), "{text}: {messages:?}");
+    assert_one(&messages, words, text);
+}
+
+fn with_layout(layout: Layout) -> Options {
+    Options {
+        layout: Some(layout),
+        ..Options::default()
+    }
 }
 
 fn raw(rows: &[[f64; 6]]) -> (Vec<Shape>, f64) {

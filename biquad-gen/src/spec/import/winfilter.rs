@@ -25,7 +25,7 @@ pub fn read(mut items: Vec<Item>, reader: &mut Reader) -> Result<(), Diagnostic>
     for item in &mut items {
         match item {
             Item::Comment(text, span) => {
-                if let Some(rate) = sample_rate(text) {
+                if let Some(rate) = sample_rate(text, reader.fs) {
                     reader.check_rate(*span, rate);
                 }
             }
@@ -77,8 +77,9 @@ fn dc_gain(item: &Item) -> Option<f64> {
     divisor.filter(|divisor| *divisor >= 1.0 && label.name.contains("DCgain"))
 }
 
-/// Reads the banner's line `Sampling Frequency: 48 KHz`.
-fn sample_rate(comment: &str) -> Option<f64> {
+/// Reads the banner's line `Sampling Frequency: 48 KHz`. It has no decimals, so 44 KHz stands for
+/// an `fs` of 44100 too.
+fn sample_rate(comment: &str, fs: f64) -> Option<f64> {
     let (_, rate) = comment.split_once("Sampling Frequency:")?;
     let (digits, unit) = rate.split_at(rate.find(char::is_alphabetic)?);
     let unit = match unit.trim_matches(is_filler).to_lowercase().as_str() {
@@ -87,5 +88,7 @@ fn sample_rate(comment: &str) -> Option<f64> {
         "mhz" => 1e6,
         _ => return None,
     };
-    Some(libm::round(number(digits.trim())? * unit * 1e6) / 1e6)
+    let rate = libm::round(number(digits.trim())? * unit * 1e6) / 1e6;
+    let is_cut_short = (0.0..f64::min(unit, 0.01 * rate)).contains(&(fs - rate));
+    Some(if is_cut_short { fs } else { rate })
 }

@@ -2,14 +2,18 @@
 
 use std::time::{Duration, Instant};
 
+use super::foreign::FOREIGN;
+use super::letters::{EARLEVEL, EARLEVEL_IN_C};
 use super::listings::{BARE_ROWS, C_ARRAY, MATLAB_HEADER, NOTES, POLYNOMIALS};
+use super::tools::{COLUMNS, Q15, Q31, REW_TABLE, WINFILTER, WINFILTER_16};
 use super::*;
 use crate::design::design;
 use crate::spec::Preset;
 
+const CASES: u64 = 10_000;
 const PIECES: &str = "\n|\r|,|;|.|\"|[|]|=|:|#|%|-|0|000|e308|e-320|nan| |\t|\u{a0}|İ|\u{2212}|\
                       Fc |Q |Gain |LS 6dB |HS |IIR |biquad|Room EQ V5,1\n|Scale Values:\n|...|\
-                      {|}|/*|*/|//|(|*|b = |a = |#define |gain ";
+                      {|}|/*|*/|//|(|*|b = |a = |#define |gain |a0 = |0x|True|DCgain ";
 
 const REW: &str = "Filter 1 ON LP1 Fc 900 Hz\nFilter 2: ON HS Q Fc 4000 Hz Gain 2 dB Q 0.8
 Filter 3: ON All pass Fc 70 Hz Q 2\nFilter 4: ON L-T Fc 55 Hz Q 0.9 Fp 25 Qp 0.6\n";
@@ -31,6 +35,15 @@ fn mutant(random: &mut fastrand::Rng) -> String {
         POLYNOMIALS,
         BARE_ROWS,
         NOTES,
+        EARLEVEL,
+        EARLEVEL_IN_C,
+        COLUMNS,
+        Q15,
+        Q31,
+        REW_TABLE,
+        WINFILTER,
+        WINFILTER_16,
+        FOREIGN[random.usize(..FOREIGN.len())].0,
     ];
     let pieces: Vec<_> = PIECES.split('|').collect();
     let mut text: Vec<char> = random.choice(seeds).unwrap().chars().collect();
@@ -53,7 +66,7 @@ fn any_text_gives_sections_or_a_placed_error() {
     let mut random = fastrand::Rng::with_seed(setting("BIQUAD_FUZZ_SEED"));
     let deadline = Instant::now() + Duration::from_secs(setting("BIQUAD_FUZZ_SECONDS"));
     let (mut runs, mut accepted) = (0_u64, 0_u64);
-    while runs < 10_000 || Instant::now() < deadline {
+    while runs < CASES || Instant::now() < deadline {
         runs += 1;
         let text = mutant(&mut random);
         let signs = random.bool().then_some(Signs::Negated);
@@ -63,7 +76,9 @@ fn any_text_gives_sections_or_a_placed_error() {
             None,
             Some(Layout::Polynomials),
             Some(Layout::Sections),
-        ][random.usize(..4)];
+            Some(Layout::Cmsis(Word::Q15, random.u32(..=15))),
+            Some(Layout::Cmsis(Word::Q31, random.u32(..=31))),
+        ][random.usize(..6)];
         let is_scaled = random.bool();
         let options = Options {
             signs,
@@ -101,7 +116,7 @@ fn any_text_gives_sections_or_a_placed_error() {
     }
     println!("{accepted} of {runs} cases accepted");
     assert!(
-        accepted > runs / 50,
+        runs >= CASES && accepted > runs / 10,
         "the mutants are too broken to reach the later checks"
     );
 }
