@@ -6,56 +6,72 @@ use super::scan::{Array, Item};
 use super::text::is_filler;
 use crate::diagnostic::Diagnostic;
 
-/// The place of the heading, and how many numbers the rows under it have: two, or three with an
-/// index.
-pub fn heading(items: &[Item]) -> Option<(usize, usize)> {
-    let width = |pair: &[Item]| {
-        let [Item::Text(heading, _), Item::Text(first, _)] = pair else {
-            return None;
-        };
-        let (names, first) = (cells(heading), cells(first));
-        let [.., left, right] = &names[..] else {
-            return None;
-        };
-        let roles = [left, right].map(|name| Label::new(name).role());
-        let is_pair = roles.contains(&Role::Numerator) && roles.contains(&Role::Denominator);
-        let is_indexed = names.len() == 3 || heading.starts_with([',', ';']);
-        let fits = first.len() == names.len() || (is_indexed && first.len() == 3);
-        let is_numbers = first.iter().all(|cell| is_numeric(cell));
-        (is_pair && fits && first.len() <= 3 && is_numbers).then_some(first.len())
-    };
-    let mut pairs = items.windows(2).enumerate();
-    pairs.find_map(|(at, pair)| Some((at, width(pair)?)))
+pub struct Heading {
+    /// Its place among the file's items.
+    at: usize,
+    /// How many cells a row has.
+    width: usize,
+    /// The place and the name of the numerator's column, then of the denominator's.
+    columns: [(usize, String); 2],
 }
 
-/// Replaces the heading and the rows under it with an array for each column.
-pub fn as_arrays(mut items: Vec<Item>) -> Result<Vec<Item>, Diagnostic> {
-    let Some((at, width)) = heading(&items) else {
-        return Ok(items);
+fn row_of(item: &Item) -> Option<Vec<String>> {
+    let Item::Text(text, _) = item else {
+        return None;
     };
+    Some(cells(text)).filter(|cells| cells.iter().any(|cell| is_numeric(cell)))
+}
+
+pub fn heading(items: &[Item]) -> Option<Heading> {
+    items.iter().enumerate().find_map(|(at, item)| {
+        let Item::Text(text, _) = item else {
+            return None;
+        };
+        let mut names = cells(text);
+        if names.len() > 4 || text.contains('=') || row_of(item).is_some() {
+            return None;
+        }
+        let rows: Vec<_> = items[at + 1..].iter().map_while(row_of).take(3).collect();
+        let first = rows.first()?;
+        if first.len() == names.len() + 1 && text.starts_with([',', ';']) {
+            // pandas leaves its index without a name.
+            names.insert(0, String::new());
+        }
+        let column = |role| {
+            let at = names.iter().position(|n| Label::new(n).role() == role)?;
+            Some((at, names[at].clone()))
+        };
+        let columns = [column(Role::Numerator)?, column(Role::Denominator)?];
+        let width = names.len();
+        // A title such as `Rows: b, a` may stand above two polynomials that are written across.
+        let is_title = width > 2 && rows.len() < 3 && first[0] != "0";
+        (first.len() <= width && !is_title).then_some(Heading { at, width, columns })
+    })
+}
+
+/// Replaces the heading and the rows under it with an array for each polynomial.
+pub fn as_arrays(mut items: Vec<Item>, heading: Heading) -> Result<Vec<Item>, Diagnostic> {
+    let Heading { at, width, columns } = heading;
     let mut rest = items.split_off(at).into_iter().peekable();
-    let Some(Item::Text(heading, span)) = rest.next() else {
+    let Some(Item::Text(names, span)) = rest.next() else {
         return Ok(items);
     };
-    let names = cells(&heading);
-    let column = |name: &String| Array::list(name.clone(), span, Vec::new());
-    let mut arrays = [&names[names.len() - 2], &names[names.len() - 1]].map(column);
-    let has_number = |text: &str| cells(text).iter().any(|cell| is_numeric(cell));
-    let is_row = |item: &Item| matches!(item, Item::Text(text, _) if has_number(text));
-    while let Some(Item::Text(text, span)) = rest.next_if(is_row) {
+    let mut arrays = columns.map(|(at, name)| (at, Array::list(name, span, Vec::new())));
+    while let Some(Item::Text(text, span)) = rest.next_if(|item| row_of(item).is_some()) {
         let cells = cells(&text);
         // Unless commas part the headings, `0,5` alone in its row is one number.
-        let is_parted = |c: char| is_filler(c) && (c != ',' || heading.contains(','));
+        let is_parted = |c: char| is_filler(c) && (c != ',' || names.contains(','));
         if cells.len() != width || !text.trim_matches(is_filler).contains(is_parted) {
-            let message = format!("expected {width} numbers in this row, as in the first");
+            let message = format!("expected {width} cells in this row, one under each heading");
             let fix = "give b and a in every row, with zeros at the end of the shorter column";
             return Err(Diagnostic::error(span, message, fix));
         }
-        for (array, cell) in arrays.iter_mut().zip(&cells[width - 2..]) {
-            let cells = vec![cell.clone()];
+        for (at, array) in &mut arrays {
+            let cells = vec![cells[*at].clone()];
             array.rows.push(Row { cells, span });
         }
     }
-    items.extend(arrays.map(Item::Array).into_iter().chain(rest));
+    items.extend(arrays.map(|(_, array)| Item::Array(array)));
+    items.extend(rest);
     Ok(items)
 }

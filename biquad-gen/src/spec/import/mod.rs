@@ -138,7 +138,9 @@ fn read(lines: &[Line], reader: &mut Reader) -> Result<(), Diagnostic> {
         Format::RewTable => apo::table::read(lines, reader)?,
         Format::Scalars(code) => scalars::read(&code, reader)?,
         Format::WinFilter(items) => winfilter::read(items, reader)?,
-        Format::Columns(items) => listing::read(columns::as_arrays(items)?, None, reader)?,
+        Format::Columns(items, heading) => {
+            listing::read(columns::as_arrays(items, heading)?, None, reader)?
+        }
         Format::Listing(items) => {
             let header = table::read_comments(lines, reader)?;
             listing::read(items, header, reader)?;

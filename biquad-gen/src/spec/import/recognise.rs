@@ -14,7 +14,7 @@ pub enum Format {
     RewTable,
     Scalars(Vec<Statement>),
     WinFilter(Vec<Item>),
-    Columns(Vec<Item>),
+    Columns(Vec<Item>, columns::Heading),
     /// Rows, arrays or polynomials, if the file holds a filter at all.
     Listing(Vec<Item>),
     Unknown,
@@ -50,8 +50,8 @@ pub fn format(lines: &[Line]) -> Result<Format, Diagnostic> {
     }
     foreign::refuse(code.iter().map(|(text, span)| (text.as_str(), *span)))?;
     let has_table = items.iter().any(holds_numbers);
-    if columns::heading(&items).is_some() {
-        return Ok(Format::Columns(items));
+    if let Some(heading) = columns::heading(&items) {
+        return Ok(Format::Columns(items, heading));
     } else if scalars::marks(&code) && (!has_table || any(scalars::starts_with_b0)) {
         return Ok(Format::Scalars(code));
     } else if !has_table {

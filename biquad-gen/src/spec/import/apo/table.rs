@@ -6,15 +6,17 @@ use crate::diagnostic::Diagnostic;
 use crate::spec::import::text::{Line, is_filler, number, quoted};
 use crate::spec::import::{Reader, beside};
 
-const HEADINGS: [&str; 4] = ["number", "enabled", "control", "type"];
-/// The start of a heading, and the name of its parameter in a `Filter` line.
+/// The start of a heading, and the name of its parameter in a `Filter` line. The columns of
+/// the bandwidth and the decay time only restate Q.
 const PARAMETERS: [(&str, &str); 3] = [("freq", "fc"), ("gain", "gain"), ("q", "q")];
 const FIX: &str = "write it like `1 True Auto PK 63.5 -4.2 3.1`";
 
 pub fn marks(line: &Line) -> bool {
     let plain = line.plain();
-    let words = plain.split(is_filler).filter(|word| !word.is_empty());
-    words.take(HEADINGS.len()).eq(HEADINGS)
+    let has = |heading| plain.split(is_filler).any(|word| word == heading);
+    ["number", "enabled", "control", "type"]
+        .into_iter()
+        .all(has)
 }
 
 pub fn read(lines: &[Line], reader: &mut Reader) -> Result<(), Diagnostic> {
@@ -23,7 +25,7 @@ pub fn read(lines: &[Line], reader: &mut Reader) -> Result<(), Diagnostic> {
     for (at, line) in lines.iter().enumerate() {
         let is_name = lines.get(at + 1).is_some_and(marks) && !line.plain().contains([' ', ':']);
         match &headings {
-            Some(_) if marks(line) && !is_compound => {
+            Some(_) if !is_compound && marks(line) && line.plain().contains("freq") => {
                 let fix = "give each channel a file of its own";
                 return Err(Diagnostic::error(
                     line.span,
@@ -47,12 +49,18 @@ pub fn read(lines: &[Line], reader: &mut Reader) -> Result<(), Diagnostic> {
 }
 
 fn read_row(line: &Line, cells: &[String], headings: &[String], reader: &mut Reader) {
-    let is_numbered = cells.first().is_some_and(|cell| number(cell).is_some());
-    let kind = match cells {
-        [_, enabled, ..] if enabled == "false" => return,
-        [_, enabled, _, kind, ..] if enabled == "true" => kind,
-        _ if is_numbered || cells.iter().any(|cell| cell == "true") => {
-            let message = "expected a number, True or False, the control and a filter type";
+    let under = |heading: &str| {
+        let mut columns = headings.iter().zip(cells);
+        let found = columns.find(|(name, cell)| name.starts_with(heading) && !cell.is_empty());
+        found.map(|(_, cell)| cell.as_str())
+    };
+    let kind = match (under("enabled"), under("type")) {
+        (Some("false"), _) | (Some("true"), Some("none")) => return,
+        (Some("true"), Some(kind)) => kind,
+        _ if cells.iter().any(|cell| cell == "true")
+            || under("number").and_then(number).is_some() =>
+        {
+            let message = "expected True or False under Enabled, and a filter type under Type";
             return reader.error(line.span, message, FIX);
         }
         _ => {
@@ -60,20 +68,14 @@ fn read_row(line: &Line, cells: &[String], headings: &[String], reader: &mut Rea
             return reader.warn(line.span, message, "correct it, or put # before it");
         }
     };
+    if let Some(cell) = cells.iter().skip(headings.len()).find(|c| !c.is_empty()) {
+        let message = format!("{} stands under no heading", quoted(cell));
+        return reader.error(line.span, message, FIX);
+    }
     let mut words = tokens(&format!("on {}", kind.replace('_', " ")));
-    for (at, cell) in cells.iter().enumerate().skip(HEADINGS.len()) {
-        let heading = headings.get(at);
-        let names = |(start, _): &&(&str, &str)| heading.is_some_and(|h| h.starts_with(start));
-        match PARAMETERS.iter().find(names) {
-            _ if cell.is_empty() || kind == "none" => {}
-            Some((_, name)) => words.extend(tokens(&format!("{name} {cell}"))),
-            // The bandwidth and the decay time follow from Q.
-            None if heading.is_some() => {}
-            None => {
-                let message = format!("{} stands under no heading", quoted(cell));
-                return reader.error(line.span, message, FIX);
-            }
-        }
+    for (heading, name) in PARAMETERS {
+        let parameter = under(heading).map(|cell| tokens(&format!("{name} {cell}")));
+        words.extend(parameter.unwrap_or_default());
     }
     filter::read(&words, line.span, None, reader);
 }
@@ -89,7 +91,6 @@ fn cells(line: &Line, separator: Option<char>) -> Vec<String> {
     });
     cells
         .map(|cell| cell.trim_matches(|c| c != ',' && is_filler(c)).to_owned())
-        .skip_while(String::is_empty)
         .filter(|cell| separator.is_some() || !cell.is_empty())
         .collect()
 }

@@ -137,10 +137,14 @@ fn two_headed_columns_are_polynomials() {
         &COLUMNS.replace(',', "\t"),
         &COLUMNS.replace(',', ";").replace('.', ","),
         &COLUMNS.replace("b,a", "My filter\n\"Numerator\",\"Denominator\""),
+        &COLUMNS.replace('\n', ",note\n"),
         &format!(",b,a\n{}", indexed.join("\n")),
     ] {
         assert_butterworth(text, Options::default(), 3, 1e-9);
     }
+    let across = "Rows: b, a\n0.25, 0.5, 0.25\n1, -0.5, 0.125";
+    let read = shapes_with(across, with_layout(Layout::Polynomials));
+    assert_eq!(read, raw(&SECTIONS[..1]));
 }
 
 #[test]
@@ -203,7 +207,9 @@ fn a_faulty_file_gets_one_error() {
         (REW_TABLE.replace("\t3.100", "\t"), none, "no Q"),
         (REW_TABLE.replace("\t400", "\t400\t\t7"), none, "no heading"),
         (
-            REW_TABLE.replace("Compound_filters", ""),
+            REW_TABLE
+                .repeat(2)
+                .replace("Notes:left, gain 2\nGeneric", ""),
             none,
             "second table",
         ),
