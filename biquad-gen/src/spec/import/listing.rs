@@ -147,11 +147,8 @@ impl Listing {
             is_sections: false,
         };
         let is_only = |array: &Array| {
-            let is_long = array.cells().count() >= 5 || !array.is_list;
-            let has_digits = array.cells().any(|cell| cell.contains(char::is_numeric));
             self.rows.is_empty()
-                && is_long
-                && has_digits
+                && is_attempt(array)
                 && role(array) != Role::Gain
                 && !is_state(array)
         };
@@ -286,6 +283,13 @@ fn is_state(array: &Array) -> bool {
     let label = Label::new(&array.label);
     (label.role() == Role::Other || !label.is_plain())
         && array.cells().all(|cell| value(cell) == Some(0.0))
+}
+
+/// Whether the array seems meant to hold coefficients, if only as names such as `B0`.
+fn is_attempt(array: &Array) -> bool {
+    let has_digit = |cell: &&String| cell.contains(char::is_numeric);
+    let count = array.cells().filter(has_digit).count();
+    count >= if array.is_list { 5 } else { 3 } && 2 * count >= array.cells().count()
 }
 
 /// Whether the array is long enough, and numeric enough, to be meant as sections.
