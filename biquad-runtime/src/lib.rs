@@ -59,26 +59,27 @@ macro_rules! impl_filter {
 
             #[inline]
             fn prime(&mut self, x: Self::Sample) {
-                for (channel, &x) in x.iter().enumerate() {
-                    self.prime_channel(channel, x);
+                for channel in 0..$channels {
+                    <$filter>::prime_channel(self, channel, x[channel]);
                 }
             }
 
             #[inline]
             fn process(&mut self, x: Self::Sample) -> Self::Sample {
                 let mut y = x;
-                self.process_frame(&x, &mut y);
+                <$filter>::process_frame(self, &x, &mut y);
                 y
             }
 
             #[inline]
             fn process_block(&mut self, input: &[Self::Sample], output: &mut [Self::Sample]) {
-                <$filter>::process_block(self, input.as_flattened(), output.as_flattened_mut());
+                let input = <[Self::Sample]>::as_flattened(input);
+                <$filter>::process_block(self, input, <[Self::Sample]>::as_flattened_mut(output));
             }
 
             #[inline]
             fn process_in_place(&mut self, samples: &mut [Self::Sample]) {
-                <$filter>::process_in_place(self, samples.as_flattened_mut());
+                <$filter>::process_in_place(self, <[Self::Sample]>::as_flattened_mut(samples));
             }
         }
     };

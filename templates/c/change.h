@@ -31,7 +31,7 @@ static inline BQG_PLACED void {{ f.snake }}_update{{ flag + 1 }}({{ f.snake }}_s
 {%- if !setter.factors.is_empty() %}
     if (s->tuned[{{ setter.flag }}] == 0u) {
 {%- for at in setter.factors %}
-        s->factors[{{ at }}] = {{ f.snake }}_factors[{% if f.has_presets() %}s->preset{% else %}0{% endif %}][{{ at }}];
+        s->factors[{{ at }}] = BQG_READ({{ f.snake }}_factors)[{% if f.has_presets() %}s->preset{% else %}0{% endif %}][{{ at }}];
 {%- endfor %}
     }
 {%- endif %}

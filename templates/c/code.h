@@ -7,4 +7,6 @@
  *     BQG_PORTABLE  use no assembly or other compiler extension
  */
 
-{{ helpers }}{{ definitions }}
+{{ helpers }}{% if has_f64_samples %}
+{% include "c/helpers/double_constants.h" %}
+{% endif %}{{ definitions }}

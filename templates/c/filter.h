@@ -49,7 +49,7 @@ static inline BQG_PLACED {% if pass.code.has_output %}{{ f.passed }}{% else %}vo
 {{ entry }} void {{ f.snake }}_prime{{ f.multi("_channel") }}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{{ f.sample }} x)
 {
 {%- if f.dc_gains.is_some() %}
-    const {{ f.work }} *gains = {{ f.snake }}_dc_gains[s->preset];
+    const {{ f.work }} *gains = BQG_READ({{ f.snake }}_dc_gains)[s->preset];
 {%- endif %}
 {%- if !f.prime.reads_input %}
     (void)x;

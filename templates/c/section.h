@@ -6,9 +6,9 @@ BQG_LOCAL void {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi(
     const {{ f.word }} *c = {{ pass.words }};
 {%- endif %}
 {%- if let Some(sweep) = pass.sweep16 %}{% if !is_packed %}
-#ifdef BQG_SWEEP16
+#ifdef BQG_SWEEP
     if (tile > 1) {
-        BQG_SWEEP16(c, &s->delay{{ f.multi("[channel]") }}[{{ sweep.past }}], in, out, n, {{ f.channels }}, {{ sweep.constants }});
+        BQG_SWEEP(c, &s->delay{{ f.multi("[channel]") }}[{{ sweep.past }}], in, out, n, {{ f.channels }}, {{ sweep.constants }});
         return;
     }
 #endif

@@ -1,6 +1,6 @@
 {%- macro noise(f, quieter) -%}
 {%- if f.is_float -%}
-({{ f.sample }})(bqg_op_noise(&seed, {{ quieter }}) >> 8) / 8388608
+({{ f.sample }})(bqg_op_noise(&seed, {{ quieter }}) >> 8) / BQG_CONST(({{ f.sample }})8388608)
 {%- else if f.work != f.sample -%}
 (int16_t)(bqg_op_noise(&seed, {{ quieter }}) >> 16)
 {%- else -%}
@@ -17,7 +17,7 @@ bqg_op_noise(&seed, {{ quieter }})
 {%- endif %}
     {{ f.snake }}_state s;
     {{ f.sample }} v[{{ test.block }}{{ f.stride }}];
-    uint32_t seed = 1;
+    uint32_t seed = BQG_HIDE(UINT32_C(1));
     uint32_t digest = bqg_op_digest(0, {{ f.snake }}_coefficients, sizeof {{ f.snake }}_coefficients, sizeof({{ f.word }}));
 {%- if let Some(tune) = f.tune %}{% for table in tune.tables %}
     digest = bqg_op_digest(digest, {{ f.snake }}_table{{ table.number }}, sizeof {{ f.snake }}_table{{ table.number }}, sizeof({{ f.work }}));
@@ -29,7 +29,7 @@ bqg_op_noise(&seed, {{ quieter }})
         {{ f.snake }}_select(&s, ({{ f.snake }}_preset){% if test.settings > f.presets.len() %}(setting % {{ f.presets.len() }}){% else %}setting{% endif %});
 {%- endif %}
 {%- if let Some(tune) = f.tune %}{% for setter in tune.setters %}
-        {{ f.snake }}_set_{{ setter.name }}(&s, {{ setter.name }}_requests[setting]);
+        {{ f.snake }}_set_{{ setter.name }}(&s, BQG_READ({{ setter.name }}_requests)[setting]);
 {%- endfor %}{% endif %}
         {{ f.snake }}_prime(&s, {% call noise(f, "2") %}{% endcall %});
         for (int turn = 0; turn < {{ test.rounds }}; turn++) {

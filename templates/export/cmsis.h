@@ -5,12 +5,16 @@
  * Each stage computes y = b0*x + b1*x1 + b2*x2 - a1*y1 - a2*y2. CMSIS-DSP adds its feedback
  * terms, so the tables hold -a1 and -a2. The errors stated are those of its scalar kernels.
  */
-{%- if let Some(first) = entries.first() %}
+{%- if !entries.is_empty() %}
 
-#ifndef BIQUAD_{{ first.cascade.filter.name.upper }}_CMSIS_H
-#define BIQUAD_{{ first.cascade.filter.name.upper }}_CMSIS_H
+#ifndef {{ guard }}
+#define {{ guard }}
 
 #include "arm_math.h"
+{%- if self.has_f64_words() %}
+
+{% include "c/helpers/double_constants.h" %}
+{%- endif %}
 {%- for entry in entries %}
 {%- let name = entry.cascade.name() %}
 {%- let upper = name.to_uppercase() %}

@@ -52,6 +52,14 @@ impl Language for C {
         }
     }
 
+    fn float_in_code(literal: Text) -> Text {
+        Text::atom(format!("BQG_CONST({})", literal.0))
+    }
+
+    fn hidden(value: Text) -> Text {
+        Text::atom(format!("BQG_HIDE({})", value.0))
+    }
+
     fn upper_word(whole: Text) -> Text {
         // Shifted as signed, it stays 64 bits wide to GCC, and so does its next multiply.
         let whole = whole.binding(Binding::Prefix);
@@ -120,14 +128,14 @@ impl Language for C {
 
     fn rows(filter: &str, number: &str, ty: Ty, columns: usize, first: &str) -> String {
         format!(
-            "const {} (*rows{number})[{columns}] = &{filter}_table{number}[{first}];",
+            "const {} (*rows{number})[{columns}] = &BQG_READ({filter}_table{number})[{first}];",
             Self::ty(ty)
         )
     }
 
     fn stored_words(filter: &str, has_presets: bool, row: &str) -> String {
         let preset = if has_presets { "[s->preset]" } else { "" };
-        format!("{filter}_coefficients{preset}[{row}]")
+        format!("BQG_READ({filter}_coefficients){preset}[{row}]")
     }
 
     fn tuned_words(flag: usize, row: &str, stored: &str) -> String {

@@ -4,14 +4,14 @@ use askama::Template;
 
 use super::c::C;
 use super::view::View;
-use super::{Origin, helpers};
+use super::{Origin, guard, helpers};
 use crate::built::Built;
 
 #[derive(Template)]
 #[template(path = "c/header.h", escape = "none")]
 struct Header<'a> {
     origin: &'a Origin,
-    guard: &'a str,
+    guard: String,
     filters: &'a [View],
     /// What stands ahead of a prototype.
     linkage: &'static str,
@@ -32,6 +32,7 @@ struct Source<'a> {
 #[template(path = "c/code.h", escape = "none")]
 struct Code {
     helpers: String,
+    has_f64_samples: bool,
     definitions: String,
 }
 
@@ -47,32 +48,34 @@ struct Definitions<'a> {
 /// One self-contained header.
 pub fn c(built: &[Built], origin: &Origin) -> String {
     let filters = &views(built);
-    let header = Header {
+    let mut header = Header {
         origin,
-        guard: &guard(filters),
+        guard: String::new(),
         filters,
         linkage: "static ",
         code: Some(code(filters, false)),
     };
+    header.guard = guard(&header.to_string());
     format!("{header}\n")
 }
 
 /// A header with the interface alone, and a source file that includes it by the name `header`.
 pub fn c_split(built: &[Built], origin: &Origin, header: &str) -> [String; 2] {
     let filters = &views(built);
-    let guard = &guard(filters);
-    let interface = Header {
+    let code = code(filters, true);
+    let mut interface = Header {
         origin,
-        guard,
+        guard: String::new(),
         filters,
         linkage: "",
         code: None,
     };
+    interface.guard = guard(&format!("{interface}{code}"));
     let source = Source {
         origin,
-        guard,
+        guard: &interface.guard,
         header,
-        code: code(filters, true),
+        code,
     };
     [format!("{interface}\n"), source.to_string()]
 }
@@ -90,17 +93,8 @@ fn code(filters: &[View], is_split: bool) -> String {
     let definitions = definitions.to_string();
     let code = Code {
         helpers: helpers::needed_by(&definitions),
+        has_f64_samples: filters.iter().any(|view| view.sample == "double"),
         definitions,
     };
     code.to_string()
-}
-
-/// Headers that differ get different guards, so a clash of names is an error and not a silence.
-fn guard(filters: &[View]) -> String {
-    let text =
-        (filters.iter()).flat_map(|view| view.snake.bytes().chain(view.coefficients.bytes()));
-    let hash = text.fold(0x811c_9dc5, |hash: u32, byte| {
-        (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)
-    });
-    format!("BQG_FILTERS_{hash:08X}_H")
 }

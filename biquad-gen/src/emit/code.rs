@@ -26,6 +26,17 @@ fn access<L: Language>(built: &Built, body: Body) -> Access {
     (input, vec![output], depth)
 }
 
+/// For a function with no loop over tiles, which is the only place where a value is worth holding.
+fn unheld(program: &Program) -> Program {
+    let mut program = program.clone();
+    program.rewrite(&mut |expr| {
+        if let Op::Call(Helper::Hold, held) = &expr.op {
+            *expr = held[0].clone();
+        }
+    });
+    program
+}
+
 impl Code {
     /// The whole body of a function.
     pub fn plain<L: Language>(
@@ -34,12 +45,16 @@ impl Code {
         input: &str,
         outputs: Vec<[String; 2]>,
     ) -> Self {
-        Self::new::<L>(built, program, (input.to_owned(), outputs, 1))
+        Self::new::<L>(built, &unheld(program), (input.to_owned(), outputs, 1))
     }
 
     /// For one of the templates' loops.
     pub fn within<L: Language>(built: &Built, program: &Program, body: Body) -> Self {
-        Self::new::<L>(built, program, access::<L>(built, body))
+        let access = access::<L>(built, body);
+        match body {
+            Body::Settle => Self::new::<L>(built, &unheld(program), access),
+            _ => Self::new::<L>(built, program, access),
+        }
     }
 
     fn new<L: Language>(built: &Built, program: &Program, each: Access) -> Self {

@@ -23,12 +23,19 @@ const SIGNS: [&str; 2] = [
     "`y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.",
 ];
 
-/// Breaks a paragraph into lines.
+/// Breaks a paragraph into lines, but never before a word that Markdown would take for the start of a
+/// list item.
 fn wrap(text: &str) -> Vec<String> {
+    let is_bullet = |word: &str| {
+        let number = word.strip_suffix(['.', ')']);
+        matches!(word, "-" | "+" | "*" | ">") || number.is_some_and(|n| n.parse::<u32>().is_ok())
+    };
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ') {
         match lines.last_mut() {
-            Some(line) if line.len() + 1 + word.len() <= WIDTH => *line += &format!(" {word}"),
+            Some(line) if line.len() + 1 + word.len() <= WIDTH || is_bullet(word) => {
+                *line += &format!(" {word}")
+            }
             _ => lines.push(word.to_owned()),
         }
     }

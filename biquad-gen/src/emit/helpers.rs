@@ -14,6 +14,7 @@ macro_rules! text {
 
 /// Each after those that it uses, and with the names that call for it.
 const HELPERS: &[(&str, &str)] = &[
+    (text!("read"), "BQG_READ BQG_CONST BQG_HIDE"),
     (text!("sat"), "BQG_SAT"),
     (text!("fpu"), "BQG_FPU"),
     (text!("rv32"), "BQG_RV32 BQG_USUALLY"),
@@ -41,7 +42,7 @@ const HELPERS: &[(&str, &str)] = &[
     (text!("saturate32"), "bqg_op_saturate32"),
     (text!("saturate16"), "BQG_SATURATE16"),
     (text!("limit"), "BQG_LIMIT"),
-    (text!("sweep16"), "BQG_SWEEP16"),
+    (text!("sweep16"), "BQG_SWEEP"),
     (text!("pairs"), "BQG_PACKS"),
     (text!("store_pairs"), "bqg_op_store_pairs"),
     (text!("quotient"), "bqg_op_quotient"),
@@ -62,7 +63,7 @@ pub fn needed_by(code: &str) -> String {
             texts.push(*text);
         }
     }
-    texts.extend([text!("place"), text!("base")]);
+    texts.extend([text!("place"), text!("unique"), text!("base")]);
     texts.reverse();
     texts.join("\n")
 }

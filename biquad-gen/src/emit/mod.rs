@@ -5,6 +5,7 @@ mod c_files;
 mod code;
 pub mod comment;
 mod fpu;
+mod guard;
 mod helpers;
 mod pass;
 mod print;
@@ -17,6 +18,7 @@ use askama::Template;
 
 use crate::built::Built;
 pub use c_files::{c, c_split};
+pub use guard::guard;
 use view::View;
 
 /// Where a generated file comes from, for its head.

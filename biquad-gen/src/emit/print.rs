@@ -70,6 +70,14 @@ pub trait Language {
     fn ty(ty: Ty) -> &'static str;
     /// `digits` is the number as Rust prints it.
     fn literal(ty: Ty, digits: String) -> String;
+    /// A float other than zero that stands in a statement, and so in no table.
+    fn float_in_code(literal: Text) -> Text {
+        literal
+    }
+    /// A value from which a compiler could work out a float constant that no table holds.
+    fn hidden(value: Text) -> Text {
+        value
+    }
     /// The upper half of a 64-bit value.
     fn upper_word(whole: Text) -> Text;
     fn cast(value: Text, from: Ty, to: Ty) -> Text;
@@ -244,7 +252,8 @@ impl<L: Language> Printer<'_, L> {
         };
         match &expr.op {
             Op::Int(value) => signed(L::literal(expr.ty, value.to_string())),
-            Op::Float(value) => signed(number::<L>(expr.ty, *value)),
+            Op::Float(value) if value.to_bits() == 0 => Text::atom(number::<L>(expr.ty, 0.0)),
+            Op::Float(value) => L::float_in_code(signed(number::<L>(expr.ty, *value))),
             Op::Var(var) => Text::atom(self.program.vars[*var].name.clone()),
             Op::Input if self.input.starts_with('*') => {
                 Text(self.input.to_owned(), Binding::Prefix)
@@ -269,6 +278,9 @@ impl<L: Language> Printer<'_, L> {
             Op::Cast(inner) => match (&inner.op, inner.ty, expr.ty) {
                 (Op::Binary(Binary::Shr, whole, by), Ty::I64, Ty::I32) if by.op == Op::Int(32) => {
                     L::upper_word(self.text(whole))
+                }
+                (Op::Binary(..), Ty::U32, Ty::F32 | Ty::F64) => {
+                    L::cast(L::hidden(self.text(inner)), inner.ty, expr.ty)
                 }
                 _ => L::cast(self.text(inner), inner.ty, expr.ty),
             },
@@ -299,12 +311,17 @@ impl<L: Language> Printer<'_, L> {
                     Binary::Mul | Binary::Div => (Binding::Product, Binding::Cast),
                     _ => (Binding::Sum, Binding::Product),
                 };
+                // A compiler takes x + x for a product with two.
+                let right = match expr.ty.is_float() && left == right {
+                    true => L::hidden(self.text(right)),
+                    false => self.text(right),
+                };
                 Text(
                     format!(
                         "{} {} {}",
                         self.text(left).binding(own),
                         symbol(*op),
-                        self.text(right).binding(tighter)
+                        right.binding(tighter)
                     ),
                     own,
                 )

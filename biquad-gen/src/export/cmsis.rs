@@ -13,7 +13,7 @@ use super::layout::{Slot, Word};
 use super::words::Encoding;
 use crate::design::{Biquad, Stage};
 use crate::diagnostic::Diagnostic;
-use crate::emit::Origin;
+use crate::emit::{Origin, guard};
 use crate::spec::{Filter, Format, Precision, Structure};
 use kernel::Kernel;
 pub use measure::Figures;
@@ -41,8 +41,13 @@ pub fn cmsis(filters: &[Filter], origin: &Origin, diagnostics: &mut Vec<Diagnost
             Err(error) => diagnostics.push(error),
         }
     }
-    let spec_name = origin.name();
-    format!("{}\n", Header { spec_name, entries })
+    let mut header = Header {
+        spec_name: origin.name(),
+        guard: String::new(),
+        entries,
+    };
+    header.guard = guard(&header.to_string());
+    format!("{header}\n")
 }
 
 /// How CMSIS-DSP does on each preset of `filter`, or why it cannot run it.
@@ -189,7 +194,14 @@ fn remedy(format: Format) -> &'static str {
 #[template(path = "export/cmsis.h", escape = "none")]
 struct Header<'a> {
     spec_name: String,
+    guard: String,
     entries: Vec<Entry<'a>>,
+}
+
+impl Header<'_> {
+    fn has_f64_words(&self) -> bool {
+        (self.entries.iter()).any(|entry| entry.table.word == Word::F64)
+    }
 }
 
 struct Entry<'a> {

@@ -61,19 +61,26 @@ pub mod listing {
 ///
 /// The state is in the registers from s0 on. The words follow it, and then the tile's outputs. Its
 /// inputs lie two registers further on than they do.
+///
+/// It expands among the user's items and traits, so it spells every path in full and calls no method.
 #[cfg(fpu)]
 #[doc(hidden)]
 #[macro_export]
 macro_rules! fpu_loop {
     ($($operation:ident $($register:ident),+;)*) => {{
         #[inline(always)]
-        fn run<const CHANNELS: usize, const TILE: usize, const STATE: usize, const WORDS: usize>(
+        fn run<
+            const CHANNELS: ::core::primitive::usize,
+            const TILE: ::core::primitive::usize,
+            const STATE: ::core::primitive::usize,
+            const WORDS: ::core::primitive::usize,
+        >(
             lane: $crate::kernel::Lane<CHANNELS, TILE>,
-            input: &[impl $crate::kernel::Read<f32>],
-            output: &[::core::cell::Cell<f32>],
-            mut state: [f32; STATE],
-            words: &[f32; WORDS],
-        ) -> [f32; STATE] {
+            input: &[impl $crate::kernel::Read<::core::primitive::f32>],
+            output: &[::core::cell::Cell<::core::primitive::f32>],
+            mut state: [::core::primitive::f32; STATE],
+            words: &[::core::primitive::f32; WORDS],
+        ) -> [::core::primitive::f32; STATE] {
             const _: &[$crate::kernel::listing::Operation] =
                 &[$($crate::kernel::listing::$operation),*];
             let ::core::option::Option::Some((from, to, tiles)) =
@@ -121,8 +128,8 @@ macro_rules! fpu_loop {
                     from = inout(reg) from => _,
                     to = inout(reg) to => _,
                     tiles = inout(reg) tiles => _,
-                    state = in(reg) state.as_mut_ptr(),
-                    words = in(reg) words.as_ptr(),
+                    state = in(reg) &raw mut state,
+                    words = in(reg) &raw const *words,
                     stride = const 4 * CHANNELS,
                     tile = const TILE,
                     last_state = const STATE - 1,

@@ -1,5 +1,6 @@
 //! A whole 16-bit section on Cortex-M0, where no compiler finds room for it all: r4 to r7 hold the
-//! past, and the high registers the words. Its sums are exact, so the bits are the same.
+//! past, and the high registers the words. It leaves r9 alone, which a platform may reserve, so b1
+//! waits on the stack. Its sums are exact, so the bits are the same.
 
 use core::cell::Cell;
 
@@ -16,7 +17,7 @@ macro_rules! step {
         ".if {zero}\n lsls r2, ", $x1, ", #1\n",
         ".if {zero} > 0\n adds r2, ", $x2, ", r2\n .else\n subs r2, ", $x2, ", r2\n .endif\n",
         "ldrsh ", $x2, ", [r1, r0]\n adds r2, ", $x2, "\n mov r3, r8\n muls r2, r3, r2\n",
-        ".else\n mov r2, r10\n muls r2, ", $x2, ", r2\n mov r3, r9\n muls r3, ", $x1, ", r3\n adds r2, r3\n",
+        ".else\n mov r2, r10\n muls r2, ", $x2, ", r2\n ldr r3, [sp, #8]\n muls r3, ", $x1, ", r3\n adds r2, r3\n",
         "ldrsh ", $x2, ", [r1, r0]\n mov r3, r8\n muls r3, ", $x2, ", r3\n adds r2, r3\n .endif\n",
         "mov r3, r12\n muls ", $y2, ", r3, ", $y2, "\n mov r3, r11\n muls r3, ", $y1, ", r3\n",
         "adds r3, ", $y2, "\n add r3, lr\n subs r2, r3\n .if {halves}\n bvs 6", $n, "f\n .endif\n",
@@ -61,10 +62,10 @@ impl<const CHANNELS: usize> Lane<CHANNELS, 4> {
             #[allow(unsafe_code)]
             unsafe {
                 core::arch::asm!(
-                    "push {{r4-r7}}", "mov r4, r8", "mov r5, r9", "mov r6, r10", "mov r7, r11",
-                    "push {{r4-r7}}", "ldm r3, {{r3, r4}}", "push {{r3, r4}}", "subs r0, r1",
+                    "push {{r4-r7}}", "mov r5, r8", "mov r6, r10", "mov r7, r11", "push {{r5-r7}}",
+                    "ldrh r5, [r2, #2]", "sxth r5, r5",
+                    "ldm r3, {{r3, r4}}", "push {{r3-r5}}", "subs r0, r1",
                     "ldrh r4, [r2, #0]", "sxth r4, r4", "mov r8, r4",
-                    "ldrh r4, [r2, #2]", "sxth r4, r4", "mov r9, r4",
                     "ldrh r4, [r2, #4]", "sxth r4, r4", "mov r10, r4",
                     "ldrh r4, [r2, #6]", "sxth r4, r4", "mov r11, r4",
                     "ldrh r4, [r2, #8]", "sxth r4, r4", "mov r12, r4",
@@ -78,8 +79,7 @@ impl<const CHANNELS: usize> Lane<CHANNELS, 4> {
                     clip!(0, "r6"), clip!(1, "r7"), clip!(2, "r6"), clip!(3, "r7"),
                     "5: pop {{r2, r3}}", "strh r4, [r2]", "strh r5, [r2, #2]",
                     ".if {keeps}", "strh r6, [r2, #4]", "strh r7, [r2, #6]", ".endif",
-                    "pop {{r4-r7}}", "mov r8, r4", "mov r9, r5", "mov r10, r6", "mov r11, r7",
-                    "pop {{r4-r7}}",
+                    "pop {{r4-r7}}", "mov r8, r5", "mov r10, r6", "mov r11, r7", "pop {{r4-r7}}",
                     step = const 2 * CHANNELS, frac = const FRAC, halves = const HALVES as u8,
                     zero = const ZERO, keeps = const KEEPS as u8,
                     inout("r0") from => _, inout("r1") to => _, inout("r2") words.as_ptr() => _,

@@ -73,9 +73,9 @@ pub const FPU_STALL: f64 = 0.5;
 
 /// A sample of a 16-bit section in the M0+'s assembly, and a visit to it: counted from its listing.
 pub fn sweep16(exact: &Exact) -> (f64, f64) {
-    let inputs = if exact.double_zero == 0 { 10.0 } else { 7.0 };
+    let inputs = if exact.double_zero == 0 { 11.0 } else { 7.0 };
     let (outputs, turn) = (14.0 + f64::from(exact.in_halves), 5.0 / 4.0);
-    (inputs + outputs + turn, 97.0)
+    (inputs + outputs + turn, 94.0)
 }
 
 pub const M0PLUS: Core = Core {
