@@ -1,9 +1,20 @@
 //! Takes one checked filter through design, planning and kernel construction.
 
+use crate::analysis::largest;
 use crate::diagnostic::Diagnostic;
 use crate::kernel::Kernel;
 use crate::plan::{self, Figures, Plan};
-use crate::spec::Filter;
+use crate::shortfall::{self, Finding};
+use crate::spec::{Filter, Precision};
+
+/// The share of its tolerance that a demand may use at the sampled settings, which leaves the rest
+/// for those between them.
+const SAMPLED_SHARE: f64 = 0.5;
+/// Tables that lower the excess by less than this factor have met the floor of the setter's own
+/// arithmetic, and are not worth their flash.
+const LEAST_GAIN: f64 = 0.9;
+/// The most times that a tuned filter is planned again for its demands.
+const MOST_TRIES: usize = 6;
 
 /// A filter that is ready to print and to run.
 #[derive(Clone, Debug)]
@@ -11,11 +22,50 @@ pub struct Built {
     pub spec: Filter,
     pub plan: Plan,
     pub kernel: Kernel,
+    /// How it does on each written depth, stop band and ripple.
+    pub findings: Vec<Finding>,
     pub warnings: Vec<Diagnostic>,
 }
 
 pub fn build(filter: &Filter) -> Result<Built, Vec<Diagnostic>> {
-    let (plan, warnings) = plan::plan(filter)?;
+    let mut built = attempt(filter, f64::INFINITY)?;
+    if filter.precision == Precision::Auto {
+        built = with_finer_tables(built);
+    }
+    let warnings: Vec<_> = built.shortfalls().map(|one| one.warning(filter)).collect();
+    built.warnings.extend(warnings);
+    built.warnings.extend(plan::warnings_of_steps(filter));
+    Ok(built)
+}
+
+/// The planner meets the demands with the words that it rounds itself. A setter's words come from
+/// tables, so this makes those finer for as long as that is needed and helps.
+fn with_finer_tables(mut best: Built) -> Built {
+    let excess = |built: &Built| {
+        let sampled = built.findings.iter().filter(|finding| finding.is_sampled);
+        largest(sampled.map(|finding| finding.reading.excess()))
+    };
+    for _ in 0..MOST_TRIES {
+        let missed_by = excess(&best) / SAMPLED_SHARE;
+        let Some(tuning) = best.plan.tuning.as_ref().filter(|_| missed_by > 1.0) else {
+            break;
+        };
+        // At best the gain moves with the square of the error, as at a null that is off in frequency.
+        let finer = attempt(&best.spec, 0.7 * tuning.table_error / missed_by.sqrt());
+        let is_better = |finer: &Built| {
+            excess(finer) <= SAMPLED_SHARE.max(LEAST_GAIN * excess(&best))
+                && finer.warnings.len() <= best.warnings.len()
+        };
+        match finer.ok().filter(is_better) {
+            Some(finer) => best = finer,
+            None => break,
+        }
+    }
+    best
+}
+
+fn attempt(filter: &Filter, table_error: f64) -> Result<Built, Vec<Diagnostic>> {
+    let (plan, warnings) = plan::plan(filter, table_error)?;
     let kernel = Kernel::new(&plan, filter).ok_or_else(|| {
         vec![Diagnostic::error(
             filter.span,
@@ -28,6 +78,7 @@ pub fn build(filter: &Filter) -> Result<Built, Vec<Diagnostic>> {
     })?;
     Ok(Built {
         spec: filter.clone(),
+        findings: shortfall::findings(filter, &plan, &kernel),
         plan,
         kernel,
         warnings,
@@ -35,6 +86,11 @@ pub fn build(filter: &Filter) -> Result<Built, Vec<Diagnostic>> {
 }
 
 impl Built {
+    /// The demands that it misses.
+    pub fn shortfalls(&self) -> impl Iterator<Item = &Finding> {
+        (self.findings.iter()).filter(|finding| !finding.reading.is_met())
+    }
+
     /// Of each preset, and of the worst place in the tuning range.
     pub fn figures(&self) -> impl Iterator<Item = &Figures> {
         let presets = self.plan.presets.iter().map(|preset| &preset.figures);

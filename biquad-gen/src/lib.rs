@@ -31,6 +31,7 @@ mod plan;
 mod program;
 #[cfg(feature = "cli")]
 mod report;
+mod shortfall;
 #[expect(missing_docs)]
 mod spec;
 mod structure;
@@ -53,6 +54,7 @@ pub mod internal {
     pub use crate::plan::float_error_bound;
     pub use crate::plan::{Run, error_bound};
     pub use crate::program::Linear;
+    pub use crate::spec::keys::KEYS;
     pub use crate::spec::limits::NESTING;
     pub use crate::spec::tree::{Table, Value};
     pub use crate::spec::{Band, Classic, Control, File, Filter, Knob, Shape, Spec};

@@ -12,12 +12,16 @@
  * {{ line }}
 {%- endfor %}
  */
-{%- if let Some(first) = file.tables.first() %}
+{%- if !file.tables.is_empty() %}
 
-#ifndef BIQUAD_{{ first.name.to_uppercase() }}_H
-#define BIQUAD_{{ first.name.to_uppercase() }}_H
+#ifndef {{ guard }}
+#define {{ guard }}
 
 #include <stdint.h>
+{%- if c_type == "double" %}
+
+{% include "c/helpers/double_constants.h" %}
+{%- endif %}
 {%- for table in file.tables %}
 {%- let sections = "{}_SECTIONS"|format(table.name.to_uppercase()) %}
 

@@ -69,7 +69,6 @@ impl Grid {
     }
 
     /// The same to many digits, by a search around each point that is a local peak.
-    #[cfg(feature = "cli")]
     pub fn exact_peak(&self, sections: &[Transfer]) -> f64 {
         let gain = |w: f64| {
             let point = Point::new(w);

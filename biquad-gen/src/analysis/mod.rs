@@ -55,3 +55,15 @@ pub fn complex_sqrt(z: Complex) -> Complex {
         Complex::new(small, large)
     }
 }
+
+/// The last value that `holds`, on the way from `inside`, which does, to `outside`.
+pub fn bisect(mut inside: f64, mut outside: f64, holds: impl Fn(f64) -> bool) -> f64 {
+    for _ in 0..50 {
+        let middle = (inside + outside) / 2.0;
+        match holds(middle) {
+            true => inside = middle,
+            false => outside = middle,
+        }
+    }
+    inside
+}

@@ -34,6 +34,13 @@ impl Path {
         self.taps.len() <= 3 && (0..3).all(|delay| self.tap(delay) == wanted[delay])
     }
 
+    /// Whether the numerator is of second order too. The denominator is worked out as if the section
+    /// had two poles, and a third would leave further taps. So can a trace of the sums' own rounding.
+    pub fn is_biquad(&self) -> bool {
+        let size = |taps: &[Wide]| taps.iter().map(|tap| tap.high.abs()).sum::<f64>();
+        size(self.taps.get(3..).unwrap_or_default()) <= 1e-20 * size(&self.taps)
+    }
+
     /// The same without a delay, which changes no norm.
     pub fn undelayed(mut self) -> Self {
         let delay = self.taps.iter().take_while(|tap| tap.high == 0.0).count();

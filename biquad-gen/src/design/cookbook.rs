@@ -1,4 +1,5 @@
-//! The nine filters of Robert Bristow-Johnson's Audio EQ Cookbook.
+//! The nine filters of Robert Bristow-Johnson's Audio EQ Cookbook, and the first-order kin of
+//! its all-pass and shelves.
 
 use std::f64::consts::{LN_2, PI};
 
@@ -17,11 +18,15 @@ pub fn design(spec: &Cookbook, fs: f64) -> Vec<Biquad> {
 fn section(spec: &Cookbook, w0: f64, fs: f64) -> Biquad {
     let (sin_w0, cos_w0) = (sin(w0), cos(w0));
     let gain = amplitude(spec.gain_db / 2.0);
+    let of_slope =
+        |slope: f64| sin_w0 / 2.0 * sqrt((gain + 1.0 / gain) * (1.0 / slope - 1.0) + 2.0);
     let alpha = match spec.width {
         Width::Q(q) => sin_w0 / (2.0 * q),
         Width::Octaves(octaves) => sin_w0 * sinh(LN_2 / 2.0 * octaves * w0 / sin_w0),
         Width::Hz(hz) => tan(PI * hz / fs),
-        Width::Slope(slope) => sin_w0 / 2.0 * sqrt((gain + 1.0 / gain) * (1.0 / slope - 1.0) + 2.0),
+        Width::Slope(slope) => of_slope(slope),
+        // With this slope, a pole and a zero cancel and leave the first-order shelf.
+        Width::FirstOrder => of_slope(0.5),
     };
     // (1 ∓ cos w0) / 2, without the cancellation near 0 Hz and fs/2.
     let (low, high) = (square(sin(w0 / 2.0)), square(cos(w0 / 2.0)));
@@ -54,6 +59,20 @@ fn section(spec: &Cookbook, w0: f64, fs: f64) -> Biquad {
             shelf(low, gain * high).map(|b| gain * b),
             shelf(gain * low, high),
         ),
+    };
+    Biquad::normalised(b, a)
+}
+
+/// At `f0` the all-pass lags by 90°, and a shelf has half its gain in decibels.
+pub fn first_order(spec: &Cookbook, fs: f64) -> Biquad {
+    let (sine, cosine) = libm::sincos(PI * spec.f0 / fs);
+    let gain = amplitude(spec.gain_db / 2.0);
+    // The bilinear transform of high·s + low, where s = j at f0.
+    let poly = |high: f64, low: f64| [low * sine + high * cosine, low * sine - high * cosine, 0.0];
+    let (b, a) = match spec.response {
+        Response::Lowshelf => (poly(1.0, gain), poly(1.0, 1.0 / gain)),
+        Response::Highshelf => (poly(gain, 1.0), poly(1.0 / gain, 1.0)),
+        _ => (poly(-1.0, 1.0), poly(1.0, 1.0)),
     };
     Biquad::normalised(b, a)
 }

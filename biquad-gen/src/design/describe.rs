@@ -26,6 +26,7 @@ fn cookbook(spec: &Cookbook) -> Vec<String> {
         Width::Octaves(octaves) => key("bw_octaves", octaves),
         Width::Hz(hz) => key("bw_hz", hz),
         Width::Slope(slope) => key("slope", slope),
+        Width::FirstOrder => key("order", 1.0),
     };
     let mut parts = vec![spec.response.name().to_owned(), hertz("f0", spec.f0), width];
     parts.extend(

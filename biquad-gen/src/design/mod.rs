@@ -6,6 +6,7 @@
 mod bessel;
 mod classic;
 mod cookbook;
+mod demand;
 mod describe;
 mod dropout;
 mod elliptic;
@@ -14,6 +15,7 @@ mod prototype;
 mod tests;
 
 pub use crate::biquad::{Biquad, Stage};
+pub use demand::{Demand, Reading};
 pub use describe::describe;
 pub use dropout::{Dropout, presence};
 
@@ -30,6 +32,9 @@ pub fn design_with(preset: &Preset, dropout: Dropout) -> Result<Vec<Stage>, Vec<
     let mut errors = Vec::new();
     for (origin, section) in preset.sections.iter().enumerate() {
         let biquads = match &section.shape {
+            Shape::Cookbook(shape) if section.has_one_pole() => {
+                vec![cookbook::first_order(shape, preset.fs)]
+            }
             Shape::Cookbook(cookbook) => {
                 let mut biquads = cookbook::design(cookbook, preset.fs);
                 for (at, harmonic) in section.dropping(preset.fs) {

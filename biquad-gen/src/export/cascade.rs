@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::analysis::{self, Grid, Transfer, largest, magnitude};
-use crate::design::{Biquad, Stage, describe, design};
+use crate::design::{Biquad, Demand, Reading, Stage, describe, design};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::plan::Limits;
 use crate::spec::{Filter, Name, Preset};
@@ -97,6 +97,15 @@ impl Cascade {
         let grid = Grid::new(ideal.iter().chain(&built).map(|section| section.a));
         let pairs = grid.response(&ideal).into_iter().zip(grid.response(&built));
         largest(pairs.map(|(ideal, built)| magnitude(built - ideal))) / grid.peak(&ideal)
+    }
+
+    /// The depths, stop bands and ripples that `stages` miss once they are rounded to `built`.
+    pub fn shortfalls(&self, stages: &[Stage], built: &[Biquad]) -> Vec<Reading> {
+        let built: Vec<Transfer> = built.iter().map(|&biquad| biquad.into()).collect();
+        let preset = &self.filter.presets[0];
+        let demands = (0..preset.sections.len()).flat_map(|at| Demand::of(preset, at, stages));
+        let readings = demands.map(|demand| demand.read(stages, &built));
+        readings.filter(|reading| !reading.is_met()).collect()
     }
 
     fn transfers(&self) -> Vec<Transfer> {

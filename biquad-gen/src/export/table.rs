@@ -9,7 +9,7 @@ use super::layout::{COEFFICIENTS, Layout, Style, Wire, Word};
 use super::words::Encoding;
 use crate::design::Biquad;
 use crate::diagnostic::Diagnostic;
-use crate::emit::Origin;
+use crate::emit::{Origin, guard};
 use crate::spec::Filter;
 
 const TOO_SHORT: &str = "its poles need finer coefficients: move the frequency away from 0 Hz \
@@ -77,7 +77,15 @@ pub fn table(
         tables,
     };
     match language {
-        Language::C => format!("{}\n", CFile { file, c_type }),
+        Language::C => {
+            let mut header = CFile {
+                file,
+                guard: String::new(),
+                c_type,
+            };
+            header.guard = guard(&header.to_string());
+            format!("{header}\n")
+        }
         Language::Rust => format!("{}\n", RustFile { file, rust_type }),
     }
 }
@@ -93,6 +101,7 @@ struct File<'a> {
 #[template(path = "export/table.h", escape = "none")]
 struct CFile<'a> {
     file: File<'a>,
+    guard: String,
     c_type: &'a str,
 }
 
@@ -138,6 +147,7 @@ impl Table {
         let row = |(stage, biquad)| Row::new(cascade.describe(stage), biquad, layout, language);
         let rows = stages.iter().zip(&built).map(row).collect();
 
+        let shortfalls = cascade.shortfalls(&stages, &built);
         built[0] = built[0].scaled(to_restore);
         let error_db = decibels(cascade.response_error(&built));
         let limit_db = cascade.response_limit_db();
@@ -170,6 +180,14 @@ impl Table {
                 message,
                 "raise `response_error_db` if that will do, or lower Q or fs",
             );
+        }
+        for reading in shortfalls {
+            summary.push(format!("It has {reading}."));
+            let fix = format!(
+                "ask for less with `{}`, or use a layout with more fraction bits",
+                reading.level.key().0
+            );
+            warn(format!("in {target}, `{name}` has {reading}"), &fix);
         }
         let name = format!("{name}_{}", layout.name.to_snake_case());
         Ok(Self {

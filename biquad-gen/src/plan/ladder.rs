@@ -47,7 +47,8 @@ impl<'a> Ladder<'a> {
             let program = programs.get(row.output).unwrap_or(&kernel.program);
             Quantized::new(site, row, program, words)
         };
-        let rows: Vec<Quantized> = site.rows.iter().zip(&kernel.rows).map(built).collect();
+        let rows: Option<Vec<Quantized>> = site.rows.iter().zip(&kernel.rows).map(built).collect();
+        let rows = rows.ok_or(Miss::NotABiquad)?;
         let must_contract = site.is_live() && site.required_structure() == Some(Structure::Svf);
         let is_stable =
             |row: &Quantized| row.is_stable() && (!must_contract || row.linear.is_contractive());

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::Figures;
 use crate::analysis::{amplitude, decibels};
+use crate::design::Reading;
 use crate::spec::{Filter, Format};
 
 /// The user's limits with the defaults filled in.
@@ -88,8 +89,11 @@ pub enum Miss {
     },
     /// The state can saturate, so no bound holds for every input.
     Clips,
+    /// A written depth, stop band or ripple is not met.
+    Demand(Reading),
     Unstable,
     DoesNotFit,
+    NotABiquad,
     /// No table gives words that are stable and in range at every setting.
     NoTable,
 }
@@ -117,7 +121,10 @@ impl Miss {
 
     /// Whether it leaves no kernel at all.
     pub fn is_fatal(&self) -> bool {
-        matches!(self, Self::Unstable | Self::DoesNotFit | Self::NoTable)
+        matches!(
+            self,
+            Self::Unstable | Self::DoesNotFit | Self::NotABiquad | Self::NoTable
+        )
     }
 
     pub fn noise(lsb: f64, limit: f64, filter: &Filter) -> Self {
@@ -159,6 +166,8 @@ impl fmt::Display for Miss {
                 write!(f, "an error of up to {lsb:.2} LSB (limit {limit} LSB)")
             }
             Self::Clips => f.write_str("state that can saturate"),
+            Self::Demand(reading) => reading.fmt(f),
+            Self::NotABiquad => f.write_str("a response of more than second order"),
             Self::Unstable => f.write_str("a pole on or outside the unit circle"),
             Self::DoesNotFit => f.write_str("a coefficient too large for its word"),
             Self::NoTable => f.write_str("settings that no tuning table can reach"),

@@ -16,6 +16,7 @@ mod scaling;
 mod search;
 mod settings;
 mod sharing;
+mod steps;
 mod switching;
 mod tuning;
 mod verdict;
@@ -34,6 +35,7 @@ pub use problem::MOST_SEPARATE_SECTIONS;
 pub use quantized::Quantized;
 pub use scaling::Passing;
 pub use settings::Setting;
+pub use steps::warnings as warnings_of_steps;
 pub use tuning::{Entry, FACTOR_BITS, Factor, Scale, Table, Tuning};
 pub use verdict::plan;
 

@@ -6,9 +6,9 @@ use super::assess::Spectra;
 use super::settings::{self, INTERVALS};
 use super::{Limits, Passing, Setting};
 use crate::analysis::{Freedom, Transfer, move_gain, order, own_gains};
-use crate::design::{Biquad, Dropout, Stage, design, design_with};
+use crate::design::{Biquad, Demand, Dropout, Stage, design, design_with};
 use crate::diagnostic::Diagnostic;
-use crate::spec::{Filter, Structure};
+use crate::spec::{Filter, Precision, Structure};
 use crate::structure::{Change, Node, Row, Site};
 
 /// A longer cascade runs its inner sections in a loop, which keeps the code small.
@@ -20,6 +20,10 @@ pub struct Problem<'a> {
     pub limits: Limits,
     /// The presets, then samples of the tuning range. All have the same number of sections.
     pub cases: Vec<Case>,
+    /// By case: the depths, stop bands and ripples that the search aims for.
+    pub demands: Vec<Vec<Demand>>,
+    /// The most response error that the tuning tables should add.
+    pub table_error: f64,
     pub runs: Vec<Range<usize>>,
     /// See [`Site::thumps`].
     pub thumps: bool,
@@ -55,6 +59,8 @@ impl<'a> Problem<'a> {
             filter,
             limits: Limits::of(filter).attainable(filter),
             cases: Vec::new(),
+            demands: Vec::new(),
+            table_error: f64::INFINITY,
             runs: Vec::new(),
             thumps: false,
             places: Vec::new(),
@@ -89,6 +95,11 @@ impl<'a> Problem<'a> {
                 setting,
             });
         }
+        if filter.precision == Precision::Auto {
+            problem.demands = (0..problem.cases.len())
+                .map(|case| problem.demands_of(case))
+                .collect();
+        }
         let stages = &problem.cases[0].stages;
         let starts_run = |&at: &usize| {
             count <= MOST_SEPARATE_SECTIONS
@@ -99,6 +110,17 @@ impl<'a> Problem<'a> {
         let starts: Vec<usize> = (0..=count).filter(starts_run).collect();
         problem.runs = starts.windows(2).map(|ends| ends[0]..ends[1]).collect();
         Ok(problem)
+    }
+
+    /// A sample of the tuning range repeats only those of the sections that have knobs.
+    fn demands_of(&self, case: usize) -> Vec<Demand> {
+        let Case {
+            stages, setting, ..
+        } = &self.cases[case];
+        let preset = self.filter.turned(setting.preset, &setting.values);
+        let is_new = |&at: &usize| case == setting.preset || !preset.sections[at].tune.is_empty();
+        let sections = (0..preset.sections.len()).filter(is_new);
+        (sections.flat_map(|at| Demand::of(&preset, at, stages))).collect()
     }
 
     /// Ahead of every section that changes, a section is as safe and as cheap as in any filter.

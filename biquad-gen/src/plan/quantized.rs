@@ -27,6 +27,8 @@ pub struct Quantized {
     pub(super) output_rounding: f64,
     /// The last bit of the program's output, in LSB of the samples.
     output_unit: f64,
+    /// What undoes the scaling of the nodes.
+    gain: f64,
 }
 
 /// Roundings inside a section, and their way to its output.
@@ -60,22 +62,18 @@ impl Size {
 }
 
 impl Quantized {
-    pub(super) fn new(site: &Site, row: &Row, program: &Program, words: &[f64]) -> Self {
+    /// `None` if the program is of more than second order, for which nothing here holds.
+    pub(super) fn new(site: &Site, row: &Row, program: &Program, words: &[f64]) -> Option<Self> {
         let linear = Linear::of(program, words);
         let [input_bits, output_bits] = site.extra_bits();
         let output_unit = pow2(-row.output_exponent - output_bits);
         let responses = linear.responses(&linear.output);
         let gain = output_unit * pow2(row.input_exponent + input_bits);
         let path = responses.to_input().scaled(gain);
-        // With more than two words of memory, the sums' own rounding can leave a trace of a fourth.
-        let size = |taps: &[Wide]| taps.iter().map(|tap| tap.high.abs()).sum::<f64>();
-        debug_assert!(
-            size(path.taps.get(3..).unwrap_or_default()) <= 1e-20 * size(&path.taps),
-            "a section is of second order, but has the taps {:?}",
-            path.taps
-        );
-        let b = [0, 1, 2].map(|delay| path.tap(delay));
-        let a = [Wide::ONE, path.a[0], path.a[1]];
+        if !path.is_biquad() {
+            return None;
+        }
+        let [b, a] = coefficients(&path);
         let less = |built: [Wide; 3], ideal: [f64; 3]| {
             [0, 1, 2].map(|at| (built[at] - Wide::new(ideal[at])).high)
         };
@@ -106,12 +104,9 @@ impl Quantized {
         if site.is_last && site.filter.lift() > 0 {
             output_rounding += 0.5 * site.filter.step();
         }
-        Self {
+        Some(Self {
             words: words.to_vec(),
-            transfer: Transfer {
-                b: Poly::from_wide(b),
-                a: Poly::from_wide(a),
-            },
+            transfer: transfer(&path),
             error: Biquad {
                 b: less(b, row.ideal.b),
                 a: less(a, row.ideal.a),
@@ -119,8 +114,15 @@ impl Quantized {
             roundings,
             output_rounding,
             output_unit,
+            gain,
             linear: linear.into(),
-        }
+        })
+    }
+
+    /// What the same program amounts to with other words.
+    pub fn retuned(&self, program: &Program, words: &[f64]) -> Transfer {
+        let linear = Linear::of(program, words);
+        transfer(&(linear.responses(&linear.output).to_input()).scaled(self.gain))
     }
 
     /// These are the three sides of the stability triangle, summed without rounding.
@@ -195,6 +197,17 @@ impl Quantized {
         let own = (0..linear.order()).filter(is_own);
         own.filter(|&at| linear.carries(at)).all(holds)
     }
+}
+
+/// The numerator and the denominator.
+fn coefficients(path: &Path) -> [[Wide; 3]; 2] {
+    let b = [0, 1, 2].map(|delay| path.tap(delay));
+    [b, [Wide::ONE, path.a[0], path.a[1]]]
+}
+
+fn transfer(path: &Path) -> Transfer {
+    let [b, a] = coefficients(path).map(Poly::from_wide);
+    Transfer { b, a }
 }
 
 pub(super) fn transfers(sections: &[Quantized]) -> Vec<Transfer> {

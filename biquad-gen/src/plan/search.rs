@@ -1,11 +1,17 @@
 //! Climbs the ladders: while the whole filter misses a limit, the section moves up that removes
-//! the most of the excess for each cycle.
+//! the most of the excess for each cycle. The same then goes for each written depth, stop band and
+//! ripple.
+
+use std::f64::consts::TAU;
 
 use super::assess::{Contribution, Figures};
 use super::ladder::{Candidate, Ladder};
 use super::limits::Miss;
 use super::problem::Problem;
+use super::quantized::transfers;
 use super::{Quantized, Run};
+use crate::analysis::{Point, Transfer, amplitude, magnitude};
+use crate::design::Reading;
 use crate::structure::Site;
 
 /// A kernel that lowers its share of the blame by less than this is no step up.
@@ -19,12 +25,19 @@ pub struct Margins {
     pub bound: f64,
 }
 
-/// How much a section's response error and its noise count towards a missed limit.
+/// What counts against a section when something is missed.
+#[derive(Clone, Copy)]
+enum Fault {
+    /// Its response error and its noise, with these weights.
+    Errors { response: f64, noise: f64 },
+    /// The error of its gain at this frequency, if it is part of this written section.
+    Gain { section: usize, w: f64 },
+}
+
 #[derive(Clone, Copy)]
 struct Blame {
-    response: f64,
-    noise: f64,
-    /// By how much their weighted sum must fall.
+    fault: Fault,
+    /// By how much the sum over all sections must fall.
     excess: f64,
 }
 
@@ -105,13 +118,27 @@ impl<'a> Climber<'a> {
             .unwrap_or_default()
     }
 
-    fn blame(&mut self, step: usize, case: usize, weights: Blame) -> f64 {
-        self.assess(step, case);
-        let share = |part: &Contribution| {
-            weights.response * (part.coefficient_error + part.float_error)
-                + weights.noise * part.noise
+    fn blame(&mut self, step: usize, case: usize, fault: Fault) -> f64 {
+        let blame: f64 = match fault {
+            Fault::Errors { response, noise } => {
+                self.assess(step, case);
+                let share = |part: &Contribution| {
+                    response * (part.coefficient_error + part.float_error) + noise * part.noise
+                };
+                self.contributions(step, case).iter().map(share).sum()
+            }
+            Fault::Gain { section, w } => {
+                let (point, ideal) = (Point::new(w), &self.problem.cases[case]);
+                let gain = |transfer: &Transfer| magnitude(transfer.at(&point));
+                let [now, then] = [self.at, step].map(|step| self.sections(step, case));
+                let share = |at: usize| {
+                    let wanted = gain(&ideal.transfers[self.first_section + at]);
+                    (gain(&then[at].transfer) - wanted).abs() / gain(&now[at].transfer)
+                };
+                let is_own = |at: &usize| ideal.stages[self.first_section + at].origin == section;
+                (0..now.len()).filter(is_own).map(share).sum()
+            }
         };
-        let blame: f64 = self.contributions(step, case).iter().map(share).sum();
         if blame.is_nan() { f64::MAX } else { blame }
     }
 
@@ -120,15 +147,15 @@ impl<'a> Climber<'a> {
     }
 
     /// The next kernel that is less to blame, and by how much.
-    fn next(&mut self, case: usize, weights: Blame) -> Option<(usize, f64)> {
-        let now = self.blame(self.at, case, weights);
+    fn next(&mut self, case: usize, fault: Fault) -> Option<(usize, f64)> {
+        let now = self.blame(self.at, case, fault);
         for step in self.at + 1.. {
             if step == self.steps.len() {
                 let stable = |(name, candidate): (_, Result<_, _>)| Some((name, candidate.ok()?));
                 let (name, candidate) = self.ladder.find_map(stable)?;
                 self.push(name, candidate);
             }
-            let blame = self.blame(step, case, weights);
+            let blame = self.blame(step, case, fault);
             if blame < LEAST_GAIN * now
                 && self.steps[step].candidate.holds_its_state(self.ladder.site)
             {
@@ -198,47 +225,70 @@ impl<'a> Search<'a> {
         moved
     }
 
+    /// The demands that are missed, over all cases.
+    pub fn shortfalls(&self) -> Vec<Reading> {
+        let cases = 0..self.problem.demands.len();
+        cases.flat_map(|case| self.shortfalls_of(case)).collect()
+    }
+
+    fn shortfalls_of(&self, case: usize) -> Vec<Reading> {
+        let demands = self.problem.demands.get(case).into_iter().flatten();
+        let stages = &self.problem.cases[case].stages;
+        let readings = demands.map(|demand| demand.read(stages, &transfers(&self.sections(case))));
+        readings.filter(|reading| !reading.is_met()).collect()
+    }
+
     fn step(&mut self, case: usize, margins: Margins, found: Option<Miss>) -> bool {
         let figures = self.figures(case);
-        for (miss, weights) in self.misses(&figures, margins) {
-            let blame = |climber: &mut Climber| climber.blame(climber.at, case, weights);
-            let mut suspects: Vec<(usize, f64)> =
-                self.climbers.iter_mut().map(blame).enumerate().collect();
-            suspects.sort_by(|p, q| q.1.total_cmp(&p.1));
-            // The run, its next step, and how much of the excess that removes for each cycle.
-            let mut best: Option<(usize, usize, f64)> = None;
-            for (run, blame) in suspects.into_iter().filter(|suspect| suspect.1 > 0.0) {
-                let climber = &mut self.climbers[run];
-                // No step costs less than a cycle, so nothing further down can do better.
-                if best.is_some_and(|(.., worth)| worth >= blame.min(weights.excess)) {
-                    break;
-                }
-                if let Some((step, gain)) = climber.next(case, weights) {
-                    let price = (climber.cost(step) - climber.cost(climber.at)).max(1.0);
-                    let worth = gain.min(weights.excess) / price;
-                    if best.is_none_or(|best| worth > best.2) {
-                        best = Some((run, step, worth));
-                    }
-                }
+        let mut misses = self.misses(&figures, margins).into_iter();
+        if misses.any(|(miss, blame)| self.raise(case, found.unwrap_or(miss), blame)) {
+            return true;
+        }
+        let fs = self.problem.filter.presets[self.problem.cases[case].setting.preset].fs;
+        self.shortfalls_of(case).into_iter().any(|reading| {
+            let fault = Fault::Gain {
+                section: reading.section,
+                w: TAU * reading.hz / fs,
+            };
+            let excess = 1.0 - amplitude(reading.margin_db());
+            self.raise(case, Miss::Demand(reading), Blame { fault, excess })
+        })
+    }
+
+    /// Moves up the run that helps most for its price, if any helps.
+    fn raise(&mut self, case: usize, miss: Miss, Blame { fault, excess }: Blame) -> bool {
+        let blame = |climber: &mut Climber| climber.blame(climber.at, case, fault);
+        let mut suspects: Vec<(usize, f64)> =
+            self.climbers.iter_mut().map(blame).enumerate().collect();
+        suspects.sort_by(|p, q| q.1.total_cmp(&p.1));
+        // The run, its next step, and how much of the excess that removes for each cycle.
+        let mut best: Option<(usize, usize, f64)> = None;
+        for (run, blame) in suspects.into_iter().filter(|suspect| suspect.1 > 0.0) {
+            let climber = &mut self.climbers[run];
+            // No step costs less than a cycle, so nothing further down can do better.
+            if best.is_some_and(|(.., worth)| worth >= blame.min(excess)) {
+                break;
             }
-            if let Some((run, step, _)) = best {
-                let climber = &mut self.climbers[run];
-                climber.passed = Some((
-                    climber.steps[climber.at].name.clone(),
-                    found.unwrap_or(miss),
-                ));
-                climber.at = step;
-                return true;
+            if let Some((step, gain)) = climber.next(case, fault) {
+                let price = (climber.cost(step) - climber.cost(climber.at)).max(1.0);
+                let worth = gain.min(excess) / price;
+                if best.is_none_or(|best| worth > best.2) {
+                    best = Some((run, step, worth));
+                }
             }
         }
-        false
+        if let Some((run, step, _)) = best {
+            let climber = &mut self.climbers[run];
+            climber.passed = Some((climber.steps[climber.at].name.clone(), miss));
+            climber.at = step;
+        }
+        best.is_some()
     }
 
     fn misses(&self, figures: &Figures, margins: Margins) -> Vec<(Miss, Blame)> {
         let (limits, filter) = (self.problem.limits, self.problem.filter);
         let blame = |response, noise, excess: f64| Blame {
-            response,
-            noise,
+            fault: Fault::Errors { response, noise },
             excess: excess.min(f64::MAX),
         };
         let mut misses = Vec::new();

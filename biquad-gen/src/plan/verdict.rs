@@ -7,6 +7,7 @@ use super::scaling::{self, Passing, Tier};
 use super::search::{Margins, Search};
 use super::{Plan, PresetPlan, Quantized, advice, bound, hazard, sharing, switching, tuning};
 use crate::analysis::largest;
+use crate::design::Reading;
 use crate::diagnostic::{Diagnostic, Spanned};
 use crate::spec::{Filter, Format, Precision, Structure};
 use crate::structure::{Node, needs_every_bit};
@@ -15,8 +16,9 @@ use crate::structure::{Node, needs_every_bit};
 const FIRST_HEADROOM: f64 = 1.03;
 const HEADROOM_ROUNDS: usize = 3;
 const MARGIN_ROUNDS: usize = 8;
-/// The largest tuning table that a quieter change is worth.
-const MOST_WORDS_FOR_QUIET: usize = 1536;
+/// The largest tuning table that a quieter change is worth: usually, and where a demand needs fine
+/// tables anyway.
+const MOST_WORDS_FOR_QUIET: [usize; 2] = [1536, 4096];
 
 /// The best that one tier can do.
 struct Attempt {
@@ -26,6 +28,8 @@ struct Attempt {
     cases: Vec<Vec<Quantized>>,
     /// What is wrong, and in which preset.
     misses: Vec<(usize, Miss)>,
+    /// The demands that it misses. They steer the search, but never refuse a filter.
+    shortfalls: Vec<Reading>,
     /// The kernel of the last section, or of the section that cannot be built.
     kernel: String,
 }
@@ -36,6 +40,7 @@ impl Attempt {
             plan: None,
             cases: Vec::new(),
             misses: vec![(0, miss)],
+            shortfalls: Vec::new(),
             kernel,
         }
     }
@@ -60,10 +65,20 @@ impl Attempt {
     }
 }
 
-/// The cheapest plan within the filter's limits, with its warnings.
-pub fn plan(filter: &Filter) -> Result<(Plan, Vec<Diagnostic>), Vec<Diagnostic>> {
+/// The cheapest plan within the filter's limits, with its warnings. Its tuning tables aim to add no
+/// more than `table_error` to the response error, even if the limit allows it.
+pub fn plan(filter: &Filter, table_error: f64) -> Result<(Plan, Vec<Diagnostic>), Vec<Diagnostic>> {
     let mut problem = Problem::new(filter)?;
+    problem.table_error = table_error;
     let mut best = best_with_peak(&problem)?;
+    if best.sound().is_none() && problem.demands.iter().any(|all| !all.is_empty()) {
+        // A step up for a demand can be a step down for a limit, and the limits come first.
+        let demands = std::mem::take(&mut problem.demands);
+        match best_with_peak(&problem)? {
+            unsteered if unsteered.misses.len() < best.misses.len() => best = unsteered,
+            _ => problem.demands = demands,
+        }
+    }
     let is_state_variable = filter.required_structure() == Some(Structure::Svf);
     if is_state_variable && best.switch_peak() > hazard::MOST_SWITCH_PEAK {
         problem.thumps = true;
@@ -72,9 +87,11 @@ pub fn plan(filter: &Filter) -> Result<(Plan, Vec<Diagnostic>), Vec<Diagnostic>>
         let words: usize = tables.map(|tuning| tuning.words()).sum();
         let is_worth_it = quieter.switch_peak() < 0.9 * best.switch_peak()
             || quieter.switch_peak() <= hazard::MOST_SWITCH_PEAK;
+        let most_words = MOST_WORDS_FOR_QUIET[usize::from(table_error.is_finite())];
         if is_worth_it
             && quieter.misses.is_empty()
-            && words <= MOST_WORDS_FOR_QUIET * filter.selectable().len()
+            && quieter.shortfalls.len() <= best.shortfalls.len()
+            && words <= most_words * filter.selectable().len()
         {
             best = quieter;
         }
@@ -133,7 +150,9 @@ fn with_shared_kernels(
     for runs in sharing::proposals(problem, plan) {
         problem.runs = runs;
         let shared = best(problem)?;
-        if (shared.sound()).is_some_and(|shared| sharing::is_worth_it(shared, plan)) {
+        if (shared.sound()).is_some_and(|shared| sharing::is_worth_it(shared, plan))
+            && shared.shortfalls.len() <= separate.shortfalls.len()
+        {
             return Ok(Some(shared));
         }
     }
@@ -188,8 +207,9 @@ fn best(problem: &Problem) -> Result<Attempt, Vec<Diagnostic>> {
         {
             let narrow = in_tier(Tier::Sample)?;
             let mut presets = narrow.plan.iter().flat_map(|plan| &plan.presets);
-            match narrow.misses.first() {
-                Some(first) => miss = first.1,
+            let shortfall = narrow.shortfalls.first().copied().map(Miss::Demand);
+            match narrow.misses.first().map(|first| first.1).or(shortfall) {
+                Some(first) => miss = first,
                 None if presets.all(|preset| preset.never_clips()) => return Ok(narrow),
                 None => {}
             }
@@ -377,6 +397,7 @@ fn check(
         plan: Some(plan),
         cases,
         misses,
+        shortfalls: search.shortfalls(),
         kernel,
     })
 }

@@ -1,6 +1,7 @@
 //! Typed expressions. Integer arithmetic is exact, and nothing may wrap.
 
 use std::ops::{Add, Div, Mul, Neg, Shr, Sub};
+use std::panic::Location;
 
 use super::Helper;
 
@@ -107,10 +108,17 @@ pub enum Op {
     /// To the expression's type. The value fits, but for rounding to a float or down to an index.
     Cast(Box<Expr>),
     Call(Helper, Vec<Expr>),
-    /// Within these limits by an argument that intervals cannot make, such as an l1 norm.
-    Proven(Box<Expr>, (i64, i64)),
+    Proven(Box<Expr>, Claim),
     /// Floats: its roundings cancel, or change nothing, for as long as the words stay the same.
     Exact(Box<Expr>),
+}
+
+/// A value lies within `limits` by an argument that intervals cannot make, such as an l1 norm.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Claim {
+    pub limits: (i64, i64),
+    /// Where the source makes the argument.
+    pub place: &'static Location<'static>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -153,8 +161,11 @@ impl Expr {
         }
     }
 
+    /// Each caller needs a filter in `claims.rs` that takes its value to the extremes.
+    #[track_caller]
     pub fn proven(self, limits: (i64, i64)) -> Self {
-        Self::new(self.ty, Op::Proven(Box::new(self), limits))
+        let place = Location::caller();
+        Self::new(self.ty, Op::Proven(Box::new(self), Claim { limits, place }))
     }
 
     pub fn exact(self) -> Self {
@@ -178,7 +189,7 @@ impl Expr {
     }
 
     fn binary(self, op: Binary, other: Self) -> Self {
-        debug_assert_eq!(self.ty, other.ty);
+        assert_eq!(self.ty, other.ty);
         Self::new(self.ty, Op::Binary(op, Box::new(self), Box::new(other)))
     }
 

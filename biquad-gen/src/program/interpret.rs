@@ -97,6 +97,10 @@ impl Scope<'_> {
         self.state[slot.field][slot.index + slot.stride * self.count] = value;
     }
 
+    #[expect(
+        clippy::disallowed_macros,
+        reason = "these checks attack the proofs, and are no part of them"
+    )]
     fn eval(&self, expr: &Expr) -> Value {
         let ty = expr.ty;
         let value = match &expr.op {
@@ -114,9 +118,14 @@ impl Scope<'_> {
             Op::Factor(index) => Value::new(ty, self.factors[*index]),
             Op::Preset => Value::Int(self.preset as i64),
             Op::Exact(inner) => self.eval(inner),
-            Op::Proven(inner, (low, high)) => {
-                let value = self.eval(inner);
-                debug_assert!((*low..=*high).contains(&value.int()), "{expr:?} is not");
+            Op::Proven(inner, claim) => {
+                let (value, (low, high)) = (self.eval(inner), claim.limits);
+                #[cfg(test)]
+                super::claims::record(claim, self.section, value.int());
+                debug_assert!(
+                    (low..=high).contains(&value.int()),
+                    "{value:?} breaks {claim:?}"
+                );
                 value
             }
             Op::Cast(inner) if ty.is_float() => Value::new(ty, self.eval(inner).real()),

@@ -323,7 +323,7 @@ impl Run<'_> {
         if !factor.terms.is_empty() {
             std::mem::swap(&mut factor, &mut signal);
         }
-        debug_assert!(factor.terms.is_empty(), "a kernel is linear");
+        assert!(factor.terms.is_empty(), "a kernel is linear");
         let product = signal.times(factor.constant);
         match libm::frexp(factor.constant.high).0.abs() == 0.5 && factor.constant.low == 0.0 {
             true => product,
@@ -413,3 +413,6 @@ impl Run<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

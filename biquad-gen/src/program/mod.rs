@@ -4,6 +4,8 @@
 //! that it cannot overflow, [`Linear`] finds its response and its roundings, and [`Cycles`] counts
 //! its cost.
 
+#[cfg(test)]
+mod claims;
 mod cost;
 mod expr;
 mod helper;

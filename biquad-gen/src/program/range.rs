@@ -113,8 +113,8 @@ impl Analysis<'_> {
             Op::Preset => widened((0, self.ranges.last_preset)),
             Op::Cast(inner) => self.eval(inner)?,
             Op::Neg(inner) => self.eval(inner).map(|(low, high)| (-high, -low))?,
-            Op::Proven(inner, limits) => {
-                let ((low, high), limits) = (self.exact(inner)?, widened(*limits));
+            Op::Proven(inner, claim) => {
+                let ((low, high), limits) = (self.exact(inner)?, widened(claim.limits));
                 (low.max(limits.0), high.min(limits.1))
             }
             Op::Binary(Binary::And, value, mask) => (0, self.eval(value).and(self.eval(mask))?.1),

@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use super::model::{Feature, Pair, Quantity};
 use super::response::{gain, is_null};
 use super::subject::{Part, Subject, transfers};
-use crate::analysis::{Poly, Transfer, decibels};
+use crate::analysis::{Poly, Transfer, bisect, decibels};
 use crate::spec::{Band, Response, Shape};
 
 type Found = Vec<(Quantity, Pair<f64>)>;
@@ -29,7 +29,8 @@ pub fn features(subject: &Subject) -> Vec<Feature> {
                 multiples.sort_by(f64::total_cmp);
                 let each = |(part, multiple): (&Part, f64)| {
                     let own = transfers(std::iter::once(part)).map(|only| only[0]);
-                    cookbook(spec.response, &own, &whole, spec.f0 * multiple, fs)
+                    let kind = (spec.response, section.has_one_pole());
+                    cookbook(kind, &own, &whole, spec.f0 * multiple, fs)
                 };
                 multiples.retain(|&multiple| !section.has_dropped(multiple, fs));
                 parts.into_iter().zip(multiples).flat_map(each).collect()
@@ -63,7 +64,7 @@ fn centre(response: Response, Transfer { b, a }: &Transfer) -> f64 {
 }
 
 fn cookbook(
-    response: Response,
+    (response, has_one_pole): (Response, bool),
     own: &Pair<Transfer>,
     whole: &Pair<Vec<Transfer>>,
     f0: f64,
@@ -71,9 +72,12 @@ fn cookbook(
 ) -> Found {
     let w0 = TAU * f0 / fs;
     let hertz = |tangent: f64| libm::atan(tangent) / PI * fs;
-    let built = hertz(centre(response, &own.built));
+    // With one pole and one zero, the others lie at the origin, where the tangent is one.
+    let tangent = centre(response, &own.built);
+    let built = hertz(tangent * if has_one_pole { tangent } else { 1.0 });
     let mut found = vec![(Quantity::F0Hz, Pair { ideal: f0, built })];
     match response {
+        _ if has_one_pole => {}
         Response::Lowpass | Response::Highpass | Response::Allpass => {
             let q = |s: &Transfer| (s.a.dc * s.a.nyquist).sqrt() / (2.0 * s.a.odd);
             found.push((Quantity::Q, own.map(q)));
@@ -143,17 +147,6 @@ fn crossing(sections: &[Transfer], level: f64, start: f64) -> f64 {
     let ratios = std::iter::successors(Some(1e-12), |step| Some(step * 1.5))
         .take_while(|&step| step < 100.0)
         .flat_map(|step| [1.0 + step, 1.0 / (1.0 + step)]);
-    let Some(mut far) = ratios.map(|r| PI.min(start * r)).find(|&w| is_across(w)) else {
-        return f64::NAN;
-    };
-    let mut near = start;
-    for _ in 0..60 {
-        let middle = (near + far) / 2.0;
-        *if is_across(middle) {
-            &mut far
-        } else {
-            &mut near
-        } = middle;
-    }
-    near
+    let far = ratios.map(|r| PI.min(start * r)).find(|&w| is_across(w));
+    far.map_or(f64::NAN, |far| bisect(start, far, |w| !is_across(w)))
 }

@@ -11,7 +11,7 @@ use super::response::readings;
 use super::subject::Subject;
 use crate::analysis::{Grid, l1, largest, magnitude};
 use crate::built::Built;
-use crate::design::{Biquad, Stage, describe, design};
+use crate::design::{Biquad, Reading, Stage, describe, design};
 use crate::emit::comment::db;
 use crate::export::{CmsisFigures, CmsisTable, cmsis_figures};
 use crate::plan::{self, Figures};
@@ -49,7 +49,9 @@ pub fn of_generated(built: &Built) -> FilterReport {
             error_bound_holds_always: bound.map(|_| planned.never_clips()),
             ..errors(&planned.figures)
         };
-        preset(&Subject::generated(built, index), errors)
+        let own = built.shortfalls().filter(|finding| finding.preset == index);
+        let shortfalls = own.map(|finding| finding.reading).collect();
+        preset(&Subject::generated(built, index), errors, shortfalls)
     };
     let kernel = |run: &plan::Run| Kernel {
         sections: run.sections.clone().collect(),
@@ -99,7 +101,8 @@ pub fn of_cmsis(filter: &Filter) -> Option<FilterReport> {
             error_bound_db: None,
             error_bound_holds_always: None,
         };
-        preset(&Subject::cmsis(filter, spec, table), errors)
+        let shortfalls = figures.shortfalls.clone();
+        preset(&Subject::cmsis(filter, spec, table), errors, shortfalls)
     };
     let kernel = |(spec, (table, figures)): (&crate::spec::Preset, &(CmsisTable, CmsisFigures))| {
         let owner = spec.name.as_ref().map(|name| format!(" of {}", name.snake));
@@ -183,7 +186,8 @@ fn worse(p: Errors, q: Errors) -> Errors {
     }
 }
 
-fn preset(subject: &Subject, errors: Errors) -> PresetReport {
+fn preset(subject: &Subject, mut errors: Errors, shortfalls: Vec<Reading>) -> PresetReport {
+    errors.keeps_limits &= shortfalls.is_empty();
     let (spec, transfers) = (subject.preset, subject.transfers());
     let grid = Grid::new(transfers.ideal.iter().chain(&transfers.built).map(|s| s.a));
     let responses = transfers.map(|sections| grid.response(sections));
@@ -215,6 +219,7 @@ fn preset(subject: &Subject, errors: Errors) -> PresetReport {
         report_at: subject.filter.report_at.iter().map(probe).collect(),
         analog: super::analog::compare(spec, &transfers),
         masks: super::mask::masks(subject),
+        shortfalls,
         measured: measure(subject),
         sections,
         written: spec.sections.iter().map(describe).collect(),

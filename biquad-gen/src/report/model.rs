@@ -4,6 +4,7 @@
 use serde::{Serialize, Serializer};
 
 use crate::analysis::{Complex, Transfer};
+use crate::design;
 use crate::kernel::Cost;
 use crate::spec::{Control, Format};
 
@@ -117,6 +118,27 @@ fn control_name<S: Serializer>(control: &Control, serializer: S) -> Result<S::Ok
     serializer.serialize_str(control.name())
 }
 
+fn shortfalls<S: Serializer>(all: &[design::Reading], serializer: S) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Shortfall {
+        spec_section: usize,
+        key: &'static str,
+        value: f64,
+        gain_db: f64,
+        hz: f64,
+    }
+    serializer.collect_seq(all.iter().map(|reading| {
+        let (key, value) = reading.level.key();
+        Shortfall {
+            spec_section: reading.section,
+            key,
+            value,
+            gain_db: reading.gain_db,
+            hz: reading.hz,
+        }
+    }))
+}
+
 #[derive(Serialize)]
 pub struct PresetReport {
     pub name: Option<String>,
@@ -135,6 +157,9 @@ pub struct PresetReport {
     /// None unless a section follows an analog curve.
     pub analog: Option<Comparison>,
     pub masks: Vec<MaskReport>,
+    /// The depths, stop bands and ripples that it misses.
+    #[serde(serialize_with = "shortfalls")]
+    pub shortfalls: Vec<design::Reading>,
     pub measured: Measured,
     pub sections: Vec<Section>,
     /// The spec's sections in words.
@@ -236,6 +261,8 @@ pub struct Margin {
     /// Where the built margin is least.
     pub worst_hz: f64,
     pub tolerance_db: f64,
+    #[serde(skip)]
+    pub is_met: bool,
 }
 
 /// From running the kernel. Levels are in LSB, or the value itself in floats.

@@ -3,7 +3,6 @@
 use super::model::{FilterReport, Kernel, Pair, PresetReport, Quantity};
 use super::number::{NONE, count, db, dbfs, fixed, hertz, level, radius, seconds, significant};
 use super::verdict::bound;
-use crate::analysis::{amplitude, decibels};
 use crate::emit::comment::upward;
 use crate::kernel::Cost;
 use crate::spec::Format;
@@ -327,12 +326,11 @@ fn analog(preset: &PresetReport) -> Table {
 fn masks(preset: &PresetReport) -> Table {
     let columns = "Section|Band|Gain|>Ideal margin|>Built margin|>At|>Tolerance|Mask";
     let mut table = Table::new("Mask", columns);
-    let mut limit_db = f64::INFINITY;
     for mask in &preset.masks {
         let [ripple, stop] = [mask.ripple_db, mask.stop_db].map(|db| significant(db, 6));
-        for (side, gain, level_db) in [
-            (&mask.pass, format!("-{ripple} to 0 dB"), mask.ripple_db),
-            (&mask.stop, format!("under -{stop} dB"), mask.stop_db),
+        for (side, gain) in [
+            (&mask.pass, format!("-{ripple} to 0 dB")),
+            (&mask.stop, format!("under -{stop} dB")),
         ] {
             let band =
                 |&[low, high]: &[f64; 2]| format!("{} to {}", significant(low, 7), hertz(high, 7));
@@ -345,23 +343,13 @@ fn masks(preset: &PresetReport) -> Table {
                 &fixed(side.margin_db.built, 4, " dB"),
                 &hertz(side.worst_hz, 5),
                 &format!("{} dB", significant(side.tolerance_db, 3)),
-                if side.is_met() { "met" } else { "missed" },
+                if side.is_met { "met" } else { "missed" },
             ]);
-            if !side.is_met() {
-                let room_db = side.tolerance_db + side.margin_db.ideal;
-                limit_db = limit_db.min(decibels(1.0 - amplitude(-room_db)) - level_db);
-            }
         }
     }
     table.note = "The ideal design touches its mask, so a margin may be negative by as much as \
                   the tolerance. Gains are those of the section alone, without scale_db."
         .to_owned();
-    if limit_db.is_finite() {
-        table.note += &format!(
-            " To meet the mask, try response_error_db = {} with auto precision.",
-            limit_db.floor()
-        );
-    }
     table
 }
 

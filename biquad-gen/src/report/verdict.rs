@@ -104,6 +104,7 @@ impl FilterReport {
             is_miss: false,
         }));
         headlines.extend(masks(self));
+        headlines.extend(shortfall(self));
         headlines.extend(self.switch_peak_db.map(|peak| Headline {
             label: "Switch peak",
             value: db(peak),
@@ -189,6 +190,18 @@ fn masks(filter: &FilterReport) -> Option<Headline> {
         value: if is_met { "met" } else { "not met" }.to_owned(),
         detail: format!("with margins of {pass} in the pass band and {stop} in the stop band"),
         is_miss: !is_met,
+    })
+}
+
+/// The worst over every preset.
+fn shortfall(filter: &FilterReport) -> Option<Headline> {
+    let all = filter.presets.iter().flat_map(|preset| &preset.shortfalls);
+    let worst = all.max_by(|p, q| p.excess().total_cmp(&q.excess()))?;
+    Some(Headline {
+        label: "Shortfall",
+        value: format!("{} dB", significant(-worst.margin_db(), 3)),
+        detail: format!("since section {} has {worst}", worst.section + 1),
+        is_miss: true,
     })
 }
 

@@ -210,7 +210,7 @@ keys! {
         Kind::Numbers(quantity(Unit::None, 0.001, 1e6), 1, limits::LIST), "[1, 3, 5]",
         "Repeat the section at these multiples of f0.";
     Order ["order"] Section, Kind::Integer(1, limits::ORDER), "4",
-        "Order of the analog prototype, as in scipy.signal.iirfilter.";
+        "Order of the analog prototype, as in scipy.signal.iirfilter; 1 or 2 for an allpass or a shelf.";
     Family ["family"] Section, Kind::Word(FAMILIES), "\"bessel\"",
         "The analog prototype of a filter with an order.";
     RippleDb ["ripple_db"] Section, number(Unit::Decibels, 1e-6, 40.0), "0.5",

@@ -38,6 +38,9 @@ pub fn refusal(section: &Section, control: Control) -> Option<&'static str> {
             (Shape::Cookbook(_), Control::GainDb) => {
                 "only peaking and shelving sections have a gain"
             }
+            (Shape::Cookbook(cookbook), _) if cookbook.width == Width::FirstOrder => {
+                "a section with `order = 1` has no Q"
+            }
             (Shape::Cookbook(_), _) => "give the section's width as `q` to tune it",
             _ if shape.setting(Control::F0).is_some() => "a filter with an `order` tunes only `f0`",
             _ => "it needs a cookbook section, or a low- or high-pass with an `order`",
@@ -211,7 +214,7 @@ impl Checker<'_> {
         }
         if let (Control::GainDb, Shape::Cookbook(cookbook)) = (control, &section.shape)
             && let Width::Slope(slope) = cookbook.width
-            && slope >= super::section::steepest(high.max(-low))
+            && slope >= super::cookbook::steepest(high.max(-low))
         {
             let cause = "no shelf has so steep a slope at the end of this range";
             self.error(span, cause, "narrow the range, or lower `slope`");

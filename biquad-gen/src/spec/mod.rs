@@ -3,11 +3,12 @@
 mod analog;
 mod cascade;
 mod check;
+mod cookbook;
 mod decode;
 mod fields;
 mod filter;
 mod import;
-mod keys;
+pub mod keys;
 mod knobs;
 pub mod limits;
 mod mask;

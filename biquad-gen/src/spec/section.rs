@@ -1,16 +1,15 @@
 //! Checks the keys of one section against each other and the sample rate.
 
 use super::analog;
+use super::cookbook::WIDTHS;
 use super::fields::{Scope, section_keys};
 use super::keys::Key;
 use super::spelling::figure;
 use super::{
-    Band, Classic, Control, Cookbook, Family, Range, Response, Section, Shape, Width, polynomial,
+    Band, Classic, Control, Cookbook, Family, Range, Response, Section, Shape, polynomial,
 };
-use crate::analysis::amplitude;
 use crate::diagnostic::{Diagnostic, Span, Spanned};
 
-const WIDTHS: [Key; 4] = [Key::Q, Key::BwOctaves, Key::BwHz, Key::Slope];
 const EDGES: [Key; 2] = [Key::FLow, Key::FHigh];
 
 pub struct Reader<'r, 's, 'a> {
@@ -98,7 +97,7 @@ impl Reader<'_, '_, '_> {
     }
 
     /// Where a tuned key starts if it is left out: as near to `usual` as its range allows.
-    fn start(&self, control: Control, usual: f64) -> Option<Spanned<f64>> {
+    pub(super) fn start(&self, control: Control, usual: f64) -> Option<Spanned<f64>> {
         let range = self.tune.iter().find(|range| range.control == control)?;
         Some(Spanned {
             value: usual.clamp(range.ends[0], range.ends[1]),
@@ -175,124 +174,6 @@ impl Reader<'_, '_, '_> {
         insists(&[Key::Order])
             || !has_width && (insists(&[Key::Family]) || is_band && insists(&EDGES))
             || !is_cookbook && self.scope.peek(Key::Order).is_some()
-    }
-
-    fn cookbook(&mut self, name: &str) -> Option<Cookbook> {
-        let scope = self.scope;
-        // A `bandstop` without an order is a notch.
-        let response = Response::named(name).unwrap_or(Response::Notch);
-        let f0 = self.frequency(Key::F0, name);
-        let gain_db = match (scope.peek(Key::GainDb), self.start(Control::GainDb, 0.0)) {
-            _ if !response.has_gain() => Some(0.0),
-            (None, Some(start)) => Some(start.value),
-            _ => self.required(Key::GainDb, name).map(|db| db.value),
-        };
-        let width = self.width(name, response, gain_db);
-        let depth_db = (response == Response::Notch).then(|| scope.number(Key::DepthDb));
-        let harmonics = self.harmonics(f0.map(|f0| f0.value));
-        scope.refuse(
-            &[
-                Key::Order,
-                Key::Family,
-                Key::RippleDb,
-                Key::StopDb,
-                Key::FLow,
-                Key::FHigh,
-            ],
-            "it is for a lowpass, highpass, bandpass or bandstop that has an `order` and no width",
-        );
-        Some(Cookbook {
-            response,
-            f0: f0?.value,
-            width: width?,
-            gain_db: gain_db?,
-            depth_db: depth_db.flatten().map(|db| db.value),
-            harmonics: harmonics?,
-        })
-    }
-
-    fn width(&mut self, name: &str, response: Response, gain_db: Option<f64>) -> Option<Width> {
-        let is_shelf = matches!(response, Response::Lowshelf | Response::Highshelf);
-        let keys = if is_shelf { &WIDTHS[..] } else { &WIDTHS[..3] };
-        let given = self.scope.nearest_of(keys);
-        self.scope.excuse(keys);
-        self.scope.refuse(
-            &[Key::Slope],
-            "only shelves have a slope; use `q`, `bw_octaves` or `bw_hz`",
-        );
-        let start = self.start(Control::Q, std::f64::consts::FRAC_1_SQRT_2);
-        let key = match given[..] {
-            [] if start.is_some() => return start.map(|q| Width::Q(q.value)),
-            [] if is_shelf => return Some(Width::Slope(1.0)),
-            [] if matches!(response, Response::Lowpass | Response::Highpass) => {
-                return Some(Width::Q(std::f64::consts::FRAC_1_SQRT_2));
-            }
-            [] if self.scope.has_unknown() || self.scope.insists_on(Key::Slope) => return None,
-            [] => {
-                let fix = "add one of `q`, `bw_octaves` and `bw_hz`";
-                return self.fail(self.span, format!("`{name}` needs a width"), fix);
-            }
-            [only] => only.key,
-            [first, second, ..] if first.datum.is_none() || second.datum.is_none() => return None,
-            [first, second, ..] => {
-                let names = (first.key.name(), second.key.name());
-                let cause = format!("two widths: `{}` and `{}`", names.0, names.1);
-                return self.fail(second.key_span, cause, "keep one of them");
-            }
-        };
-        let width = self.scope.number(key)?;
-        match key {
-            Key::Q => Some(Width::Q(width.value)),
-            Key::BwOctaves => Some(Width::Octaves(width.value)),
-            Key::BwHz => self.frequency(key, name).map(|hz| Width::Hz(hz.value)),
-            _ => self.slope(width, gain_db?),
-        }
-    }
-
-    fn slope(&mut self, slope: Spanned<f64>, gain_db: f64) -> Option<Width> {
-        let meant = format!(
-            "if you mean dB an octave, write `slope = \"{} dB/oct\"`",
-            figure(slope.value)
-        );
-        if slope.value < steepest(gain_db) {
-            if slope.value > 2.0 {
-                let cause = "so steep a shelf overshoots both of its levels";
-                let fix = format!("slope 1 is 12 dB an octave; {meant}");
-                self.diagnostics
-                    .push(Diagnostic::warning(slope.span, cause, fix));
-            }
-            return Some(Width::Slope(slope.value));
-        }
-        let steepest = (steepest(gain_db) * 1000.0).floor() / 1000.0;
-        let fix = format!(
-            "at {} dB, slope must be under {}; {meant}",
-            figure(gain_db),
-            figure(steepest)
-        );
-        self.fail(
-            slope.span,
-            "no shelf of this gain has so steep a slope",
-            fix,
-        )
-    }
-
-    fn harmonics(&mut self, f0: Option<f64>) -> Option<Vec<f64>> {
-        let Some(Spanned { value: all, span }) = self.scope.numbers(Key::Harmonics) else {
-            return Some(vec![1.0]);
-        };
-        if let Some(at) = (1..all.len()).find(|&at| all[..at].contains(&all[at])) {
-            let cause = format!("harmonic {} is listed twice", figure(all[at]));
-            return self.fail(span, cause, "list each multiple of f0 once");
-        }
-        if self.start(Control::F0, 0.0).is_some() {
-            // The whole range is checked with the knobs.
-            return Some(all.to_vec());
-        }
-        let highest = all.iter().copied().fold(0.0, f64::max);
-        let value = highest * f0?;
-        let what = format!("harmonic {} ({} Hz)", figure(highest), figure(value));
-        self.in_band(&what, Spanned { value, span })?;
-        Some(all.to_vec())
     }
 
     fn classic(&mut self, name: &str) -> Option<Classic> {
@@ -395,13 +276,6 @@ impl Reader<'_, '_, '_> {
         };
         Some(band(low, high.value))
     }
-}
-
-/// The slope that a shelf must stay under: the cookbook takes the root of (A + 1/A)(1/S − 1) + 2.
-pub fn steepest(gain_db: f64) -> f64 {
-    let a = amplitude(gain_db / 2.0);
-    let sum = a + 1.0 / a;
-    sum / (sum - 2.0).max(0.0)
 }
 
 pub fn below_nyquist(what: &str, hz: Spanned<f64>, fs: f64) -> Result<(), Diagnostic> {

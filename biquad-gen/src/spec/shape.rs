@@ -31,6 +31,13 @@ impl Section {
         }
     }
 
+    /// Whether it is an all-pass or a shelf with one pole. That pole does not split into a factor for
+    /// each of two knobs, so a shelf with both gets a second, which a zero cancels.
+    pub fn has_one_pole(&self) -> bool {
+        matches!(&self.shape, Shape::Cookbook(shape) if shape.width == Width::FirstOrder)
+            && self.tune.len() < 2
+    }
+
     /// Whether this harmonic has faded out at the section's present `f0`.
     pub fn has_dropped(&self, harmonic: f64, fs: f64) -> bool {
         let hz = harmonic * self.shape.setting(Control::F0).unwrap_or(0.0);
@@ -99,6 +106,8 @@ pub enum Width {
     Octaves(f64),
     Hz(f64),
     Slope(f64),
+    /// An all-pass or a shelf with `order = 1`, which has no width.
+    FirstOrder,
 }
 
 /// A filter of any order from an analog prototype, as in `scipy.signal.iirfilter`.

@@ -2,7 +2,7 @@
 
 use super::kernel::direct;
 use super::{Table, remedy};
-use crate::design::Biquad;
+use crate::design::{Biquad, Reading};
 use crate::diagnostic::Diagnostic;
 use crate::export::cascade::{Cascade, decibels};
 use crate::plan::Limits;
@@ -24,6 +24,8 @@ pub struct Figures {
     pub float_error: f64,
     /// The peak gain of the ideal filter.
     pub peak: f64,
+    /// The depths, stop bands and ripples that the table misses.
+    pub shortfalls: Vec<Reading>,
 }
 
 impl Figures {
@@ -53,11 +55,14 @@ impl Figures {
             noise_limit_dbfs: noise_limit.map(|lsb| decibels(lsb / format.full_scale())),
             float_error: relative,
             peak,
+            shortfalls: cascade.shortfalls(&table.stages, &table.built),
         }
     }
 
     pub fn keeps_limits(&self) -> bool {
-        self.response_error_db <= self.response_limit_db && !self.is_too_noisy()
+        self.response_error_db <= self.response_limit_db
+            && !self.is_too_noisy()
+            && self.shortfalls.is_empty()
     }
 
     pub(super) fn is_too_noisy(&self) -> bool {
@@ -68,12 +73,14 @@ impl Figures {
     /// Such as "response error -71.2 dB (limit -60.0), noise -85.0 dBFS (limit -90.3)".
     pub fn summary(&self) -> String {
         let limit = |limit: f64| format!(" (limit {limit:.1})");
+        let shortfall = self.shortfalls.first().map(|one| format!(", and {one}"));
         format!(
-            "response error {:.1} dB{}, noise {:.1} dBFS{}",
+            "response error {:.1} dB{}, noise {:.1} dBFS{}{}",
             self.response_error_db,
             limit(self.response_limit_db),
             self.noise_dbfs,
-            self.noise_limit_dbfs.map(limit).unwrap_or_default()
+            self.noise_limit_dbfs.map(limit).unwrap_or_default(),
+            shortfall.unwrap_or_default()
         )
     }
 

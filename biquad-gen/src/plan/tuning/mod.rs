@@ -37,6 +37,8 @@ pub struct Tuning {
     pub first: usize,
     /// The worst figures over all settings.
     pub worst: Figures,
+    /// The part of the response error that interpolation adds.
+    pub table_error: f64,
     /// The setting at which one cause of response error, rounding or a table, is largest.
     pub worst_setting: Setting,
     /// The highest peak gain at any setting.
@@ -104,6 +106,7 @@ pub fn fit(
         tables: tables.collect::<Result<_>>()?,
         first: problem.untuned,
         worst,
+        table_error: error,
         worst_setting: highest.1,
         loudest: largest(sampled.iter().map(|figures| figures.peak)),
         moves_steady_state: moves_steady_state(plan, cases, factors.sample),
@@ -115,6 +118,7 @@ fn smallest(factors: &Factors, fitters: &[Fitter], floor: f64) -> Result<Option<
     // Far below the floor, a larger table would only cost flash.
     let allowed = (factors.plan.limits.response - floor).max(0.1 * floor);
     let problem = factors.problem;
+    let allowed = allowed.min(problem.table_error);
     for refinement in 0..=REFINEMENTS {
         let (mut left, mut all) = (allowed * pow2(-4 * refinement), Vec::new());
         // The frequencies' tables are the long ones, so they get what the others leave.

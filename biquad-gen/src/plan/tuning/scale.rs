@@ -79,8 +79,13 @@ impl Scale {
         self.range.map(|end| end * self.unit())
     }
 
+    /// What a request of one stands for.
+    pub fn unit_of(sample: Ty) -> f64 {
+        if sample.is_float() { 1.0 } else { 1e-3 }
+    }
+
     fn unit(&self) -> f64 {
-        if self.sample.is_float() { 1.0 } else { 1e-3 }
+        Self::unit_of(self.sample)
     }
 
     /// For a gain that may be 0 dB: the segments below that, and the width of each as a request.

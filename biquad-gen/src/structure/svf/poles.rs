@@ -126,6 +126,7 @@ fn times(p: &Expr, q: &Expr) -> Expr {
 }
 
 /// The table has been admitted only if each of these ranges holds.
+#[track_caller]
 fn below(product: Expr, bits: i32, most: i64) -> Expr {
     (product >> bits as u32).proven((0, most)).cast(Ty::I32)
 }

@@ -336,6 +336,7 @@ fn midpoint_ratio(width: Width, gain_db: f64) -> Result<f64, Fault> {
     let inverse_slope = match width {
         Width::Q(q) => (1.0 / (q * q) - 2.0) / spread + 1.0,
         Width::Slope(slope) if spread * (1.0 / slope - 1.0) + 2.0 > 0.0 => 1.0 / slope,
+        Width::FirstOrder => 2.0,
         Width::Slope(_) => {
             let steepest = libm::floor(120.0 / (1.0 - 2.0 / spread)) / 10.0;
             let fix = format!("at this gain the slope must be under {steepest} dB");

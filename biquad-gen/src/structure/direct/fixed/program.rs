@@ -190,7 +190,7 @@ fn to_sample(y0: Expr, site: &Site) -> Expr {
         return y0;
     }
     if exponent > 0 && site.output.bound + (1 << (exponent - 1)) as f64 > f64::from(i32::MAX) {
-        debug_assert_eq!(site.format(), Format::Q15);
+        assert_eq!(site.format(), Format::Q15);
         let rounded = Helper::AddSaturating.call([y0, Expr::int(Ty::I32, 1 << (exponent - 1))]);
         return Helper::Saturate16(exponent as u32).call([rounded]);
     }

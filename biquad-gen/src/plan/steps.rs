@@ -1,0 +1,82 @@
+//! Fixed-point setters take whole thousandths. This warns where those miss an end of a knob's range,
+//! or lie so far apart that a value between two of them is beyond the response limit.
+
+use super::assess::{Spectra, sample};
+use super::problem::transfers;
+use super::{Limits, Scale};
+use crate::analysis::{decibels, largest};
+use crate::design::design;
+use crate::diagnostic::Diagnostic;
+use crate::program::Ty;
+use crate::spec::spelling::figure;
+use crate::spec::{Control, Filter, Preset};
+
+const STEP: f64 = 1e-3;
+/// An end that moves by less than this share, as 0.7071 does, is still what the user meant.
+const SAME_END: f64 = 1e-3;
+
+pub fn warnings(filter: &Filter) -> Vec<Diagnostic> {
+    let knobs = (0..filter.knobs.len()).filter(|_| filter.format.is_fixed());
+    knobs.filter_map(|knob| warning(filter, knob)).collect()
+}
+
+fn warning(filter: &Filter, index: usize) -> Option<Diagnostic> {
+    let knob = &filter.knobs[index];
+    let ends = knob.range.ends;
+    let reached = ends.map(|end| Scale::request(Ty::I32, end) * STEP);
+    let mut faults = Vec::new();
+    if (0..2).any(|at| (reached[at] - ends[at]).abs() > SAME_END * ends[at].abs()) {
+        let [low, high] = reached.map(figure);
+        faults.push(format!("its range becomes {low} to {high}"));
+    }
+    let (error, limit) = (half_step_error(filter, index), Limits::of(filter).response);
+    let mut fix = "write the ends as whole thousandths, or ".to_owned();
+    if error > limit {
+        let db = decibels(error);
+        faults.push(format!(
+            "a value between two steps can have a response error of {db:.1} dB (limit {:.1} dB)",
+            decibels(limit)
+        ));
+        let tenth_up = (db * 10.0).ceil() / 10.0;
+        let accept = (db < -1.0).then(|| format!("set `response_error_db = {tenth_up}`, or "));
+        fix = accept.unwrap_or_default();
+    }
+    if knob.range.control == Control::F0 {
+        fix += "multiply `fs` and every frequency by 1000, so that a step is a microhertz, or ";
+    }
+    let message = format!(
+        "in fixed point `set_{}` takes whole thousandths, so {}",
+        knob.name,
+        faults.join(", and ")
+    );
+    (!faults.is_empty())
+        .then(|| Diagnostic::warning(knob.range.span, message, fix + "use a float format"))
+}
+
+/// The most that half a step changes the response of the knob's own section, as a share of its peak
+/// gain. A section is most sensitive where each of its knobs is at an end.
+fn half_step_error(filter: &Filter, index: usize) -> f64 {
+    let section = filter.knobs[index].section;
+    let is_own = |&at: &usize| filter.knobs[at].section == section;
+    let own: Vec<usize> = (0..filter.knobs.len()).filter(is_own).collect();
+    let alone = |preset: usize, values: &[f64]| {
+        let turned = filter.turned(preset, values);
+        let sections = vec![turned.sections[section].clone()];
+        Some(transfers(&design(&Preset { sections, ..turned }).ok()?))
+    };
+    let at_corner = |preset: usize, corner: usize| {
+        let mut values = filter.starting_values();
+        for (bit, &knob) in own.iter().enumerate() {
+            values[knob] = filter.knobs[knob].range.ends[corner >> bit & 1];
+        }
+        let spectra = Spectra::new(&alone(preset, &values)?, None);
+        let is_low = values[index] == filter.knobs[index].range.ends[0];
+        values[index] += if is_low { STEP } else { -STEP } / 2.0;
+        let moved = alone(preset, &values)?;
+        let moved: Vec<_> = moved.iter().map(|one| sample(&spectra.grid, one)).collect();
+        Some(spectra.error_of(moved.iter()))
+    };
+    let corners = 0..1 << own.len();
+    let of_preset = |preset| corners.clone().filter_map(move |at| at_corner(preset, at));
+    largest((0..filter.presets.len()).flat_map(of_preset))
+}
