@@ -3,7 +3,7 @@
 use biquad_gen::internal::{Built, Machine, error_bound};
 
 use crate::draw;
-use crate::{Ideal, attempt, build, errors, largest, noise, offered, signal};
+use crate::{Ideal, attempt, build, errors, largest, noise, offered, signal, unless_beyond_reach};
 
 /// The largest error over inputs built to be the worst.
 fn worst_error(built: &Built, overload: bool) -> f64 {
@@ -53,8 +53,7 @@ fn worst_error(built: &Built, overload: bool) -> f64 {
 
 #[test]
 fn a_requested_bound_holds_with_overload() {
-    let mut refusals = 0;
-    let count = draw::repeat(150, |random| {
+    draw::repeat(150, 91, |random| {
         let (format, limit) = draw::pick(
             random,
             &[("q15", 1.0), ("q15", 4.0), ("q31", 256.0), ("q31", 65536.0)],
@@ -64,48 +63,36 @@ fn a_requested_bound_holds_with_overload() {
             draw::filter(random),
             draw::structure(random)
         );
-        match attempt(&keys) {
-            Ok(built) => {
-                let (stated, error) = (
-                    built.plan.presets[0].error_bound.unwrap(),
-                    worst_error(&built, true),
-                );
-                assert!(
-                    error <= stated && stated <= limit,
-                    "{keys}\n{error} against {stated}"
-                );
-            }
-            Err(error) => {
-                assert!(
-                    error.contains("the best arithmetic leaves"),
-                    "{keys}\n{error}"
-                );
-                println!("{keys}\n{}", error.lines().next().unwrap());
-                refusals += 1;
-            }
-        }
+        let built = unless_beyond_reach(&keys)?;
+        let (stated, error) = (
+            built.plan.presets[0].error_bound.unwrap(),
+            worst_error(&built, true),
+        );
+        assert!(
+            error <= stated && stated <= limit,
+            "{keys}\n{error} against {stated}"
+        );
+        Some(())
     });
-    println!("{refusals} refusals");
-    assert!(refusals * 10 < count);
 }
 
 #[test]
 fn the_reported_bound_holds_for_every_kernel() {
-    draw::repeat(200, |random| {
+    draw::repeat(200, 75, |random| {
         let format = draw::pick(random, &["q15", "q31"]);
         let keys = format!(
             "{}; format = '{format}'; precision = '{}'",
             draw::filter(random),
             draw::pick(random, &["auto", "plain"])
         );
-        let Ok(built) = attempt(&keys) else { return };
+        let built = attempt(&keys).ok()?;
         let preset = &built.plan.presets[0];
         let stated = error_bound(preset, &built.spec);
         // A bound as large as the signal says that the filter's own errors make it clip.
-        if preset.never_clips() || stated < built.spec.format.full_scale() / 64.0 {
+        (preset.never_clips() || stated < built.spec.format.full_scale() / 64.0).then(|| {
             let error = worst_error(&built, preset.never_clips());
             assert!(error <= stated, "{keys}\n{error} against {stated}");
-        }
+        })
     });
 }
 

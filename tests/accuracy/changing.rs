@@ -137,7 +137,7 @@ fn assert_rejoins(built: &Built, setting: Setting, input: &[f64], output: &[f64]
 
 #[test]
 fn after_any_loud_sequence_of_changes_the_output_is_the_ideal_filters_again() {
-    draw::repeat(120, |random| {
+    draw::repeat(120, 100, |random| {
         let (keys, built) = live_filter(random, "");
         let last = Setting::at(&built, random.f64());
         let (wild, calm) = (1500, settling_time(&built, &[last]).min(200_000));
@@ -156,12 +156,13 @@ fn after_any_loud_sequence_of_changes_the_output_is_the_ideal_filters_again() {
         });
         assert!(largest(&output).is_finite());
         assert_rejoins(&built, last, &input, &output, &keys);
+        Some(())
     });
 }
 
 #[test]
 fn silence_follows_silence_while_the_changes_go_on() {
-    draw::repeat(60, |random| {
+    draw::repeat(60, 100, |random| {
         let (keys, built) = live_filter(random, "");
         let ends = [0.0, 0.5, 1.0].map(|share| Setting::at(&built, share));
         let length = (2 * settling_time(&built, &ends)).min(100_000);
@@ -179,12 +180,13 @@ fn silence_follows_silence_while_the_changes_go_on() {
         let floor = built.plan.limits.noise.map_or(1e-6, |rms| 4.0 * rms);
         let left = largest(&output[length..]);
         assert!(left <= floor, "{keys}\n{}\n{left}", outline(&built));
+        Some(())
     });
 }
 
 #[test]
 fn every_setting_shortens_the_state() {
-    draw::repeat(60, |random| {
+    draw::repeat(60, 90, |random| {
         let low = between(random, 0.5, 10000.0);
         let high = (low * between(random, 1.1, 3000.0)).min(pick(random, &[20000.0, 23990.0]));
         let keys = format!(
@@ -192,7 +194,7 @@ fn every_setting_shortens_the_state() {
             pick(random, &ALL_FORMATS),
             draw::cookbook(random).join("; ")
         );
-        let Ok(built) = attempt(&keys) else { return };
+        let built = attempt(&keys).ok()?;
         let mut machine = Machine::new(&built.kernel);
         for step in 0..=400 {
             let setting = Setting::at(&built, ((f64::from(step) + random.f64()) / 399.0).min(1.0));
@@ -200,6 +202,7 @@ fn every_setting_shortens_the_state() {
             let linear = Linear::of(&built.plan.runs[0].kernel.program, &machine.words()[0]);
             assert!(linear.is_contractive(), "{keys} at {setting:?}");
         }
+        Some(())
     });
 }
 
@@ -219,7 +222,7 @@ fn measured_peak(built: &Built, [from, to]: [Setting; 2], w: f64) -> f64 {
 
 #[test]
 fn the_reported_switch_peak_is_the_worst_that_a_sine_finds() {
-    draw::repeat(24, |random| {
+    draw::repeat(24, 80, |random| {
         let structure = pick(random, &["", "", "; structure = 'df1'"]);
         // A quiet sine would be lost in q15's rounding.
         let mut filters = std::iter::repeat_with(|| live_filter(random, structure));
@@ -227,7 +230,7 @@ fn the_reported_switch_peak_is_the_worst_that_a_sine_finds() {
         let reported = built.plan.switch_peak.unwrap();
         let settings = [0.0, 0.5, 1.0].map(|share| Setting::at(&built, share));
         if settling_time(&built, &settings) > 20_000 || reported > 40.0 {
-            return;
+            return None;
         }
         let mut worst = 0.0;
         for [from, to] in [[0, 2], [2, 0], [0, 1], [1, 0], [1, 2], [2, 1]] {
@@ -245,6 +248,7 @@ fn the_reported_switch_peak_is_the_worst_that_a_sine_finds() {
             (0.7 * reported..=1.02 * reported).contains(&worst),
             "{keys}\n{worst} against {reported}"
         );
+        Some(())
     });
 }
 

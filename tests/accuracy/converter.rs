@@ -15,8 +15,7 @@ fn a_load_cells_counts_come_out_within_one_count() {
 
 #[test]
 fn the_proof_counts_in_the_converters_bits_and_nothing_leaves_its_range() {
-    let mut built_count = 0;
-    let count = draw::repeat(120, |random| {
+    draw::repeat(120, 81, |random| {
         let (format, bits) = pick(random, &[("q15", [8, 16]), ("q31", [12, 32])]);
         let bits = random.u32(bits[0]..bits[1]);
         let section = |random: &mut fastrand::Rng| {
@@ -37,8 +36,7 @@ fn the_proof_counts_in_the_converters_bits_and_nothing_leaves_its_range() {
             "fs = 1; format = '{format}'; sample_bits = {bits}; sections = [{}]{rest}",
             sections.join(", ")
         );
-        let Ok(built) = attempt(&keys) else { return };
-        built_count += 1;
+        let built = attempt(&keys).ok()?;
         let (most, preset) = (built.spec.full_scale(), &built.plan.presets[0]);
         assert_eq!(most, 2f64.powi(bits as i32 - 1));
         let bound = error_bound(preset, &built.spec);
@@ -68,8 +66,8 @@ fn the_proof_counts_in_the_converters_bits_and_nothing_leaves_its_range() {
             machine.process(x)
         });
         assert_eq!(far, near, "{keys}");
+        Some(())
     });
-    assert!(built_count > count * 8 / 10, "{built_count} of {count}");
 }
 
 #[test]

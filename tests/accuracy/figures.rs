@@ -7,7 +7,9 @@ use fastrand::Rng;
 
 use crate::draw::{self, ALL_FORMATS, between, pick};
 use crate::outline::outline;
-use crate::{Ideal, attempt, build, errors, largest, noise, request, rms, run, signal};
+use crate::{
+    Ideal, attempt, build, errors, largest, noise, request, rms, run, signal, unless_beyond_reach,
+};
 
 /// One period of each signal that makes roundings conspire, within ±1.
 fn periods(built: &Built, random: &mut Rng) -> Vec<Vec<f64>> {
@@ -87,22 +89,22 @@ fn assert_figures_hold(keys: &str, built: &Built, periods: &[Vec<f64>], most_sam
 #[test]
 fn no_periodic_input_beats_the_response_and_noise_figures() {
     let is_long = std::env::var("BIQUAD_FUZZ_SECONDS").is_ok();
-    draw::repeat(200, |random| {
+    draw::repeat(200, 85, |random| {
         let kind = match random.u8(..5) {
             0 => "; precision = 'plain'",
             _ => draw::structure(random),
         };
         let format = pick(random, &ALL_FORMATS);
         let keys = format!("{}; format = '{format}'{kind}", draw::filter(random));
-        let Ok(built) = attempt(&keys) else { return };
+        let built = attempt(&keys).ok()?;
         // Errors as large as the signal make a plain filter clip by themselves.
         let figures = built.plan.presets[0].figures;
         let is_sound = figures.response_error() < 0.05
             && figures.noise() < 0.01 * built.spec.format.full_scale();
-        if is_sound {
+        is_sound.then(|| {
             let periods = periods(&built, random);
             assert_figures_hold(&keys, &built, &periods, if is_long { 1e5 } else { 5e3 });
-        }
+        })
     });
 }
 
@@ -139,8 +141,7 @@ fn a_short_tone_is_not_rectified_into_a_slow_float_filter() {
 
 #[test]
 fn no_input_beats_a_float_filters_proven_error() {
-    let mut finite = 0;
-    let count = draw::repeat(120, |random| {
+    draw::repeat(120, 90, |random| {
         let kind = pick(
             random,
             &[
@@ -151,9 +152,8 @@ fn no_input_beats_a_float_filters_proven_error() {
             ],
         );
         let keys = format!("{}{kind}", draw::filter(random));
-        let Ok(built) = attempt(&keys) else { return };
+        let built = attempt(&keys).ok()?;
         let bound = float_error_bound(&built.plan.presets[0]);
-        finite += usize::from(bound < 1.0);
         let length = (12.0 * Ideal::new(&built).time_constant()).clamp(512.0, 5000.0) as usize;
         let impulse = signal(&built, length, 1.0, |n| f64::from(n == 0.0));
         // The signs that draw out the words' errors, and those that make the state largest.
@@ -167,8 +167,9 @@ fn no_input_beats_a_float_filters_proven_error() {
                 "{keys}\n{error} against {bound}"
             );
         }
+        // A bound as large as the signal says nothing.
+        (bound < 1.0).then_some(())
     });
-    assert!(finite > count * 3 / 4);
 }
 
 #[test]
@@ -201,7 +202,7 @@ fn assert_tuned_figure_holds(keys: &str, built: &Built, random: &mut Rng) {
 
 #[test]
 fn no_frequency_beats_the_tuned_response_error() {
-    draw::repeat(40, |random| {
+    draw::repeat(40, 80, |random| {
         let low = between(random, 10.0, 15000.0).round();
         let high =
             (low * between(random, 1.1, 2000.0)).min(pick(random, &[20000.0, 23000.0, 23950.0]));
@@ -221,12 +222,9 @@ fn no_frequency_beats_the_tuned_response_error() {
             pick(random, &ALL_FORMATS)
         );
         // An error as large as the response itself has stopped growing, and is no figure.
-        if let Some(built) = attempt(&keys)
-            .ok()
-            .filter(|built| built.worst().response_error() < 0.1)
-        {
-            assert_tuned_figure_holds(&keys, &built, random);
-        }
+        let built = attempt(&keys).ok()?;
+        (built.worst().response_error() < 0.1)
+            .then(|| assert_tuned_figure_holds(&keys, &built, random))
     });
 }
 
@@ -244,7 +242,7 @@ fn floats_can_be_tuned_up_to_the_edge_of_the_band() {
 
 #[test]
 fn a_primed_filter_holds_at_every_setting() {
-    draw::repeat(100, |random| {
+    draw::repeat(100, 95, |random| {
         let mut shape = draw::cookbook(random);
         shape[1] = match random.bool() {
             true => format!("q = {}", between(random, 0.4, 5.0)),
@@ -266,7 +264,7 @@ fn a_primed_filter_holds_at_every_setting() {
             "fs = 48000; format = '{format}'; {}; {change}{kind}",
             shape.join("; ")
         );
-        let Ok(built) = attempt(&keys) else { return };
+        let built = attempt(&keys).ok()?;
         let hz = between(random, low, high);
         assert_holds(
             &keys,
@@ -274,6 +272,7 @@ fn a_primed_filter_holds_at_every_setting() {
             pick(random, &[low, hz]),
             2.0 * random.f64() - 1.0,
         );
+        Some(())
     });
     for kind in ["", "; structure = 'df1'", "; precision = 'plain'"] {
         let keys = "fs = 48000; format = 'q31'; type = 'lowshelf'; gain_db = 6; f0 = 300; tune = { f0 = [30, 300] }";
@@ -321,7 +320,7 @@ fn assert_holds(keys: &str, built: &Built, hz: f64, level: f64) {
 #[test]
 fn under_auto_only_the_output_clamps() {
     let assert_clamps = |keys: &str, w: f64, level: f64| {
-        let Ok(built) = attempt(keys) else { return };
+        let built = attempt(keys).ok()?;
         let preset = &built.plan.presets[0];
         let is_warned = built
             .warnings
@@ -334,6 +333,7 @@ fn under_auto_only_the_output_clamps() {
             is_warned || error <= error_bound(preset, &built.spec),
             "{keys}\n{error}"
         );
+        (!is_warned).then_some(())
     };
     for format in ["q15", "q31"] {
         for shape in [
@@ -343,17 +343,17 @@ fn under_auto_only_the_output_clamps() {
         ] {
             let keys = format!("fs = 48000; format = '{format}'; type = {shape}; gain_db = 6");
             assert!(build(&keys).plan.presets[0].never_clips());
-            assert_clamps(&keys, TAU * 5000.0 / 48000.0, 0.6);
+            assert_clamps(&keys, TAU * 5000.0 / 48000.0, 0.6).unwrap();
         }
     }
-    draw::repeat(100, |random| {
+    draw::repeat(100, 95, |random| {
         let format = pick(random, &["q15", "q31"]);
         let keys = format!(
             "{}; format = '{format}'{}",
             draw::filter(random),
             draw::structure(random)
         );
-        assert_clamps(&keys, PI * random.f64(), 30.0);
+        assert_clamps(&keys, PI * random.f64(), 30.0)
     });
 }
 
@@ -368,8 +368,7 @@ fn a_plain_filter_recovers_from_overload_or_says_that_it_may_not() {
     assert!(warns(&build(
         "fs = 48000; format = 'q31'; precision = 'plain'; type = 'highpass'; f0 = 20"
     )));
-    let mut silent = 0;
-    let count = draw::repeat(200, |random| {
+    draw::repeat(200, 40, |random| {
         let keys = format!(
             "fs = 1; format = '{}'; precision = 'plain'; {}; f0 = {}; scale_db = {}",
             pick(random, &["q15", "q31"]),
@@ -377,9 +376,7 @@ fn a_plain_filter_recovers_from_overload_or_says_that_it_may_not() {
             between(random, 0.02, 0.48),
             pick(random, &[0, 0, -30])
         );
-        let Some(built) = attempt(&keys).ok().filter(|built| !warns(built)) else {
-            return;
-        };
+        let built = attempt(&keys).ok().filter(|built| !warns(built))?;
         let (preset, w) = (&built.plan.presets[0], PI * random.f64());
         let length = 500 + (200.0 * Ideal::new(&built).time_constant()).min(1e5) as usize;
         let level = 0.9 / preset.figures.peak.max(1.0);
@@ -388,20 +385,18 @@ fn a_plain_filter_recovers_from_overload_or_says_that_it_may_not() {
             false => level * (w * n).sin(),
         });
         let bound = error_bound(preset, &built.spec);
-        if bound < 0.05 * built.spec.format.full_scale() {
-            silent += 1;
+        (bound < 0.05 * built.spec.format.full_scale()).then(|| {
             assert!(
                 largest(&errors(&built, &input)[length - 50..]) <= bound,
                 "{keys}"
             );
-        }
+        })
     });
-    assert!(silent > count / 5, "{silent} of {count}");
 }
 
 #[test]
 fn tight_bounds_on_long_mid_band_filters_build_or_name_the_best() {
-    draw::repeat(150, |random| {
+    draw::repeat(150, 90, |random| {
         let keys = format!(
             "fs = 48000; format = 'q31'; type = '{}'; order = {}; f0 = {}; max_error_lsb = {}",
             pick(random, &["lowpass", "highpass"]),
@@ -409,12 +404,9 @@ fn tight_bounds_on_long_mid_band_filters_build_or_name_the_best() {
             random.u32(6000..18000),
             random.u8(1..=8)
         );
-        if let Err(error) = attempt(&keys) {
-            assert!(
-                error.contains("the best arithmetic leaves"),
-                "{keys}\n{error}"
-            );
-        }
+        let built = unless_beyond_reach(&keys)?;
+        assert!(built.plan.presets[0].error_bound <= built.plan.limits.bound);
+        Some(())
     });
 }
 

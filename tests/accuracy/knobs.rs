@@ -141,22 +141,13 @@ fn assert_within_figures(keys: &str, built: &Built, random: &mut Rng) {
 
 #[test]
 fn no_setting_beats_the_response_figure() {
-    let (mut refused, mut warned) = (Vec::new(), 0);
-    let count = draw::repeat(40, |random| {
+    draw::repeat(40, 95, |random| {
         let keys = random_filter(random);
-        match attempt(&keys) {
-            Ok(built) => {
-                warned += usize::from(built.worst().response_error() > built.plan.limits.response);
-                assert_within_figures(&keys, &built, random);
-            }
-            Err(error) => refused.push(format!("{keys}\n{}", error.lines().next().unwrap())),
-        }
+        let built = attempt(&keys).ok()?;
+        assert_within_figures(&keys, &built, random);
+        // One that builds only with a warning counts as refused.
+        (built.worst().response_error() <= built.plan.limits.response).then_some(())
     });
-    assert!(
-        refused.len() + warned <= count / 20,
-        "{warned}\n{}",
-        refused.join("\n")
-    );
     for format in ALL_FORMATS {
         for keys in [
             BELL,
@@ -172,9 +163,9 @@ fn no_setting_beats_the_response_figure() {
 
 #[test]
 fn after_any_turning_the_output_returns_to_the_ideal_and_a_prime_holds() {
-    draw::repeat(16, |random| {
+    draw::repeat(16, 75, |random| {
         let keys = random_filter(random);
-        let Ok(built) = attempt(&keys) else { return };
+        let built = attempt(&keys).ok()?;
         let mut machine = Machine::new(&built.kernel);
         // In a debug build, the interpreter also checks every step against its range.
         for x in signal(&built, 600, 1.0, |n| (n * n).sin().signum()) {
@@ -203,7 +194,7 @@ fn after_any_turning_the_output_returns_to_the_ideal_and_a_prime_holds() {
         );
 
         let settling = (40.0 * wanted.time_constant()) as usize;
-        if settling < 200_000 {
+        (settling < 200_000).then(|| {
             let mut samples = noise(&built, settling + 4000, level);
             let (input, wanted) = (rms(&samples), wanted.run(&samples));
             machine.process_in_place(&mut samples);
@@ -212,7 +203,7 @@ fn after_any_turning_the_output_returns_to_the_ideal_and_a_prime_holds() {
                 rms(&errors[settling..]) <= allowed(input),
                 "{keys} at {values:?}"
             );
-        }
+        })
     });
 }
 

@@ -4,7 +4,7 @@ use biquad_gen::internal::Built;
 
 use crate::draw::{self, FORMATS};
 use crate::outline::outline;
-use crate::{Ideal, attempt, build, errors, noise, rms, signal};
+use crate::{Ideal, build, errors, noise, rms, signal, unless_beyond_reach};
 
 /// The response limit as a ratio, and the noise limit in the filter's own units.
 fn defaults(built: &Built) -> (f64, f64) {
@@ -86,27 +86,15 @@ fn random_filters_keep_their_limits() {
     } else {
         1e4
     };
-    let mut refusals = Vec::new();
-    let count = draw::repeat(450, |random| {
+    draw::repeat(450, 99, |random| {
         let keys = format!(
             "{}; format = '{}'{}",
             draw::filter(random),
             draw::pick(random, &FORMATS),
             draw::structure(random)
         );
-        match attempt(&keys) {
-            Ok(built) => check(&keys, &built, most_samples),
-            Err(error) => {
-                assert!(
-                    error.contains("the best arithmetic leaves"),
-                    "{keys}\n{error}"
-                );
-                refusals.push(format!("{keys}\n{error}"));
-            }
-        }
+        unless_beyond_reach(&keys).map(|built| check(&keys, &built, most_samples))
     });
-    println!("{} refusals\n{}", refusals.len(), refusals.join("\n"));
-    assert!(refusals.len() * 100 < count);
 }
 
 #[test]

@@ -6,15 +6,18 @@ mod bound;
 mod changing;
 mod choice;
 mod converter;
+mod demands;
 #[path = "../support/draw.rs"]
 mod draw;
 #[cfg(feature = "cli")]
 mod figures;
+mod first_order;
 mod knobs;
 mod limits;
 #[path = "../support/outline.rs"]
 mod outline;
 mod running;
+mod steps;
 mod structure;
 mod wild;
 
@@ -39,6 +42,19 @@ fn attempt(keys: &str) -> Result<Built, String> {
 #[track_caller]
 fn build(keys: &str) -> Built {
     attempt(keys).unwrap_or_else(|error| panic!("{keys}\n{error}"))
+}
+
+/// Nothing if no kernel can keep the limits, which must be the only reason for a refusal.
+#[track_caller]
+fn unless_beyond_reach(keys: &str) -> Option<Built> {
+    let refused = |error: &String| {
+        assert!(
+            error.contains("the best arithmetic leaves"),
+            "{keys}\n{error}"
+        );
+        println!("{keys}\n{}", error.lines().next().unwrap());
+    };
+    attempt(keys).inspect_err(refused).ok()
 }
 
 /// The value that a refusal offers for `key`.
@@ -164,8 +180,8 @@ impl Ideal {
     }
 }
 
-/// The largest distance of the response that `words` give from the ideal one, over its peak.
-fn words_error(built: &Built, words: &[Vec<f64>], ideal: &Ideal) -> f64 {
+/// The filter that the kernels make of `words`, but for their roundings.
+fn realized(built: &Built, words: &[Vec<f64>]) -> Ideal {
     let section = |(run, words): (&Run, &Vec<f64>)| {
         let linear = Linear::of(&run.kernel.program, words);
         let path = linear.responses(&linear.output).to_input();
@@ -174,7 +190,7 @@ fn words_error(built: &Built, words: &[Vec<f64>], ideal: &Ideal) -> f64 {
             [1.0, path.a[0].high, path.a[1].high],
         )
     };
-    let actual = Ideal {
+    Ideal {
         sections: built
             .plan
             .runs_by_section()
@@ -182,7 +198,12 @@ fn words_error(built: &Built, words: &[Vec<f64>], ideal: &Ideal) -> f64 {
             .map(section)
             .collect(),
         state: Vec::new(),
-    };
+    }
+}
+
+/// The largest distance of the response that `words` give from the ideal one, over its peak.
+fn words_error(built: &Built, words: &[Vec<f64>], ideal: &Ideal) -> f64 {
+    let actual = realized(built, words);
     let gaps = ideal
         .frequencies()
         .into_iter()

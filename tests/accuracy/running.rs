@@ -48,14 +48,14 @@ fn a_primed_servo_filter_holds_its_level() {
 
 #[test]
 fn priming_leaves_no_transient_in_any_kernel() {
-    draw::repeat(200, |random| {
+    draw::repeat(200, 95, |random| {
         let format = pick(random, &ALL_FORMATS);
         let keys = format!(
             "{}; format = '{format}'{}",
             draw::filter(random),
             draw::structure(random)
         );
-        let Ok(built) = attempt(&keys) else { return };
+        let built = attempt(&keys).ok()?;
         let sum = |c: &[f64; 3]| c[0] + c[1] + c[2];
         let gain: f64 = Ideal::new(&built)
             .sections
@@ -74,6 +74,7 @@ fn priming_leaves_no_transient_in_any_kernel() {
         let allowed = limits.response * built.plan.presets[0].figures.peak * x.abs()
             + limits.noise.unwrap_or(0.0);
         assert!(rms(&errors) <= allowed, "{keys}\n{}", outline(&built));
+        Some(())
     });
 }
 
@@ -183,8 +184,7 @@ fn requests_out_of_range_clamp() {
 
 #[test]
 fn any_tuned_frequency_keeps_the_limits() {
-    let mut refusals = Vec::new();
-    let count = draw::repeat(60, |random| {
+    draw::repeat(60, 97, |random| {
         let low = between(random, 20.0, 10000.0).round();
         let high = (low * between(random, 1.1, 300.0)).min(22000.0).round();
         let shape = draw::cookbook(random).join("; ");
@@ -192,10 +192,7 @@ fn any_tuned_frequency_keeps_the_limits() {
             "fs = 48000; format = '{}'; {shape}; tune = {{ f0 = [{low}, {high}] }}",
             pick(random, &ALL_FORMATS)
         );
-        let built = match attempt(&keys) {
-            Ok(built) => built,
-            Err(error) => return refusals.push(format!("{keys}\n{error}")),
-        };
+        let built = attempt(&keys).ok()?;
         let peak = built.plan.presets[0].figures.peak;
         for hz in [
             low,
@@ -223,7 +220,6 @@ fn any_tuned_frequency_keeps_the_limits() {
                 outline(&built)
             );
         }
+        Some(())
     });
-    println!("{}", refusals.join("\n"));
-    assert!(refusals.len() * 30 < count);
 }

@@ -5,8 +5,7 @@ use crate::draw::{self, between, pick};
 
 /// Checks `holds` on b0, b1, b2, a1, a2 and the word for one, for plain filters of a type.
 fn check(kind: &str, holds: impl Fn([f64; 5], f64) -> bool) {
-    let mut built_count = 0;
-    let count = draw::repeat(120, |random| {
+    draw::repeat(120, 91, |random| {
         let (format, one) = pick(
             random,
             &[
@@ -18,17 +17,15 @@ fn check(kind: &str, holds: impl Fn([f64; 5], f64) -> bool) {
         let (f0, q) = (between(random, 5e-3, 0.49), between(random, 0.3, 20.0));
         let keys =
             format!("fs = 1; precision = 'plain'; format = {format}; {kind}; f0 = {f0}; q = {q}");
-        if let Ok(built) = attempt(&keys) {
+        attempt(&keys).ok().map(|built| {
             let words: [f64; 5] = built.kernel.coefficients[0][0][..].try_into().unwrap();
             let [.., a1, a2] = words;
             assert!(
                 holds(words, one) && a2.abs() < one && a1.abs() < one + a2,
                 "{keys}: {words:?}"
             );
-            built_count += 1;
-        }
+        })
     });
-    assert!(built_count > count * 9 / 10);
 }
 
 #[test]

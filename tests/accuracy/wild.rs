@@ -124,8 +124,7 @@ fn any_filter_builds_and_runs_or_is_explained() {
         &mut |_| Err(String::new()),
     )
     .origin();
-    let mut built_count = 0;
-    let count = draw::repeat(80, |random| {
+    draw::repeat(80, 34, |random| {
         let keys = filter(random);
         let outcome = std::panic::catch_unwind(|| {
             let built = match attempt(&keys) {
@@ -164,7 +163,6 @@ fn any_filter_builds_and_runs_or_is_explained() {
             }
             true
         });
-        built_count += usize::from(outcome.unwrap_or_else(|_| panic!("{keys}")));
+        outcome.unwrap_or_else(|_| panic!("{keys}")).then_some(())
     });
-    assert!(built_count > count / 3, "{built_count}");
 }

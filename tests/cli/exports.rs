@@ -1,4 +1,4 @@
-use crate::{Project, SPEC};
+use crate::{Project, SPEC, outcome};
 
 const LAYOUT: &str = "[layout.mine]\norder = ['b0', 'b1', 'b2', 'a1', 'a2']\nword = 'Q2.14'\n";
 
@@ -104,4 +104,60 @@ fn an_export_that_fails_writes_nothing() {
         .run("filters.toml --emit sos,table --layout mine --out-dir .")
         .fails(1, "unstable");
     assert_eq!(project.listing(), ["filters.toml"]);
+}
+
+#[test]
+fn tables_that_differ_get_different_guards() {
+    for emit in ["cmsis", "table --layout teensy"] {
+        let guard = |spec: &str| {
+            let done = Project::new(spec).run(&format!("filters.toml --emit {emit}"));
+            let header = done.succeeds().stdout;
+            let guard = header.lines().find(|line| line.starts_with("#ifndef"));
+            guard.unwrap().to_owned()
+        };
+        assert_ne!(guard(SPEC), guard(&SPEC.replace("1000", "1001")));
+    }
+}
+
+#[test]
+#[cfg_attr(
+    not(target_os = "linux"),
+    ignore = "needs GCC, since Clang has no such option"
+)]
+fn a_table_of_doubles_refuses_single_precision_constants() {
+    let project = Project::new(
+        &format!("{SPEC}{LAYOUT}")
+            .replace("Q2.14", "f64")
+            .replace("q15", "f64"),
+    );
+    project.write("arm_math.h", "");
+    let done = project.run("filters.toml --emit cmsis,table --layout mine --out-dir .");
+    done.succeeds();
+    let gcc = |arguments: &str| outcome(project.command("gcc").args(arguments.split(' ')));
+    gcc("-fsyntax-only filters_mine.h").succeeds();
+    for header in ["filters_mine.h", "filters_cmsis.h"] {
+        gcc(&format!(
+            "-fsyntax-only -fsingle-precision-constant {header}"
+        ))
+        .fails(1, "fno_single_precision_constant");
+    }
+}
+
+#[test]
+fn a_table_that_misses_a_written_depth_says_so() {
+    let notch = SPEC.replace(
+        "f0 = 1000",
+        "f0 = 900\nresponse_error_db = -20\nnoise_dbfs = -40",
+    );
+    for (depth, is_missed) in [(20, false), (110, true)] {
+        let project = Project::new(&format!("{notch}depth_db = {depth}\n{LAYOUT}"));
+        for emit in ["cmsis", "table --layout mine"] {
+            let done = project
+                .run(&format!("filters.toml --emit {emit}"))
+                .succeeds();
+            for text in [done.stdout, done.stderr] {
+                assert_eq!(text.contains("a depth of only"), is_missed, "{text}");
+            }
+        }
+    }
 }

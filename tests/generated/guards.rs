@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::support::build::{WARNINGS, run_on_host};
+use crate::support::build::{WARNINGS, check_c_on_host, run_on_host};
 use crate::support::suite::{CORPUS, Language, Suite};
 use crate::support::tools::{command, fail, folder, succeed, write};
 
@@ -64,6 +64,22 @@ fn fast_math_is_refused_for_floats_only() {
     };
     succeed(&mut compile(true));
     assert!(fail(&mut compile(false)).contains("without fast math"));
+}
+
+#[test]
+#[cfg_attr(
+    not(target_os = "linux"),
+    ignore = "needs GCC, since Clang has no such option"
+)]
+fn single_precision_constants_are_refused_for_f64_and_change_no_other_bits() {
+    let gcc = "gcc -fsingle-precision-constant";
+    let others = CORPUS.only(|filter| filter.spec.format.name() != "f64");
+    assert!(others.header().contains("double"));
+    check_c_on_host(&others, "single-constants", gcc);
+    let folder = folder("double-constants");
+    (CORPUS.only(|filter| filter.spec.format.name() == "f64")).write_c(&folder);
+    let error = fail(&mut command(&folder, &format!("{gcc} -c adapter.c")));
+    assert!(error.contains("fno_single_precision_constant"), "{error}");
 }
 
 #[test]

@@ -4,6 +4,7 @@
 mod support;
 
 mod bits;
+mod combinations;
 mod coverage;
 #[cfg(feature = "cli")]
 mod examples;

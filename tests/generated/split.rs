@@ -53,15 +53,33 @@ fn several_link_together_and_serve_cpp() {
 }
 
 #[test]
-fn a_source_file_refuses_another_specs_header() {
+fn a_header_that_differs_in_anything_is_not_taken_for_another() {
     let folder = folder("split-stale");
-    let notch = |f0| {
-        Suite::new(&format!(
-            "[filter.f]\nfs = 8000\ntype = 'lowpass'\nf0 = {f0}"
-        ))
+    let suite = |keys: &str| {
+        let common = "fs = 8000, format = 'q15', type = 'lowpass', f0 = 100";
+        Suite::new(&format!("filter.f = {{ {common}, {keys} }}"))
     };
-    write_split(&notch(100), &folder, "old");
-    write_split(&notch(200), &folder, "new");
-    std::fs::copy(folder.join("new.h"), folder.join("old.h")).unwrap();
-    assert!(fail(&mut command(&folder, "cc -c old.c")).contains("different specs"));
+    for [old, new] in [
+        ["q = 1", "q = 2"],
+        ["channels = 2", "channels = 8"],
+        ["sample_bits = 14", "sample_bits = 15"],
+        ["self_test = false", "self_test = true"],
+        ["tune.f0 = [100, 400]", "tune.f0 = [100, 401]"],
+        ["presets = { on = {} }", "presets = { up = {} }"],
+    ] {
+        write_split(&suite(new), &folder, "filters");
+        succeed(&mut command(&folder, "cc -fsyntax-only filters.c"));
+        write_split(&suite(old), &folder, "stale");
+        std::fs::copy(folder.join("stale.h"), folder.join("filters.h")).unwrap();
+        let error = fail(&mut command(&folder, "cc -fsyntax-only filters.c"));
+        assert!(error.contains("different specs"), "{new}");
+
+        write(&folder, "old.h", &suite(old).header());
+        write(&folder, "new.h", &suite(new).header());
+        let error = fail(&mut command(
+            &folder,
+            "cc -fsyntax-only -include old.h -xc new.h",
+        ));
+        assert!(error.contains("f_state"), "{new}");
+    }
 }

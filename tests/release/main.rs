@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod format1;
+mod format2;
 mod install;
 mod links;
 mod page;

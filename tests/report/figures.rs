@@ -169,3 +169,20 @@ fn a_boost_uses_up_headroom() {
     assert_near(&preset["sections"][0]["headroom_db"], -6.0, 0.05);
     assert_eq!(preset["error_bound_holds_always"], false);
 }
+
+#[test]
+fn a_first_order_section_reads_back_its_f0() {
+    for (shape, gain_db) in [
+        ("'allpass'", 0.0),
+        ("'lowshelf'\ngain_db = 12", 6.0),
+        ("'highshelf'\ngain_db = -8", -4.0),
+        (
+            "'highshelf'\ngain_db = -8\ntune = { f0 = [100, 900], gain_db = [-9, 9] }",
+            -4.0,
+        ),
+    ] {
+        let preset = preset(&format!("fs = 8000\nf0 = 700\norder = 1\ntype = {shape}"));
+        assert_near(&feature(&preset, "f0_hz")["built"], 700.0, 0.01);
+        assert_near(&feature(&preset, "gain_db")["built"], gain_db, 1e-4);
+    }
+}

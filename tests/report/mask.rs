@@ -1,6 +1,6 @@
 //! Whether a filter as built meets its mask.
 
-use crate::{assert_near, emit, number, preset};
+use crate::{assert_near, emit, feature, filter_with, number, preset};
 
 const MASK: &str = "type = 'lowpass', f_pass = 1000, f_stop = 2000, ripple_db = 1, stop_db = 40";
 
@@ -46,8 +46,33 @@ fn coarse_coefficients_miss_the_mask_in_every_report() {
     let text = |keys: &str, kind, extension| emit(&format!("[filter.f]\n{keys}"), kind, extension);
     assert!(text(&keys, "report", "md").contains("Mask: **met**"));
     let report = text(&coarse, "report", "md");
-    assert!(report.contains("Mask: **not met**") && report.contains("try response_error_db"));
+    assert!(report.contains("Mask: **not met**") && report.contains("Misses its limits"));
     let page = text(&coarse, "html", "html");
     assert!(page.contains("not met") && page.contains("<b>Pass band</b>"));
     assert!(!page.contains("NaN"));
+}
+
+#[test]
+fn a_missed_depth_is_a_missed_limit() {
+    let keys = "fs = 1000\nformat = 'q15'\ntype = 'notch'\nf0 = 50\nq = 5\ndepth_db = 80\n\
+                response_error_db = -30\nnoise_dbfs = -40\n";
+    let met = preset(keys);
+    assert_eq!(met["keeps_limits"], true);
+    assert_eq!(met["shortfalls"], serde_json::json!([]));
+    for (more, kinds) in [("precision = 'plain'", "json"), ("", "cmsis,json")] {
+        let report = filter_with(&format!("{keys}{more}"), kinds);
+        assert_eq!(report["keeps_limits"], false);
+        let shortfall = &report["presets"][0]["shortfalls"][0];
+        assert_eq!(shortfall["key"], "depth_db");
+        assert_near(&shortfall["value"], 80.0, 0.0);
+        assert_near(&shortfall["hz"], 50.0, 0.0);
+        let depth = &feature(&report["presets"][0], "depth_db")["built"];
+        assert_near(&shortfall["gain_db"], -number(depth), 1e-6);
+    }
+    let text = emit(
+        &format!("[filter.f]\n{keys}precision = 'plain'"),
+        "report",
+        "md",
+    );
+    assert!(text.contains("section 1 has a depth of only"), "{text}");
 }

@@ -1,4 +1,15 @@
-use crate::{check, check_with, one, refusal};
+use crate::{check, check_with, filters, one, refusal};
+
+/// The one warning of a spec that is accepted, with its fix.
+#[track_caller]
+fn warning(text: &str) -> String {
+    let mut spec = check(text);
+    spec.verdict().unwrap();
+    let [only] = &spec.diagnostics[..] else {
+        panic!("{:?}", spec.diagnostics)
+    };
+    format!("{}: {}", only.message, only.fix)
+}
 
 /// The spec has exactly one fault, which marks `marked` and whose text holds `words`.
 #[track_caller]
@@ -160,6 +171,44 @@ fn keys_with_no_effect() {
     );
     let unused = format!("max_error_lsb = 1\n{}", one("type = 'lpf'; f0 = 1"));
     assert_fault(&unused, "max_error_lsb", "no effect on any filter");
+}
+
+#[test]
+fn first_order_sections() {
+    assert_faults(
+        "f0 = 100; ",
+        "
+        type = 'allpass'; order = 1; q = 1 | order | has no width
+        type = 'lowshelf'; gain_db = 3; order = 1; slope = 1 | order | has no width
+        type = 'highshelf'; gain_db = 3; order = 1; harmonics = [1, 2] | order | no harmonics
+        type = 'highshelf'; gain_db = 3; order = 4 | order | of order 1 or 2
+        type = 'allpass' | x | or `order = 1`
+        type = 'allpass'; order = 1; tune = { q = [1, 2] } | [1 | has no Q
+        type = 'peaking'; gain_db = 3; q = 1; order = 1 | order | an allpass or a shelf
+    ",
+    );
+    let shelf = "type = 'lowshelf'; f0 = 100; gain_db = 3";
+    let shape = |text: &str| filters(text)[0].presets[0].sections[0].shape.clone();
+    assert_eq!(
+        shape(&one(&format!("{shelf}; order = 2"))),
+        shape(&one(shelf))
+    );
+    // A default that serves a low-pass does not reach a shelf.
+    let beside = format!("order = 1\n{}[filter.y]\ntype = 'lpf'\nf0 = 9", one(shelf));
+    assert_eq!(shape(&beside), shape(&one(shelf)));
+    assert!(warning(&beside).contains("this shelf is of second order"));
+}
+
+#[test]
+fn band_passes_at_harmonics_are_said_to_be_in_series() {
+    for kind in ["bandpass", "bandpass_skirt"] {
+        let keys = format!("type = '{kind}'; q = 9; harmonics");
+        for f0 in ["f0 = 50", "tune = { f0 = [40, 70] }"] {
+            let said = warning(&one(&format!("{keys} = [1, 3]; {f0}")));
+            assert!(said.contains("in series") && said.contains("add their outputs"));
+            assert_eq!(check(&one(&format!("{keys} = [3]; {f0}"))).diagnostics, []);
+        }
+    }
 }
 
 #[test]

@@ -25,17 +25,23 @@ pub fn cases(all: usize) -> usize {
     }
 }
 
-/// Calls `case` for each of the [`cases`], or for as long as `BIQUAD_FUZZ_SECONDS` says.
-pub fn repeat(all: usize, mut case: impl FnMut(&mut Rng)) -> usize {
+/// Calls `case` for each of the [`cases`], or for as long as `BIQUAD_FUZZ_SECONDS` says. A case
+/// gives `None` if it had nothing to check, as when its filter was refused. At least `percent` of
+/// them must run.
+#[track_caller]
+pub fn repeat(all: usize, percent: usize, mut case: impl FnMut(&mut Rng) -> Option<()>) {
     let (count, mut random) = (cases(all), seeded());
     let (start, seconds) = (Instant::now(), setting("BIQUAD_FUZZ_SECONDS").unwrap_or(0));
-    let mut done = 0;
-    while done < count || start.elapsed().as_secs() < seconds {
-        case(&mut random);
-        done += 1;
+    let (mut drawn, mut ran) = (0, 0);
+    while drawn < count || start.elapsed().as_secs() < seconds {
+        ran += usize::from(case(&mut random).is_some());
+        drawn += 1;
     }
-    println!("{done} cases");
-    done
+    println!("{ran} of {drawn} cases ran");
+    assert!(
+        ran > 0 && 100 * ran >= percent * drawn,
+        "only {ran} of {drawn} cases ran"
+    );
 }
 
 pub fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {

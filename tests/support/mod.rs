@@ -8,6 +8,7 @@
 
 pub mod build;
 pub mod draw;
+pub mod every_key;
 pub mod outline;
 pub mod random;
 pub mod script;

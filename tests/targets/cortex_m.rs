@@ -32,7 +32,8 @@ pub const M4F: Core = Core {
 
 /// With no `-std`, as in most firmware builds, GCC fuses multiplies and adds.
 pub const GCC: &str = "arm-none-eabi-gcc";
-const CLANG: &str = "clang --target=arm-none-eabi -ffreestanding -fshort-enums -ffp-contract=fast";
+pub const CLANG: &str =
+    "clang --target=arm-none-eabi -ffreestanding -fshort-enums -ffp-contract=fast";
 
 impl Core {
     pub fn compile(self, suite: &Suite, folder: &Path, compiler: &str, options: &str) {

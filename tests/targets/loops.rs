@@ -4,7 +4,7 @@ use std::path::Path;
 
 use biquad_gen::internal::Built;
 
-use crate::cortex_m::{Core, GCC, M0, M4F};
+use crate::cortex_m::{CLANG, Core, GCC, M0, M4F};
 use crate::support::build::rust_library;
 use crate::support::random::{FLOAT_CASCADES, LOUD_SECTIONS};
 use crate::support::suite::{Language, Suite};
@@ -31,7 +31,7 @@ fn random_16_bit_loops_on_the_m0() {
     for kind in ["true, 1,", "true, -1,", "true, 0,", "false, 0,"] {
         assert!(header.contains(&format!("{kind} true);")), "{kind}");
     }
-    // A frame pointer and a reserved r9 take registers that the loop uses too.
+    // A frame pointer takes a register that the loop uses too.
     M0.compile(
         suite,
         &folder,
@@ -41,6 +41,34 @@ fn random_16_bit_loops_on_the_m0() {
     M0.run(suite, &folder, Language::C, &[Path::new("adapter.o")]);
     let library = rust_library(suite, &folder, Some(M0.rust), &["opt-level=1"]);
     M0.run(suite, &folder, Language::Rust, &[&library]);
+}
+
+/// An interrupt may come at any instruction, and expects a reserved r9 to hold its value.
+#[test]
+#[ignore = "needs Rust's Cortex-M targets, arm-none-eabi-gcc and Clang"]
+fn nothing_writes_a_reserved_r9() {
+    let (suite, folder) = (&*LOUD_SECTIONS, folder("reserved-r9"));
+    let assert_untouched = |object: &Path| {
+        let listing = succeed(command(&folder, "arm-none-eabi-objdump -d").arg(object));
+        let listing = listing
+            .split("file format")
+            .find(|part| part.contains("loud0"));
+        let lines = || listing.unwrap().lines();
+        let loops = lines().filter(|line| line.ends_with("mov\tlr, r4"));
+        assert!(loops.count() >= suite.filters.len());
+        assert_eq!(lines().find(|line| line.contains("\tr9,")), None);
+    };
+    for (compiler, option) in [
+        (GCC, "-ffixed-r9"),
+        (GCC, "-fpic -msingle-pic-base"),
+        (CLANG, "-frwpi"),
+    ] {
+        M0.compile(suite, &folder, compiler, &format!("-O1 {option}"));
+        assert_untouched(Path::new("adapter.o"));
+    }
+    // LLVM itself has no use for r9 in Thumb-1.
+    let profile = ["opt-level=1", "codegen-units=1"];
+    assert_untouched(&rust_library(suite, &folder, Some(M0.rust), &profile));
 }
 
 /// The most channels that each loop can step over, and one more.
@@ -92,7 +120,7 @@ fn a_listing_that_could_do_harm_does_not_build() {
     );
     write(&folder, "Cargo.toml", &manifest);
     let build = |listing: &str, item: &str| {
-        let call = "(op::Lane::<1, 4>(0), y, y, [0.0], &[0.0])";
+        let call = "(op::Lane::<1, 4>(0), y, y, [Default::default()], &[Default::default()])";
         let user =
             format!("pub fn f(y: &[core::cell::Cell<f32>]) {{ op::fpu_loop!({listing}){call}; }}");
         write(&folder, "lib.rs", &format!("{TRICKS}{item}\n{user}\n"));
@@ -101,13 +129,22 @@ fn a_listing_that_could_do_harm_does_not_build() {
         cargo.args(["check", "--quiet", "--release", "--target-dir=target"]);
         cargo
     };
-    succeed(&mut build("vmov s31, s0;", ""));
+    // The macro would not build if it took the type or the methods from here.
+    let shadows = "type usize = (); \
+        trait Astray { fn as_ptr(&self) {} fn as_mut_ptr(&mut self) {} } impl<T> Astray for [T; 1] {}";
+    succeed(&mut build("vmov s31, s0;", shadows));
+    let released = repository("biquad-macros/tests/macros/released/format2.rs");
+    succeed(&mut build(
+        "vmov s31, s0;",
+        &format!("pub mod then {{ include!({released:?}); }}"),
+    ));
     let empty = "struct Empty; impl op::Read<f32> for Empty { fn get(&self) -> f32 { 0.0 } }";
     for (listing, item, said) in [
         ("vmov r0, s0;", "", "cannot find value `r0`"),
         ("vpush s0;", "", "cannot find value `vpush`"),
         ("vmov s0, \"s0\\n udf\";", "", "no rules expected"),
         ("vmov s0, s1;", empty, "sealed"),
+        ("vmov s0, s1;", "type f32 = i16;", "found `&[Cell<i16>]`"),
     ] {
         let error = fail(&mut build(listing, item));
         assert!(error.contains(said), "{error}");

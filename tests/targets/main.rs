@@ -23,4 +23,5 @@ mod lint;
 mod loops;
 mod operands;
 mod other_cores;
+mod placement;
 mod rv32;

@@ -32,7 +32,7 @@ fn helpers(filter: &Built) -> BTreeSet<String> {
         .lines()
         .filter(|line| line.contains("bqg_op_saturate32("));
     let adds_twice = calls.any(|line| (27..31).any(|by| line.ends_with(&format!(", {by});"))));
-    let holds = own.contains("bqg_op_hold(") && !own.contains("BQG_SWEEP16");
+    let holds = own.contains("bqg_op_hold(") && !own.contains("BQG_SWEEP");
     let words = own.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
     let helpers = words.filter(|word| word.to_lowercase().starts_with("bqg_"));
     let spelling = |word: &str| match word {

@@ -24,6 +24,7 @@ matrix! { "needs riscv64-unknown-elf-gcc and qemu-riscv32", check:
     o0(SOFT_FLOAT, "-O0");
     o2(HARD_FLOAT, "-O2");
     os(SOFT_FLOAT, "-Os");
+    placed(HARD_FLOAT, "-O1 -DBQG_TABLE=__attribute__((section(\".placed\")))");
 }
 
 fn check_operands(name: &str, flags: &str) {

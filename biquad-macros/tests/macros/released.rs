@@ -1,10 +1,15 @@
-//! Rust that users generated with format 1 and checked in. `released/filters.rs` is that release's
-//! own output, and must never be generated again.
+//! Rust that users generated and checked in. `released/filters.rs` is the output of the release of
+//! format 1, and `released/format2.rs` that of format 2. They must never be generated again.
 #![forbid(unsafe_code)]
 
 #[allow(dead_code)]
 mod then {
     include!("released/filters.rs");
+}
+
+#[allow(dead_code)]
+mod format2 {
+    include!("released/format2.rs");
 }
 
 #[allow(dead_code, deprecated)]
@@ -21,6 +26,8 @@ fn checked_in_rust_gives_its_own_bits_with_this_runtime() {
         ANotch AQ213 AStereo APresets ATuned BSplit BFine BHum BTuned CQ230 CCoarse CBounded CCarry
         CCascade CSwept DDf2t DDelta DTuned DSwept EDf2t
     );
+    use format2::{Bell, OnFpu, Outputs, Sweep};
+    assert!(Sweep::self_test() && OnFpu::self_test() && Bell::self_test() && Outputs::self_test());
 }
 
 #[test]
