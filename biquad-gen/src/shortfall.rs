@@ -3,11 +3,11 @@
 //! than a rounding does.
 
 use crate::analysis::Transfer;
-use crate::design::{Demand, Reading, design};
+use crate::design::{Demand, Reading, Stage, design};
 use crate::diagnostic::Diagnostic;
 use crate::kernel::{Kernel, Machine};
 use crate::plan::{Plan, Scale};
-use crate::spec::{Filter, Format, Knob, Precision};
+use crate::spec::{Filter, Format, Precision};
 
 /// Settings at which a tuned section is read, besides the corners of its ranges.
 const SETTINGS: usize = 48;
@@ -59,14 +59,13 @@ pub fn findings(filter: &Filter, plan: &Plan, kernel: &Kernel) -> Vec<Finding> {
 
 /// Values for every knob, of which those of one section move. They are of f0 or Q.
 fn settings(filter: &Filter, section: usize) -> Vec<Vec<f64>> {
-    let knobs = filter.knobs.iter().enumerate();
-    let own: Vec<(usize, &Knob)> = knobs.filter(|(_, knob)| knob.section == section).collect();
+    let own = filter.knobs_of(section);
     let corners = (0..1 << own.len()).map(|bits| [0, 1].map(|at| f64::from(bits >> at & 1)));
     let inside = (1..=SETTINGS).map(|n| STRIDES.map(|stride| (n as f64 * stride).fract()));
     let setting = |(n, shares): (usize, [f64; 2])| {
         let mut values = filter.starting_values();
-        for (&(at, knob), share) in own.iter().zip(shares) {
-            let [low, high] = knob.range.ends;
+        for (&at, share) in own.iter().zip(shares) {
+            let [low, high] = filter.knobs[at].range.ends;
             // Half are spread evenly, which reaches the top of the range, and half by octaves.
             values[at] = match n % 2 {
                 0 => low + (high - low) * share,
@@ -94,20 +93,20 @@ fn read_at(
     }
     let planned = &plan.presets[preset];
     let biquads = (planned.sections.iter().zip(plan.runs_by_section())).zip(machine.words());
-    let built: Vec<Transfer> = biquads
-        .map(|((biquad, run), words)| biquad.retuned(&run.kernel.program, words))
-        .collect();
+    let (own, built): (Vec<Stage>, Vec<Transfer>) = (planned.ideal.iter().zip(biquads))
+        .filter(|(stage, _)| stage.origin == section)
+        .map(|(stage, ((biquad, run), words))| (*stage, biquad.retuned(&run.kernel.program, words)))
+        .unzip();
     let turned = filter.turned(preset, &values);
     let demands = design(&turned).map(|stages| Demand::of(&turned, section, &stages));
-    let read = |demand: &Demand| demand.read(&planned.ideal, &built);
+    let read = |demand: &Demand| demand.read(&own, &built);
     demands.iter().flatten().map(read).collect()
 }
 
 impl Finding {
     pub fn warning(&self, filter: &Filter) -> Diagnostic {
         let (preset, reading) = (&filter.presets[self.preset], self.reading);
-        let owner = (preset.name.as_ref()).map(|name| format!("preset `{}` of ", name.written));
-        let subject = format!("{}`{}`", owner.unwrap_or_default(), filter.name.written);
+        let subject = filter.subject(self.preset);
         let format = filter.format.name();
         let (kernel, remedy) = match (filter.precision, filter.structure, filter.format) {
             (Precision::Plain, ..) => ("the plain", "use `precision = \"auto\"`, or "),

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::{Complex, Point, Poly, Transfer};
+use super::{Complex, Point, Poly, Transfer, dip};
 
 /// Points from 0 to π, spaced evenly in the phase of the all-pass filter with the given poles.
 ///
@@ -70,28 +70,14 @@ impl Grid {
 
     /// The same to many digits, by a search around each point that is a local peak.
     pub fn exact_peak(&self, sections: &[Transfer]) -> f64 {
-        let gain = |w: f64| {
-            let point = Point::new(w);
-            sections
-                .iter()
-                .map(|s| magnitude(s.at(&point)))
-                .product::<f64>()
-        };
+        let gain = |w: f64| gain(sections, w);
         let gains: Vec<f64> = self.points.iter().map(|point| gain(point.w)).collect();
         let roughly = largest(gains.iter().copied());
         let refined = |(points, gains): (&[Point], &[f64])| {
-            let (mut low, mut high) = (points[0].w, points[2].w);
             if gains[1] < gains[0].max(gains[2]).max(roughly / Self::PEAK_MARGIN) {
                 return roughly;
             }
-            for _ in 0..30 {
-                let third = (high - low) / 3.0;
-                match gain(low + third) < gain(high - third) {
-                    true => low += third,
-                    false => high -= third,
-                }
-            }
-            gain(low).max(roughly)
+            gain(dip(points[0].w, points[2].w, |w| -gain(w))).max(roughly)
         };
         largest(self.points.windows(3).zip(gains.windows(3)).map(refined))
     }
@@ -117,6 +103,13 @@ pub fn landmarks(sections: &[Transfer]) -> Vec<f64> {
         );
     }
     frequencies
+}
+
+/// The gain of a cascade at `w` radians a sample.
+pub fn gain(sections: &[Transfer], w: f64) -> f64 {
+    let point = Point::new(w);
+    let gains = sections.iter().map(|section| magnitude(section.at(&point)));
+    gains.product()
 }
 
 pub fn magnitude(value: Complex) -> f64 {

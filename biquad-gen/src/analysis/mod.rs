@@ -12,7 +12,7 @@ mod wide;
 #[cfg(feature = "cli")]
 pub use arrange::arrange;
 pub use arrange::{Freedom, move_gain, order, own_gains, peak_exponents};
-pub use grid::{Grid, landmarks, largest, magnitude};
+pub use grid::{Grid, gain, landmarks, largest, magnitude};
 #[cfg(feature = "cli")]
 pub use norm::l1;
 pub use norm::{Reach, l1_of_difference, l1_of_path, l1_of_prefixes, rough_l1};
@@ -66,4 +66,16 @@ pub fn bisect(mut inside: f64, mut outside: f64, holds: impl Fn(f64) -> bool) ->
         }
     }
     inside
+}
+
+/// Where `value` is least between `low` and `high`, if it has one dip there.
+pub fn dip(mut low: f64, mut high: f64, value: impl Fn(f64) -> f64) -> f64 {
+    for _ in 0..30 {
+        let third = (high - low) / 3.0;
+        match value(low + third) > value(high - third) {
+            true => low += third,
+            false => high -= third,
+        }
+    }
+    low
 }

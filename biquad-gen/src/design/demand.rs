@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use std::fmt;
 
 use super::Stage;
-use crate::analysis::{Grid, Point, Poly, Transfer, bisect, decibels, magnitude};
+use crate::analysis::{Grid, Poly, Transfer, bisect, decibels, dip, gain};
 use crate::spec::spelling::{decimal, figure};
 use crate::spec::{Band, Cookbook, Family, Preset, Section, Shape};
 
@@ -206,14 +206,6 @@ fn levels(section: &Section) -> Vec<Level> {
     }
 }
 
-fn gain(biquads: &[Transfer], w: f64) -> f64 {
-    let point = Point::new(w);
-    biquads
-        .iter()
-        .map(|one| magnitude(one.at(&point)))
-        .product()
-}
-
 /// A band of no width at each harmonic that has not begun to fade.
 fn centres(section: &Section, notch: &Cookbook, fs: f64) -> Vec<[f64; 2]> {
     let dropping = section.dropping(fs);
@@ -250,15 +242,8 @@ fn least([low, high]: [f64; 2], samples: &[f64], value: impl Fn(f64) -> f64) -> 
     let all = [low, low].into_iter().chain(inside).chain([high, high]);
     let points: Vec<_> = all.map(|hz| (value(hz), hz)).collect();
     let refined = |three: &[(f64, f64)]| {
-        let (mut low, mut high) = (three[0].1, three[2].1);
-        for _ in 0..30 {
-            let third = (high - low) / 3.0;
-            match value(low + third) > value(high - third) {
-                true => low += third,
-                false => high -= third,
-            }
-        }
-        lesser(three[1], (value(low), low))
+        let hz = dip(three[0].1, three[2].1, &value);
+        lesser(three[1], (value(hz), hz))
     };
     let is_dip = |three: &&[(f64, f64)]| three[1].0 <= three[0].0.min(three[2].0);
     let dips = points.windows(3).filter(is_dip);

@@ -6,16 +6,14 @@ use crate::diagnostic::{Diagnostic, Spanned};
 use crate::spec::{Control, Filter, Format, Knob, Precision, Shape, Width};
 
 fn subject(filter: &Filter, preset: usize, miss: Miss) -> String {
-    match &filter.presets[preset].name {
-        Some(name) if !miss.is_fatal() => {
-            format!("preset `{}` of `{}`", name.written, filter.name.written)
-        }
-        _ => format!("`{}`", filter.name.written),
+    match miss.is_fatal() {
+        true => format!("`{}`", filter.name.written),
+        false => filter.subject(preset),
     }
 }
 
 /// Where the missed limit is set if it is, and the start of a sentence that offers a looser one.
-fn relaxation(filter: &Filter, miss: Miss) -> (Option<Spanned<f64>>, String) {
+pub(super) fn relaxation(filter: &Filter, miss: Miss) -> (Option<Spanned<f64>>, String) {
     let tenth_up = |db: f64| (db * 10.0).ceil() / 10.0;
     let (set, relaxed): (Option<Spanned<f64>>, _) = match miss {
         Miss::Response { db, .. } | Miss::WorstCase { db, .. } => (

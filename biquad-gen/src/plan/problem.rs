@@ -195,11 +195,7 @@ impl<'a> Problem<'a> {
 
     /// The knobs, by their place in the filter's list, that a section follows.
     pub fn knobs_of(&self, section: usize) -> Vec<usize> {
-        let origin = self.cases[0].stages[section].origin;
-        let knobs = &self.filter.knobs;
-        (0..knobs.len())
-            .filter(|&at| knobs[at].section == origin)
-            .collect()
+        self.filter.knobs_of(self.cases[0].stages[section].origin)
     }
 
     pub fn row(&self, stages: &[Stage], preset: usize, nodes: &[Node], section: usize) -> Row {

@@ -232,9 +232,14 @@ impl<'a> Search<'a> {
     }
 
     fn shortfalls_of(&self, case: usize) -> Vec<Reading> {
-        let demands = self.problem.demands.get(case).into_iter().flatten();
-        let stages = &self.problem.cases[case].stages;
-        let readings = demands.map(|demand| demand.read(stages, &transfers(&self.sections(case))));
+        let Some(demands) = self.problem.demands.get(case).filter(|all| !all.is_empty()) else {
+            return Vec::new();
+        };
+        let (stages, built) = (
+            &self.problem.cases[case].stages,
+            transfers(&self.sections(case)),
+        );
+        let readings = demands.iter().map(|demand| demand.read(stages, &built));
         readings.filter(|reading| !reading.is_met()).collect()
     }
 

@@ -1,10 +1,12 @@
 //! Fixed-point setters take whole thousandths. This warns where those miss an end of a knob's range,
 //! or lie so far apart that a value between two of them is beyond the response limit.
 
+use super::advice::relaxation;
 use super::assess::{Spectra, sample};
+use super::limits::Miss;
 use super::problem::transfers;
 use super::{Limits, Scale};
-use crate::analysis::{decibels, largest};
+use crate::analysis::largest;
 use crate::design::design;
 use crate::diagnostic::Diagnostic;
 use crate::program::Ty;
@@ -32,14 +34,9 @@ fn warning(filter: &Filter, index: usize) -> Option<Diagnostic> {
     let (error, limit) = (half_step_error(filter, index), Limits::of(filter).response);
     let mut fix = "write the ends as whole thousandths, or ".to_owned();
     if error > limit {
-        let db = decibels(error);
-        faults.push(format!(
-            "a value between two steps can have a response error of {db:.1} dB (limit {:.1} dB)",
-            decibels(limit)
-        ));
-        let tenth_up = (db * 10.0).ceil() / 10.0;
-        let accept = (db < -1.0).then(|| format!("set `response_error_db = {tenth_up}`, or "));
-        fix = accept.unwrap_or_default();
+        let miss = Miss::response(error, limit);
+        faults.push(format!("a value between two steps can have {miss}"));
+        (_, fix) = relaxation(filter, miss);
     }
     if knob.range.control == Control::F0 {
         fix += "multiply `fs` and every frequency by 1000, so that a step is a microhertz, or ";
@@ -57,8 +54,7 @@ fn warning(filter: &Filter, index: usize) -> Option<Diagnostic> {
 /// gain. A section is most sensitive where each of its knobs is at an end.
 fn half_step_error(filter: &Filter, index: usize) -> f64 {
     let section = filter.knobs[index].section;
-    let is_own = |&at: &usize| filter.knobs[at].section == section;
-    let own: Vec<usize> = (0..filter.knobs.len()).filter(is_own).collect();
+    let own = filter.knobs_of(section);
     let alone = |preset: usize, values: &[f64]| {
         let turned = filter.turned(preset, values);
         let sections = vec![turned.sections[section].clone()];

@@ -16,9 +16,10 @@ use crate::structure::{Node, needs_every_bit};
 const FIRST_HEADROOM: f64 = 1.03;
 const HEADROOM_ROUNDS: usize = 3;
 const MARGIN_ROUNDS: usize = 8;
-/// The largest tuning table that a quieter change is worth: usually, and where a demand needs fine
-/// tables anyway.
-const MOST_WORDS_FOR_QUIET: [usize; 2] = [1536, 4096];
+/// The largest tuning table that a quieter change is worth.
+const MOST_WORDS_FOR_QUIET: usize = 1536;
+/// The same where a demand needs fine tables anyway.
+const MOST_FINE_WORDS_FOR_QUIET: usize = 4096;
 
 /// The best that one tier can do.
 struct Attempt {
@@ -87,7 +88,10 @@ pub fn plan(filter: &Filter, table_error: f64) -> Result<(Plan, Vec<Diagnostic>)
         let words: usize = tables.map(|tuning| tuning.words()).sum();
         let is_worth_it = quieter.switch_peak() < 0.9 * best.switch_peak()
             || quieter.switch_peak() <= hazard::MOST_SWITCH_PEAK;
-        let most_words = MOST_WORDS_FOR_QUIET[usize::from(table_error.is_finite())];
+        let most_words = match table_error.is_finite() {
+            true => MOST_FINE_WORDS_FOR_QUIET,
+            false => MOST_WORDS_FOR_QUIET,
+        };
         if is_worth_it
             && quieter.misses.is_empty()
             && quieter.shortfalls.len() <= best.shortfalls.len()

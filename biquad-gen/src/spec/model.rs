@@ -95,6 +95,20 @@ impl Filter {
         Knob::suit_a_direct_form(&self.knobs, &self.presets) && self.outputs.is_empty()
     }
 
+    /// The knobs of a section as written, by their place in `knobs`.
+    pub fn knobs_of(&self, section: usize) -> Vec<usize> {
+        let is_own = |&at: &usize| self.knobs[at].section == section;
+        (0..self.knobs.len()).filter(is_own).collect()
+    }
+
+    /// What a message calls one of `presets`.
+    pub fn subject(&self, preset: usize) -> String {
+        match &self.presets[preset].name {
+            Some(name) => format!("preset `{}` of `{}`", name.written, self.name.written),
+            None => format!("`{}`", self.name.written),
+        }
+    }
+
     /// Each knob's value in the spec.
     pub fn starting_values(&self) -> Vec<f64> {
         let start = |knob: &Knob| {
