@@ -57,5 +57,5 @@ pub mod internal {
     pub use crate::spec::keys::KEYS;
     pub use crate::spec::limits::NESTING;
     pub use crate::spec::tree::{Table, Value};
-    pub use crate::spec::{Band, Classic, Control, File, Filter, Knob, Shape, Spec};
+    pub use crate::spec::{Band, Classic, Control, File, Filter, Knob, Response, Shape, Spec};
 }

@@ -2,6 +2,8 @@
 //! its knobs' settings. A setter's words come from running it, since it errs in other ways than
 //! a single rounding does.
 
+use std::f64::consts::{FRAC_1_PI, FRAC_1_SQRT_2};
+
 use crate::analysis::Transfer;
 use crate::design::{Demand, Reading, Stage, design};
 use crate::diagnostic::Diagnostic;
@@ -11,9 +13,9 @@ use crate::spec::{Filter, Format, Precision};
 
 /// Settings at which a tuned section is read, besides the corners of its ranges.
 const SETTINGS: usize = 48;
-/// Multiples of these fill the ranges of one or two knobs evenly, and never fall in step with the
-/// segments of a table. They are the reciprocals of the golden ratio and of √2.
-const STRIDES: [f64; 2] = [0.618_033_988_749_895, std::f64::consts::FRAC_1_SQRT_2];
+/// Multiples of these fill the ranges of up to three knobs evenly, and never fall in step with the
+/// segments of a table. They are the reciprocals of the golden ratio, of √2 and of π.
+const STRIDES: [f64; 3] = [0.618_033_988_749_895, FRAC_1_SQRT_2, FRAC_1_PI];
 
 /// The worst reading of one demand in one preset.
 #[derive(Clone, Copy, Debug)]
@@ -38,8 +40,9 @@ pub fn findings(filter: &Filter, plan: &Plan, kernel: &Kernel) -> Vec<Finding> {
                 let read =
                     |values: Vec<f64>| read_at(filter, plan, kernel, (preset, index), values);
                 for reading in settings(filter, index).into_iter().flat_map(read) {
+                    // A knob may set the level itself.
                     let is_milder = |kept: &&mut Reading| {
-                        kept.level == reading.level && kept.excess() < reading.excess()
+                        kept.level.key().0 == reading.level.key().0 && kept.excess() < reading.excess()
                     };
                     worst
                         .iter_mut()
@@ -57,19 +60,19 @@ pub fn findings(filter: &Filter, plan: &Plan, kernel: &Kernel) -> Vec<Finding> {
     all
 }
 
-/// Values for every knob, of which those of one section move. They are of f0 or Q.
+/// Values for every knob, of which those of one section move. They are of f0, Q or the depth.
 fn settings(filter: &Filter, section: usize) -> Vec<Vec<f64>> {
     let own = filter.knobs_of(section);
-    let corners = (0..1 << own.len()).map(|bits| [0, 1].map(|at| f64::from(bits >> at & 1)));
+    let corners = (0..1 << own.len()).map(|bits| [0, 1, 2].map(|at| f64::from(bits >> at & 1)));
     let inside = (1..=SETTINGS).map(|n| STRIDES.map(|stride| (n as f64 * stride).fract()));
-    let setting = |(n, shares): (usize, [f64; 2])| {
+    let setting = |(n, shares): (usize, [f64; 3])| {
         let mut values = filter.starting_values();
         for (&at, share) in own.iter().zip(shares) {
             let [low, high] = filter.knobs[at].range.ends;
             // Half are spread evenly, which reaches the top of the range, and half by octaves.
             values[at] = match n % 2 {
                 0 => low + (high - low) * share,
-                _ => low * libm::pow(high / low, share),
+                _ => filter.knobs[at].at(share),
             };
         }
         values

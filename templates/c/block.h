@@ -24,6 +24,12 @@ BQG_NEVER_INLINE BQG_PLACED void {{ f.snake }}_run_channel({{ f.snake }}_state *
 {% endif -%}
 {{ entry }} void {{ f.snake }}_process_block({{ f.snake }}_state *BQG_RESTRICT s, const {{ f.sample }} *in, {{ f.sample }} *out, size_t n)
 {
+{%- if let Some(glide) = f.glide %}
+    if (BQG_UNROLLS && {{ glide.gliding }} != 0) {
+        {{ f.snake }}_glide_block(s, in, out, n);
+        return;
+    }
+{%- endif %}
     /* What fills no tile goes first, so that nothing need be kept for it. */
     const size_t tiled = BQG_UNROLLS ? n - n % {{ tile }} : 0;
     for (; n > tiled; n--, {% if f.is_multi() %}in += {{ f.upper }}_CHANNELS, out += {{ f.upper }}_CHANNELS{% else %}in++, out++{% endif %}) {

@@ -1,12 +1,11 @@
-{%- if let Some(tune) = f.tune %}
-{%- for table in tune.tables %}
+{%- for table in f.tune.tables %}
 
 /* {{ table.about }} */
 static BQG_STORED const {{ f.work }} {{ f.snake }}_table{{ table.number }}[{{ table.rows }}][{{ table.columns }}] = {
 {{ table.text }}
 };
 {%- endfor %}
-{%- for routine in tune.routines %}
+{%- for routine in f.tune.routines %}
 
 /* {{ routine.about }} */
 {% if routine.is_shared %}BQG_NEVER_INLINE{% else %}static inline{% endif %} BQG_PLACED {{ routine.output.unwrap_or("void") }} {{ f.snake }}_{{ routine.name }}(
@@ -16,12 +15,15 @@ static BQG_STORED const {{ f.work }} {{ f.snake }}_table{{ table.number }}[{{ ta
 {%- if routine.sections > 1 %}
     BQG_KEEP_STORES(s);
 {%- endif %}
+{%- if let Some(words) = routine.words %}
+    const {{ f.word }} *c = {{ words }};
+{%- endif %}
 {{ routine.code.each }}
 }
 {%- endfor %}
-{%- for setter in tune.setters %}
+{%- for setter in f.tune.setters %}
 
-{{ entry }} void {{ f.snake }}_set_{{ setter.name }}({{ f.snake }}_state *s, {{ setter.request }} {{ setter.unit }})
+{{ entry }} void {{ f.snake }}_set_{{ setter.name }}({{ f.snake }}_state *s, {% if setter.count.is_some() %}size_t index, {% endif %}{{ setter.request }} {{ setter.unit }})
 {
 {%- if !setter.code.reads_input %}
     (void){{ setter.unit }};
@@ -29,12 +31,11 @@ static BQG_STORED const {{ f.work }} {{ f.snake }}_table{{ table.number }}[{{ ta
 {{ setter.code.each }}
 }
 {%- endfor %}
-{%- endif %}
 {%- if let Some(select) = f.select %}
 
 {{ entry }} void {{ f.snake }}_select({{ f.snake }}_state *s, {{ f.snake }}_preset preset)
 {
-{%- if f.tune.is_some() %}
+{%- if !f.tune.routines.is_empty() %}
     BQG_KEEP_STORES(s);
 {%- endif %}
 {{ select.each }}

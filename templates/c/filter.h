@@ -13,6 +13,9 @@
 {%- endfor %}
 
 {% include "c/run.h" %}
+{%- if let Some(glide) = f.glide %}
+{%- include "c/glide.h" %}
+{%- endif %}
 {%- endif %}
 
 {{ entry }} void {{ f.snake }}_reset({{ f.snake }}_state *s)
@@ -48,7 +51,7 @@ static inline BQG_PLACED {% if pass.code.has_output %}{{ f.passed }}{% else %}vo
 
 {{ entry }} void {{ f.snake }}_prime{{ f.multi("_channel") }}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{{ f.sample }} x)
 {
-{%- if f.is_multi() || f.loops_over_sections() %}
+{%- if f.is_multi() || f.loops_over_sections() || f.glide.is_some() %}
     BQG_KEEP_STORES(s);
 {%- endif %}
 {%- if f.dc_gains.is_some() %}
@@ -82,6 +85,12 @@ static inline BQG_PLACED {% if pass.code.has_output %}{{ f.passed }}{% else %}vo
 
 {{ entry }} void {{ f.snake }}_process_frame({{ f.snake }}_state *s, const {{ f.sample }} *in, {{ f.sample }} *out)
 {
+{%- if let Some(glide) = f.glide %}
+    if (!BQG_UNROLLS || {{ glide.gliding }} != 0) {
+        {{ f.snake }}_glide_frame(s, in, out);
+        return;
+    }
+{%- endif %}
     BQG_KEEP_STORES(s);
     for (size_t channel = 0; channel < {{ f.upper }}_CHANNELS; channel++) {
         {{ f.snake }}_run(s, channel, in + channel, out + channel, 1, 1);
@@ -91,6 +100,11 @@ static inline BQG_PLACED {% if pass.code.has_output %}{{ f.passed }}{% else %}vo
 
 {{ entry }} {{ f.sample }} {{ f.snake }}_process({{ f.snake }}_state *s, {{ f.sample }} x)
 {
+{%- if let Some(glide) = f.glide %}
+    if (!BQG_UNROLLS || {{ glide.gliding }} != 0) {
+        return {{ f.snake }}_glide_sample(s, x);
+    }
+{%- endif %}
 {%- if f.has_short_state() %}
     BQG_CONCEAL(s);
 {%- endif %}

@@ -5,11 +5,22 @@
 {%- if f.is_multi() %}
 #define {{ f.upper }}_CHANNELS {{ f.channels }}
 {%- endif %}
-{%- if let Some(tune) = f.tune %}
-{%- for setter in tune.setters %}
-#define {{ f.upper }}_{{ setter.upper }}_MIN {{ setter.c_end(0) }} /* {{ setter.unit }} */
-#define {{ f.upper }}_{{ setter.upper }}_MAX {{ setter.c_end(1) }}
+{%- for setter in f.tune.setters %}
+{%- if let Some(range) = setter.c_range() %}
+#define {{ f.upper }}_{{ setter.upper }}_MIN {{ range[0] }} /* {{ setter.unit }} */
+#define {{ f.upper }}_{{ setter.upper }}_MAX {{ range[1] }}
+{%- endif %}
+{%- if let Some(count) = setter.count %}
+#define {{ f.upper }}_{{ setter.upper }}_COUNT {{ count }}
+{%- endif %}
 {%- endfor %}
+{%- if !f.types.is_empty() %}
+
+typedef enum {
+{%- for kind in f.types %}
+    {{ f.upper }}_TYPE_{{ kind.upper }}{% if !loop.last %},{% endif %}
+{%- endfor %}
+} {{ f.snake }}_type;
 {%- endif %}
 {%- if f.has_presets() %}
 
@@ -49,21 +60,21 @@ typedef struct {
 {{ linkage }}void {{ f.snake }}_process_block({{ state }}, const {{ f.sample }} *in, {{ output }} *out, size_t n);
 /* Puts the filter at rest{{ f.at_rest() }}. */
 {{ linkage }}void {{ f.snake }}_reset({{ state }});
-/* Sets the state as if x had always been the input{{ f.multi(": of every channel, or of one") }}. */
+/* Sets the state as if x had always been the input{{ f.multi(": of every channel, or of one") }}.{{ f.if_glides(" Ends any glide.") }} */
 {{ linkage }}void {{ f.snake }}_prime({{ state }}, {{ f.sample }} x);
 {%- if f.is_multi() %}
 {{ linkage }}void {{ f.snake }}_prime_channel({{ state }}, size_t channel, {{ f.sample }} x);
 {%- endif %}
 {%- if f.has_presets() %}
-/* Switches coefficients and keeps the state{% if f.tune.is_some() %} and the knobs{% endif %}. An unknown preset is ignored. */
+/* Switches coefficients and keeps the state{% if f.is_tuned() %} and the knobs{% endif %}. An unknown preset is ignored. */
 {{ linkage }}void {{ f.snake }}_select({{ state }}, {{ f.snake }}_preset preset);
 {%- endif %}
-{%- if let Some(tune) = f.tune %}
-/* Retunes and keeps the state. A request outside the range{% if f.is_float %}, or NaN,{% endif %} is clamped. */
-{%- for setter in tune.setters %}
-{{ linkage }}void {{ f.snake }}_set_{{ setter.name }}({{ state }}, {{ setter.request }} {{ setter.unit }});
-{%- endfor %}
+{%- for setter in f.tune.setters %}
+{%- if loop.first || !setter.about.eq(f.tune.setters[loop.index0 - 1].about.as_str()) %}
+/* {{ setter.about }} */
 {%- endif %}
+{{ linkage }}void {{ f.snake }}_set_{{ setter.name }}({{ state }}, {% if setter.count.is_some() %}size_t index, {% endif %}{{ setter.request }} {{ setter.unit }});
+{%- endfor %}
 {%- if f.self_test.is_some() %}
 /* Whether this compiler and chip give the generator's bits, from overload down to quiet noise. */
 {{ linkage }}bool {{ f.snake }}_self_test(void);

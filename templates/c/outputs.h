@@ -1,8 +1,29 @@
 {%- let pass = f.passes[0] -%}
+{%- if let Some(glide) = f.glide -%}
+{%- let function = glide.functions[0] -%}
+{%- let taken = "1" -%}
+/* The section below, {{ function.about }}. */
+BQG_NEVER_INLINE BQG_PLACED {{ f.snake }}_outputs {{ f.snake }}_glide({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{{ f.sample }} x)
+{
+{{ function.code.before }}
+
+{{ function.code.each }}
+{{ function.code.after }}
+{%- include "c/count_steps.h" %}
+    const {{ f.snake }}_outputs y = { {%- for output in f.outputs %}{{ output.snake }}{% if !loop.last %}, {% endif %}{% endfor -%} };
+    return y;
+}
+
+{% endif -%}
 {% for line in pass.about %}{% if loop.first %}/* {% else %}
  * {% endif %}{{ line }}{% endfor %} */
 {% if f.is_multi() %}static inline BQG_PLACED{% else %}{{ entry }}{% endif %} {{ f.snake }}_outputs {{ f.snake }}_{% if f.is_multi() %}run{% else %}process{% endif %}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{{ f.sample }} x)
 {
+{%- if let Some(glide) = f.glide %}
+    if ({{ glide.gliding }} != 0) {
+        return {{ f.snake }}_glide(s, {{ f.multi("channel, ") }}x);
+    }
+{%- endif %}
     const {{ f.word }} *c = {{ pass.words }};
 {{ pass.code.before }}
 

@@ -10,28 +10,31 @@ bqg_op_noise(&seed, {{ quieter }})
 
 {{ entry }} bool {{ f.snake }}_self_test(void)
 {
-{%- if let Some(tune) = f.tune %}
-{%- for setter in tune.setters %}
-    static BQG_STORED const {{ setter.request }} {{ setter.name }}_requests[] = {{ setter.requests }};
-{%- endfor %}
-{%- endif %}
+{%- for setter in f.tune.setters %}{% for trial in setter.trials %}
+    static BQG_STORED const {{ setter.request }} {{ trial.name }}_requests[] = {{ trial.requests }};
+{%- endfor %}{% endfor %}
     {{ f.snake }}_state s;
     {{ f.sample }} v[{{ test.block }}{{ f.stride }}];
     uint32_t seed = BQG_HIDE(UINT32_C(1));
     uint32_t digest = bqg_op_digest(0, {{ f.snake }}_coefficients, sizeof {{ f.snake }}_coefficients, sizeof({{ f.word }}));
-{%- if let Some(tune) = f.tune %}{% for table in tune.tables %}
+{%- for table in f.tune.tables %}
     digest = bqg_op_digest(digest, {{ f.snake }}_table{{ table.number }}, sizeof {{ f.snake }}_table{{ table.number }}, sizeof({{ f.work }}));
-{%- endfor %}{% endif %}
+{%- endfor %}
 
     {{ f.snake }}_reset(&s);
     for (int setting = 0; setting < {{ test.settings }}; setting++) {
+{%- if f.glide.is_some() %}
+        {{ f.snake }}_prime(&s, {% call noise(f, "2") %}{% endcall %});
+{%- endif %}
 {%- if f.has_presets() %}
         {{ f.snake }}_select(&s, ({{ f.snake }}_preset){% if test.settings > f.presets.len() %}(setting % {{ f.presets.len() }}){% else %}setting{% endif %});
 {%- endif %}
-{%- if let Some(tune) = f.tune %}{% for setter in tune.setters %}
-        {{ f.snake }}_set_{{ setter.name }}(&s, BQG_READ({{ setter.name }}_requests)[setting]);
-{%- endfor %}{% endif %}
+{%- for setter in f.tune.setters %}{% for trial in setter.trials %}
+        {{ f.snake }}_set_{{ setter.name }}(&s, {{ trial.index }}BQG_READ({{ trial.name }}_requests)[setting]);
+{%- endfor %}{% endfor %}
+{%- if f.glide.is_none() %}
         {{ f.snake }}_prime(&s, {% call noise(f, "2") %}{% endcall %});
+{%- endif %}
         for (int turn = 0; turn < {{ test.rounds }}; turn++) {
             for (size_t i = 0; i < sizeof v / sizeof *v; i++) {
                 v[i] = {% call noise(f, "2 * turn") %}{% endcall %};

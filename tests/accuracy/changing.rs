@@ -227,7 +227,7 @@ fn the_reported_switch_peak_is_the_worst_that_a_sine_finds() {
         // A quiet sine would be lost in q15's rounding.
         let mut filters = std::iter::repeat_with(|| live_filter(random, structure));
         let (keys, built) = filters.find(|(keys, _)| !keys.contains("q15")).unwrap();
-        let reported = built.plan.switch_peak.unwrap();
+        let reported = built.plan.switch_peak.unwrap().most;
         let settings = [0.0, 0.5, 1.0].map(|share| Setting::at(&built, share));
         if settling_time(&built, &settings) > 20_000 || reported > 40.0 {
             return None;
@@ -268,7 +268,7 @@ fn usual_switches_are_quiet() {
         ] {
             let built = build(&format!("fs = 48000; format = '{format}'; {shape}"));
             assert_eq!(built.warnings, [], "{format} {shape}");
-            assert!(built.plan.switch_peak.unwrap() <= 3.0);
+            assert!(built.plan.switch_peak.unwrap().most <= 3.0);
         }
     }
 }

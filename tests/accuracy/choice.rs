@@ -181,7 +181,7 @@ fn a_sweep_of_the_audio_band_needs_only_a_few_constants() {
         let built = build(&format!(
             "fs = 48000; format = '{format}'; type = 'lowpass'; order = 8; tune = {{ f0 = [20, 20000] }}"
         ));
-        let tables = built.kernel.retune.unwrap().tables;
+        let tables = built.kernel.tables;
         let rows = tables.iter().flat_map(|table| &table.rows);
         assert!(rows.map(Vec::len).sum::<usize>() <= 16);
     }
@@ -199,7 +199,7 @@ fn presets_of_the_gain_alone_cost_the_fixed_filter_and_a_multiply() {
             let keys = format!("fs = 48000; format = '{format}'; {shape}");
             let (fixed, switched) = (build(&keys), build(&format!("{keys}; {presets}")));
             assert!(switched.plan.runs.last().unwrap().name.starts_with("gain"));
-            assert!(switched.plan.switch_peak.unwrap() < 1.01);
+            assert!(switched.plan.switch_peak.unwrap().most < 1.01);
             let [fixed, switched] = [fixed, switched].map(|built| built.kernel.cycles().m4f.block);
             assert!(switched <= fixed + most, "{keys}: {switched}, {fixed}");
         }

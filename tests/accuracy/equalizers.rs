@@ -20,7 +20,7 @@ fn cascade(keys: &str, count: usize, section: impl Fn(usize) -> String) -> Strin
 }
 
 fn bells(format: &str, count: usize, ranges: &str) -> String {
-    let keys = format!("fs = 48000; format = '{format}'");
+    let keys = format!("fs = 48000; format = '{format}'; glide_ms = 0");
     cascade(&keys, count, |_| {
         format!("type = 'peaking', tune = {{ {ranges} }}")
     })
@@ -53,7 +53,7 @@ fn ten_bells_share_their_code_and_keep_70_db_however_they_pile_up() {
                 .all(|one| one.message.contains("thump"))
         );
         assert!(
-            built.plan.runs.len() <= 3 && built.kernel.retune.as_ref().unwrap().tables.len() <= 1
+            built.plan.runs.len() <= 3 && built.kernel.tables.len() <= 1
         );
         assert!(
             built.kernel.cycles().m4f.block <= 10.0 * most_cycles,
@@ -275,7 +275,7 @@ fn no_single_call_beats_the_switch_peak() {
         { name = 'b', type = 'lowpass', tune = { f0 = [100, 3300], q = [0.5, 8] } }]";
     let (built, mut random) = (build(band), Rng::with_seed(6));
     let (stated, found) = (
-        built.plan.switch_peak.unwrap(),
+        built.plan.switch_peak.unwrap().most,
         attack(&built, &mut random, 600),
     );
     assert!(
@@ -297,7 +297,7 @@ fn no_single_call_beats_the_switch_peak() {
             .map(|knob| knob.range.ends[0])
             .collect();
         (ideal(&built, 0, &lowest).time_constant() < 400.0).then_some(())?;
-        let (stated, found) = (built.plan.switch_peak.unwrap(), attack(&built, random, 120));
+        let (stated, found) = (built.plan.switch_peak.unwrap().most, attack(&built, random, 120));
         assert!(found <= 1.02 * stated, "{keys}\n{found} against {stated}");
         Some(())
     });

@@ -76,20 +76,11 @@ static inline void fold(const void *structs, size_t size, void *samples, size_t 
         } \
     }
 
-#define KNOB(f, index, knob, T) \
-    if (control == index) { \
-        f##_set_##knob((f##_state *)s, *(const T *)setting); \
-    }
+#define SETTING(T) (*(const T *)setting)
 
 #define SELECT(f, index) \
     if (control == index) { \
         f##_select((f##_state *)s, (f##_preset) * (const uint8_t *)setting); \
-    }
-
-#define CONTROLS(f, cases) \
-    static void f##_set(void *s, uint8_t control, const void *setting) \
-    { \
-        cases \
     }
 
 #define FILTER(f, T, set, self_test) \

@@ -58,15 +58,27 @@ fn cookbook(rng: &mut Rng, edge: f64, knobs: Knobs) -> Vec<String> {
         3 | 4 if is_shelf || is_allpass => keys[1] = "order = 1".to_owned(),
         _ => others.push(format!("q = [{}, {}]", q / 1.5, q * 2.0)),
     }
-    if is_notch && rng.bool() {
+    let is_typed = knobs == Knobs::Any && keys[1].starts_with('q') && sometimes(rng, 4);
+    if is_typed {
+        let mut types = vec!["'off'", "'highpass'", "'bandpass'", "'lowshelf'", "'notch'"];
+        let own = &keys[0]["type = ".len()..];
+        types.retain(|&other| other != own && (is_shelf || !other.contains("shelf")));
+        rng.shuffle(&mut types);
+        types.truncate(rng.usize(1..=3));
+        others.push(format!("type = [{}, {own}]", types.join(", ")));
+    } else if is_notch && rng.bool() {
         keys.push(format!("depth_db = {}", rng.u8(6..80)));
+        others.push("depth_db = [0, 80]".to_owned());
     }
-    if !keys[1].contains("order") && sometimes(rng, if is_notch { 2 } else { 12 }) {
+    if !is_typed && !keys[1].contains("order") && sometimes(rng, if is_notch { 2 } else { 12 }) {
         f0 = f0.min(0.03 * FS);
         let all = ["[1, 2]", "[1, 3, 5]", "[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11]"];
         keys.push(format!("harmonics = {}", pick(rng, &all)));
     }
-    keys.push(format!("f0 = {f0}"));
+    keys.push(match knobs != Knobs::F0 && sometimes(rng, 8) {
+        true => format!("f0 = [{f0}, {}]", f0 / 1.05),
+        false => format!("f0 = {f0}"),
+    });
     others.insert(0, range_around(rng, f0));
     keys.extend(tune(rng, knobs, others));
     keys
@@ -189,7 +201,13 @@ pub fn filter(rng: &mut Rng) -> String {
     let rates = "presets = { slow = {}, fast = { fs = 12000 } }";
     let body = match rng.u8(..12) {
         0 | 1 => sections(rng, edge, knobs),
-        2 | 3 if !is_direct => format!("{}, {rates}", sections(rng, edge, knobs)),
+        2 if !is_direct => format!("{}, {rates}", sections(rng, edge, knobs)),
+        3 if !is_direct => {
+            let (own, more) = (sections(rng, edge, knobs), section(rng, edge, Knobs::None));
+            let longer = own.replacen('[', &format!("[{{ {more} }}, "), 1);
+            let other = pick(rng, &["sections = []", "invert = true", &longer]);
+            format!("{own}, presets = {{ one = {{}}, two = {{ {other} }} }}")
+        }
         4 if !is_direct => state_variable(rng),
         5 | 6 => {
             let other = sections(rng, edge, Knobs::None);
@@ -249,6 +267,9 @@ pub fn filter(rng: &mut Rng) -> String {
         .into_iter()
         .filter(|(applies, _)| *applies && sometimes(rng, 5));
     keys.extend(drawn.map(|(_, key)| key));
+    let changes = body.contains("tune") || body.contains("two =");
+    let glide = format!("glide_ms = {}", pick(rng, &[0.0, 0.2, 1.5, 4.0]));
+    keys.extend((changes && !is_direct && rng.bool()).then_some(glide));
     keys.push(body);
     keys.join(", ")
 }

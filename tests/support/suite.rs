@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use biquad_gen::internal::{self, Built, Control, File, Spec};
+use biquad_gen::internal::{self, Built, Control, File, Knob, Spec};
 
 use super::outline::outline;
 use super::script::{self, Encoding, LONGEST_BLOCK, Step};
@@ -97,7 +97,7 @@ impl Suite {
             let cases = c_cases(filter);
             let has_settings = !cases.is_empty();
             if has_settings {
-                writeln!(text, "CONTROLS({name}, {cases})").unwrap();
+                writeln!(text, "static void {name}_set(void *s, uint8_t control, const void *setting) {{ {cases}}}").unwrap();
             }
             let optional = |has: bool, function| match has {
                 true => format!("{name}_{function}"),
@@ -224,17 +224,34 @@ fn c_type(encoding: Encoding) -> String {
     }
 }
 
-/// The cases of adapter.h's `CONTROLS`.
+/// What goes before the request in each call for a knob. One of a list is also called with indices that
+/// must be ignored.
+fn indices(filter: &Built, knob: &Knob) -> Vec<String> {
+    let Some(own) = knob.index else {
+        return vec![String::new()];
+    };
+    let knobs = filter.spec.knobs.iter();
+    let count = knobs.filter(|other| other.name == knob.name).count();
+    [own, count, own + 256].map(|at| format!("{at}, ")).into()
+}
+
+/// The body of the C function that is a filter's `set`.
 fn c_cases(filter: &Built) -> String {
     let (name, knobs) = (&filter.spec.name.snake, &filter.spec.knobs);
     let mut cases = String::new();
     for (index, knob) in knobs.iter().enumerate() {
         let ty = match (filter.spec.format.is_fixed(), knob.range.control) {
-            (true, Control::F0) => "uint32_t".into(),
+            (_, Control::Type) | (true, Control::F0) => "uint32_t".into(),
             (true, _) => "int32_t".into(),
             (false, _) => c_type(Encoding::of_samples(filter)),
         };
-        write!(cases, "KNOB({name}, {index}, {}, {ty}) ", knob.name).unwrap();
+        let value = match knob.range.control {
+            Control::Type => format!("({name}_type)SETTING({ty})"),
+            _ => format!("SETTING({ty})"),
+        };
+        let call = |at: String| format!("{name}_set_{}(({name}_state *)s, {at}{value}); ", knob.name);
+        let calls: String = indices(filter, knob).into_iter().map(call).collect();
+        write!(cases, "if (control == {index}) {{ {calls}}} ").unwrap();
     }
     if filter.spec.has_presets() {
         write!(cases, "SELECT({name}, {})", knobs.len()).unwrap();
@@ -247,7 +264,15 @@ fn rust_set(filter: &Built) -> String {
     let (ty, knobs) = (&filter.spec.name.camel, &filter.spec.knobs);
     let mut arms = String::new();
     for (index, knob) in knobs.iter().enumerate() {
-        write!(arms, "{index} => f.set_{}(*v.cast()), ", knob.name).unwrap();
+        let call = |at: String| match knob.range.control {
+            Control::Type => format!(
+                "if let Some(&kind) = {ty}Type::ALL.get(*v.cast::<u32>() as usize) {{ f.set_{}({at}kind) }} ",
+                knob.name
+            ),
+            _ => format!("f.set_{}({at}*v.cast()); ", knob.name),
+        };
+        let calls: String = indices(filter, knob).into_iter().map(call).collect();
+        write!(arms, "{index} => {{ {calls}}} ").unwrap();
     }
     if filter.spec.has_presets() {
         write!(arms, "{} => match *v.cast::<u8>() {{ ", knobs.len()).unwrap();

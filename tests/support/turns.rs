@@ -58,6 +58,9 @@ fn argument(filter: &Built, control: usize, round: usize, rng: &mut Rng) -> f64 
     let Some(setter) = filter.kernel.setters().get(control) else {
         return ((round + 1) % (filter.spec.presets.len() + 1)) as f64;
     };
+    if !setter.choices.is_empty() {
+        return rng.usize(..=filter.spec.types.len()) as f64;
+    }
     let [low, high] = setter.range;
     let extremes = [
         f64::INFINITY,

@@ -115,9 +115,9 @@ pub struct Run {
     #[arg(long, value_name = "OUTPUT")]
     pub tap: Option<String>,
 
-    /// Turn a knob first, such as bass_gain_db=-3; may be repeated
+    /// Turn a knob first, such as bass_gain_db=-3 or band.2.type=notch; may be repeated
     #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
-    pub set: Vec<(String, f64)>,
+    pub set: Vec<(String, String)>,
 
     /// Turn the filter's only frequency knob first
     #[arg(long, value_name = "HZ")]
@@ -136,12 +136,15 @@ pub struct Run {
     pub quiet: bool,
 }
 
-fn assignment(text: &str) -> Result<(String, f64), &'static str> {
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
     let (key, value) = text
         .split_once('=')
         .ok_or("write KEY=VALUE, such as gain_db=-3")?;
-    let value = (value.trim().parse()).map_err(|_| "the value must be a number, without a unit")?;
-    Ok((key.trim().to_owned(), value))
+    let (key, value) = (key.trim(), value.trim());
+    if value.parse::<f64>().is_err() && !key.to_ascii_lowercase().contains("type") {
+        return Err("the value must be a number, without a unit");
+    }
+    Ok((key.to_owned(), value.to_owned()))
 }
 
 #[derive(Clone, Copy, ValueEnum)]

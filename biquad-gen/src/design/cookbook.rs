@@ -57,6 +57,7 @@ fn section(spec: &Cookbook, w0: f64, fs: f64) -> Biquad {
             let floor = spec.depth_db.map_or(0.0, |depth| amplitude(-depth));
             (resonator(alpha * floor), poles)
         }
+        Response::Off => (poles, poles),
         Response::Allpass => (resonator(-alpha), poles),
         Response::Peaking => (resonator(alpha * gain), resonator(alpha / gain)),
         Response::Lowshelf => (

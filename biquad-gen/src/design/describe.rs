@@ -10,13 +10,11 @@ pub fn describe(section: &Section) -> String {
         Shape::Cookbook(spec) => cookbook(spec),
         Shape::Classic(spec) => classic(spec),
         Shape::Analog(spec) => analog(spec),
-        bypass if *bypass == Shape::BYPASS => vec!["bypass".to_owned()],
-        Shape::Raw { .. } => vec!["raw coefficients".to_owned()],
+        raw @ Shape::Raw { .. } if *raw != Shape::BYPASS => vec!["raw coefficients".to_owned()],
+        _ => vec!["bypass".to_owned()],
     };
-    let name = section
-        .name
-        .as_ref()
-        .map(|name| format!("{}: ", name.value.snake));
+    let index = section.index.map_or(String::new(), |at| format!("[{at}]"));
+    let name = (section.name.as_ref()).map(|name| format!("{}{index}: ", name.value.snake));
     name.unwrap_or_default() + &parts.join(", ")
 }
 
@@ -29,11 +27,8 @@ fn cookbook(spec: &Cookbook) -> Vec<String> {
         Width::FirstOrder => key("order", 1.0),
     };
     let mut parts = vec![spec.response.name().to_owned(), hertz("f0", spec.f0), width];
-    parts.extend(
-        spec.response
-            .has_gain()
-            .then(|| key("gain_db", spec.gain_db)),
-    );
+    let has_gain = spec.response.has_gain() || spec.gain_db != 0.0;
+    parts.extend(has_gain.then(|| key("gain_db", spec.gain_db)));
     parts.extend(spec.depth_db.map(|depth| key("depth_db", depth)));
     if spec.harmonics != [1.0] {
         let multiples: Vec<_> = spec.harmonics.iter().copied().map(number).collect();

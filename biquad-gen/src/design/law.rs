@@ -4,7 +4,7 @@ use std::mem::discriminant;
 
 use super::classic;
 use crate::analysis::{Transfer, amplitude};
-use crate::spec::{Control, Response, Section, Shape, Width};
+use crate::spec::{Control, Response, Range, Section, Shape, Types, Width};
 
 /// The bilinear transform of (high·s² + band·k·s + low) / (s² + k·s + 1), or with one pole of
 /// (high·s + low) / (s + 1), where s = j at g = `ratio`·tan(π·`harmonic`·f0/fs).
@@ -12,6 +12,8 @@ use crate::spec::{Control, Response, Section, Shape, Width};
 pub struct Law {
     /// For a cookbook section. It says what `gain_db` does to g, k and the gains.
     pub response: Option<Response>,
+    /// What that can be set to.
+    pub types: Types,
     pub harmonic: f64,
     pub ratio: f64,
     /// It gives k.
@@ -25,25 +27,22 @@ pub struct Law {
 impl Law {
     /// One for each biquad, in the order in which they are designed. Empty unless it can be tuned.
     pub fn all(section: &Section, fs: f64) -> Vec<Self> {
-        let mut shape = section.shape.clone();
+        let mut shape = section.shape.tuned().clone();
         // There the tangent is one.
         (shape.setting_mut(Control::F0).into_iter()).for_each(|f0| *f0 = fs / 4.0);
         match &shape {
             Shape::Cookbook(cookbook) => {
-                let gains = match cookbook.response {
-                    Response::Lowpass => [0.0, 0.0, 1.0],
-                    Response::Highpass => [1.0, 0.0, 0.0],
-                    Response::Bandpass | Response::BandpassSkirt => [0.0, 1.0, 0.0],
-                    Response::Notch => {
-                        [1.0, cookbook.depth_db.map_or(0.0, |db| amplitude(-db)), 1.0]
+                let gains = match (cookbook.response, cookbook.depth_db) {
+                    (_, Some(db)) => [1.0, amplitude(-db), 1.0],
+                    (Response::Allpass, _) if cookbook.width == Width::FirstOrder => {
+                        [-1.0, 0.0, 1.0]
                     }
-                    Response::Allpass if cookbook.width == Width::FirstOrder => [-1.0, 0.0, 1.0],
-                    Response::Allpass => [1.0, -1.0, 1.0],
-                    Response::Peaking | Response::Lowshelf | Response::Highshelf => [1.0; 3],
+                    (response, _) => Self::gains(response),
                 };
                 let dropping = section.dropping(fs);
                 let law = |(at, &harmonic): (usize, &f64)| Self {
                     response: Some(cookbook.response),
+                    types: Range::types(&section.tune),
                     harmonic,
                     ratio: 1.0,
                     width: cookbook.width,
@@ -64,6 +63,7 @@ impl Law {
                     };
                     Self {
                         response: None,
+                        types: Types::default(),
                         harmonic: 1.0,
                         ratio,
                         width,
@@ -73,13 +73,29 @@ impl Law {
                 };
                 classic::design(spec, fs).iter().map(law).collect()
             }
-            Shape::Analog(_) | Shape::Raw { .. } => Vec::new(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Those of a cookbook section of second order, with no `depth_db`.
+    pub fn gains(response: Response) -> [f64; 3] {
+        use Response::*;
+        match response {
+            Lowpass => [0.0, 0.0, 1.0],
+            Highpass => [1.0, 0.0, 0.0],
+            Bandpass | BandpassSkirt => [0.0, 1.0, 0.0],
+            Notch => [1.0, 0.0, 1.0],
+            Allpass => [1.0, -1.0, 1.0],
+            Peaking | Lowshelf | Highshelf | Off => [1.0; 3],
         }
     }
 
     /// Whether the same formulas serve both, with other constants.
     pub fn is_like(&self, other: &Self) -> bool {
-        let kind = |law: &Self| (law.response, discriminant(&law.width), law.fades);
+        let kind = |law: &Self| {
+            let response = law.response.filter(|_| law.types.is_empty());
+            (response, law.types, discriminant(&law.width), law.fades)
+        };
         kind(self) == kind(other)
     }
 }

@@ -27,7 +27,7 @@ pub fn design(preset: &Preset) -> Result<Vec<Stage>, Vec<Diagnostic>> {
     let mut stages = Vec::new();
     let mut errors = Vec::new();
     for (origin, section) in preset.sections.iter().enumerate() {
-        let biquads = match &section.shape {
+        let mut biquads = match section.shape.tuned() {
             Shape::Cookbook(cookbook) => {
                 let mut biquads = cookbook::design(cookbook, preset.fs);
                 for (at, harmonic) in section.dropping(preset.fs) {
@@ -38,7 +38,11 @@ pub fn design(preset: &Preset) -> Result<Vec<Stage>, Vec<Diagnostic>> {
             Shape::Classic(classic) => classic::design(classic, preset.fs),
             Shape::Analog(analog) => analog.biquads.clone(),
             Shape::Raw { b, a } => vec![Biquad::normalised(*b, *a)],
+            Shape::Bypassed(_) | Shape::Absent => Vec::new(),
         };
+        if let Shape::Bypassed(_) = section.shape {
+            biquads.iter_mut().for_each(|biquad| biquad.b = biquad.a);
+        }
         errors.extend(biquads.iter().find_map(|biquad| fault(biquad, section)));
         stages.extend(biquads.into_iter().map(|biquad| Stage::new(biquad, origin)));
     }
@@ -61,8 +65,8 @@ pub fn design(preset: &Preset) -> Result<Vec<Stage>, Vec<Diagnostic>> {
 fn fault(biquad: &Biquad, section: &Section) -> Option<Diagnostic> {
     let error = |message: &str, fix: &str| Some(Diagnostic::error(section.span, message, fix));
     let raw = matches!(section.shape, Shape::Raw { .. });
-    let remedy = match &section.shape {
-        Shape::Raw { .. } => "check the numbers against their source",
+    let remedy = match section.shape.tuned() {
+        Shape::Raw { .. } | Shape::Bypassed(_) | Shape::Absent => "check the numbers against their source",
         Shape::Analog(_) => {
             "bring its poles and zeros nearer to the sample rate, or damp them more; `b` and `a` \
              are in falling powers of s, in rad/s"

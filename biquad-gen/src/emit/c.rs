@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::print::{Binding, Body, Language, Shift, Text, helper_name, list};
 use crate::program::{Helper, Routine, Ty, Var};
+use crate::spec::Name;
 
 pub struct C;
 
@@ -11,13 +12,14 @@ impl Language for C {
     const STATE: &'static str = "s->";
     const BRACKETS: [char; 2] = ['{', '}'];
     const PRESET: &'static str = "(size_t)s->preset";
+    const SWITCH: &'static str = "s->preset = index;";
     const DEPTH: usize = 0;
     const NAMES_PRODUCTS: bool = false;
 
     fn access(body: Body, stride: &str) -> (String, [String; 2], usize) {
         let assign = |to: &str| [format!("{to} = "), ";".to_owned()];
         match body {
-            Body::Tile => ("v[i]".into(), assign("v[i]"), 2),
+            Body::Tile | Body::Chunk => ("v[i]".into(), assign("v[i]"), 2),
             Body::Sweep => (
                 format!("in[i{stride}]"),
                 assign(&format!("out[i{stride}]")),
@@ -158,11 +160,35 @@ impl Language for C {
         format!("for (size_t at = {}; at < {}; at++) {{", at.start, at.end)
     }
 
-    fn select(count: usize) -> (Option<String>, [String; 2]) {
+    fn select(count: usize) -> (Option<String>, String) {
         // C++ warns of a comparison with a number that the enumeration cannot hold.
         let index = "const uint32_t index = (uint32_t)preset;".to_owned();
-        let condition = format!("index < {count}u && index != s->preset");
-        (Some(index), [condition, "s->preset = index;".to_owned()])
+        (Some(index), format!("index < {count}u && index != s->preset"))
+    }
+
+    fn is_within(indices: &Range<usize>) -> String {
+        format!("index >= {} && index < {}", indices.start, indices.end)
+    }
+
+    fn choice(condition: &str, then: &str, otherwise: &str) -> String {
+        format!("{condition} ? {then} : {otherwise}")
+    }
+
+    fn floats_differ(left: &str, right: &str) -> Text {
+        // Strict builds warn of any test of floats for equality.
+        Text(format!("{left} < {right} || {left} > {right}"), Binding::Either)
+    }
+
+    fn types(filter: &Name) -> String {
+        format!("{}_type", filter.snake)
+    }
+
+    fn of_types(filter: &Name, kind: &Name) -> String {
+        format!("{}_TYPE_{}", filter.upper, kind.upper)
+    }
+
+    fn number_of(kind: String) -> Text {
+        Text(format!("(uint32_t){kind}"), Binding::Prefix)
     }
 
     fn invoke(filter: &str, routine: &Routine, mut arguments: Vec<String>) -> String {

@@ -48,11 +48,18 @@ impl Code {
         Self::new::<L>(built, &unheld(program), (input.to_owned(), outputs, 1))
     }
 
+    /// The same for a sample of a filter with several outputs.
+    pub fn of_outputs<L: Language>(built: &Built, program: &Program) -> Self {
+        let names = built.spec.outputs.iter().flat_map(|output| &output.name);
+        let outputs = names.map(|name| L::output(&name.snake, L::ty(built.kernel.sample), false));
+        Self::plain::<L>(built, program, "x", outputs.collect())
+    }
+
     /// For one of the templates' loops.
     pub fn within<L: Language>(built: &Built, program: &Program, body: Body) -> Self {
         let access = access::<L>(built, body);
         match body {
-            Body::Settle => Self::new::<L>(built, &unheld(program), access),
+            Body::Settle | Body::Chunk => Self::new::<L>(built, &unheld(program), access),
             _ => Self::new::<L>(built, program, access),
         }
     }
@@ -62,7 +69,7 @@ impl Code {
             let printer = Printer::<L> {
                 program,
                 fields: &built.kernel.state.fields,
-                filter: &built.spec.name.snake,
+                filter: &built.spec,
                 channel: if built.spec.channels > 1 {
                     "[channel]"
                 } else {
@@ -91,7 +98,7 @@ impl Code {
             reads_input: program.uses(|op| *op == Op::Input),
             reads_words: program.uses(|op| matches!(op, Op::Word(_))),
             calls_helpers: program
-                .uses(|op| matches!(op, Op::Call(helper, _) if *helper != Helper::Product)),
+                .uses(|op| matches!(op, Op::Call(helper, _) if !helper.is_operator())),
         }
     }
 }

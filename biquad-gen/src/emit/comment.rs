@@ -1,15 +1,13 @@
 //! What generated code and reports say about a filter, as plain ASCII.
 
-use std::ops::Range;
-
 use crate::analysis::{decibels, floor_log2};
 use crate::built::Built;
 use crate::design::{Biquad, describe};
 use crate::kernel::Cost;
-use crate::plan::{Figures, PresetPlan, Run};
+use crate::plan::{Figures, PresetPlan, Run, SwitchPeak};
 use crate::program::Role;
 use crate::spec::spelling::figure;
-use crate::spec::{Filter, Format, Knob, Preset};
+use crate::spec::{Filter, Format, Knob, Preset, Range};
 use crate::structure::{Node, q_format};
 
 const WIDTH: usize = 92;
@@ -113,9 +111,7 @@ pub fn filter(built: &Built) -> Vec<String> {
             ),
         ]);
         lines.extend(
-            preset
-                .sections
-                .iter()
+            (preset.as_written().sections.iter())
                 .map(|section| format!("- {}", describe(section))),
         );
         let mut text = format!("As built: {}.", errors(built, &planned.figures));
@@ -129,10 +125,15 @@ pub fn filter(built: &Built) -> Vec<String> {
     }
     if let Some(tuning) = &built.plan.tuning {
         let range = |knob: &Knob| {
-            let [low, high] = knob.range.ends;
-            format!("`{}` from {low} to {high}", knob.name)
+            let Range { ends: [low, high], types, .. } = knob.range;
+            let types: Vec<&str> = types.iter().map(|one| one.name()).collect();
+            match types.is_empty() {
+                true => format!("`{}` from {low} to {high}", knob.name),
+                false => format!("`{}` any of {}", knob.name, types.join(" / ")),
+            }
         };
-        let ranges: Vec<String> = spec.knobs.iter().map(range).collect();
+        let knobs = spec.knobs.iter().filter(|knob| knob.leads());
+        let ranges: Vec<String> = knobs.map(range).collect();
         let worst = errors(built, &tuning.worst);
         lines.extend(wrap(&format!("With {}: {worst}.", ranges.join(", "))));
     }
@@ -140,7 +141,11 @@ pub fn filter(built: &Built) -> Vec<String> {
         lines.extend(wrap(&past_boost(spec.format, boost_db, spec.max_boost_db)));
     }
     lines.extend(cycles(built));
-    if let Some(peak) = built.plan.switch_peak {
+    if let Some((ms, cost)) = spec.glide_ms.zip(built.kernel.cycles_gliding()) {
+        lines.push(format!("A change glides for {} ms. While every section glides, they are", ms.value));
+        lines.push(on_each_core(cost));
+    }
+    if let Some(SwitchPeak { most: peak, .. }) = built.plan.switch_peak {
         lines.push(format!(
             "Under a steady sine, one change peaks at {peak:.1} times the louder of input and output."
         ));
@@ -167,7 +172,6 @@ pub fn past_boost(format: Format, boost_db: f64, max_boost_db: f64) -> String {
 
 /// What the filter costs.
 fn cycles(built: &Built) -> [String; 3] {
-    let Cost { m0plus, m4f } = built.kernel.cycles();
     let each = match built.spec.channels {
         1 => "",
         _ => " of one channel",
@@ -178,11 +182,15 @@ fn cycles(built: &Built) -> [String; 3] {
             "Modelled cycles a sample{each} (C, GCC -O2), in blocks of {} / in single calls:",
             Cost::BLOCK
         ),
-        format!(
-            "{} / {} on Cortex-M0+, {} / {} on Cortex-M4F.",
-            m0plus.block, m0plus.single, m4f.block, m4f.single
-        ),
+        on_each_core(built.kernel.cycles()),
     ]
+}
+
+fn on_each_core(Cost { m0plus, m4f }: Cost) -> String {
+    format!(
+        "{} / {} on Cortex-M0+, {} / {} on Cortex-M4F.",
+        m0plus.block, m0plus.single, m4f.block, m4f.single
+    )
 }
 
 /// The format of a node's words, relative to full scale.
@@ -207,7 +215,7 @@ pub fn section_title(built: &Built, preset: usize, section: usize) -> String {
 }
 
 /// What some sections that share their code are, and in which formats they work.
-pub fn sections(built: &Built, sections: &Range<usize>) -> Vec<String> {
+pub fn sections(built: &Built, sections: &std::ops::Range<usize>) -> Vec<String> {
     let runs: Vec<&Run> = (built.plan.runs.iter())
         .filter(|run| sections.contains(&run.sections.start))
         .collect();

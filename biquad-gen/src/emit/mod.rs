@@ -5,6 +5,7 @@ mod c_files;
 mod code;
 pub mod comment;
 mod fpu;
+mod glide;
 mod guard;
 mod helpers;
 mod pass;

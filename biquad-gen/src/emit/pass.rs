@@ -28,7 +28,7 @@ pub struct Pass {
 
 impl Pass {
     pub fn new<L: Language>(built: &Built, Shared { pass, last_stores }: &Shared) -> Self {
-        let (spec, kernel) = (&built.spec, &built.kernel);
+        let kernel = &built.kernel;
         let mut program = pass.program.clone();
         let products = match L::NAMES_PRODUCTS && pass.sections.end == kernel.sections() {
             true => program.name_products(),
@@ -37,11 +37,7 @@ impl Pass {
         let code = match (kernel.outputs, kernel.sweeps) {
             (0, true) => Code::within::<L>(built, &program, Body::Sweep),
             (0, false) => Code::within::<L>(built, &program, Body::Tile),
-            _ => {
-                let names = spec.outputs.iter().flat_map(|output| &output.name);
-                let outputs = names.map(|name| L::output(&name.snake, L::ty(kernel.sample), false));
-                Code::plain::<L>(built, &program, "x", outputs.collect())
-            }
+            _ => Code::of_outputs::<L>(built, &program),
         };
         program.each.clone_from(last_stores);
         let pairs = pass.exact.as_ref().map(|exact| &exact.pairs);
@@ -74,7 +70,7 @@ impl Pass {
     }
 }
 
-fn name(sections: &Range<usize>) -> String {
+pub fn name(sections: &Range<usize>) -> String {
     match sections.len() {
         1 => format!("section{}", sections.end),
         _ => format!("section{}_to_{}", sections.start + 1, sections.end),

@@ -5,11 +5,16 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use crate::kernel::{Extent, Field};
-use crate::program::{Binary, Call, Expr, Helper, Op, Program, Routine, Slot, Stmt, Ty, Var};
+use crate::program::{At, Binary, Call, Expr, Helper, Op, Program, Routine, Slot, Stmt, Ty, Var};
+use crate::spec::{Filter, Name};
 
 /// How tightly printed text binds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Binding {
+    Choice,
+    Either,
+    Both,
+    Comparison,
     Bits,
     Sum,
     Product,
@@ -45,6 +50,8 @@ pub enum Shift {
 #[derive(Clone, Copy)]
 pub enum Body {
     Tile,
+    /// A tile of any length.
+    Chunk,
     Sweep,
     Pairs,
     Lone,
@@ -59,6 +66,8 @@ pub trait Language {
     const BRACKETS: [char; 2];
     /// The number of the current preset, as an index.
     const PRESET: &'static str;
+    /// The statement that makes the argument of `select` the current preset.
+    const SWITCH: &'static str;
     /// How many levels a filter's items are indented.
     const DEPTH: usize;
     /// Whether the last section ends by naming its f32 products, to keep them apart from their sums.
@@ -108,9 +117,22 @@ pub trait Language {
     fn branch(condition: &str) -> String;
     /// The line that opens a loop in which `at` takes these values.
     fn repeat(at: &Range<usize>) -> String;
-    /// Any statement that must come first; whether `preset` is another one of `count`; and the
-    /// statement that makes it the current one.
-    fn select(count: usize) -> (Option<String>, [String; 2]);
+    /// Any statement that must come first, and whether `preset` is another one of `count`.
+    fn select(count: usize) -> (Option<String>, String);
+    /// Whether `index` is one of several.
+    fn is_within(indices: &Range<usize>) -> String;
+    /// `then` if the condition holds, and else `otherwise`.
+    fn choice(condition: &str, then: &str, otherwise: &str) -> String;
+    /// Whether two floats differ, neither of which is NaN.
+    fn floats_differ(left: &str, right: &str) -> Text {
+        Text(format!("{left} != {right}"), Binding::Comparison)
+    }
+    /// The filter's enumeration of types.
+    fn types(filter: &Name) -> String;
+    /// One of those.
+    fn of_types(filter: &Name, kind: &Name) -> String;
+    /// One as a number.
+    fn number_of(kind: String) -> Text;
     /// A call of one of the filter's routines.
     fn invoke(filter: &str, routine: &Routine, arguments: Vec<String>) -> String;
     fn comment(text: &str) -> String;
@@ -131,7 +153,7 @@ pub fn number<L: Language>(ty: Ty, value: f64) -> String {
 pub struct Printer<'a, L> {
     pub program: &'a Program,
     pub fields: &'a [Field],
-    pub filter: &'a str,
+    pub filter: &'a Filter,
     /// The type of the setters' tables.
     pub work: Ty,
     /// Whether 8-bit cores are meant to run the program at speed.
@@ -152,12 +174,10 @@ pub struct Printer<'a, L> {
 impl<L: Language> Printer<'_, L> {
     pub fn lines(&self, stmts: &[Stmt], indent: usize) -> String {
         let line = |text: String| format!("{:indent$}{text}\n", "");
-        let block = |head: String, first: Option<String>, then: &[Stmt]| {
-            let first = first.map(|text| line(format!("    {text}")));
-            let rest = (!then.is_empty()).then(|| self.lines(then, indent + 4) + "\n");
-            let body: String = first.into_iter().chain(rest).collect();
-            line(head) + &body + &line("}".into())
+        let block = |head: String, then: &[Stmt]| {
+            line(head) + &self.lines(then, indent + 4) + "\n" + &line("}".into())
         };
+        let snake = &self.filter.name.snake;
         let stmt = |stmt: &Stmt| match stmt {
             Stmt::Break(comment) if comment.is_empty() => "\n".to_owned(),
             Stmt::Break(comment) => format!("\n{}", line(L::comment(comment))),
@@ -177,28 +197,38 @@ impl<L: Language> Printer<'_, L> {
                 &self.slot(slot.offset(1)),
                 &self.text(value).0,
             )),
-            Stmt::If { flag, is_set, then } => {
-                let test = if *is_set { "!=" } else { "==" };
-                let zero = L::literal(Ty::U32, "0".into());
-                let condition = format!("{} {test} {zero}", self.slot(*flag));
-                block(L::branch(&condition), None, then)
-            }
+            Stmt::If(condition, then) => block(L::branch(&self.text(condition).0), then),
             Stmt::Select(count, then) => {
-                let (first, [condition, assignment]) = L::select(*count);
-                first.map(line).unwrap_or_default()
-                    + &block(L::branch(&condition), Some(assignment), then)
+                let (first, condition) = L::select(*count);
+                first.map(line).unwrap_or_default() + &block(L::branch(&condition), then)
             }
-            Stmt::For(at, then) => block(L::repeat(at), None, then),
+            Stmt::Switch => line(L::SWITCH.to_owned()),
+            Stmt::Listed(indices, then) => {
+                let condition = match indices.len() {
+                    1 => format!("index == {}", indices.start),
+                    _ if indices.start == 0 => format!("index < {}", indices.end),
+                    _ => L::is_within(indices),
+                };
+                block(L::branch(&condition), then)
+            }
+            Stmt::For(at, then) => block(L::repeat(at), then),
             Stmt::Call(Call {
                 routine,
                 at,
                 argument,
             }) => {
-                let at = at.map_or("at".to_owned(), |at| at.to_string());
+                let at = match *at {
+                    At::Own => "at".to_owned(),
+                    At::After(offset) => format!("at + {offset}"),
+                    At::Place(place) => place.to_string(),
+                    At::Index(0) => "index".to_owned(),
+                    At::Index(offset @ 1..) => format!("index + {offset}"),
+                    At::Index(offset) => format!("index - {}", -offset),
+                };
                 let at = Some(at).filter(|_| routine.sections > 1);
                 let argument = argument.iter().map(|value| self.text(value).0);
                 let arguments = at.into_iter().chain(argument).collect();
-                line(L::invoke(self.filter, routine, arguments) + ";")
+                line(L::invoke(snake, routine, arguments) + ";")
             }
             Stmt::Outputs(values) => {
                 let values = values.each_ref().map(|value| self.text(value).0);
@@ -212,7 +242,7 @@ impl<L: Language> Printer<'_, L> {
                 columns,
                 first,
             } => line(L::rows(
-                self.filter,
+                snake,
                 &table_number(*table),
                 self.work,
                 *columns,
@@ -269,6 +299,26 @@ impl<L: Language> Printer<'_, L> {
         L::shift(direction, &self.text(value), bits)
     }
 
+    /// A condition or a choice, which needs no helper. `ty` is that of its first argument.
+    fn logic(helper: Helper, ty: Ty, arguments: &[Text]) -> Option<Text> {
+        let side = |at: usize, least| arguments[at].binding(least);
+        let (symbol, own, least) = match helper {
+            Helper::Choose => {
+                let [condition, then, otherwise] = [0, 1, 2].map(|at| side(at, Binding::Either));
+                return Some(Text(L::choice(&condition, &then, &otherwise), Binding::Choice));
+            }
+            Helper::Unequal if ty.is_float() => {
+                return Some(L::floats_differ(&side(0, Binding::Sum), &side(1, Binding::Sum)));
+            }
+            Helper::Equal => ("==", Binding::Comparison, Binding::Sum),
+            Helper::Unequal => ("!=", Binding::Comparison, Binding::Sum),
+            Helper::Either => ("||", Binding::Either, Binding::Either),
+            Helper::Both => ("&&", Binding::Both, Binding::Both),
+            _ => return None,
+        };
+        Some(Text(format!("{} {symbol} {}", side(0, least), side(1, least)), own))
+    }
+
     fn text(&self, expr: &Expr) -> Text {
         if let Some(text) = self.shift(expr) {
             return text;
@@ -297,9 +347,13 @@ impl<L: Language> Printer<'_, L> {
             }
             Op::At => Text::atom("at".to_owned()),
             Op::Apply(routine, argument) => {
-                Text::atom(L::invoke(self.filter, routine, vec![self.text(argument).0]))
+                Text::atom(L::invoke(&self.filter.name.snake, routine, vec![self.text(argument).0]))
             }
             Op::Preset => Text(L::PRESET.to_owned(), Binding::Cast),
+            Op::Type(number) => {
+                let kind = Name::new(self.filter.types[*number].name());
+                L::number_of(L::of_types(&self.filter.name, &kind))
+            }
             Op::Proven(inner, _) | Op::Exact(inner) => self.text(inner),
             Op::Neg(inner) => Text(
                 format!("-{}", self.text(inner).binding(Binding::Atom)),
@@ -314,14 +368,11 @@ impl<L: Language> Printer<'_, L> {
                 }
                 _ => L::cast(self.text(inner), inner.ty, expr.ty),
             },
-            Op::Call(helper, arguments) => L::call(
-                *helper,
-                expr.ty,
-                arguments
-                    .iter()
-                    .map(|argument| self.text(argument))
-                    .collect(),
-            ),
+            Op::Call(helper, arguments) => {
+                let texts: Vec<Text> = arguments.iter().map(|one| self.text(one)).collect();
+                Self::logic(*helper, arguments[0].ty, &texts)
+                    .unwrap_or_else(|| L::call(*helper, expr.ty, texts))
+            }
             Op::Binary(op @ (Binary::Shr | Binary::Shl | Binary::And), left, right) => {
                 let right = match (op, &right.op) {
                     (Binary::And, Op::Int(mask)) => format!("{mask:#x}"),
@@ -373,7 +424,8 @@ pub fn slot<L: Language>(fields: &[Field], channel: &str, slot: Slot) -> String 
             };
             format!("[{}][{}]", index(row), slot.index % columns)
         }
-        Extent::Shared | Extent::Preset => format!("[{}]", index(slot)),
+        Extent::Shared => format!("[{}]", index(slot)),
+        Extent::Single | Extent::Preset => String::new(),
     };
     format!("{}{name}{place}", L::STATE)
 }
@@ -438,6 +490,9 @@ pub fn helper_name(helper: Helper) -> (&'static str, Option<u32>) {
         Helper::Log2 => ("log2", None),
         Helper::Clamp => ("clamp", None),
         Helper::AtLeast => ("max", None),
+        Helper::Equal | Helper::Unequal | Helper::Either | Helper::Both | Helper::Choose => {
+            unreachable!("conditions and choices are operators")
+        }
     }
 }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::print::{Binding, Body, Language, Text, helper_name, list};
 use crate::program::{Helper, Routine, Ty, Var};
+use crate::spec::Name;
 
 pub struct Rust;
 
@@ -11,12 +12,13 @@ impl Language for Rust {
     const STATE: &'static str = "self.";
     const BRACKETS: [char; 2] = ['[', ']'];
     const PRESET: &'static str = "self.preset as usize";
+    const SWITCH: &'static str = "self.preset = preset;";
     const DEPTH: usize = 1;
     const NAMES_PRODUCTS: bool = true;
 
     fn access(body: Body, _: &str) -> (String, [String; 2], usize) {
         match body {
-            Body::Tile => ("*sample".into(), ["*sample = ".into(), ";".into()], 2),
+            Body::Tile | Body::Chunk => ("*sample".into(), ["*sample = ".into(), ";".into()], 2),
             Body::Sweep => ("x.read()".into(), Default::default(), 2),
             Body::Pairs => ("x".into(), ["op::split(".into(), ")".into()], 3),
             Body::Lone => ("x.read()".into(), Default::default(), 3),
@@ -133,11 +135,28 @@ impl Language for Rust {
         format!("for at in {at:?} {{")
     }
 
-    fn select(_: usize) -> (Option<String>, [String; 2]) {
-        (
-            None,
-            ["preset != self.preset", "self.preset = preset;"].map(str::to_owned),
-        )
+    fn select(_: usize) -> (Option<String>, String) {
+        (None, "preset != self.preset".to_owned())
+    }
+
+    fn is_within(indices: &Range<usize>) -> String {
+        format!("({indices:?}).contains(&index)")
+    }
+
+    fn choice(condition: &str, then: &str, otherwise: &str) -> String {
+        format!("if {condition} {{ {then} }} else {{ {otherwise} }}")
+    }
+
+    fn types(filter: &Name) -> String {
+        format!("{}Type", filter.camel)
+    }
+
+    fn of_types(filter: &Name, kind: &Name) -> String {
+        format!("{}::{}", Self::types(filter), kind.camel)
+    }
+
+    fn number_of(kind: String) -> Text {
+        Text(format!("{kind} as u32"), Binding::Cast)
     }
 
     fn invoke(_: &str, routine: &Routine, arguments: Vec<String>) -> String {

@@ -11,12 +11,12 @@ pub struct Shared {
     pub last_stores: Vec<Stmt>,
 }
 
-/// The kernel's passes, with like neighbours joined.
-pub fn passes(kernel: &Kernel) -> Vec<Shared> {
+/// Some of the kernel's passes, with like neighbours joined.
+pub fn passes(kernel: &Kernel, passes: &[Pass]) -> Vec<Shared> {
     // Tuned sections find their words in other ways, and a sweep's first reads another buffer.
     let first_tuned = (kernel.retune.as_ref()).map_or(usize::MAX, |retune| retune.first);
     let mut all: Vec<Shared> = Vec::new();
-    for mut pass in kernel.passes.iter().cloned() {
+    for mut pass in passes.iter().cloned() {
         // Proofs leave no trace in the code.
         pass.program.rewrite(&mut |expr| {
             if let Op::Proven(inner, _) = &expr.op {

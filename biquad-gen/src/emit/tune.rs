@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use super::code::Code;
+use super::pass::words;
 use super::print::{Language, number, table_number};
 use super::view::{row, rows};
 use crate::built::Built;
-use crate::kernel::{self, Retune, self_test};
+use crate::kernel::{self, self_test};
 use crate::program::Routine;
+use crate::spec::Name;
 
 pub struct Tune {
     pub setters: Vec<Setter>,
@@ -19,13 +21,24 @@ pub struct Tune {
 pub struct Setter {
     pub name: String,
     pub upper: String,
-    pub request: &'static str,
+    pub request: String,
+    /// How many sections it serves, if it takes an index.
+    pub count: Option<usize>,
+    pub about: String,
     /// The parameter's name, which is its unit.
     pub unit: &'static str,
-    pub range: [String; 2],
-    /// What the self-test sets it to.
-    pub requests: String,
+    /// `None` if it takes a type.
+    pub range: Option<[String; 2]>,
+    pub trials: Vec<Trial>,
     pub code: Code,
+}
+
+/// What the self-test sets one knob to.
+pub struct Trial {
+    pub name: String,
+    /// What goes before the request in the setter's arguments.
+    pub index: String,
+    pub requests: String,
 }
 
 pub struct Function {
@@ -35,6 +48,8 @@ pub struct Function {
     pub input: Option<(&'static str, &'static str)>,
     pub output: Option<&'static str>,
     pub sections: usize,
+    /// The words in use, if it reads them.
+    pub words: Option<String>,
     /// Whether copies of it in its callers would waste flash.
     pub is_shared: bool,
     pub code: Code,
@@ -49,20 +64,30 @@ pub struct Table {
 }
 
 impl Tune {
-    pub fn new<L: Language>(built: &Built, retune: &Retune) -> Self {
+    pub fn new<L: Language>(built: &Built) -> Self {
         let (kernel, knobs, indent) = (&built.kernel, &built.spec.knobs, 4 * L::DEPTH + 4);
-        let setter = |(index, setter): (usize, &kernel::Setter)| Setter {
-            name: knobs[index].name.clone(),
-            upper: knobs[index].name.to_ascii_uppercase(),
-            request: L::ty(setter.request),
-            unit: setter.unit,
-            range: setter.range.map(|end| number::<L>(setter.request, end)),
-            requests: row::<L>(
-                setter.request,
-                &self_test::requests(kernel, index),
-                indent + 4,
-            ),
-            code: Code::plain::<L>(built, &setter.program, setter.unit, Vec::new()),
+        let setter = |(at, setter): (usize, &kernel::Setter)| {
+            let (knob, is_type) = (&knobs[at], !setter.choices.is_empty());
+            let own = || (at..knobs.len()).filter(|&other| knobs[other].name == knob.name);
+            let count = knob.index.map(|_| own().count());
+            let input = match is_type {
+                true => L::number_of(setter.unit.to_owned()).0,
+                false => setter.unit.to_owned(),
+            };
+            Setter {
+                name: knob.name.clone(),
+                upper: knob.name.to_ascii_uppercase(),
+                request: match is_type {
+                    true => L::types(&built.spec.name),
+                    false => L::ty(setter.request).to_owned(),
+                },
+                count,
+                about: about(setter, count),
+                unit: setter.unit,
+                range: (!is_type).then(|| setter.range.map(|end| number::<L>(setter.request, end))),
+                trials: own().map(|at| Trial::new::<L>(built, at)).collect(),
+                code: Code::plain::<L>(built, &setter.program, &input, Vec::new()),
+            }
         };
         let table = |(index, table): (usize, &kernel::Table)| Table {
             number: table_number(index),
@@ -80,29 +105,59 @@ impl Tune {
                 input,
                 output: routine.output.map(L::ty),
                 sections: routine.sections,
+                words: (routine.reads_words_of).map(|first| words::<L>(built, &(first..first + routine.sections))),
                 is_shared: routine.output.is_none() && (calls > 1 || routine.sections > 1),
                 code: Code::plain::<L>(built, &routine.program, name, vec![L::result()]),
             }
         };
         let mut routines = Vec::new();
-        let setters = retune.setters.iter().map(|setter| &setter.program);
-        for program in setters.chain(&kernel.select) {
+        let setters = || (kernel.setters().iter().enumerate()).filter(|(at, _)| knobs[*at].leads());
+        for program in setters().map(|(_, setter)| &setter.program).chain(&kernel.select) {
             program.callees(&mut routines);
         }
         Self {
-            setters: retune.setters.iter().enumerate().map(setter).collect(),
-            tables: retune.tables.iter().enumerate().map(table).collect(),
+            setters: setters().map(setter).collect(),
+            tables: kernel.tables.iter().enumerate().map(table).collect(),
             routines: routines.into_iter().map(function).collect(),
         }
     }
 }
 
-impl Setter {
-    /// An end of the range as the body of a C macro.
-    pub fn c_end(&self, end: usize) -> String {
-        match &self.range[end] {
-            negative if negative.starts_with('-') => format!("({negative})"),
-            text => text.clone(),
+impl Trial {
+    fn new<L: Language>(built: &Built, at: usize) -> Self {
+        let (knob, setter) = (&built.spec.knobs[at], &built.kernel.setters()[at]);
+        let requests = self_test::requests(&built.kernel, at);
+        let kind = |&number: &f64| {
+            let kind = Name::new(built.spec.types[number as usize].name());
+            L::of_types(&built.spec.name, &kind)
+        };
+        let [open, close] = L::BRACKETS;
+        Self {
+            name: knob.name.clone() + &knob.index.map_or(String::new(), |at| at.to_string()),
+            index: knob.index.map_or(String::new(), |at| format!("{at}, ")),
+            requests: match setter.choices.is_empty() {
+                true => row::<L>(setter.request, &requests, 4 * L::DEPTH + 8),
+                false => format!("{open}{}{close}", requests.iter().map(kind).collect::<Vec<_>>().join(", ")),
+            },
         }
     }
+}
+
+impl Setter {
+    /// The ends of the range as the bodies of C macros.
+    pub fn c_range(&self) -> Option<[String; 2]> {
+        let body = |end: String| if end.starts_with('-') { format!("({end})") } else { end };
+        Some(self.range.clone()?.map(body))
+    }
+}
+
+/// What a setter does with a request.
+fn about(setter: &kernel::Setter, count: Option<usize>) -> String {
+    let fault = match (setter.choices.is_empty(), setter.request.is_float()) {
+        (false, _) => "A type that `tune` does not list for it is ignored.",
+        (_, true) => "A request outside the range, or NaN, is clamped.",
+        (_, false) => "A request outside the range is clamped.",
+    };
+    let index = count.map(|count| format!(" An index from {count} on is ignored."));
+    format!("Retunes and keeps the state. {fault}{}", index.unwrap_or_default())
 }

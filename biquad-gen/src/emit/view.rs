@@ -1,6 +1,7 @@
 //! A built filter as the pieces of text that the templates put together.
 
 use super::code::{Code, stride};
+use super::glide::Glide;
 use super::pass::Pass;
 use super::print::{Language, number};
 use super::tune::Tune;
@@ -21,6 +22,8 @@ pub struct View {
     pub presets: Vec<Name>,
     /// Empty unless the filter is a `state_variable`.
     pub outputs: Vec<Name>,
+    /// What `tune.type` chooses among.
+    pub types: Vec<Name>,
     pub sample: &'static str,
     pub work: &'static str,
     pub passed: &'static str,
@@ -49,7 +52,8 @@ pub struct View {
     /// Samples to a turn of the block loop: on most cores, and on those with few registers.
     pub tile: [usize; 2],
     pub select: Option<Code>,
-    pub tune: Option<Tune>,
+    pub tune: Tune,
+    pub glide: Option<Glide>,
     /// In Rust only.
     pub fpu: Vec<fpu::Loop>,
     pub self_test: Option<SelfTest>,
@@ -60,8 +64,9 @@ pub struct Field {
     pub about: &'static str,
     pub ty: &'static str,
     pub zero: String,
-    /// Its dimensions, the outermost first. The preset has none.
+    /// Its dimensions, the outermost first. A single value has none.
     pub lengths: Vec<usize>,
+    pub is_preset: bool,
     /// Whether the first of those counts the channels.
     pub has_channels: bool,
 }
@@ -116,6 +121,7 @@ impl View {
             ty: L::ty(field.ty),
             zero: number::<L>(field.ty, 0.0),
             lengths: field.dimensions(spec.channels),
+            is_preset: field.extent == Extent::Preset,
             has_channels: field.extent == Extent::Channel && spec.channels > 1,
         };
         Self {
@@ -127,6 +133,7 @@ impl View {
             channels: spec.channels,
             presets,
             outputs,
+            types: spec.types.iter().map(|one| Name::new(one.name())).collect(),
             sample: L::ty(kernel.sample),
             work: L::ty(kernel.work),
             passed: L::ty(kernel.passed),
@@ -149,7 +156,7 @@ impl View {
             settles: (kernel.prime.passes.iter())
                 .map(|pass| Pass::settle::<L>(built, pass))
                 .collect(),
-            passes: (share::passes(kernel).iter())
+            passes: (share::passes(kernel, &kernel.passes).iter())
                 .map(|shared| Pass::new::<L>(built, shared))
                 .collect(),
             sweeps: kernel.sweeps,
@@ -163,10 +170,8 @@ impl View {
             fpu: Vec::new(),
             select: (kernel.select.as_ref())
                 .map(|select| Code::plain::<L>(built, select, "", Vec::new())),
-            tune: kernel
-                .retune
-                .as_ref()
-                .map(|retune| Tune::new::<L>(built, retune)),
+            tune: Tune::new::<L>(built),
+            glide: (kernel.glide.as_ref()).map(|glide| Glide::new::<L>(built, glide)),
             self_test: spec.self_test.then(|| SelfTest {
                 answer: self_test::answer(kernel, spec.channels),
                 block: self_test::BLOCK,
@@ -194,6 +199,10 @@ impl View {
 
     pub fn has_short_state(&self) -> bool {
         self.fields.iter().any(|field| field.ty == "int16_t")
+    }
+
+    pub fn is_tuned(&self) -> bool {
+        !self.tune.setters.is_empty()
     }
 
     pub fn has_presets(&self) -> bool {
@@ -242,12 +251,17 @@ impl View {
 
     /// What `reset` restores besides the state.
     pub fn at_rest(&self) -> &'static str {
-        match (self.has_presets(), self.tune.is_some()) {
+        match (self.has_presets(), self.is_tuned()) {
             (true, true) => ", with its first preset and the spec's values",
             (true, false) => ", with its first preset",
             (false, true) => ", with the spec's values",
             (false, false) => "",
         }
+    }
+
+    /// `text` if the filter glides.
+    pub fn if_glides<'a>(&self, text: &'a str) -> &'a str {
+        if self.glide.is_some() { text } else { "" }
     }
 
     /// `text` if the filter has several channels.

@@ -25,7 +25,7 @@ pub fn separately(filters: &[Filter]) -> Vec<Filter> {
             span: preset.name.as_ref().map_or(filter.span, |_| preset.span),
             presets: vec![Preset {
                 name: None,
-                ..preset.clone()
+                ..preset.as_written()
             }],
             report_at: filter.report_at.clone(),
             knobs: filter.knobs.clone(),

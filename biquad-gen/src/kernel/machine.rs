@@ -12,10 +12,12 @@ pub struct Machine<'a> {
     kernel: &'a Kernel,
     vars: Vec<Value>,
     state: Vec<Vec<Value>>,
-    /// Those in use, by section.
+    /// Those in use at rest, by section.
     words: Vec<Vec<f64>>,
     tables: Vec<&'a [Vec<f64>]>,
     preset: usize,
+    /// What the last setter was given.
+    index: usize,
     /// What the last run gave: for each sample, every output.
     outputs: Vec<Value>,
     output: usize,
@@ -39,10 +41,11 @@ impl<'a> Machine<'a> {
             vars: vec![Value::Int(0); vars],
             state: state.collect(),
             words: kernel.coefficients[0].clone(),
-            tables: (kernel.retune.iter().flat_map(|retune| &retune.tables))
+            tables: (kernel.tables.iter())
                 .map(|table| &table.rows[..])
                 .collect(),
             preset: 0,
+            index: 0,
             outputs: Vec::new(),
             output: 0,
         }
@@ -54,29 +57,24 @@ impl<'a> Machine<'a> {
         if self.kernel.outputs > 0 {
             self.output = preset;
         } else if let Some(select) = &self.kernel.select {
-            self.change(select, Value::Int(preset as i64));
+            self.change(select, 0, Value::Int(preset as i64));
         }
     }
 
-    /// Takes thousandths in fixed point. Does nothing if there is no such knob.
+    /// Takes thousandths in fixed point, or the number of a type. Does nothing if there is no such knob.
     pub fn set(&mut self, knob: usize, request: f64) {
         if let Some(setter) = self.kernel.setters().get(knob) {
-            self.change(&setter.program, saturated(setter.request, request));
+            let index = setter.index.unwrap_or(0);
+            self.change(&setter.program, index, saturated(setter.request, request));
         }
     }
 
     /// Runs `select` or a setter, and looks up the words that are in use after it.
-    fn change(&mut self, program: &Program, argument: Value) {
+    fn change(&mut self, program: &Program, index: usize, argument: Value) {
+        self.index = index;
         self.run(program, 0, 0, &mut [argument]);
-        (self.words).clone_from(&self.kernel.coefficients[self.preset]);
-        if let Some(retune) = &self.kernel.retune {
-            let [flags, words] = retune.fields.map(|field| &self.state[field]);
-            let rows = flags.iter().zip(words.chunks(self.kernel.row_length));
-            for (used, (flag, row)) in self.words[retune.first..].iter_mut().zip(rows) {
-                if flag.real() != 0.0 {
-                    (used.iter_mut().zip(row)).for_each(|(used, word)| *used = word.real());
-                }
-            }
+        for (section, words) in self.words.iter_mut().enumerate() {
+            self.kernel.look_up(&self.state, self.preset, section, words);
         }
     }
 
@@ -86,7 +84,7 @@ impl<'a> Machine<'a> {
         self.outputs.iter().map(|y| y.real()).collect()
     }
 
-    /// The words in use, by section.
+    /// The words in use, by section. A glide is on its way to them.
     pub fn words(&self) -> &[Vec<f64>] {
         &self.words
     }
@@ -104,8 +102,13 @@ impl<'a> Machine<'a> {
     }
 
     /// Inputs are first rounded and clamped to the format.
-    pub fn process_in_place(&mut self, samples: &mut [f64]) {
-        for chunk in samples.chunks_mut(64) {
+    pub fn process_in_place(&mut self, mut samples: &mut [f64]) {
+        while !samples.is_empty() {
+            // No glide ends within a chunk.
+            let steps = self.steps_left().iter().map(|left| left.real() as usize);
+            let most = steps.filter(|&left| left > 0).fold(64, usize::min);
+            let chunk;
+            (chunk, samples) = samples.split_at_mut(most.min(samples.len()));
             let mut values = [Value::Int(0); 64];
             let values = &mut values[..chunk.len()];
             values
@@ -129,17 +132,50 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// For each section that glides.
+    fn steps_left(&self) -> &[Value] {
+        (self.kernel.glide.as_ref()).map_or(&[], |glide| &self.state[glide.left])
+    }
+
+    /// Ends any glide, and leaves the rest of the state alone.
+    pub fn arrive(&mut self) {
+        if let Some(glide) = &self.kernel.glide {
+            self.state[glide.left].fill(Value::Int(0));
+        }
+    }
+
+    /// Whether a glide is under way.
+    pub fn is_gliding(&self) -> bool {
+        self.steps_left().iter().any(|left| left.real() > 0.0)
+    }
+
     fn cascade(&mut self, passes: &[Pass], samples: &mut [Value]) {
         for pass in passes {
             for (count, section) in pass.sections.clone().enumerate() {
-                self.run(&pass.program, section, count, samples);
+                let gliding = self.take_steps(section, samples.len());
+                self.run(&gliding.unwrap_or(pass).program, section, count, samples);
             }
         }
     }
 
+    /// If a section glides, counts these steps off and gives the pass that takes them.
+    fn take_steps(&mut self, section: usize, steps: usize) -> Option<&'a Pass> {
+        let glide = self.kernel.glide.as_ref()?;
+        let left = &mut self.state[glide.left][section.checked_sub(glide.sections.start)?];
+        *left = Value::Int((left.real() as usize).checked_sub(steps)? as i64);
+        glide.passes.iter().find(|pass| pass.sections.contains(&section))
+    }
+
     fn run(&mut self, program: &Program, section: usize, count: usize, samples: &mut [Value]) {
         self.outputs.clear();
+        let lookup = |state: &[Vec<Value>], preset: usize, section: usize| {
+            let mut words = Vec::new();
+            self.kernel.look_up(state, preset, section, &mut words);
+            words
+        };
         let mut scope = Scope {
+            lookup: Some(&lookup),
+            index: self.index,
             vars: &mut self.vars,
             state: &mut self.state,
             words: &self.words[section],
@@ -158,6 +194,20 @@ impl<'a> Machine<'a> {
         }
         scope.run(&program.after);
         (self.preset, self.outputs) = (scope.preset, scope.outputs);
+    }
+}
+
+impl Kernel {
+    /// Gives `words` those that a section uses at rest.
+    fn look_up(&self, state: &[Vec<Value>], preset: usize, section: usize, words: &mut Vec<f64>) {
+        words.clone_from(&self.coefficients[preset][section]);
+        if let Some(retune) = self.retune.as_ref().filter(|one| section >= one.first) {
+            let ([flags, rows], at) = (retune.fields, section - retune.first);
+            if state[flags][at].real() != 0.0 {
+                let row = &state[rows][at * self.row_length..];
+                (words.iter_mut().zip(row)).for_each(|(used, word)| *used = word.real());
+            }
+        }
     }
 }
 

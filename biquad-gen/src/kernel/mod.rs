@@ -3,20 +3,24 @@
 
 mod align;
 mod cycles;
+mod glide;
 mod machine;
 mod prime;
 mod retune;
 pub mod self_test;
 mod state;
+mod table;
 mod tile;
 
 use std::ops::Range;
 
 pub use cycles::Cost;
+pub use glide::Glide;
 pub use machine::Machine;
 pub use prime::Prime;
-pub use retune::{Retune, Setter, Table};
+pub use retune::{Retune, Setter};
 pub use state::{Extent, Field, State};
+pub use table::Table;
 
 use crate::plan::{Plan, Quantized, Run};
 use crate::program::range::{self, Ranges};
@@ -42,6 +46,8 @@ pub struct Kernel {
     pub passes: Vec<Pass>,
     pub prime: Prime,
     pub retune: Option<Retune>,
+    pub glide: Option<Glide>,
+    pub tables: Vec<Table>,
     /// Takes the number of a preset.
     pub select: Option<Program>,
     /// How many a `state_variable` has, or else zero.
@@ -79,19 +85,29 @@ impl Kernel {
         if filter.has_presets() {
             state.reserve(state::PRESET, Extent::Preset, Ty::U32, [1, 1]);
         }
+        let mut tables = Vec::new();
+        let mut glide = (filter.glides()).then(|| Glide::new(plan, filter, &mut state, &mut tables, word));
         let retune = match &plan.tuning {
             Some(tuning) => {
-                let types = [word, work];
-                Some(Retune::new(
-                    plan, tuning, filter, &mut state, types, row_length,
-                )?)
+                let shop = &mut retune::Workshop {
+                    state: &mut state,
+                    tables: &mut tables,
+                    glide: glide.as_ref(),
+                };
+                Some(Retune::new(plan, tuning, filter, shop, [word, work], row_length)?)
             }
             None => None,
         };
-        let renewals = retune.iter().flat_map(|retune| retune.renewals.clone());
-        let select = filter.has_presets().then(|| Program {
-            each: vec![Stmt::Select(filter.presets.len(), renewals.collect())],
-            ..Program::default()
+        let select = filter.has_presets().then(|| {
+            let renewals = retune.iter().flat_map(|retune| retune.renewals.clone());
+            let mut then: Vec<Stmt> = [Stmt::Switch].into_iter().chain(renewals).collect();
+            if let Some([pauses, aims]) = glide.as_ref().map(Glide::all_calls) {
+                then = [pauses, then, aims].concat();
+            }
+            Program {
+                each: vec![Stmt::Select(filter.presets.len(), then)],
+                ..Program::default()
+            }
         });
         let link = |run: usize, program: &Program, loads: bool| {
             let mut program = program.clone();
@@ -113,7 +129,16 @@ impl Kernel {
                     ..*exact
                 }),
         };
-        let mut kernel = Self {
+        let mut passes: Vec<Pass> = plan.runs.iter().enumerate().map(pass).collect();
+        let mut prime = Prime::new(plan, filter, &state, |run, settle| link(run, settle, false));
+        align::input(&mut prime.program, filter);
+        align::input(&mut passes.first_mut()?.program, filter);
+        align::output(&mut passes.last_mut()?.program, filter);
+        if let Some(glide) = &mut glide {
+            glide.add_passes(&passes);
+            prime.program.each.splice(0..0, glide.end());
+        }
+        let kernel = Self {
             sample,
             work,
             sweeps: plan.passing.sweeps,
@@ -123,9 +148,11 @@ impl Kernel {
             coefficients: (plan.presets[..filter.presets.len()].iter())
                 .map(|preset| preset.sections.iter().map(row).collect())
                 .collect(),
-            passes: plan.runs.iter().enumerate().map(pass).collect(),
-            prime: Prime::new(plan, filter, &state, |run, settle| link(run, settle, false)),
+            passes,
+            prime,
             retune,
+            glide,
+            tables,
             select,
             outputs: filter.outputs.len(),
             channels: filter.channels,
@@ -136,9 +163,6 @@ impl Kernel {
             },
             state,
         };
-        align::input(&mut kernel.prime.program, filter);
-        align::input(&mut kernel.passes.first_mut()?.program, filter);
-        align::output(&mut kernel.passes.last_mut()?.program, filter);
         (sample.is_float() || kernel.cannot_overflow()).then_some(kernel)
     }
 
@@ -168,11 +192,20 @@ impl Kernel {
     pub fn programs(&self) -> impl Iterator<Item = &Program> {
         let passes = self.passes.iter().chain(&self.prime.passes);
         passes
+            .chain(self.glide.iter().flat_map(|glide| &glide.passes))
             .flat_map(|pass| {
                 let pairs = pass.exact.as_ref().map(|exact| &exact.pairs);
                 std::iter::once(&pass.program).chain(pairs)
             })
             .chain([&self.prime.program])
             .chain(self.setters().iter().map(|setter| &setter.program))
+    }
+}
+
+/// What a comment calls some sections.
+fn title(sections: &Range<usize>) -> String {
+    match sections.len() {
+        1 => format!("section {}", sections.end),
+        _ => format!("sections {} to {}", sections.start + 1, sections.end),
     }
 }

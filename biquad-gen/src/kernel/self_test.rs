@@ -1,7 +1,8 @@
 //! The known answer that a generated `self_test` must reproduce.
 //!
 //! The templates spell out the same steps: digest the tables, then for each setting prime the
-//! filter and digest its output for a block and for single samples.
+//! filter and digest its output for a block and for single samples. A filter that glides is primed
+//! before the change, so that the glide is tested.
 
 use super::{Kernel, Machine, Setter};
 use crate::program::Ty;
@@ -53,6 +54,7 @@ pub fn requests(kernel: &Kernel, knob: usize) -> Vec<f64> {
     let Setter {
         range: [low, high],
         request,
+        ref choices,
         ..
     } = kernel.setters()[knob];
     let values = [
@@ -60,19 +62,16 @@ pub fn requests(kernel: &Kernel, knob: usize) -> Vec<f64> {
         Value::new(request, low + 0.37 * (high - low)).real(),
         high,
     ];
+    let values = if choices.is_empty() { &values[..] } else { choices };
     (0..settings(kernel))
-        .map(|setting| values[(setting + knob) % 3])
+        .map(|setting| values[(setting + knob) % values.len()])
         .collect()
 }
 
 pub fn answer(kernel: &Kernel, channels: usize) -> u32 {
     let coefficients = kernel.coefficients.iter().flatten().flatten();
     let mut digest = coefficients.fold(0, |digest, &word| digest_value(digest, kernel.word, word));
-    for &word in kernel
-        .retune
-        .iter()
-        .flat_map(|retune| retune.tables.iter().flat_map(|table| &table.rows).flatten())
-    {
+    for &word in kernel.tables.iter().flat_map(|table| &table.rows).flatten() {
         digest = digest_value(digest, kernel.work, word);
     }
     let mut seed = 1;
@@ -80,11 +79,16 @@ pub fn answer(kernel: &Kernel, channels: usize) -> u32 {
     for setting in 0..settings(kernel) {
         let level = noise(&mut seed, kernel.sample, 2);
         for machine in &mut machines {
+            if kernel.glide.is_some() {
+                machine.prime(level);
+            }
             machine.select(setting % kernel.coefficients.len());
             for knob in 0..kernel.setters().len() {
                 machine.set(knob, requests(kernel, knob)[setting]);
             }
-            machine.prime(level);
+            if kernel.glide.is_none() {
+                machine.prime(level);
+            }
         }
         for round in 0..ROUNDS {
             for index in 0..BLOCK * channels {

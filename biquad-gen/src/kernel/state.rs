@@ -32,6 +32,8 @@ pub enum Extent {
     Shared,
     /// The same in rows of this length.
     Rows(usize),
+    /// One value.
+    Single,
     /// The number of the preset.
     Preset,
 }
@@ -43,7 +45,7 @@ impl Field {
             Extent::Channel if channels > 1 => vec![channels, self.length],
             Extent::Channel | Extent::Shared => vec![self.length],
             Extent::Rows(columns) => vec![self.length / columns, columns],
-            Extent::Preset => Vec::new(),
+            Extent::Single | Extent::Preset => Vec::new(),
         }
     }
 }

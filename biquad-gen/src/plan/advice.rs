@@ -3,6 +3,7 @@
 use super::limits::Miss;
 use crate::analysis::{decibels, largest};
 use crate::diagnostic::{Diagnostic, Spanned};
+use crate::spec::spelling::decimal;
 use crate::spec::{Control, Filter, Format, Knob, Precision, Shape, Width};
 
 fn subject(filter: &Filter, preset: usize, miss: Miss) -> String {
@@ -43,7 +44,7 @@ fn band_past_nyquist(filter: &Filter) -> Option<(&Knob, String)> {
     let rates = filter.presets.iter().map(|preset| preset.fs);
     let nyquist = rates.fold(f64::INFINITY, f64::min) / 2.0;
     let of_knob = |knob: &Knob| {
-        let Shape::Cookbook(shape) = &filter.presets[0].sections[knob.section].shape else {
+        let Shape::Cookbook(shape) = filter.presets[0].sections[knob.section].shape.tuned() else {
             return None;
         };
         let (Control::F0, Width::Octaves(octaves)) = (knob.range.control, shape.width) else {
@@ -103,6 +104,18 @@ pub fn explain(filter: &Filter, preset: usize, kernel: &str, miss: Miss) -> Diag
     let (format, subject) = (filter.format.name(), subject(filter, preset, miss));
     let (set, accept) = relaxation(filter, miss);
     let span = set.map_or(filter.span, |limit| limit.span);
+    if let (Miss::Glide(samples), Some(glide)) = (miss, filter.glide_ms) {
+        let most = glide.value * (samples - 1.0) / filter.longest_glide();
+        let shorter = match samples >= 3.0 {
+            true => format!("set `glide_ms = {}`, or ", decimal(0.995 * most, 3, 1e-6..1e12)),
+            false => String::new(),
+        };
+        return Diagnostic::error(
+            glide.span,
+            format!("{format} words are too coarse for `{}` to glide so slowly", filter.name.written),
+            shorter + "raise its lowest frequency, lower its highest Q, or use a float format",
+        );
+    }
     if let Miss::Format { .. } = miss {
         let floor = decibels(0.5 / filter.full_scale());
         let wider = if filter.format == Format::Q15 {

@@ -41,14 +41,20 @@ fn of_overload(filter: &Filter, plan: &Plan) -> Option<Diagnostic> {
 }
 
 fn of_change(filter: &Filter, plan: &Plan, cases: &[Vec<Quantized>]) -> Option<Diagnostic> {
-    let peak = plan.switch_peak?;
+    let peak = plan.switch_peak?.sure;
     let name = &filter.name.written;
     let figure = format!("{peak:.1} times the signal ({:+.1} dB)", decibels(peak));
     let sections = || cases.iter().flatten();
     let first = plan.unchanging * usize::from(!filter.is_tuned());
     if (cases.iter().flat_map(|case| &case[first..])).all(Quantized::is_safe_to_change) {
-        let fix = "fade the signal around the change, or make the settings less unlike: a corner \
-                   close to fs/2, a large change of Q and a change of the sections' order all add to it";
+        let glide = match filter.glides() {
+            true => "raise `glide_ms`",
+            false => "give it `glide_ms = 20`, so that a change takes time",
+        };
+        let fix = format!(
+            "{glide}, or make the settings less unlike: a corner close to fs/2, a large change of \
+             Q and a change of the sections' order all add to it"
+        );
         let message = format!("a change of `{name}` can thump at {figure}");
         return (peak > MOST_SWITCH_PEAK).then(|| Diagnostic::warning(filter.span, message, fix));
     }

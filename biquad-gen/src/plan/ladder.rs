@@ -53,6 +53,9 @@ impl<'a> Ladder<'a> {
         if !rows.iter().all(is_stable) {
             return Err(Miss::Unstable);
         }
+        if site.is_live() && kernel.longest_glide < site.filter.longest_glide() {
+            return Err(Miss::Glide(kernel.longest_glide));
+        }
         Ok(Candidate {
             kernel: kernel.into(),
             rows,

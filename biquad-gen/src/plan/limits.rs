@@ -91,6 +91,8 @@ pub enum Miss {
     Clips,
     /// A written depth, stop band or ripple is not met.
     Demand(Reading),
+    /// Its words are proven safe only in a glide of up to this many samples.
+    Glide(f64),
     Unstable,
     DoesNotFit,
     NotABiquad,
@@ -162,6 +164,7 @@ impl fmt::Display for Miss {
             }
             Self::Clips => f.write_str("state that can saturate"),
             Self::Demand(reading) => reading.fmt(f),
+            Self::Glide(_) => f.write_str("words too coarse for so long a glide"),
             Self::NotABiquad => f.write_str("a response of more than second order"),
             Self::Unstable => f.write_str("a pole on or outside the unit circle"),
             Self::DoesNotFit => f.write_str("a coefficient too large for its word"),

@@ -39,6 +39,7 @@ pub use scaling::Passing;
 pub use settings::Setting;
 pub use sites::MOST_SEPARATE_SECTIONS;
 pub use steps::warnings as warnings_of_steps;
+pub use switching::SwitchPeak;
 pub use tuning::{Entry, Group, Method, Scale, Table, Tuning};
 pub use verdict::plan;
 
@@ -57,9 +58,8 @@ pub struct Plan {
     pub presets: Vec<PresetPlan>,
     pub tuning: Option<Tuning>,
     pub limits: Limits,
-    /// If the filter changes: the worst peak after one switch, for a steady sine, over the larger
-    /// of the input and the two peak gains.
-    pub switch_peak: Option<f64>,
+    /// If the filter changes.
+    pub switch_peak: Option<SwitchPeak>,
 }
 
 /// Neighbouring sections that one kernel serves. Only a cascade's inner sections share one.
@@ -116,7 +116,7 @@ impl Plan {
         }
     }
 
-    fn run_of(&self, section: usize) -> &Run {
+    pub fn run_of(&self, section: usize) -> &Run {
         &self.runs[self.runs.partition_point(|run| run.sections.end <= section)]
     }
 

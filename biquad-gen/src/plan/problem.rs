@@ -8,7 +8,7 @@ use super::{Limits, Setting, settings};
 use crate::analysis::{Freedom, Transfer, move_gain, order, own_gains};
 use crate::design::{Biquad, Demand, Law, Stage, design};
 use crate::diagnostic::Diagnostic;
-use crate::spec::{Control, Filter, Precision, Preset};
+use crate::spec::{Control, Filter, Precision, Preset, Response};
 
 pub struct Problem<'a> {
     pub filter: &'a Filter,
@@ -23,6 +23,8 @@ pub struct Problem<'a> {
     pub runs: Vec<Range<usize>>,
     /// See [`Site::thumps`](crate::structure::Site::thumps).
     pub thumps: bool,
+    /// See [`Site::is_straight`](crate::structure::Site::is_straight).
+    pub is_straight: bool,
     /// Where each section of a filter that changes stands in its first design.
     pub places: Vec<usize>,
     /// The sections that no knob reaches come first, and there are this many.
@@ -31,8 +33,8 @@ pub struct Problem<'a> {
     pub unchanging: usize,
     /// See [`Tuning::boost`](super::Tuning::boost).
     pub boost: f64,
-    /// One for each tuned section.
-    pub laws: Vec<Law>,
+    /// By tuned section and preset.
+    pub laws: Vec<Vec<Law>>,
 }
 
 /// Sections that are judged together: those of one written section with knobs, or all that have none.
@@ -101,6 +103,7 @@ impl<'a> Problem<'a> {
             table_error: f64::INFINITY,
             runs: Vec::new(),
             thumps: false,
+            is_straight: false,
             places: Vec::new(),
             untuned: designs.iter().map(Vec::len).max().unwrap_or(0),
             unchanging: 0,
@@ -139,7 +142,13 @@ impl<'a> Problem<'a> {
         let sections = &filter.presets[0].sections;
         let is_tuned = |place: &usize| !sections[designs[0][*place].origin].tune.is_empty();
         self.places.sort_by_key(is_tuned);
-        self.untuned -= self.places.iter().filter(|place| is_tuned(place)).count();
+        let tuned = self.places.iter().filter(|place| is_tuned(place)).count();
+        self.untuned -= tuned;
+        let own = self.places.len() - tuned;
+        if filter.is_tuned() {
+            // Another preset may have more sections without a knob.
+            (self.places).splice(own..own, vec![usize::MAX; self.untuned - own]);
+        }
         let common = common_cascade(filter);
         self.unchanging = match &common {
             Some(common) => common.len(),
@@ -147,12 +156,6 @@ impl<'a> Problem<'a> {
         };
         self.untuned += usize::from(common.is_some());
         let case = |(stages, setting): (&Vec<Stage>, Setting)| {
-            let placed = || {
-                self.places[..self.untuned]
-                    .iter()
-                    .map(|&place| stages[place])
-                    .collect::<Vec<_>>()
-            };
             let gain = filter.variants()[setting.preset].gain();
             let stages = match (&common, filter.is_tuned(), filter.is_switched()) {
                 (Some(common), ..) => [
@@ -160,8 +163,8 @@ impl<'a> Problem<'a> {
                     &[Stage::new(Biquad::BYPASS.scaled(gain), usize::MAX)],
                 ]
                 .concat(),
-                (_, true, true) => placed(),
-                (_, true, false) => order(&placed(), Freedom::Full).0,
+                (_, true, true) => self.without_knobs(stages, &designs[0], gain),
+                (_, true, false) => order(&self.without_knobs(stages, stages, gain), Freedom::Full).0,
                 _ => self.arranged(stages, &designs[0], gain, self.untuned),
             };
             Case::new(filter, stages, setting)
@@ -188,12 +191,11 @@ impl<'a> Problem<'a> {
             .iter()
             .flat_map(|start| settings::samples(filter, &knobs, start));
         let settings: Vec<Setting> = starts.iter().cloned().chain(samples).collect();
-        let laws = Law::all(&filter.presets[0].sections[origin], filter.presets[0].fs);
-        self.laws.extend(
-            self.own_order(first..first + count)
-                .map(|at| laws[at])
-                .collect::<Vec<_>>(),
-        );
+        let of_preset = |preset: &Preset| Law::all(&preset.sections[origin], filter.presets[0].fs);
+        let laws: Vec<Vec<Law>> = filter.presets.iter().map(of_preset).collect();
+        let of_section = |at: usize| laws.iter().map(|all| all[at]).collect();
+        let laws: Vec<_> = self.own_order(first..first + count).map(of_section).collect();
+        self.laws.extend(laws);
         self.parts.push(Part {
             sections: first..first + count,
             knobs,
@@ -229,19 +231,37 @@ impl<'a> Problem<'a> {
         Ok(self.own_order(sections.clone()).map(placed).collect())
     }
 
+    /// The order of one preset's sections: the first preset's if it can be, so that a section keeps
+    /// its state.
+    fn places_of(&self, stages: &[Stage], first: &[Stage]) -> Vec<usize> {
+        let origin = |stage: &Stage| stage.origin;
+        match stages.iter().map(origin).eq(first.iter().map(origin)) {
+            true => self.places.clone(),
+            false => order(stages, Freedom::WithinSections).1,
+        }
+    }
+
+    /// Those of one preset's sections that run ahead of the tuned ones. `gain` has its sign.
+    fn without_knobs(&self, stages: &[Stage], first: &[Stage], gain: f64) -> Vec<Stage> {
+        let written = &self.filter.presets[0].sections;
+        let is_tuned = |stage: &Stage| !written[stage.origin].tune.is_empty();
+        let placed = self.places_of(stages, first).into_iter();
+        let placed = placed.filter_map(|place| stages.get(place).copied());
+        let mut own: Vec<Stage> = placed.filter(|stage| !is_tuned(stage)).collect();
+        own.resize(self.untuned, Stage::new(Biquad::BYPASS, usize::MAX));
+        // A tuned section has the gain only if it is the first of every preset.
+        if is_tuned(&stages[0]) && stages[0].origin > 0 {
+            own[0].biquad = own[0].biquad.scaled(gain);
+        }
+        own
+    }
+
     /// One preset's `count` sections, in the order in which they run. `gain` has its sign.
     fn arranged(&self, stages: &[Stage], first: &[Stage], gain: f64, count: usize) -> Vec<Stage> {
         if !self.filter.is_live() {
             return order(stages, Freedom::Full).0;
         }
-        let places = match stages
-            .iter()
-            .map(|s| s.origin)
-            .eq(first.iter().map(|s| s.origin))
-        {
-            true => self.places.clone(),
-            false => order(stages, Freedom::WithinSections).1,
-        };
+        let places = self.places_of(stages, first);
         let mut arranged: Vec<Stage> = places.iter().map(|&place| stages[place]).collect();
         arranged.resize(count, Stage::new(Biquad::BYPASS, usize::MAX));
         // A gain that comes after every state changes none of them.
@@ -270,8 +290,18 @@ impl<'a> Problem<'a> {
             .collect()
     }
 
-    pub fn law(&self, section: usize) -> Law {
-        self.laws[section - self.untuned]
+    /// For one of the filter's variants. Its outputs share a law.
+    pub fn law(&self, section: usize, variant: usize) -> Law {
+        let laws = &self.laws[section - self.untuned];
+        laws[variant.min(laws.len() - 1)]
+    }
+
+    /// The type of a tuned section, if it is one of the cookbook's.
+    pub fn response(&self, section: usize, setting: &Setting) -> Option<Response> {
+        match self.value(section, setting, Control::Type) {
+            Some(number) => Some(self.filter.types[number as usize]),
+            None => self.law(section, setting.preset).response,
+        }
     }
 
     /// The knobs that a section follows.
@@ -286,7 +316,7 @@ impl<'a> Problem<'a> {
     pub fn value(&self, section: usize, setting: &Setting, control: Control) -> Option<f64> {
         let (knobs, own) = (&self.filter.knobs, &self.part_of(section).knobs);
         let turned = own.iter().find(|&&at| knobs[at].range.control == control);
-        let written = &self.filter.presets[0].sections[knobs[own[0]].section];
+        let written = &self.filter.variants()[setting.preset].sections[knobs[own[0]].section];
         (turned.map(|&at| setting.values[at])).or_else(|| written.shape.setting(control))
     }
 

@@ -1,6 +1,6 @@
 //! The settings of a tuned filter for which its kernels are chosen and its errors are judged.
 
-use crate::spec::{Control, Filter, Knob, Section};
+use crate::spec::{Control, Filter, Section};
 
 /// Intervals into which the range of a table is cut.
 const TABLE_INTERVALS: usize = 8;
@@ -21,22 +21,21 @@ impl Setting {
         setting.values[knob] = value;
         setting
     }
-}
 
-impl Knob {
-    /// The value at a share of the range: evenly in decibels, or else by equal ratios.
-    pub fn at(&self, share: f64) -> f64 {
-        let [low, high] = self.range.ends;
-        match self.range.control {
-            Control::GainDb => low + (high - low) * share,
-            Control::F0 | Control::Q => low * libm::pow(high / low, share),
-        }
-    }
-
-    /// From one end of the range to the other.
-    pub fn steps(&self, intervals: usize) -> Vec<f64> {
-        let below = (0..intervals).map(|step| self.at(step as f64 / intervals as f64));
-        below.chain([self.range.ends[1]]).collect()
+    /// Whether, among these knobs, it has a gain raised for a type that has none. It is then the same
+    /// as with the gain at the bottom of its range.
+    pub fn repeats(&self, filter: &Filter, knobs: &[usize]) -> bool {
+        let is_idle = |gain: usize| {
+            let own = knobs.iter().map(|&at| (&filter.knobs[at], self.values[at]));
+            let mut own = own.filter(|(knob, _)| knob.section == filter.knobs[gain].section);
+            own.any(|(knob, value)| {
+                knob.range.control == Control::Type && !filter.types[value as usize].has_gain()
+            })
+        };
+        knobs.iter().any(|&at| {
+            let range = filter.knobs[at].range;
+            range.control == Control::GainDb && self.values[at] > range.ends[0] && is_idle(at)
+        })
     }
 }
 
@@ -68,6 +67,7 @@ pub fn samples(filter: &Filter, knobs: &[usize], start: &Setting) -> Vec<Setting
                 let steps = knob.steps(if count == 1 { INTERVALS } else { 1 });
                 steps.into_iter().chain([inner]).chain(fades).collect()
             }
+            (Control::Type, _) => knob.choices.clone(),
             _ => vec![low, high],
         };
         let turned = |setting: &Setting| -> Vec<Setting> {
@@ -79,9 +79,11 @@ pub fn samples(filter: &Filter, knobs: &[usize], start: &Setting) -> Vec<Setting
         all = all.iter().flat_map(turned).collect();
         centre.values[at] = match knob.range.control {
             Control::GainDb => 0.0f64.clamp(low, high),
+            Control::Type => start.values[at],
             _ => knob.at(0.5),
         };
     }
+    all.retain(|setting| !setting.repeats(filter, knobs));
     let has_centre = knobs
         .iter()
         .any(|&at| filter.knobs[at].range.control != Control::F0);

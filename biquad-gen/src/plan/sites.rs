@@ -44,7 +44,7 @@ impl<'a> Problem<'a> {
     pub fn are_like(&self, first: usize, second: usize) -> bool {
         let [one, other] =
             [first, second].map(|at| (self.controls(at), self.part_of(at).cases.len()));
-        self.law(first).is_like(&self.law(second)) && one == other
+        self.law(first, 0).is_like(&self.law(second, 0)) && one == other
     }
 
     pub fn row(&self, section: usize, stage: &Stage, setting: &Setting, nodes: &[Node]) -> Row {
@@ -53,13 +53,13 @@ impl<'a> Problem<'a> {
             row.output = setting.preset;
         }
         if section >= self.untuned {
-            let (law, fs) = (self.law(section), self.filter.variants()[setting.preset].fs);
+            let (law, fs) = (self.law(section, 0), self.filter.variants()[setting.preset].fs);
             let value = |control| self.value(section, setting, control).unwrap_or(0.0);
             let highest = if law.fades { Section::FADE[1] } else { 0.5 };
             row.cosine = Some(libm::cos(
                 PI * highest.min(law.harmonic * value(Control::F0) / fs),
             ));
-            if law.response == Some(Response::Peaking)
+            if self.response(section, setting) == Some(Response::Peaking)
                 && self.controls(section).contains(&Control::GainDb)
             {
                 row.widening = amplitude(-value(Control::GainDb) / 2.0);
@@ -104,6 +104,7 @@ impl<'a> Problem<'a> {
             },
             controls: self.controls(run.start),
             thumps: self.thumps,
+            is_straight: self.is_straight || self.controls(run.start).contains(&Control::Type),
         };
         self.runs.iter().map(site).collect()
     }

@@ -18,8 +18,17 @@ const STEP: f64 = 1e-3;
 const SAME_END: f64 = 1e-3;
 
 pub fn warnings(filter: &Filter) -> Vec<Diagnostic> {
-    let knobs = (0..filter.knobs.len()).filter(|_| filter.format.is_fixed());
-    knobs.filter_map(|knob| warning(filter, knob)).collect()
+    let is_stepped = |&at: &usize| filter.format.is_fixed() && filter.knobs[at].range.control != Control::Type;
+    let knobs = (0..filter.knobs.len()).filter(is_stepped);
+    let mut warnings: Vec<Diagnostic> = Vec::new();
+    for knob in knobs {
+        // The sections of a list have one range, and get one warning.
+        let span = filter.knobs[knob].range.span;
+        if filter.knobs[knob].leads() || warnings.iter().all(|known| known.span != span) {
+            warnings.extend(warning(filter, knob));
+        }
+    }
+    warnings
 }
 
 fn warning(filter: &Filter, index: usize) -> Option<Diagnostic> {
@@ -54,7 +63,8 @@ fn warning(filter: &Filter, index: usize) -> Option<Diagnostic> {
 /// gain. A section is most sensitive where each of its knobs is at an end.
 fn half_step_error(filter: &Filter, index: usize) -> f64 {
     let section = filter.knobs[index].section;
-    let own = filter.knobs_of(section);
+    let mut own = filter.knobs_of(section);
+    own.retain(|&knob| filter.knobs[knob].range.control != Control::Type);
     let alone = |preset: usize, values: &[f64]| {
         Some(transfers(
             &design(&filter.alone(preset, section, values)).ok()?,

@@ -27,6 +27,8 @@ pub struct Surroundings {
     pub room: f64,
     /// The most gain from the input to this part's output, within that.
     pub reach: f64,
+    /// The least peak gain that an error counts against.
+    floor: f64,
 }
 
 impl Envelope {
@@ -132,6 +134,12 @@ pub fn apply(filter: &Filter, parts: &mut [Part]) -> f64 {
         .filter(|(part, _)| !part.knobs.is_empty());
     let alone = tuned.flat_map(|(_, own)| [own.peak(), own.times(fixed).peak()]);
     let room = largest(alone.chain([fixed.peak(), amplitude(filter.max_boost_db)]));
+    // Bands of any type can always shut out the whole signal, and that makes no error louder.
+    let gains = filter.presets.iter().map(|preset| preset.gain().abs());
+    let floor = match filter.types.is_empty() {
+        true => 1e-100,
+        false => gains.fold(f64::INFINITY, f64::min),
+    };
     for (at, part) in parts.iter_mut().enumerate() {
         let surroundings = Surroundings {
             edges: edges.clone(),
@@ -139,6 +147,7 @@ pub fn apply(filter: &Filter, parts: &mut [Part]) -> f64 {
             after: trailing[own.len() - 1 - at].clone(),
             room,
             reach: leading[at + 1].peak().min(room),
+            floor,
         };
         let is_fixed = filter.format.is_fixed();
         (part.cases.iter_mut()).for_each(|case| surroundings.surround(case, is_fixed));
@@ -159,7 +168,7 @@ impl Surroundings {
             let band = band(&self.edges, w);
             gain * self.before.0[band][0] * self.after.0[band][0]
         };
-        largest(gains.map(least)).max(1e-100)
+        largest(gains.map(least)).max(self.floor)
     }
 
     fn surround(&self, case: &mut Case, is_fixed: bool) {

@@ -2,6 +2,7 @@
 
 use super::advice::Excuse;
 use super::assess::Spectra;
+use super::hazard::MOST_SWITCH_PEAK;
 use super::limits::{Limits, Miss};
 use super::problem::{Problem, transfers};
 use super::scaling::{self, Passing, Tier};
@@ -17,6 +18,8 @@ use crate::structure::{Node, needs_every_bit};
 const FIRST_HEADROOM: f64 = 1.03;
 const HEADROOM_ROUNDS: usize = 3;
 const MARGIN_ROUNDS: usize = 8;
+/// A glide that peaks above this many times the signal is worth other words.
+const MOST_SWELL: f64 = 2.0;
 
 /// The best that one tier can do.
 struct Attempt {
@@ -60,10 +63,36 @@ impl Attempt {
         own < others
     }
 
-    fn switch_peak(&self) -> f64 {
-        (self.plan.as_ref())
-            .and_then(|plan| plan.switch_peak)
-            .unwrap_or(0.0)
+    /// Becomes the best plan for `problem`, if that is better. Says whether it was.
+    fn improve(&mut self, problem: &Problem) -> Result<bool, Vec<Diagnostic>> {
+        let other = best(problem)?;
+        let is_better = other.is_better_than(self);
+        if is_better {
+            *self = other;
+        }
+        Ok(is_better)
+    }
+
+    /// Finds the loudest change, whether it `glides` or is made at once.
+    fn switched(&mut self, problem: &Problem, glides: bool) -> f64 {
+        let Some(plan) = &mut self.plan else {
+            return 0.0;
+        };
+        let peak = switching::worst_peak(problem, plan, &self.built, glides);
+        plan.switch_peak = Some(peak);
+        peak.sure
+    }
+
+    /// Becomes the best plan for `problem`, if that lowers `peak` and loses nothing.
+    fn quieten(&mut self, problem: &Problem, peak: f64, glides: bool) -> Result<(), Vec<Diagnostic>> {
+        let mut other = best(problem)?;
+        if other.misses.is_empty() && other.shortfalls.len() <= self.shortfalls.len() {
+            let own = other.switched(problem, glides);
+            if own < 0.9 * peak || own <= MOST_SWITCH_PEAK && MOST_SWITCH_PEAK < peak {
+                *self = other;
+            }
+        }
+        Ok(())
     }
 
     /// Gives `reason` to each run that is still on its lowest rung.
@@ -80,40 +109,23 @@ impl Attempt {
 pub fn plan(filter: &Filter, table_error: f64) -> Result<(Plan, Vec<Diagnostic>), Vec<Diagnostic>> {
     let mut problem = Problem::new(filter)?;
     problem.table_error = table_error;
-    let mut best = best_with_peak(&problem)?;
+    let mut best = best(&problem)?;
     let separate = problem.first_runs(false);
     if best.sound().is_none() && separate != problem.runs {
         // Like sections with very different ranges may each need formats of their own.
         let shared = std::mem::replace(&mut problem.runs, separate);
-        match best_with_peak(&problem)? {
-            apart if apart.is_better_than(&best) => best = apart,
-            _ => problem.runs = shared,
+        if !best.improve(&problem)? {
+            problem.runs = shared;
         }
     }
     let mut cases = problem.parts.iter().flat_map(|part| &part.cases);
     if best.sound().is_none() && cases.any(|case| !case.demands.is_empty()) {
         // A step up for a demand can be a step down for a limit, and the limits come first.
         problem.has_demands = false;
-        match best_with_peak(&problem)? {
-            unsteered if unsteered.is_better_than(&best) => best = unsteered,
-            _ => problem.has_demands = true,
-        }
+        problem.has_demands = !best.improve(&problem)?;
     }
-    // More words make up for a change of frequency or of Q.
-    let moves = |knob: &Knob| knob.range.control != Control::GainDb;
-    let may_help =
-        filter.changes_safely() && (filter.is_switched() || filter.knobs.iter().any(moves));
-    if may_help && best.switch_peak() > hazard::MOST_SWITCH_PEAK {
-        problem.thumps = true;
-        let quieter = best_with_peak(&problem)?;
-        let is_worth_it = quieter.switch_peak() < 0.9 * best.switch_peak()
-            || quieter.switch_peak() <= hazard::MOST_SWITCH_PEAK;
-        if is_worth_it
-            && quieter.misses.is_empty()
-            && quieter.shortfalls.len() <= best.shortfalls.len()
-        {
-            best = quieter;
-        }
+    if filter.is_live() {
+        best = quietest(&mut problem, best)?;
     }
     if let Some(shared) = with_shared_kernels(&mut problem, &best)? {
         best = shared;
@@ -186,10 +198,28 @@ fn noise_miss(filter: &Filter, noise: f64, aim: f64) -> Miss {
     }
 }
 
-fn best_with_peak(problem: &Problem) -> Result<Attempt, Vec<Diagnostic>> {
-    let mut best = best(problem)?;
-    if let Some(plan) = best.plan.as_mut().filter(|_| problem.filter.is_live()) {
-        plan.switch_peak = Some(switching::worst_peak(problem, plan, &best.built));
+/// `best` with its switch peak, or a plan with other words if `best` thumps and that one is quieter.
+/// A glide has a say only where it would swell, so that it mostly leaves a filter's bits alone.
+fn quietest(problem: &mut Problem, mut best: Attempt) -> Result<Attempt, Vec<Diagnostic>> {
+    let filter = problem.filter;
+    // More words make up for a change of frequency or of Q, but not of type.
+    let moves = |knob: &Knob| matches!(knob.range.control, Control::F0 | Control::Q);
+    let may_help = filter.changes_safely()
+        && filter.types.is_empty()
+        && (filter.is_switched() || filter.knobs.iter().any(moves));
+    if may_help || !filter.glides() {
+        let peak = best.switched(problem, false);
+        if may_help && peak > MOST_SWITCH_PEAK {
+            problem.thumps = true;
+            best.quieten(problem, peak, false)?;
+        }
+    }
+    if filter.glides() {
+        let peak = best.switched(problem, true);
+        if filter.types.is_empty() && peak > MOST_SWELL {
+            problem.is_straight = true;
+            best.quieten(problem, peak, true)?;
+        }
     }
     Ok(best)
 }

@@ -92,6 +92,19 @@ pub struct Slot {
 }
 
 impl Slot {
+    pub fn load(self, ty: Ty) -> Expr {
+        Expr::new(ty, Op::Load(self))
+    }
+
+    /// The condition that this flag or count is zero.
+    pub fn is_zero(self) -> Expr {
+        Helper::Equal.call([self.load(Ty::U32), Expr::int(Ty::U32, 0)])
+    }
+
+    pub fn is_set(self) -> Expr {
+        Helper::Unequal.call([self.load(Ty::U32), Expr::int(Ty::U32, 0)])
+    }
+
     pub fn offset(self, by: usize) -> Self {
         Self {
             index: self.index + by,
@@ -126,6 +139,8 @@ pub enum Op {
     At,
     /// The number of the current preset.
     Preset,
+    /// The number of one of the filter's types.
+    Type(usize),
     Neg(Box<Expr>),
     Binary(Binary, Box<Expr>, Box<Expr>),
     /// To the expression's type. The value fits, but for rounding to a float or down to an index.
@@ -193,6 +208,13 @@ impl Expr {
     pub fn proven(self, limits: (i64, i64)) -> Self {
         let place = Location::caller();
         Self::new(self.ty, Op::Proven(Box::new(self), Claim { limits, place }))
+    }
+
+    /// The condition that it is the number of one of these types.
+    pub fn is_among(&self, types: impl IntoIterator<Item = usize>) -> Self {
+        let is = |number| Helper::Equal.call([self.clone(), Self::new(self.ty, Op::Type(number))]);
+        let either = |p, q| Helper::Either.call([p, q]);
+        (types.into_iter().map(is).reduce(either)).expect("a list of types is never empty")
     }
 
     pub fn exact(self) -> Self {

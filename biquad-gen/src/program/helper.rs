@@ -59,6 +59,13 @@ pub enum Helper {
     Clamp,
     /// (x, low): the larger of two integers.
     AtLeast,
+    /// (a, b): conditions, which are one or zero.
+    Equal,
+    Unequal,
+    Either,
+    Both,
+    /// (condition, a, b): a if the condition holds, and otherwise b.
+    Choose,
 }
 
 impl Helper {
@@ -66,9 +73,16 @@ impl Helper {
         let ty = match self {
             Self::MulLong | Self::MacLong | Self::AddShifted(_) => Ty::I64,
             Self::Product | Self::Clamp | Self::Log2 => arguments[0].ty,
+            Self::Choose => arguments[1].ty,
             _ => Ty::I32,
         };
         Expr::new(ty, Op::Call(self, arguments.into()))
+    }
+
+    /// Whether Rust has an operator or a method for it.
+    pub fn is_operator(self) -> bool {
+        use Helper::*;
+        matches!(self, Product | AtLeast | Equal | Unequal | Either | Both | Choose)
     }
 
     /// The exact result for integers. Unused arguments are zero.
@@ -103,6 +117,11 @@ impl Helper {
             Self::Log2 => (a | 1).ilog2().into(),
             Self::Clamp => a.clamp(b, c),
             Self::AtLeast => a.max(b),
+            Self::Equal => (a == b).into(),
+            Self::Unequal => (a != b).into(),
+            Self::Either => a | b,
+            Self::Both => a & b,
+            Self::Choose => [c, b][a as usize],
         }
     }
 }

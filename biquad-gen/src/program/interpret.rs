@@ -1,6 +1,6 @@
 //! Runs programs. What it computes is the definition that C and Rust are held to.
 
-use super::{Binary, Expr, Helper, Op, Program, Slot, Stmt, Ty};
+use super::{At, Binary, Expr, Helper, Op, Routine, Slot, Stmt, Ty};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Value {
@@ -40,12 +40,16 @@ impl Value {
     }
 }
 
+/// From the state and the preset, the words that a section uses.
+pub type Lookup<'a> = &'a dyn Fn(&[Vec<Value>], usize, usize) -> Vec<f64>;
+
 /// What a program can see and change.
 #[derive(Default)]
 pub struct Scope<'a> {
     pub vars: &'a mut [Value],
     pub state: &'a mut [Vec<Value>],
     pub words: &'a [f64],
+    pub lookup: Option<Lookup<'a>>,
     pub gains: &'a [f64],
     pub tables: &'a [&'a [Vec<f64>]],
     /// The rows that were picked last.
@@ -55,14 +59,20 @@ pub struct Scope<'a> {
     pub outputs: Vec<Value>,
     /// The section's place in its run, or among those of a routine.
     pub count: usize,
+    /// What a setter was given first.
+    pub index: usize,
     /// The input, and then the output.
     pub sample: Value,
 }
 
 impl Scope<'_> {
     /// Runs a routine's program with variables of its own, and gives its output.
-    pub fn call(&mut self, program: &Program, count: usize, sample: Value) -> Value {
+    pub fn call(&mut self, routine: &Routine, count: usize, sample: Value) -> Value {
+        let words = (self.lookup.zip(routine.reads_words_of))
+            .map(|(lookup, first)| lookup(self.state, self.preset, first + count));
+        let program = &routine.program;
         let mut inner = Scope {
+            words: &words.unwrap_or_default(),
             vars: &mut vec![Value::default(); program.vars.len()],
             state: self.state,
             outputs: Vec::new(),
@@ -85,20 +95,24 @@ impl Scope<'_> {
                     self.store(*slot, Value::Int((pair as i16).into()));
                     self.store(slot.offset(1), Value::Int(pair >> 16));
                 }
-                Stmt::If { flag, is_set, then } if (self.load(*flag).int() != 0) == *is_set => {
-                    self.run(then)
-                }
+                Stmt::If(condition, then) if self.eval(condition).int() != 0 => self.run(then),
+                Stmt::Listed(indices, then) if indices.contains(&self.index) => self.run(then),
                 Stmt::Select(count, then) => {
                     let wanted = self.sample.int() as usize;
                     if wanted < *count && wanted != self.preset {
-                        self.preset = wanted;
                         self.run(then);
                     }
                 }
+                Stmt::Switch => self.preset = self.sample.int() as usize,
                 Stmt::Call(call) => {
                     let argument = call.argument.as_ref().map(|value| self.eval(value));
-                    let at = call.at.unwrap_or(self.count);
-                    self.call(&call.routine.program, at, argument.unwrap_or_default());
+                    let at = match call.at {
+                        At::Own => self.count,
+                        At::After(offset) => self.count + offset,
+                        At::Place(at) => at,
+                        At::Index(offset) => self.index.strict_add_signed(offset),
+                    };
+                    self.call(&call.routine, at, argument.unwrap_or_default());
                 }
                 Stmt::For(sections, then) => {
                     for at in sections.clone() {
@@ -116,7 +130,7 @@ impl Scope<'_> {
                 Stmt::Rows { table, first, .. } => {
                     self.rows = &self.tables[*table][self.eval(first).int() as usize..]
                 }
-                Stmt::Break(_) | Stmt::If { .. } => {}
+                Stmt::Break(_) | Stmt::If(..) | Stmt::Listed(..) => {}
             }
         }
     }
@@ -149,9 +163,10 @@ impl Scope<'_> {
             Op::Table(_, row, column) => Value::new(ty, self.rows[*row][*column]),
             Op::At => Value::Int(self.count as i64),
             Op::Apply(routine, argument) => {
-                Scope::default().call(&routine.program, 0, self.eval(argument))
+                Scope::default().call(routine, 0, self.eval(argument))
             }
             Op::Preset => Value::Int(self.preset as i64),
+            Op::Type(number) => Value::Int(*number as i64),
             Op::Exact(inner) => self.eval(inner),
             Op::Proven(inner, claim) => {
                 let (value, (low, high)) = (self.eval(inner), claim.limits);
@@ -180,6 +195,12 @@ impl Scope<'_> {
                     "float products are calls, and floats have no bits to shift or mask"
                 ),
             },
+            Op::Call(Helper::Choose, arguments) => {
+                self.eval(&arguments[2 - self.eval(&arguments[0]).int() as usize])
+            }
+            Op::Call(Helper::Unequal, sides) => {
+                Value::Int((self.eval(&sides[0]) != self.eval(&sides[1])).into())
+            }
             Op::Call(helper, arguments) if ty.is_float() => {
                 let argument = |at: usize| self.eval(&arguments[at]).real();
                 match helper {

@@ -21,7 +21,7 @@ pub use cost::{Cycles, FPU_LATENCY, is_shift, operation};
 pub use expr::{Binary, Expr, Op, Slot, Ty};
 pub use helper::Helper;
 pub use linear::{Form, Linear, RoundingError};
-pub use routine::{Call, Routine};
+pub use routine::{At, Call, Routine};
 pub use sum::{Sum, combination, plus};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -30,15 +30,14 @@ pub enum Stmt {
     Set(usize, Expr),
     Store(Slot, Expr),
     StorePair(Slot, Expr),
-    /// Runs `then` if a flag of the state is set, or else if it is not.
-    If {
-        flag: Slot,
-        is_set: bool,
-        then: Vec<Stmt>,
-    },
-    /// If the input is one of this many presets, and not the current one, makes it that and runs
-    /// the statements.
+    /// Runs the statements if the condition holds.
+    If(Expr, Vec<Stmt>),
+    /// Runs them if the input is one of this many presets, and not the current one.
     Select(usize, Vec<Stmt>),
+    /// Among those, makes it the current one.
+    Switch,
+    /// Runs them if a setter's index is in this range.
+    Listed(std::ops::Range<usize>, Vec<Stmt>),
     Call(Call),
     /// Runs the statements with each of these values of [`Op::At`].
     For(std::ops::Range<usize>, Vec<Stmt>),
@@ -64,6 +63,7 @@ macro_rules! expressions {
             | Stmt::Set(_, value)
             | Stmt::Store(_, value)
             | Stmt::StorePair(_, value)
+            | Stmt::If(value, _)
             | Stmt::Call(Call {
                 argument: Some(value),
                 ..
@@ -80,17 +80,15 @@ impl Stmt {
     /// Adds itself to `all`, and then the statements within it.
     fn unfold<'a>(&'a self, all: &mut Vec<&'a Self>) {
         all.push(self);
-        if let Self::If { then, .. } | Self::Select(_, then) | Self::For(_, then) = self {
+        if let Self::If(_, then) | Self::Select(_, then) | Self::Listed(_, then) | Self::For(_, then) = self {
             then.iter().for_each(|inner| inner.unfold(all));
         }
     }
 
     fn rewrite(&mut self, change: &mut impl FnMut(&mut Expr)) {
-        match self {
-            Self::If { then, .. } | Self::Select(_, then) | Self::For(_, then) => {
-                then.iter_mut().for_each(|inner| inner.rewrite(change))
-            }
-            _ => (self.expressions_mut().iter_mut()).for_each(|expr| expr.rewrite(change)),
+        (self.expressions_mut().iter_mut()).for_each(|expr| expr.rewrite(change));
+        if let Self::If(_, then) | Self::Select(_, then) | Self::Listed(_, then) | Self::For(_, then) = self {
+            then.iter_mut().for_each(|inner| inner.rewrite(change));
         }
     }
 

@@ -120,7 +120,8 @@ impl<'a> Analysis<'a> {
             Op::Word(column) => whole(self.ranges.words[*column]),
             Op::Gain(column) => whole(self.ranges.gains[*column]),
             Op::Table(_, _, column) => whole(self.ranges.table[*column]),
-            Op::Preset | Op::At => return None,
+            Op::Preset | Op::At | Op::Type(_) => return None,
+            Op::Call(Helper::Equal | Helper::Unequal | Helper::Either | Helper::Both, _) => (0, 1),
             Op::Apply(routine, argument) => {
                 let mut inner = Analysis::new(&routine.program, self.ranges);
                 inner.input = self.eval(argument)?;

@@ -1,5 +1,6 @@
 //! Programs that have a name, so that users and other programs can call them.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Expr, Op, Program, Stmt, Ty};
@@ -15,18 +16,48 @@ pub struct Routine {
     pub output: Option<Ty>,
     /// How many sections it serves. Of several, the caller names one.
     pub sections: usize,
+    /// If it reads the words that are in use: the place in the cascade of its first section.
+    pub reads_words_of: Option<usize>,
     pub program: Program,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Call {
     pub routine: Arc<Routine>,
-    /// The section, unless it is the caller's own [`Op::At`].
-    pub at: Option<usize>,
+    pub at: At,
     pub argument: Option<Expr>,
 }
 
+/// Which of a routine's sections a call is for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum At {
+    /// The caller's own [`Op::At`].
+    Own,
+    /// That plus this.
+    After(usize),
+    Place(usize),
+    /// A setter's index plus this.
+    Index(isize),
+}
+
 impl Routine {
+    /// A call with the caller's own input, if it takes one.
+    pub fn call(self: &Arc<Self>, at: At) -> Stmt {
+        Stmt::Call(Call {
+            argument: self.input.map(|(_, ty)| Expr::new(ty, Op::Input)),
+            at,
+            routine: self.clone(),
+        })
+    }
+
+    /// A call for each of these sections.
+    pub fn call_for(self: &Arc<Self>, sections: Range<usize>) -> Stmt {
+        match sections.len() {
+            1 => self.call(At::Place(sections.start)),
+            _ => Stmt::For(sections, vec![self.call(At::Own)]),
+        }
+    }
+
     pub fn apply(self: &Arc<Self>, argument: Expr) -> Expr {
         let ty = self
             .output

@@ -18,7 +18,8 @@ pub fn features(subject: &Subject) -> Vec<Feature> {
         let is_own = |part: &&Part| part.ideal.origin == spec_section;
         let parts = subject.parts.iter().filter(is_own);
         let found: Found = match &section.shape {
-            Shape::Raw { .. } | Shape::Analog(_) => Vec::new(),
+            Shape::Raw { .. } | Shape::Analog(_) | Shape::Bypassed(_) | Shape::Absent => Vec::new(),
+            Shape::Cookbook(spec) if spec.response == Response::Off => Vec::new(),
             Shape::Classic(classic) => edges(classic.band, &transfers(parts), fs),
             Shape::Cookbook(spec) => {
                 // The planner may have put the harmonics in another order.
@@ -100,7 +101,7 @@ fn cookbook(
                 (Quantity::FHighHz, tangents.map(|t| hertz(t[1]))),
             ]);
         }
-        Response::Lowshelf | Response::Highshelf => {}
+        Response::Lowshelf | Response::Highshelf | Response::Off => {}
     }
     let level = |sections: &[Transfer]| match is_null(sections, w0) {
         true => 0.0,

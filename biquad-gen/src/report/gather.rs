@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::features::features;
 use super::measure::measure;
 use super::model::{
-    Arithmetic, Errors, FilterReport, Kernel, Limits, PresetReport, Probe, Section,
+    Arithmetic, Errors, FilterReport, Glide, Kernel, Limits, PresetReport, Probe, Section,
 };
 use super::response::readings;
 use super::subject::Subject;
@@ -50,7 +50,10 @@ pub fn of_generated(built: &Built) -> FilterReport {
             ..errors(&planned.figures)
         };
         let own = built.shortfalls().filter(|finding| finding.preset == index);
-        let shortfalls = own.map(|finding| finding.reading).collect();
+        let shortfalls = own.map(|finding| Reading {
+            section: filter.variants()[index].written_place(finding.reading.section).unwrap_or(0),
+            ..finding.reading
+        }).collect();
         preset(&Subject::generated(built, index), errors, shortfalls)
     };
     let kernel = |run: &plan::Run| Kernel {
@@ -67,7 +70,13 @@ pub fn of_generated(built: &Built) -> FilterReport {
         built.kernel.state_bytes(),
     );
     report.cycles = Some(built.kernel.cycles());
-    report.switch_peak_db = plan.switch_peak.map(db);
+    report.glide = (filter.glide_ms.zip(built.kernel.cycles_gliding())).map(|(ms, cycles)| Glide {
+        ms: ms.value,
+        samples: filter.glide_samples(&filter.presets[0]) as usize,
+        cycles,
+    });
+    report.switch_peak_db = plan.switch_peak.map(|peak| db(peak.most));
+    report.lone_switch_peak_db = plan.switch_peak.map(|peak| db(peak.sure));
     if let Some(tuning) = &plan.tuning {
         let worst = errors(&tuning.worst);
         report.errors = worse(report.errors, worst);
@@ -166,7 +175,9 @@ fn assemble(
         cycles: None,
         kernels,
         tuning: None,
+        glide: None,
         switch_peak_db: None,
+        lone_switch_peak_db: None,
         has_outputs: !filter.outputs.is_empty(),
         presets,
     }
@@ -188,7 +199,7 @@ fn worse(p: Errors, q: Errors) -> Errors {
 
 fn preset(subject: &Subject, mut errors: Errors, shortfalls: Vec<Reading>) -> PresetReport {
     errors.keeps_limits &= shortfalls.is_empty();
-    let (spec, transfers) = (subject.preset, subject.transfers());
+    let (spec, transfers) = (&subject.preset, subject.transfers());
     let grid = Grid::new(transfers.ideal.iter().chain(&transfers.built).map(|s| s.a));
     let responses = transfers.map(|sections| grid.response(sections));
     let gap = |k: &usize| magnitude(responses.built[*k] - responses.ideal[*k]);

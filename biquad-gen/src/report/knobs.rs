@@ -1,15 +1,15 @@
 //! What a report says of a tuned filter's knobs.
 
-use super::loudest::{loudest, transfers};
+use super::families::{families, shown_variant};
+use super::loudest::loudest;
 use super::model::{Errors, Knob, Tuning};
 use super::number::significant;
 use crate::analysis::{amplitude, decibels};
 use crate::built::Built;
+use crate::design::describe;
 use crate::plan;
-use crate::spec::Control;
+use crate::spec::{self, Control};
 
-/// Between the curves of a knob's sweep.
-const INTERVALS: usize = 4;
 /// For what the search for the peak leaves, and for a noise floor near the default limit.
 const MARGIN_DB: f64 = 0.01;
 
@@ -17,33 +17,38 @@ const MARGIN_DB: f64 = 0.01;
 pub fn tuning(built: &Built, tuning: &plan::Tuning, worst: Errors) -> Tuning {
     let (filter, setting) = (&built.spec, &tuning.worst_setting);
     let start = filter.starting_values();
-    let knob = |(at, knob): (usize, &crate::spec::Knob)| {
-        let curve = |value: f64| {
-            let mut values = start.clone();
-            values[at] = value;
-            (value, transfers(&filter.turned(0, &values)))
+    let preset = &filter.variants()[shown_variant(filter)];
+    let knob = |(at, knob): (usize, &spec::Knob)| {
+        let types = knob.range.types;
+        let place = knob.choices.len().checked_sub(1);
+        let own = |value: f64| {
+            let place = knob.choices.iter().position(|&choice| choice == value);
+            place.map_or(value, |place| place as f64)
         };
         Knob {
             name: knob.name.clone(),
-            spec_section: knob.section,
+            index: knob.index,
+            spec_section: preset.written_place(knob.section).unwrap_or(0),
             key: knob.range.control,
-            range: knob.range.ends,
-            start: start[at],
-            worst: setting.values[at],
-            sweep: knob.steps(INTERVALS).into_iter().map(curve).collect(),
+            types: place.map(|_| types.iter().map(|one| one.name()).collect()),
+            range: place.map_or(knob.range.ends, |last| [0.0, last as f64]),
+            start: own(start[at]),
+            worst: own(setting.values[at]),
+            written: describe(&preset.sections[knob.section]),
         }
     };
     let knobs: Vec<Knob> = filter.knobs.iter().enumerate().map(knob).collect();
-    let f0 = knobs.iter().find(|knob| knob.name == "f0");
+    let f0 = knobs.iter().find(|knob| knob.name == "f0" && knob.index.is_none());
 
     let peak = loudest(filter).max(tuning.loudest);
     // Another `scale_db` gets other words, which may use all of the limit.
     let error = amplitude(worst.response_error_db).max(built.plan.limits.response);
     let room = -decibels(peak * (1.0 + error)) - MARGIN_DB;
     let downward = |db: f64| (db * 10.0).floor() / 10.0 + 0.0;
-    let written_db = filter.presets[0].scale_db - filter.presets[0].preamp_db;
+    let written_db = filter.presets.iter().map(|one| one.scale_db - one.preamp_db);
+    let written_db = written_db.fold(f64::INFINITY, f64::min);
     let worst_preset = filter.variants()[setting.preset].name.as_ref();
-    let tables = built.kernel.retune.iter().flat_map(|retune| &retune.tables);
+    let tables = built.kernel.tables.iter();
     Tuning {
         f0_hz: f0.map(|knob| knob.range),
         worst_f0_hz: f0.map(|knob| knob.worst),
@@ -62,13 +67,17 @@ pub fn tuning(built: &Built, tuning: &plan::Tuning, worst: Errors) -> Tuning {
         headroom_db: downward(room),
         safe_scale_db: downward(written_db + room),
         knobs,
+        families: families(filter),
     }
 }
 
 impl Knob {
     /// A value of this knob, with its unit.
     pub fn spell(&self, value: f64, digits: usize) -> String {
-        significant(value, digits) + unit(self.key)
+        match &self.types {
+            Some(types) => types[value as usize].to_owned(),
+            None => significant(value, digits) + unit(self.key),
+        }
     }
 }
 
@@ -76,7 +85,7 @@ impl Knob {
 pub fn unit(control: Control) -> &'static str {
     match control {
         Control::F0 => " Hz",
-        Control::Q => "",
-        Control::GainDb => " dB",
+        Control::Q | Control::Type => "",
+        Control::GainDb | Control::DepthDb => " dB",
     }
 }

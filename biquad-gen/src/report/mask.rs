@@ -22,7 +22,7 @@ pub fn masks(subject: &Subject) -> Vec<MaskReport> {
         let (Some(mask), Shape::Classic(classic)) = (&section.mask, &section.shape) else {
             return None;
         };
-        let demands = Demand::of(subject.preset, spec_section, &stages);
+        let demands = Demand::of(&subject.preset, spec_section, &stages);
         let [pass, stop] = [0, 1].map(|side| margin(&demands[side]));
         let parts = subject.parts.iter();
         let own = transfers(parts.filter(|part| part.ideal.origin == spec_section));

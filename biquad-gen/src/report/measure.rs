@@ -64,7 +64,7 @@ pub fn measure(subject: &Subject) -> Measured {
     let (step_output, step, samples) = bench.step();
     let dbfs = |level: f64| db(level / subject.filter.full_scale());
     let scale = if format.is_fixed() { 1.0 } else { input };
-    let notches = notches(subject.preset)
+    let notches = notches(&subject.preset)
         .into_iter()
         .filter(|_| settles)
         .take(MOST_TONES);

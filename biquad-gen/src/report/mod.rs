@@ -2,6 +2,7 @@
 
 mod analog;
 mod exact;
+mod families;
 mod features;
 mod gather;
 mod html;

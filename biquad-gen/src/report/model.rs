@@ -28,8 +28,12 @@ pub struct FilterReport {
     pub cycles: Option<Cost>,
     pub kernels: Vec<Kernel>,
     pub tuning: Option<Tuning>,
+    pub glide: Option<Glide>,
     /// None if the filter never changes.
     pub switch_peak_db: Option<f64>,
+    /// See [`SwitchPeak::sure`](crate::plan::SwitchPeak::sure).
+    #[serde(skip)]
+    pub lone_switch_peak_db: Option<f64>,
     /// Whether `presets` holds the outputs of a `state_variable`.
     pub has_outputs: bool,
     /// One without a name if the spec has none.
@@ -78,6 +82,15 @@ pub struct Kernel {
 }
 
 #[derive(Serialize)]
+pub struct Glide {
+    pub ms: f64,
+    /// At the first preset's rate.
+    pub samples: usize,
+    /// While every section glides.
+    pub cycles: Cost,
+}
+
+#[derive(Serialize)]
 pub struct Tuning {
     /// Of the knob named `f0`, as is `worst_f0_hz`.
     pub f0_hz: Option<[f64; 2]>,
@@ -98,22 +111,36 @@ pub struct Tuning {
     /// The most that the knobs can give a leading or a trailing part of the cascade.
     pub boost_db: f64,
     pub passes_max_boost: bool,
+    #[serde(skip)]
+    pub families: Vec<Family>,
 }
 
 #[derive(Serialize)]
 pub struct Knob {
     /// What follows `set_`.
     pub name: String,
+    /// What its setter takes first, for a list of `f0`.
+    pub index: Option<usize>,
+    /// In the first preset that is no bypass.
     pub spec_section: usize,
     #[serde(serialize_with = "control_name")]
     pub key: Control,
+    /// What a type can be set to. Its other figures are places in this list.
+    pub types: Option<Vec<&'static str>>,
     pub range: [f64; 2],
     pub start: f64,
     /// Its value in the setting with the worst response error.
     pub worst: f64,
-    /// Values across the range, each with the ideal filter there.
+    /// Its section in words.
     #[serde(skip)]
-    pub sweep: Vec<(f64, Vec<Transfer>)>,
+    pub written: String,
+}
+
+/// Ideal curves that show what one setter does.
+pub struct Family {
+    pub title: String,
+    /// Each with what it is called.
+    pub curves: Vec<(String, Vec<Transfer>)>,
 }
 
 fn control_name<S: Serializer>(control: &Control, serializer: S) -> Result<S::Ok, S::Error> {

@@ -15,7 +15,8 @@ type Kernel<'a> = Box<dyn Fn(&mut [f64]) + 'a>;
 
 pub struct Subject<'a> {
     pub filter: &'a Filter,
-    pub preset: &'a Preset,
+    /// As written, which is what the parts' origins refer to.
+    pub preset: Preset,
     /// In the order in which they run.
     pub parts: Vec<Part>,
     pub run: Kernel<'a>,
@@ -38,10 +39,15 @@ pub struct Part {
 impl<'a> Subject<'a> {
     pub fn generated(built: &'a Built, preset: usize) -> Self {
         let (format, planned) = (built.spec.format, &built.plan.presets[preset]);
+        let variant = &built.spec.variants()[preset];
         let part = |k: usize| {
+            let origin = variant.written_place(planned.ideal[k].origin);
             let node = &built.plan.nodes[k + 1];
             Part {
-                ideal: planned.ideal[k],
+                ideal: Stage {
+                    origin: origin.unwrap_or(usize::MAX),
+                    ..planned.ideal[k]
+                },
                 built: planned.sections[k].transfer,
                 error: planned.sections[k].error,
                 words: planned.sections[k].words.clone(),
@@ -55,11 +61,12 @@ impl<'a> Subject<'a> {
         let figures = &planned.figures;
         Self {
             filter: &built.spec,
-            preset: &built.spec.variants()[preset],
+            preset: variant.as_written(),
             parts: (0..planned.sections.len()).map(part).collect(),
             run: Box::new(move |samples| {
                 let mut machine = Machine::new(&built.kernel);
                 machine.select(preset);
+                machine.arrive();
                 machine.process_in_place(samples);
             }),
             peak: figures.peak,
@@ -72,7 +79,7 @@ impl<'a> Subject<'a> {
 
     pub fn cmsis(
         filter: &'a Filter,
-        preset: &'a Preset,
+        preset: &Preset,
         (table, figures): &'a (CmsisTable, CmsisFigures),
     ) -> Self {
         let part = |(ideal, built): (&Stage, &Biquad)| Part {
@@ -88,7 +95,7 @@ impl<'a> Subject<'a> {
         };
         Self {
             filter,
-            preset,
+            preset: preset.as_written(),
             parts: table.stages.iter().zip(&table.built).map(part).collect(),
             run: Box::new(|samples| {
                 let output = table.run(samples);

@@ -1,6 +1,6 @@
 //! The model as tables of plain text, which Markdown and HTML both show.
 
-use super::model::{FilterReport, Kernel, Pair, PresetReport, Quantity};
+use super::model::{FilterReport, Kernel, Knob, Pair, PresetReport, Quantity};
 use super::number::{NONE, count, db, dbfs, fixed, hertz, level, radius, seconds, significant};
 use super::verdict::bound;
 use crate::emit::comment::upward;
@@ -59,6 +59,9 @@ pub fn of_filter(filter: &FilterReport) -> Vec<Table> {
 }
 
 pub fn of_preset(preset: &PresetReport, filter: &FilterReport) -> Vec<Table> {
+    if filter.starts_flat(preset) {
+        return tidy(vec![measured(preset, filter.format), probes(preset), biquads(preset, filter.format)]);
+    }
     tidy(vec![
         achieved(preset),
         analog(preset),
@@ -118,14 +121,35 @@ fn knobs(filter: &FilterReport) -> Table {
     let Some(tuning) = &filter.tuning else {
         return table;
     };
-    for knob in &tuning.knobs {
-        let [low, high] = knob.range;
+    for knob in tuning.knobs.iter().filter(|knob| knob.index.unwrap_or(0) == 0) {
+        let own = || tuning.knobs.iter().filter(|other| other.name == knob.name);
+        // The knobs of a list share a row.
+        let values = |of: fn(&Knob) -> f64, digits| {
+            let values = || own().map(of);
+            match (values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max)) {
+                (low, high) if low == high => knob.spell(low, digits),
+                _ if knob.types.is_some() => "various".to_owned(),
+                (low, high) => format!("{} to {}", significant(low, digits), knob.spell(high, digits)),
+            }
+        };
+        let ([low, high], first) = (knob.range, knob.spec_section + 1);
+        let kind = knob.written.split(',').next().unwrap_or_default();
+        let (name, section) = match own().count() - 1 {
+            last if knob.index.is_some() => (
+                format!("{}[0 to {last}]", knob.name),
+                format!("{first} to {}: {}", first + last, kind.replace("[0]", "")),
+            ),
+            _ => (knob.name.clone(), format!("{first}: {kind}")),
+        };
         table.row(&[
-            &knob.name,
-            &section_name(&filter.presets[0], Some(knob.spec_section)),
-            &format!("{} to {}", significant(low, 9), knob.spell(high, 9)),
-            &knob.spell(knob.start, 6),
-            &knob.spell(knob.worst, 4),
+            &name,
+            &section,
+            &match &knob.types {
+                Some(types) => types.join(", "),
+                None => format!("{} to {}", significant(low, 9), knob.spell(high, 9)),
+            },
+            &values(|knob| knob.start, 6),
+            &values(|knob| knob.worst, 4),
         ]);
     }
     table.note =
@@ -178,12 +202,22 @@ fn kernels(filter: &FilterReport) -> Table {
 
 fn cycles(filter: &FilterReport) -> Table {
     let columns = format!("Core|>In blocks of {}|>In single calls", Cost::BLOCK);
+    let columns = columns + "|>Gliding, in blocks|>Gliding, in single calls";
     let mut table = Table::new("Modelled cycles a sample", &columns);
-    if let Some(Cost { m0plus, m4f }) = filter.cycles {
-        for (core, cost) in [("Cortex-M0+", m0plus), ("Cortex-M4F", m4f)] {
-            table.row(&[core, &cost.block.to_string(), &cost.single.to_string()]);
+    if let Some(resting) = filter.cycles {
+        for (at, core) in ["Cortex-M0+", "Cortex-M4F"].into_iter().enumerate() {
+            let cells = |cost: Cost| {
+                let own = [cost.m0plus, cost.m4f][at];
+                [own.block, own.single].map(|cycles| cycles.to_string())
+            };
+            let gliding = filter.glide.as_ref().map(|glide| cells(glide.cycles));
+            let ([block, single], [first, second]) = (cells(resting), gliding.unwrap_or([NONE; 2].map(String::from)));
+            table.row(&[core, &block, &single, &first, &second]);
         }
         table.note = "For one channel, in C built by GCC at -O2, with zero wait states.".into();
+        if filter.glide.is_some() {
+            table.note += " A deadline must allow for every section gliding at once.";
+        }
     }
     table
 }

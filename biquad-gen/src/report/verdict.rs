@@ -45,6 +45,16 @@ impl FilterReport {
         self.presets[0].name.is_some()
     }
 
+    /// Whether it has knobs that leave this preset flat until they are turned, so that the start has
+    /// nothing to show.
+    pub fn starts_flat(&self, preset: &PresetReport) -> bool {
+        let is_flat = |&[b0, b1, b2, a0, a1, a2]: &[f64; 6]| {
+            let gaps = [b1 * a0 - a1 * b0, b2 * a0 - a2 * b0];
+            gaps.iter().all(|gap| gap.abs() <= 1e-14 * b0.abs())
+        };
+        self.tuning.is_some() && preset.sos.iter().all(is_flat)
+    }
+
     /// What each of `presets` is to the user.
     pub fn preset_word(&self) -> &'static str {
         if self.has_outputs { "Output" } else { "Preset" }
@@ -105,11 +115,25 @@ impl FilterReport {
         }));
         headlines.extend(masks(self));
         headlines.extend(shortfall(self));
-        headlines.extend(self.switch_peak_db.map(|peak| Headline {
+        headlines.extend(self.glide.as_ref().map(|glide| Headline {
+            label: "Glide",
+            value: format!("{} ms", significant(glide.ms, 9)),
+            detail: format!("or {} for each change", count(glide.samples, "sample")),
+            is_miss: false,
+        }));
+        let peaks = self.switch_peak_db.zip(self.lone_switch_peak_db);
+        headlines.extend(peaks.map(|(peak, lone)| Headline {
             label: "Switch peak",
             value: db(peak),
-            detail: format!("after one change; a thump above {}", db(thump_db())),
-            is_miss: peak > thump_db(),
+            detail: match lone < peak - 0.05 {
+                true => format!(
+                    "after one change, and {} with the other sections flat; a thump above {}",
+                    db(lone),
+                    db(thump_db())
+                ),
+                false => format!("after one change; a thump above {}", db(thump_db())),
+            },
+            is_miss: lone > thump_db(),
         }));
         headlines.push(Headline {
             label: "State",

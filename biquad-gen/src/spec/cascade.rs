@@ -1,13 +1,13 @@
 //! Gathers the sections of one filter or preset: its own, a list, or an imported file.
 
 use super::check::Checker;
-use super::fields::{Fields, Scope, section_keys};
+use super::fields::{Field, Fields, Scope, section_keys};
 use super::import::{self, Layout, Options, Shelves, Signs, Word};
 use super::keys::{CONTROLS, Key, Level};
 use super::spelling::quoted;
 use super::tree::Value;
 use super::value::Datum;
-use super::{Preset, Range, Response, Section, Shape, decode, knobs, limits, names, section};
+use super::{Preset, Range, Response, Section, Shape, Types, decode, knobs, limits, names, section};
 use crate::diagnostic::{Source, Span, Spanned};
 
 const ORIGINS: [Key; 3] = [Key::Sections, Key::Import, Key::Type];
@@ -21,6 +21,8 @@ pub struct Setting<'s, 'a> {
     /// The filter's own `tune`, or the default.
     pub tune: &'s [Range],
     pub is_preset: bool,
+    /// The entry of a list of `f0` that is being read.
+    pub f0: Option<f64>,
 }
 
 /// What the nearest `tune` holds. If it is faulty, which has been reported, stand-ins keep the keys
@@ -34,6 +36,7 @@ pub fn ranges(scope: &Scope, span: Span) -> Vec<Range> {
                 .map(|(control, _)| Range {
                     control,
                     ends,
+                    types: Types::default(),
                     span,
                 })
                 .into()
@@ -128,6 +131,7 @@ impl Checker<'_> {
             span,
             fs,
             tune: setting.tune,
+            f0: setting.f0,
             diagnostics: &mut self.diagnostics,
         };
         let sections = reader.section();
@@ -184,7 +188,8 @@ impl Checker<'_> {
         };
         let sections: Vec<_> = items.iter().map(read).collect();
         let sections = sections.into_iter().collect::<Option<Vec<_>>>()?.concat();
-        let names: Vec<_> = sections.iter().flat_map(|section| &section.name).collect();
+        let firsts = sections.iter().filter(|one| one.index.unwrap_or(0) == 0);
+        let names: Vec<_> = firsts.flat_map(|section| &section.name).collect();
         for (at, name) in names.iter().enumerate() {
             if names[..at]
                 .iter()
@@ -198,7 +203,7 @@ impl Checker<'_> {
         Some(sections)
     }
 
-    /// An entry of `sections`, which may have a name and its own `tune`.
+    /// An entry of `sections`, which may have a name, its own `tune` and a list of `f0`.
     fn named_section(
         &mut self,
         scope: &Scope,
@@ -219,18 +224,40 @@ impl Checker<'_> {
             _ => None,
         });
         let tune = own.as_deref().unwrap_or(setting.tune);
-        let mut sections = self.section(scope, span, Setting { tune, ..setting }, fs)?;
-        if let Some(name) = name {
-            sections[0].name = Some(name?);
-        }
-        for range in own.into_iter().flatten() {
-            if let Some(why) = knobs::refusal(&sections[0], range.control) {
-                self.cannot_tune(&range, why);
-                return None;
+        let frequencies = match scope.peek(Key::F0).filter(|field| !field.is_default) {
+            Some(Field {
+                datum: Some(Datum::Numbers(list)),
+                ..
+            }) => list.iter().copied().map(Some).collect(),
+            _ => vec![None],
+        };
+        let mut all = Vec::new();
+        for (index, f0) in frequencies.into_iter().enumerate() {
+            let known = self.diagnostics.len();
+            let setting = Setting {
+                tune,
+                f0,
+                ..setting
+            };
+            let mut sections = self.section(scope, span, setting, fs)?;
+            if index > 0 {
+                // Its warnings have been given for the first.
+                self.diagnostics.truncate(known);
             }
-            sections[0].tune.push(range);
+            sections[0].index = f0.map(|_| index);
+            if let Some(name) = &name {
+                sections[0].name = Some(name.clone()?);
+            }
+            for range in own.iter().flatten() {
+                if let Some(why) = knobs::refusal(&sections[0], range.control, tune) {
+                    self.cannot_tune(range, why);
+                    return None;
+                }
+                sections[0].tune.push(*range);
+            }
+            all.extend(sections);
         }
-        Some(sections)
+        Some(all)
     }
 
     fn imported(&mut self, scope: &Scope, fs: Option<f64>) -> Option<import::Imported> {

@@ -4,7 +4,7 @@ use super::keys::Key;
 use super::section::Reader;
 use super::spelling::figure;
 use super::value::Datum;
-use super::{Control, Cookbook, Response, Width};
+use super::{Control, Cookbook, Range, Response, Width};
 use crate::analysis::amplitude;
 use crate::diagnostic::{Diagnostic, Spanned};
 
@@ -16,8 +16,10 @@ impl Reader<'_, '_, '_> {
         // A `bandstop` without an order is a notch.
         let response = Response::named(name).unwrap_or(Response::Notch);
         let f0 = self.frequency(Key::F0, name);
+        let types = Range::types(self.tune);
+        let has_gain = response.has_gain() || types.iter().any(|one| one.has_gain());
         let gain_db = match (scope.peek(Key::GainDb), self.start(Control::GainDb, 0.0)) {
-            _ if !response.has_gain() => Some(0.0),
+            _ if !has_gain => Some(0.0),
             (None, Some(start)) => Some(start.value),
             _ => self.required(Key::GainDb, name).map(|db| db.value),
         };
@@ -28,7 +30,7 @@ impl Reader<'_, '_, '_> {
                 self.harmonics(response, f0.map(|f0| f0.value)),
             ),
         };
-        let depth_db = (response == Response::Notch).then(|| scope.number(Key::DepthDb));
+        let depth_db = (response == Response::Notch).then(|| self.depth());
         scope.refuse(
             &[Key::Order],
             "it is for a lowpass, highpass, bandpass or bandstop without a width, and for an allpass or a shelf",
@@ -48,9 +50,20 @@ impl Reader<'_, '_, '_> {
             f0: f0?.value,
             width: width?,
             gain_db: gain_db?,
-            depth_db: depth_db.flatten().map(|db| db.value),
+            depth_db: depth_db.flatten(),
             harmonics: harmonics?,
         })
+    }
+
+    /// A tuned notch starts at its deepest, and only a tuned one may have no depth at all.
+    fn depth(&mut self) -> Option<f64> {
+        let deepest = self.start(Control::DepthDb, f64::MAX);
+        let depth = self.scope.number(Key::DepthDb).or(deepest)?;
+        if depth.value < 0.001 && deepest.is_none() {
+            let fix = format!("for example {}", Key::DepthDb.example());
+            return self.fail(depth.span, "depth_db must be above zero", fix);
+        }
+        Some(depth.value)
     }
 
     /// Takes the `order` of an all-pass or a shelf, which is 2 unless it is written.
@@ -102,10 +115,11 @@ impl Reader<'_, '_, '_> {
             "only shelves have a slope; use `q`, `bw_octaves` or `bw_hz`",
         );
         let start = self.start(Control::Q, std::f64::consts::FRAC_1_SQRT_2);
+        let is_typed = !Range::types(self.tune).is_empty();
         let key = match given[..] {
             [] if start.is_some() => return start.map(|q| Width::Q(q.value)),
-            [] if is_shelf => return Some(Width::Slope(1.0)),
-            [] if matches!(response, Response::Lowpass | Response::Highpass) => {
+            [] if is_shelf && !is_typed => return Some(Width::Slope(1.0)),
+            [] if is_typed || matches!(response, Response::Lowpass | Response::Highpass) => {
                 return Some(Width::Q(std::f64::consts::FRAC_1_SQRT_2));
             }
             [] if self.scope.has_unknown() || self.scope.insists_on(Key::Slope) => return None,

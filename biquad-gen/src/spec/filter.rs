@@ -4,13 +4,13 @@ use super::cascade::{self, Setting};
 use super::check::Checker;
 use super::fields::{Fields, Scope};
 use super::keys::{KEYS, Key, Level};
-use super::knobs::Owner;
+use super::knobs::{self, Owner};
 use super::section::below_nyquist;
 use super::spelling::quoted;
 use super::tree::{Table, Value};
 use super::value::Datum;
 use super::{
-    Filter, Format, Limits, Name, Precision, Preset, Response, Shape, Structure, limits, names,
+    Filter, Format, Limits, Name, Precision, Preset, Response, Shape, Structure, glide, limits, names,
 };
 use crate::diagnostic::{Diagnostic, Spanned};
 
@@ -70,6 +70,7 @@ impl Checker<'_> {
             span,
             tune: &tune,
             is_preset: false,
+            f0: None,
         };
         let mut presets = if has_presets {
             self.presets(name.as_ref(), &own, setting)
@@ -99,7 +100,8 @@ impl Checker<'_> {
         if let (Some([first, ..]), Some([only])) = (outputs.as_deref(), presets.as_deref_mut()) {
             only.sections.clone_from(&first.sections);
         }
-        let knobs = self.knobs(owner, presets.as_deref().unwrap_or_default());
+        let knobs = self.knobs(owner, presets.as_deref_mut().unwrap_or_default());
+        let types = knobs::types(knobs.iter().map(|knob| &knob.range));
 
         let limits = self.error_limits(&scope, format, !knobs.is_empty());
         // Sections that could not be read may have knobs.
@@ -111,28 +113,41 @@ impl Checker<'_> {
         let channels = scope.number(Key::Channels).map_or(1, |n| n.value as usize);
         let self_test = scope.flag(Key::SelfTest);
         let report_at = self.report_at(&scope, presets.as_deref().unwrap_or_default());
-        own.finish(&mut self.diagnostics);
 
-        if scope.is_faulty() || self.diagnostics[first..].iter().any(Diagnostic::is_error) {
-            return None;
+        let is_sound = |this: &Self| {
+            !scope.is_faulty() && !this.diagnostics[first..].iter().any(Diagnostic::is_error)
+        };
+        let mut filter = match (name, presets, outputs) {
+            (Some(name), Some(presets), Some(outputs)) if is_sound(self) => Some(Filter {
+                name,
+                span,
+                format,
+                sample_bits,
+                precision,
+                structure,
+                frac_bits,
+                limits,
+                max_boost_db,
+                channels,
+                presets,
+                knobs,
+                types,
+                glide_ms: None,
+                outputs,
+                self_test,
+                report_at,
+            }),
+            _ => None,
+        };
+        match &mut filter {
+            Some(filter) => {
+                filter.glide_ms = glide::read(&scope, filter);
+                (self.diagnostics).extend(glide::check(filter).filter(|_| !scope.is_faulty()));
+            }
+            None => scope.excuse(&[Key::GlideMs]),
         }
-        Some(Filter {
-            name: name?,
-            span,
-            format,
-            sample_bits,
-            precision,
-            structure,
-            frac_bits,
-            limits,
-            max_boost_db,
-            channels,
-            presets: presets?,
-            knobs,
-            outputs: outputs?,
-            self_test,
-            report_at,
-        })
+        own.finish(&mut self.diagnostics);
+        filter.filter(|_| is_sound(self))
     }
 
     fn sample_bits(&mut self, scope: &Scope, format: Format) -> Option<u32> {

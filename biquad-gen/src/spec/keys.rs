@@ -18,6 +18,7 @@ pub enum Unit {
     Decibels,
     Octaves,
     Lsb,
+    Milliseconds,
     /// A plain number, or dB an octave, of which 12 make 1.
     Slope,
 }
@@ -41,6 +42,8 @@ pub enum Kind {
     Numbers(Quantity, usize, usize),
     /// One number, or a list of two.
     Edges(Quantity),
+    /// One number, or a list with one for each of several like sections.
+    Each(Quantity),
     Word(&'static [Spellings]),
     /// A list of different words.
     Words(&'static [Spellings]),
@@ -102,6 +105,12 @@ const TYPES: &[Spellings] = &[
     &["riaa"],
     &["deemphasis"],
     &["preemphasis"],
+    OFF,
+];
+const OFF: Spellings = &["off"];
+/// What `tune.type` chooses among.
+pub const CHOICES: &[Spellings] = &[
+    TYPES[0], TYPES[1], TYPES[2], TYPES[3], TYPES[4], TYPES[5], TYPES[6], TYPES[7], TYPES[8], OFF,
 ];
 const OUTPUTS: &[Spellings] = &[TYPES[0], TYPES[2], TYPES[1], TYPES[4]];
 const FAMILIES: &[Spellings] = &[
@@ -182,7 +191,9 @@ keys! {
     Presets ["presets"] Filter, Kind::Presets, "{ eu = { f0 = 50 }, us = { f0 = 60 } }",
         "Named overrides of keys, switched at run time. The first is the default.";
     Tune ["tune"] Filter, Kind::Tune, "{ f0 = [40, 400] }",
-        "The ranges of f0, q and gain_db that can be set at run time. Also a key of a section.";
+        "What can be set at run time: ranges of f0, q, gain_db and depth_db, and a list for type. Also a key of a section.";
+    GlideMs ["glide_ms"] Filter, number(Unit::Milliseconds, 0.0, 1e12), "20",
+        "How long a change by a setter or select takes, in milliseconds. At 0 it is made at once.";
     SelfTest ["self_test"] Filter, Kind::Flag, "true",
         "Also emit a known-answer test.";
     ReportAt ["report_at"] Filter, Kind::Numbers(FREQUENCY, 1, limits::LIST), "[10, 100]",
@@ -194,8 +205,8 @@ keys! {
         "Names a section in a list, and so its setters.";
     Outputs ["outputs"] Section, Kind::Words(OUTPUTS), "[\"lowpass\", \"highpass\"]",
         "What a state_variable filter gives at once.";
-    F0 ["f0", "fc", "freq", "frequency", "cutoff"] Section, HERTZ, "1000",
-        "Centre, corner or shelf midpoint frequency in Hz.";
+    F0 ["f0", "fc", "freq", "frequency", "cutoff"] Section, Kind::Each(FREQUENCY), "1000",
+        "Centre, corner or shelf midpoint frequency in Hz. In sections, a list gives a like section for each.";
     GainDb ["gain_db", "db_gain"] Section, number(Unit::Decibels, -120.0, 120.0), "3",
         "Gain in dB of a peaking or shelving section.";
     Q ["q"] Section, number(Unit::None, 0.001, 1e6), "0.707",
@@ -206,7 +217,7 @@ keys! {
         "Width in Hz.";
     Slope ["slope", "s"] Section, number(Unit::Slope, 0.001, 1000.0), "1",
         "Steepness of a shelf; 1, or \"12 dB/oct\", is the steepest without overshoot.";
-    DepthDb ["depth_db"] Section, number(Unit::Decibels, 0.001, 300.0), "40",
+    DepthDb ["depth_db"] Section, number(Unit::Decibels, 0.0, 300.0), "40",
         "Depth in dB of a notch of finite depth.";
     Harmonics ["harmonics"] Section,
         Kind::Numbers(quantity(Unit::None, 0.001, 1e6), 1, limits::LIST), "[1, 3, 5]",
@@ -270,13 +281,18 @@ pub const NEAR_MISSES: &[(&str, Key)] = &[
     ("center", Key::F0),
     ("centre", Key::F0),
     ("kind", Key::Type),
+    ("glide", Key::GlideMs),
+    ("ramp_ms", Key::GlideMs),
+    ("smoothing", Key::GlideMs),
 ];
 
 /// What `tune` may hold.
-pub const CONTROLS: [(Control, Key); 3] = [
+pub const CONTROLS: [(Control, Key); 5] = [
     (Control::F0, Key::F0),
     (Control::Q, Key::Q),
     (Control::GainDb, Key::GainDb),
+    (Control::DepthDb, Key::DepthDb),
+    (Control::Type, Key::Type),
 ];
 
 impl Definition {

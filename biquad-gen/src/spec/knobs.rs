@@ -7,9 +7,9 @@ use super::section::below_nyquist;
 use super::spelling::figure;
 use super::{
     Control, Format, Knob, Name, Precision, Preset, Range, Response, Section, Shape, Structure,
-    Width,
+    Types, Width, beside,
 };
-use crate::diagnostic::{Span, Spanned};
+use crate::diagnostic::{Diagnostic, Span, Spanned};
 
 /// Fixed-point `set_f0` takes millihertz in 32 bits, and works on them as signed.
 const HIGHEST_FIXED_F0: f64 = i32::MAX as f64 / 1000.0;
@@ -23,38 +23,50 @@ pub struct Owner<'n> {
     pub structure: Option<Spanned<Structure>>,
 }
 
-/// Why `section` cannot have this knob.
-pub fn refusal(section: &Section, control: Control) -> Option<&'static str> {
-    if section.mask.is_some() {
-        return Some("a mask fixes the edges; give `order` in place of `f_pass` and `f_stop`");
-    }
-    let shape = &section.shape;
-    shape
-        .setting(control)
-        .is_none()
-        .then_some(match (shape, control) {
-            (Shape::Cookbook(_), Control::GainDb) => {
-                "only peaking and shelving sections have a gain"
-            }
-            (Shape::Cookbook(cookbook), _) if cookbook.width == Width::FirstOrder => {
-                "a section with `order = 1` has no Q"
-            }
-            (Shape::Cookbook(_), _) => "give the section's width as `q` to tune it",
-            _ if shape.setting(Control::F0).is_some() => "a filter with an `order` tunes only `f0`",
-            _ => "it needs a cookbook section, or a low- or high-pass with an `order`",
-        })
+/// All that these ranges list.
+pub fn types<'a>(ranges: impl Iterator<Item = &'a Range>) -> Types {
+    Types::new(ranges.flat_map(|range| range.types.iter().copied()))
+}
+
+/// Why `section` cannot have this knob, which is one of `ranges`.
+pub fn refusal(section: &Section, control: Control, ranges: &[Range]) -> Option<&'static str> {
+    let types = Range::types(ranges);
+    let cookbook = match &section.shape {
+        _ if section.mask.is_some() => {
+            return Some("a mask fixes the edges; give `order` in place of `f_pass` and `f_stop`");
+        }
+        Shape::Cookbook(cookbook) => cookbook,
+        shape if shape.setting(control).is_some() => return None,
+        shape if shape.setting(Control::F0).is_some() => {
+            return Some("a filter with an `order` tunes only `f0`");
+        }
+        _ => return Some("it needs a cookbook section, or a low- or high-pass with an `order`"),
+    };
+    let has_gain = cookbook.response.has_gain() || types.iter().any(|one| one.has_gain());
+    Some(match (control, cookbook.width) {
+        (Control::GainDb, _) if !has_gain => "only peaking and shelving sections have a gain",
+        (Control::DepthDb, _) if !types.is_empty() => {
+            "a notch that `tune.type` chooses has no `depth_db`; `off` takes it out"
+        }
+        (Control::DepthDb, _) if cookbook.depth_db.is_none() => "only a notch has a depth",
+        (Control::Type, _) if cookbook.harmonics != [1.0] || cookbook.depth_db.is_some() => {
+            "a section whose type is tuned has no `harmonics` and no `depth_db`"
+        }
+        (Control::Q | Control::Type, Width::Q(_)) => return None,
+        (Control::Q, Width::FirstOrder) => "a section with `order = 1` has no Q",
+        (Control::Q, _) => "give the section's width as `q` to tune it",
+        (Control::Type, _) => "all the types share one width: give it as `q`, with no `order`",
+        _ => return None,
+    })
 }
 
 impl Checker<'_> {
     /// Hands a filter's `tune` to its one section. A default gives only the knobs that fit.
     pub(super) fn hand_down(&mut self, scope: &Scope, ranges: &[Range], presets: &mut [Preset]) {
         let is_default = !scope.insists_on(Key::Tune);
-        let is_bypass =
-            |preset: &Preset| matches!(&preset.sections[..], [only] if only.shape == Shape::BYPASS);
-        let has_other = !presets.iter().all(is_bypass);
+        let has_other = !presets.iter().all(Preset::is_bypass);
         for at in 0..presets.len() {
-            if has_other && !is_default && is_bypass(&presets[at]) {
-                // The fault is that the presets differ, which `knobs` reports.
+            if has_other && presets[at].is_bypass() {
                 continue;
             }
             let [only] = &mut presets[at].sections[..] else {
@@ -66,7 +78,7 @@ impl Checker<'_> {
                 return scope.refuse(&[Key::Tune], "the section has its own; keep one");
             }
             for range in ranges {
-                match refusal(only, range.control) {
+                match refusal(only, range.control, ranges) {
                     None => only.tune.push(*range),
                     Some(why) if is_default => scope.refuse(&[Key::Tune], why),
                     Some(why) => {
@@ -90,69 +102,64 @@ impl Checker<'_> {
     }
 
     /// In the order of the sections. Faults are reported.
-    pub(super) fn knobs(&mut self, owner: Owner, presets: &[Preset]) -> Vec<Knob> {
-        let is_tuned = |preset: &&Preset| preset.sections.iter().any(|s| !s.tune.is_empty());
-        let Some(first) = presets.iter().find(is_tuned) else {
+    pub(super) fn knobs(&mut self, owner: Owner, presets: &mut [Preset]) -> Vec<Knob> {
+        let aligned = self.keep(beside::align(presets));
+        let is_whole = |preset: &&Preset| {
+            !(preset.sections.iter()).any(|section| matches!(section.shape, Shape::Bypassed(_)))
+        };
+        let Some(first) = aligned.and(presets.iter().find(is_whole)) else {
             return Vec::new();
         };
-        let unlike = presets
-            .iter()
-            .find(|other| !differs_only_in_rate(first, other));
-        if let Some(other) = unlike {
-            let fix = "presets that differ only in `fs` can be tuned; otherwise a filter is either \
-                       switched or retuned";
-            self.error(
-                other.span,
-                "this preset cannot be combined with `tune`",
-                fix,
-            );
-            return Vec::new();
-        }
-        let mut pairs = presets
-            .iter()
-            .flat_map(|other| first.sections.iter().zip(&other.sections));
-        if let Some((section, _)) = pairs.find(|(p, q)| p.shape.biquads() != q.shape.biquads()) {
-            let cause = "this section needs more biquads at one preset's rate than at another's";
-            let fix =
-                "beside `tune` their number is fixed; move the section to a filter of its own";
-            self.error(section.span, cause, fix);
-        }
         let fs = presets
             .iter()
             .map(|preset| preset.fs)
             .fold(f64::INFINITY, f64::min);
-        let is_switched = presets.len() > 1;
+        let has_rates = presets.iter().any(|preset| preset.fs != fs);
+        let types = types(first.sections.iter().flat_map(|section| &section.tune));
+        let is_alone = |tuned: &Section| {
+            let is_same = |one: &Section| one.span == tuned.span || one.shape == Shape::Absent;
+            first.sections.iter().all(is_same)
+        };
         let mut knobs = Vec::new();
-        for (index, section) in first.sections.iter().enumerate() {
+        for (place, section) in first.sections.iter().enumerate() {
+            let is_first = section.index.unwrap_or(0) == 0;
             let prefix = match &section.name {
                 _ if section.tune.is_empty() => continue,
                 Some(name) => format!("{}_", name.value.snake),
-                None if first.sections.len() == 1 => String::new(),
+                None if is_alone(section) => String::new(),
                 None => {
+                    let cause = "a tuned section in a cascade needs a `name`";
                     let fix = "its setters are named after it: add, for example, `name = \"bass\"`";
-                    self.error(
-                        section.span,
-                        "a tuned section in a cascade needs a `name`",
-                        fix,
-                    );
+                    (self.diagnostics).extend(is_first.then(|| Diagnostic::error(section.span, cause, fix)));
                     continue;
                 }
             };
             self.tuned += section.shape.biquads();
             for &range in &section.tune {
+                let choices = range.types.iter().filter_map(|&one| types.number(one));
                 let knob = Knob {
                     name: format!("{prefix}{}", range.control.name()),
-                    section: index,
+                    index: section.index,
+                    section: place,
                     range,
+                    choices: choices.map(|number| number as f64).collect(),
                 };
-                self.check_range(section, &knob, fs, owner.format, is_switched);
-                if let Some(filter) = owner.name.filter(|_| knob.name != "f0") {
+                self.check_start(section, range);
+                if is_first && range.control != Control::Type {
+                    self.check_range(section, &knob, fs, owner.format, has_rates);
+                }
+                if let Some(filter) = owner.name.filter(|_| is_first) {
                     let span = section.name.as_ref().map_or(range.span, |name| name.span);
-                    let claim = self.identifiers.claim_knob(filter, &knob.name, span);
+                    let claim = self.identifiers.claim_knob(filter, &knob, span);
                     self.keep(claim);
                 }
                 knobs.push(knob);
             }
+        }
+        let typed = knobs.iter().find(|knob| knob.range.control == Control::Type);
+        if let Some((filter, knob)) = owner.name.zip(typed) {
+            let claim = self.identifiers.claim_types(filter, &types, knob.range.span);
+            self.keep(claim);
         }
         if let Some(knob) = knobs
             .last()
@@ -161,6 +168,20 @@ impl Checker<'_> {
             self.require_safe_form(owner, knob.range.span);
         }
         knobs
+    }
+
+    fn check_start(&mut self, section: &Section, range: Range) {
+        let (key, [low, high]) = (range.control.name(), range.ends);
+        let (start, fix) = match (section.shape.setting(range.control), section.shape.response()) {
+            (Some(start), _) if !(low..=high).contains(&start) => (figure(start), "widen the range"),
+            (None, Some(start)) if !range.types.contains(&start) => {
+                (start.name().to_owned(), "add it to the list")
+            }
+            _ => return,
+        };
+        let cause = format!("{key} = {start} lies outside the range of `tune`");
+        let fix = format!("{fix}, or omit {key} to start within it");
+        self.error(range.span, cause, fix);
     }
 
     fn require_safe_form(&mut self, owner: Owner, span: Span) {
@@ -183,28 +204,20 @@ impl Checker<'_> {
         knob: &Knob,
         fs: f64,
         format: Format,
-        is_switched: bool,
+        has_rates: bool,
     ) {
         let range @ Range {
             control,
             ends: [low, high],
             span,
+            ..
         } = knob.range;
-        let (key, start) = (
-            control.name(),
-            section.shape.setting(control).unwrap_or(low),
-        );
-        if !(low..=high).contains(&start) {
-            let cause = format!("{key} = {} lies outside the range of `tune`", figure(start));
-            let fix = format!("widen the range, or omit {key} to start within it");
-            self.error(span, cause, fix);
-        }
         let [least, most] = [low, high].map(|end| match format {
             Format::F64 => end,
             Format::F32 => (end as f32).into(),
             Format::Q15 | Format::Q31 => (end * 1000.0).round(),
         });
-        if least >= most || least <= 0.0 && control != Control::GainDb {
+        if least >= most || least <= 0.0 && !control.is_in_decibels() {
             let fix = match control {
                 Control::F0 => {
                     "the ends must differ, and in fixed point lie between 0.001 Hz and 2.1 MHz; \
@@ -219,7 +232,7 @@ impl Checker<'_> {
             );
         }
         if control == Control::F0 {
-            self.check_highest(section, range, fs, is_switched);
+            self.check_highest(section, range, fs, has_rates);
             if format.is_fixed() && high > HIGHEST_FIXED_F0 {
                 let most = figure(HIGHEST_FIXED_F0);
                 let fix = format!("stay under {most} Hz, or use a float format");
@@ -240,7 +253,7 @@ impl Checker<'_> {
     }
 
     /// A harmonic may pass fs/2 where leaving it out makes sense, if it is heard at the low end.
-    fn check_highest(&mut self, section: &Section, range: Range, fs: f64, is_switched: bool) {
+    fn check_highest(&mut self, section: &Section, range: Range, fs: f64, has_rates: bool) {
         let (harmonics, may_drop) = match &section.shape {
             Shape::Cookbook(cookbook) => (
                 &cookbook.harmonics[..],
@@ -254,7 +267,7 @@ impl Checker<'_> {
         let lowest = harmonics.iter().copied().fold(f64::INFINITY, f64::min);
         let drops = |harmonic: f64| {
             let is_heard = harmonic * range.ends[0] < Section::FADE[0] * fs;
-            may_drop && !is_switched && harmonic > lowest && is_heard
+            may_drop && !has_rates && harmonic > lowest && is_heard
         };
         let staying = harmonics
             .iter()
@@ -269,31 +282,4 @@ impl Checker<'_> {
         let (value, span) = (range.ends[1] * highest, range.span);
         self.keep(below_nyquist(&what, Spanned { value, span }, fs));
     }
-}
-
-fn differs_only_in_rate(first: &Preset, other: &Preset) -> bool {
-    let controls = |section: &Section| {
-        let ranges: Vec<_> = section
-            .tune
-            .iter()
-            .map(|range| (range.control, range.ends))
-            .collect();
-        (ranges, section.name.as_ref().map(|name| name.value.clone()))
-    };
-    // Curves and masks have been designed for the rate by now, so only what was asked for counts.
-    let is_alike = |(p, q): (&Section, &Section)| {
-        let shapes_agree = match (&p.shape, &q.shape) {
-            (Shape::Analog(p), Shape::Analog(q)) => {
-                (p.name, &p.settings, &p.curve) == (q.name, &q.settings, &q.curve)
-            }
-            (Shape::Classic(own), Shape::Classic(other)) if p.mask.is_some() => {
-                own.family == other.family
-            }
-            (p, q) => p == q,
-        };
-        shapes_agree && p.mask == q.mask && controls(p) == controls(q)
-    };
-    first.gain() == other.gain()
-        && first.sections.len() == other.sections.len()
-        && first.sections.iter().zip(&other.sections).all(is_alike)
 }

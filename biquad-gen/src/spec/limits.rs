@@ -26,3 +26,5 @@ pub const NAME_CHARS: usize = 64;
 pub const NESTING: usize = 16;
 /// Checking stops after this many diagnostics.
 pub const DIAGNOSTICS: usize = 10_000;
+/// Samples in a glide. Its roundings add up with their number.
+pub const GLIDE: u32 = 65535;

@@ -1,14 +1,17 @@
 //! From TOML, macro tokens and imported files to checked filters.
 
 mod analog;
+mod beside;
 mod cascade;
 mod check;
 mod cookbook;
 mod decode;
 mod fields;
 mod filter;
+mod glide;
 mod import;
 pub mod keys;
+mod knob;
 mod knobs;
 pub mod limits;
 mod mask;
@@ -27,5 +30,6 @@ mod value;
 
 pub use check::{File, Spec};
 use decode::decode;
+pub use knob::*;
 pub use model::*;
 pub use shape::*;

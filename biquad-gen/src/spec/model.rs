@@ -1,7 +1,7 @@
 //! Checked filters. Every number here is finite and in range, and defaults are filled in.
 
-use super::Section;
-use crate::analysis::amplitude;
+use super::{Control, Knob, Section, Shape, Types};
+use crate::analysis::{amplitude, largest};
 use crate::diagnostic::{Span, Spanned};
 
 #[derive(Clone, Debug)]
@@ -22,9 +22,12 @@ pub struct Filter {
     pub channels: usize,
     /// The default first. A filter without `select` has one, with no name.
     pub presets: Vec<Preset>,
-    /// What can be set at run time. Excludes `max_error_lsb`, and presets that differ in more than
-    /// `fs`.
+    /// What can be set at run time. Excludes `max_error_lsb`.
     pub knobs: Vec<Knob>,
+    /// All that `tune.type` lists in any section. A knob's value is a place in this list.
+    pub types: Types,
+    /// As written.
+    pub glide_ms: Option<Spanned<f64>>,
     /// What a `state_variable` gives at once, each as the cookbook filter of that name.
     pub outputs: Vec<Preset>,
     pub self_test: bool,
@@ -58,6 +61,21 @@ impl Filter {
     /// Whether coefficients change at run time.
     pub fn is_live(&self) -> bool {
         self.is_switched() || self.is_tuned()
+    }
+
+    /// Whether a change takes time.
+    pub fn glides(&self) -> bool {
+        self.glide_ms.is_some_and(|ms| ms.value > 0.0)
+    }
+
+    /// How many samples it takes at a preset's rate. The last of them has the new coefficients.
+    pub fn glide_samples(&self, preset: &Preset) -> f64 {
+        (self.glide_ms.map_or(0.0, |ms| ms.value) * preset.fs / 1000.0).round()
+    }
+
+    /// The most that it takes at any.
+    pub fn longest_glide(&self) -> f64 {
+        largest(self.presets.iter().map(|one| self.glide_samples(one)))
     }
 
     /// The sample value that stands for 1.0.
@@ -110,13 +128,27 @@ impl Filter {
         }
     }
 
+    /// The value of a key of a shape, as a knob would have it.
+    pub fn setting(&self, shape: &Shape, control: Control) -> Option<f64> {
+        match control {
+            Control::Type => Some(self.types.number(shape.response()?)? as f64),
+            _ => shape.setting(control),
+        }
+    }
+
+    fn turn(&self, shape: &mut Shape, control: Control, value: f64) {
+        if control == Control::Type {
+            shape.set_response(self.types[value as usize]);
+        } else if let Some(setting) = shape.setting_mut(control) {
+            *setting = value;
+        }
+    }
+
     /// Each knob's value in the spec.
     pub fn starting_values(&self) -> Vec<f64> {
         let start = |knob: &Knob| {
             let shape = &self.presets[0].sections[knob.section].shape;
-            shape
-                .setting(knob.range.control)
-                .unwrap_or(knob.range.ends[0])
+            (self.setting(shape, knob.range.control)).unwrap_or(knob.range.ends[0])
         };
         self.knobs.iter().map(start).collect()
     }
@@ -126,9 +158,7 @@ impl Filter {
         let mut preset = self.variants()[preset].clone();
         for (knob, &value) in self.knobs.iter().zip(values) {
             let shape = &mut preset.sections[knob.section].shape;
-            if let Some(setting) = shape.setting_mut(knob.range.control) {
-                *setting = value;
-            }
+            self.turn(shape, knob.range.control, value);
         }
         preset
     }
@@ -137,12 +167,8 @@ impl Filter {
     pub fn alone(&self, preset: usize, section: usize, values: &[f64]) -> Preset {
         let mut only = self.variants()[preset].only(section);
         for knob in self.knobs_of(section) {
-            let setting = only.sections[0]
-                .shape
-                .setting_mut(self.knobs[knob].range.control);
-            setting
-                .into_iter()
-                .for_each(|setting| *setting = values[knob]);
+            let control = self.knobs[knob].range.control;
+            self.turn(&mut only.sections[0].shape, control, values[knob]);
         }
         only
     }
@@ -186,54 +212,6 @@ impl Filter {
     pub fn required_structure(&self) -> Option<Structure> {
         let plain = (self.precision == Precision::Plain).then_some(Structure::Df1);
         self.structure.map(|written| written.value).or(plain)
-    }
-}
-
-/// A key of a section that can be set at run time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Control {
-    F0,
-    Q,
-    GainDb,
-}
-
-impl Control {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::F0 => "f0",
-            Self::Q => "q",
-            Self::GainDb => "gain_db",
-        }
-    }
-}
-
-/// One entry of `tune`.
-#[derive(Clone, Copy, Debug)]
-pub struct Range {
-    pub control: Control,
-    /// The lower first.
-    pub ends: [f64; 2],
-    pub span: Span,
-}
-
-#[derive(Clone, Debug)]
-pub struct Knob {
-    /// What follows `set_`: `f0`, or `bass_gain_db`.
-    pub name: String,
-    /// Its place among the sections as written.
-    pub section: usize,
-    pub range: Range,
-}
-
-impl Knob {
-    pub(super) fn suit_a_direct_form(knobs: &[Self], presets: &[Preset]) -> bool {
-        match (knobs, presets) {
-            ([], _) => true,
-            ([knob], [preset]) if knob.range.control == Control::F0 => {
-                matches!(&preset.sections[..], [only] if only.dropping(preset.fs).is_empty())
-            }
-            _ => false,
-        }
     }
 }
 
@@ -326,13 +304,42 @@ pub struct Preset {
 impl Preset {
     /// With only one of its sections. The first has the overall gain.
     fn only(&self, section: usize) -> Self {
+        let mut only = self.sections[section].clone();
+        if only.shape == Shape::Absent {
+            only.shape = Shape::BYPASS;
+        }
         Self {
             name: self.name.clone(),
             scale_db: if section == 0 { self.scale_db } else { 0.0 },
             invert: section == 0 && self.invert,
-            sections: vec![self.sections[section].clone()],
+            sections: vec![only],
             ..*self
         }
+    }
+
+    /// The place that a section has in [`Self::as_written`], unless it was put in for the knobs' sake.
+    pub fn written_place(&self, section: usize) -> Option<usize> {
+        let is_written = |one: &&Section| !matches!(one.shape, Shape::Absent | Shape::Bypassed(_));
+        self.sections.get(section).filter(is_written)?;
+        Some(self.sections[..section].iter().filter(is_written).count())
+    }
+
+    /// With only the sections that the spec lists for it.
+    pub fn as_written(&self) -> Self {
+        let written = (0..self.sections.len()).filter(|&at| self.written_place(at).is_some());
+        let mut sections: Vec<Section> = written.map(|at| self.sections[at].clone()).collect();
+        if sections.is_empty() {
+            sections.push(Section::new(self.span, Shape::BYPASS));
+        }
+        Self {
+            name: self.name.clone(),
+            sections,
+            ..*self
+        }
+    }
+
+    pub(super) fn is_bypass(&self) -> bool {
+        matches!(&self.sections[..], [only] if only.shape == Shape::BYPASS)
     }
 
     /// The overall gain, with its sign.

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use heck::{ToSnakeCase, ToUpperCamelCase};
 
 use super::spelling::quoted;
-use super::{Name, limits};
+use super::{Control, Knob, Name, Response, limits};
 use crate::diagnostic::{Diagnostic, Span, Spanned};
 
 /// What generated code appends to a filter's name. The printers may use no other endings.
@@ -93,12 +93,20 @@ pub fn name(written: &Spanned<String>, what: &str) -> Result<Name, Diagnostic> {
             "choose another",
         );
     }
-    Ok(Name {
-        written: text.clone(),
-        upper: snake.to_ascii_uppercase(),
-        snake,
-        camel,
-    })
+    Ok(Name::new(text))
+}
+
+impl Name {
+    /// For text that is known to make identifiers.
+    pub fn new(written: &str) -> Self {
+        let snake = written.to_snake_case();
+        Self {
+            written: written.to_owned(),
+            upper: snake.to_ascii_uppercase(),
+            camel: written.to_upper_camel_case(),
+            snake,
+        }
+    }
 }
 
 /// The identifiers that are taken so far, and by what.
@@ -125,15 +133,36 @@ impl Identifiers {
         self.claim(all, &format!("filter `{}`", name.written), span)
     }
 
-    pub fn claim_knob(&mut self, filter: &Name, knob: &str, span: Span) -> Result<(), Diagnostic> {
-        let constant = |end| format!("{}_{}_{end}", filter.upper, knob.to_ascii_uppercase());
-        let all = [
-            format!("{}_set_{knob}", filter.snake),
-            constant("MIN"),
-            constant("MAX"),
-        ];
-        let owner = format!("knob `{knob}` of `{}`", filter.written);
+    pub fn claim_knob(&mut self, filter: &Name, knob: &Knob, span: Span) -> Result<(), Diagnostic> {
+        let name = &knob.name;
+        let constant = |end| format!("{}_{}_{end}", filter.upper, name.to_ascii_uppercase());
+        let mut all: Vec<String> = knob.index.iter().map(|_| constant("COUNT")).collect();
+        // Every filter has claimed the names of a plain `f0`.
+        if name != "f0" {
+            all.push(format!("{}_set_{name}", filter.snake));
+            let ends = ["MIN", "MAX"].into_iter();
+            all.extend(ends.filter(|_| knob.range.control != Control::Type).map(constant));
+        }
+        let owner = format!("knob `{name}` of `{}`", filter.written);
         self.claim(all.into_iter().map(|name| ("C", name)), &owner, span)
+    }
+
+    pub fn claim_types(
+        &mut self,
+        filter: &Name,
+        types: &[Response],
+        span: Span,
+    ) -> Result<(), Diagnostic> {
+        let constant = |one: &Response| {
+            let name = one.name().to_ascii_uppercase();
+            ("C", format!("{}_TYPE_{name}", filter.upper))
+        };
+        let enums = [
+            ("C", format!("{}_type", filter.snake)),
+            ("Rust", format!("{}Type", filter.camel)),
+        ];
+        let owner = format!("the types of `{}`", filter.written);
+        self.claim(types.iter().map(constant).chain(enums), &owner, span)
     }
 
     pub fn claim_outputs(&mut self, filter: &Name, span: Span) -> Result<(), Diagnostic> {

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::check::VERSION;
-use super::keys::{CONTROLS, KEYS, Key, Kind, Level, Quantity};
+use super::keys::{CHOICES, CONTROLS, KEYS, Key, Kind, Level, Quantity};
 use super::limits;
 
 /// Editors offer each key and word in its first spelling. The schema lets other spellings pass,
@@ -49,6 +49,7 @@ fn value(kind: Kind) -> Value {
         }
         Kind::Numbers(quantity, least, most) => list(number(quantity), least, most),
         Kind::Edges(of) => json!({ "anyOf": [number(of), list(number(of), 1, 2)] }),
+        Kind::Each(of) => json!({ "anyOf": [number(of), list(number(of), 1, limits::BIQUADS)] }),
         Kind::Word(words) => {
             let names: Vec<_> = words.iter().map(|spellings| spellings[0]).collect();
             json!({ "anyOf": [{ "enum": names }, { "type": "string" }] })
@@ -60,10 +61,11 @@ fn value(kind: Kind) -> Value {
         Kind::Presets => named("preset", limits::PRESETS),
         Kind::Tune => {
             let range = |(_, key): &(_, Key)| {
-                (
-                    key.name().to_owned(),
-                    list(value(key.definition().kind), 2, 2),
-                )
+                let setting = match key.definition().kind {
+                    Kind::Number(of) | Kind::Each(of) => list(number(of), 2, 2),
+                    _ => list(value(Kind::Word(CHOICES)), 2, CHOICES.len()),
+                };
+                (key.name().to_owned(), setting)
             };
             json!({ "type": "object", "properties": Map::from_iter(CONTROLS.iter().map(range)) })
         }

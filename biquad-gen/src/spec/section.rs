@@ -5,6 +5,7 @@ use super::cookbook::WIDTHS;
 use super::fields::{Scope, section_keys};
 use super::keys::Key;
 use super::spelling::figure;
+use super::value::Datum;
 use super::{
     Band, Classic, Control, Cookbook, Family, Range, Response, Section, Shape, polynomial,
 };
@@ -20,6 +21,8 @@ pub struct Reader<'r, 's, 'a> {
     pub fs: Option<f64>,
     /// A key that is tuned may be left out.
     pub tune: &'r [Range],
+    /// Stands for a list of `f0`.
+    pub f0: Option<f64>,
     pub diagnostics: &'r mut Vec<Diagnostic>,
 }
 
@@ -29,8 +32,12 @@ impl Reader<'_, '_, '_> {
     /// Gives one section, or the factors of a `raw` one.
     pub fn section(mut self) -> Option<Vec<Section>> {
         let scope = self.scope;
-        self.require(Key::Type, "a section");
-        let Some(name) = scope.word(Key::Type) else {
+        let types = Range::types(self.tune);
+        let listed = types.first().filter(|_| scope.peek(Key::Type).is_none());
+        if listed.is_none() {
+            self.require(Key::Type, "a section");
+        }
+        let Some(name) = scope.word(Key::Type).or(listed.map(|first| first.name())) else {
             scope.excuse(&section_keys());
             return None;
         };
@@ -39,6 +46,11 @@ impl Reader<'_, '_, '_> {
             "raw" => self.raw(),
             _ if analog::TYPES.contains(&name) => self.analog(name).map(|only| vec![only]),
             "state_variable" => self.state_variable(),
+            "off" if types.is_empty() => {
+                scope.excuse(&section_keys());
+                let fix = "list it in `tune.type` beside other types, or remove the section";
+                self.fail(self.span, "only a section whose type is tuned can be `off`", fix)
+            }
             "lowpass" | "highpass" | "bandpass" | "bandstop" if self.has_mask() => {
                 self.masked(name).map(|(classic, asked)| {
                     mask = Some(asked);
@@ -112,6 +124,10 @@ impl Reader<'_, '_, '_> {
         let outputs = self.scope.take(Key::Outputs);
         let f0 = self.frequency(Key::F0, name);
         let width = self.width(name, Response::Lowpass, Some(0.0));
+        if let Some(range) = self.tune.iter().find(|range| !range.types.is_empty()) {
+            let fix = "it gives all its `outputs` at once";
+            self.fail::<()>(range.span, "a `state_variable` has no type to tune", fix);
+        }
         let why = "a `state_variable` takes only `f0`, a width and `outputs`";
         self.scope.refuse(&section_keys(), why);
         outputs?;
@@ -133,7 +149,18 @@ impl Reader<'_, '_, '_> {
         {
             return self.start(Control::F0, 0.0);
         }
-        let hz = self.required(key, who)?;
+        let hz = match self.scope.peek(key).map(|field| (&field.datum, field.span)) {
+            Some((Some(Datum::Numbers(_)), span)) => {
+                self.scope.excuse(&[key]);
+                let Some(value) = self.f0 else {
+                    let fix = "write, for example, `sections = [{ type = \"notch\", f0 = [50, 150], \
+                               q = 30 }]`; a range to tune over goes in `tune`";
+                    return self.fail(span, "only an entry of `sections` takes a list of f0", fix);
+                };
+                Spanned { value, span }
+            }
+            _ => self.required(key, who)?,
+        };
         self.in_band(key.name(), hz)?;
         Some(hz)
     }
@@ -170,7 +197,8 @@ impl Reader<'_, '_, '_> {
         let insists = |keys: &[Key]| keys.iter().any(|&key| self.scope.insists_on(key));
         let is_band = name.starts_with("band");
         let has_width = insists(&WIDTHS);
-        let is_cookbook = has_width || insists(&[Key::Harmonics]) || is_band && insists(&[Key::F0]);
+        let is_typed = !Range::types(self.tune).is_empty();
+        let is_cookbook = has_width || is_typed || insists(&[Key::Harmonics]) || is_band && insists(&[Key::F0]);
         insists(&[Key::Order])
             || !has_width && (insists(&[Key::Family]) || is_band && insists(&EDGES))
             || !is_cookbook && self.scope.peek(Key::Order).is_some()

@@ -11,6 +11,8 @@ pub struct Section {
     pub span: Span,
     pub shape: Shape,
     pub name: Option<Spanned<Name>>,
+    /// Its place in a list of `f0`, all of whose sections have one name.
+    pub index: Option<usize>,
     /// In the order of [`Control`].
     pub tune: Vec<Range>,
     /// What the shape was chosen to meet.
@@ -26,6 +28,7 @@ impl Section {
             span,
             shape,
             name: None,
+            index: None,
             tune: Vec::new(),
             mask: None,
         }
@@ -39,7 +42,7 @@ impl Section {
 
     /// The harmonics that tuning can take past fs/2, each with its place in the list.
     pub fn dropping(&self, fs: f64) -> Vec<(usize, f64)> {
-        let (Shape::Cookbook(cookbook), Some(range)) = (&self.shape, self.tune.first()) else {
+        let (Shape::Cookbook(cookbook), Some(range)) = (self.shape.tuned(), self.tune.first()) else {
             return Vec::new();
         };
         let passes = |(_, harmonic): &(usize, f64)| {
@@ -65,6 +68,11 @@ pub enum Shape {
         b: [f64; 3],
         a: [f64; 3],
     },
+    /// A section with knobs, in a preset that is a bypass. Its poles follow the knobs, and its zeros
+    /// cancel them.
+    Bypassed(Box<Shape>),
+    /// Stands where only other presets have a section, so that those with knobs have one place in all.
+    Absent,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -72,7 +80,7 @@ pub struct Cookbook {
     pub response: Response,
     pub f0: f64,
     pub width: Width,
-    /// Zero unless the response is peaking or a shelf.
+    /// Zero unless the response is peaking or a shelf, or can be set to one.
     pub gain_db: f64,
     /// Notches only.
     pub depth_db: Option<f64>,
@@ -80,7 +88,7 @@ pub struct Cookbook {
     pub harmonics: Vec<f64>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Response {
     Lowpass,
     Highpass,
@@ -91,6 +99,43 @@ pub enum Response {
     Peaking,
     Lowshelf,
     Highshelf,
+    /// For `tune.type`: a bell of 0 dB, whatever the gain is set to.
+    #[default]
+    Off,
+}
+
+/// Different responses, in the order written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Types {
+    list: [Response; Response::NAMES.len()],
+    count: usize,
+}
+
+impl Types {
+    /// Of those that repeat, the first is kept.
+    pub fn new(responses: impl IntoIterator<Item = Response>) -> Self {
+        let mut types = Self::default();
+        for response in responses {
+            if !types.contains(&response) {
+                types.list[types.count] = response;
+                types.count += 1;
+            }
+        }
+        types
+    }
+
+    /// Its place in the list.
+    pub fn number(&self, response: Response) -> Option<usize> {
+        self.iter().position(|&listed| listed == response)
+    }
+}
+
+impl std::ops::Deref for Types {
+    type Target = [Response];
+
+    fn deref(&self) -> &[Response] {
+        &self.list[..self.count]
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -153,7 +198,7 @@ impl Band {
 }
 
 impl Response {
-    const NAMES: [(&str, Self); 9] = [
+    const NAMES: [(&str, Self); 10] = [
         ("lowpass", Self::Lowpass),
         ("highpass", Self::Highpass),
         ("bandpass", Self::Bandpass),
@@ -163,6 +208,7 @@ impl Response {
         ("peaking", Self::Peaking),
         ("lowshelf", Self::Lowshelf),
         ("highshelf", Self::Highshelf),
+        ("off", Self::Off),
     ];
 
     pub fn named(name: &str) -> Option<Self> {
@@ -186,13 +232,30 @@ impl Shape {
         a: Biquad::BYPASS.a,
     };
 
-    /// The value of a key, if the shape has it.
+    /// What the knobs turn.
+    pub fn tuned(&self) -> &Self {
+        match self {
+            Self::Bypassed(inner) => inner,
+            _ => self,
+        }
+    }
+
+    /// That of a cookbook section.
+    pub fn response(&self) -> Option<Response> {
+        match self.tuned() {
+            Self::Cookbook(cookbook) => Some(cookbook.response),
+            _ => None,
+        }
+    }
+
+    /// The value of a key that is a number, if the shape has it.
     pub fn setting(&self, control: Control) -> Option<f64> {
         self.clone().setting_mut(control).copied()
     }
 
     pub fn setting_mut(&mut self, control: Control) -> Option<&mut f64> {
         match (self, control) {
+            (Self::Bypassed(inner), _) => inner.setting_mut(control),
             (Self::Cookbook(cookbook), Control::F0) => Some(&mut cookbook.f0),
             (
                 Self::Cookbook(Cookbook {
@@ -200,9 +263,8 @@ impl Shape {
                 }),
                 Control::Q,
             ) => Some(q),
-            (Self::Cookbook(cookbook), Control::GainDb) if cookbook.response.has_gain() => {
-                Some(&mut cookbook.gain_db)
-            }
+            (Self::Cookbook(cookbook), Control::GainDb) => Some(&mut cookbook.gain_db),
+            (Self::Cookbook(cookbook), Control::DepthDb) => cookbook.depth_db.as_mut(),
             (
                 Self::Classic(Classic {
                     band: Band::Lowpass(f0) | Band::Highpass(f0),
@@ -211,6 +273,14 @@ impl Shape {
                 Control::F0,
             ) => Some(f0),
             _ => None,
+        }
+    }
+
+    pub(super) fn set_response(&mut self, response: Response) {
+        match self {
+            Self::Bypassed(inner) => inner.set_response(response),
+            Self::Cookbook(cookbook) => cookbook.response = response,
+            _ => {}
         }
     }
 
@@ -224,6 +294,8 @@ impl Shape {
             },
             Self::Analog(analog) => analog.biquads.len(),
             Self::Raw { .. } => 1,
+            Self::Bypassed(inner) => inner.biquads(),
+            Self::Absent => 0,
         }
     }
 }

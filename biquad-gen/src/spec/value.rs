@@ -1,9 +1,9 @@
 //! Checks one value against its key's definition, with no regard to other keys.
 
-use super::Range;
-use super::keys::{CONTROLS, Key, Kind, Quantity, Spellings, Unit};
+use super::keys::{CHOICES, CONTROLS, Key, Kind, Quantity, Spellings, Unit};
 use super::spelling::{figure, is_one_of, nearest, quoted};
 use super::tree::{Table, Value};
+use super::{Range, Response, Types, limits};
 use crate::diagnostic::{Diagnostic, Span, Spanned};
 
 /// A value of the kind that its key takes.
@@ -26,7 +26,13 @@ pub fn read(key: Key, entry: &Spanned<Value>) -> Result<Datum<'_>, Diagnostic> {
     let span = entry.span;
     let wrong = |what: &str| Err(must_be(key, span, what));
     match (key.definition().kind, &entry.value) {
-        (Kind::Number(quantity), _) => number(key, quantity, entry).map(Datum::Number),
+        (Kind::Each(quantity), Value::Array(items)) => match items.len() {
+            1..=limits::BIQUADS => numbers(key, quantity, items),
+            _ => wrong(&format!("a number, or a list of 1 to {}", limits::BIQUADS)),
+        },
+        (Kind::Number(quantity) | Kind::Each(quantity), _) => {
+            number(key, quantity, entry).map(Datum::Number)
+        }
         (Kind::Integer(min, max), _) => {
             let value = finite(key, Unit::None, entry)?;
             if value.fract() != 0.0 || !(f64::from(min)..=f64::from(max)).contains(&value) {
@@ -55,7 +61,7 @@ pub fn read(key: Key, entry: &Spanned<Value>) -> Result<Datum<'_>, Diagnostic> {
         (Kind::Word(words), Value::Text(text)) => word(key, words, text, span).map(Datum::Word),
         (Kind::Word(_), _) => wrong("a word"),
         (Kind::Words(words), Value::Array(items)) if !items.is_empty() => {
-            different_words(key, words, items)
+            different_words(key, words, items).map(Datum::Words)
         }
         (Kind::Words(_), _) => wrong("a list of one or more words"),
         (Kind::Name, Value::Text(text)) => Ok(Datum::Name(text)),
@@ -102,7 +108,7 @@ fn must_be(key: Key, span: Span, what: &str) -> Diagnostic {
 
 fn tune(entry: &Spanned<Value>) -> Result<Datum<'_>, Diagnostic> {
     let wrong = |span| {
-        let what = "a table with the lowest and highest f0, q or gain_db, and nothing else";
+        let what = "a table with the lowest and highest f0, q, gain_db or depth_db, or a list for type, and nothing else";
         must_be(Key::Tune, span, what)
     };
     let table = match &entry.value {
@@ -117,21 +123,33 @@ fn tune(entry: &Spanned<Value>) -> Result<Datum<'_>, Diagnostic> {
             let cause = format!("{} is given twice", key.name());
             return Err(Diagnostic::error(name.span, cause, "keep one range"));
         }
-        let (Value::Array(items), Kind::Number(quantity)) = (&range.value, key.definition().kind)
-        else {
+        let Value::Array(items) = &range.value else {
             return Err(wrong(range.span));
         };
-        let [low, high] = &items[..] else {
-            return Err(wrong(range.span));
-        };
-        let ends = [number(key, quantity, low)?, number(key, quantity, high)?];
-        if ends[0] >= ends[1] {
-            let what = format!("a range from a lower to a higher {}", key.name());
-            return Err(must_be(Key::Tune, range.span, &what));
+        let (mut ends, mut types) = ([0.0; 2], Types::default());
+        match (key.definition().kind, &items[..]) {
+            (Kind::Word(_), [_, _, ..]) => {
+                let names = different_words(key, CHOICES, items)?;
+                types = Types::new(names.into_iter().filter_map(Response::named));
+            }
+            (Kind::Word(_), _) => {
+                let fix = "for example `tune = { type = [\"peaking\", \"off\"] }`";
+                let cause = "`tune.type` must list two or more types";
+                return Err(Diagnostic::error(range.span, cause, fix));
+            }
+            (Kind::Number(quantity) | Kind::Each(quantity), [low, high]) => {
+                ends = [number(key, quantity, low)?, number(key, quantity, high)?];
+                if ends[0] >= ends[1] {
+                    let what = format!("a range from a lower to a higher {}", key.name());
+                    return Err(must_be(Key::Tune, range.span, &what));
+                }
+            }
+            _ => return Err(wrong(range.span)),
         }
         ranges.push(Range {
             control,
             ends,
+            types,
             span: range.span,
         });
     }
@@ -143,7 +161,7 @@ fn different_words(
     key: Key,
     words: &[Spellings],
     items: &[Spanned<Value>],
-) -> Result<Datum<'static>, Diagnostic> {
+) -> Result<Vec<&'static str>, Diagnostic> {
     let mut found = Vec::new();
     for item in items {
         let Value::Text(text) = &item.value else {
@@ -156,7 +174,7 @@ fn different_words(
         }
         found.push(word);
     }
-    Ok(Datum::Words(found))
+    Ok(found)
 }
 
 fn word(key: Key, words: &[Spellings], text: &str, span: Span) -> Result<&'static str, Diagnostic> {
@@ -223,6 +241,7 @@ fn finite(key: Key, unit: Unit, entry: &Spanned<Value>) -> Result<f64, Diagnosti
         (None, Unit::Hertz) => "a number of Hz, or a string with mHz, Hz, kHz or MHz",
         (None, Unit::Decibels) => "a number of dB",
         (None, Unit::Octaves) => "a number of octaves",
+        (None, Unit::Milliseconds) => "a number of milliseconds, or a string with ms or s",
         (None, Unit::Lsb) => "a number of LSB",
         (None, Unit::Slope) => "a number, or a string such as \"6 dB/oct\"",
     };
@@ -243,8 +262,9 @@ fn with_unit(text: &str, unit: Unit) -> Option<f64> {
         | (Unit::Hertz, "hz")
         | (Unit::Decibels, "db" | "dbfs")
         | (Unit::Octaves, "oct" | "octave" | "octaves")
+        | (Unit::Milliseconds, "ms")
         | (Unit::Lsb, "lsb") => 0,
-        (Unit::Hertz, "k" | "khz") => 3,
+        (Unit::Hertz, "k" | "khz") | (Unit::Milliseconds, "s") => 3,
         (Unit::Hertz, "mhz") if suffix.starts_with('M') => 6,
         (Unit::Hertz, "mhz") if suffix == "mHz" => -3,
         _ => return None,

@@ -51,6 +51,8 @@ pub struct Realization {
     pub settle: Option<Program>,
     /// Stands in for the derived steady state, where `plain` has promised its very last bit.
     pub pinned_steady_state: Option<SteadyState>,
+    /// The most samples over which its words are proven safe to glide.
+    pub longest_glide: f64,
 }
 
 /// A 16-bit Direct Form 1 whose sums are exact, so that a core may take them in the order that
@@ -74,6 +76,17 @@ pub struct Word {
     pub name: String,
     /// Its least and greatest value in any row, or anywhere in the tuning range.
     pub range: (f64, f64),
+    /// If it places the poles of a kernel that is safe to change.
+    pub pole: Option<Pole>,
+}
+
+/// How a word stays safe while it glides. The state's matrix is affine in such words.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pole {
+    /// An integer is rounded up, or else down.
+    pub rounds_up: bool,
+    /// A float leans towards this value, at which the matrix is zero.
+    pub centre: f64,
 }
 
 impl Realization {
@@ -87,6 +100,7 @@ impl Realization {
             tuning: None,
             settle: None,
             pinned_steady_state: None,
+            longest_glide: f64::INFINITY,
         }
     }
 
@@ -97,7 +111,7 @@ impl Realization {
 
 /// Words with these names and ranges.
 fn words(names: impl IntoIterator<Item = String>, ranges: &[(f64, f64)]) -> Vec<Word> {
-    let word = |(name, &range)| Word { name, range };
+    let word = |(name, &range)| Word { name, range, pole: None };
     names.into_iter().zip(ranges).map(word).collect()
 }
 

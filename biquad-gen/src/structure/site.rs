@@ -4,7 +4,7 @@ use crate::analysis::{Poly, pow2};
 use crate::design::Biquad;
 use crate::program::range::{self, Ranges};
 use crate::program::{Expr, Helper, Op, Program, Ty};
-use crate::spec::{Control, Filter, Format, Precision, Range, Structure};
+use crate::spec::{Control, Filter, Format, Precision, Range, Response, Structure};
 
 /// Fraction bits of what a section passes to the next through a linked node.
 pub const LINK_BITS: u32 = 31;
@@ -104,6 +104,8 @@ pub struct Site<'a> {
     pub controls: Vec<Control>,
     /// The filter has been found to thump, so a quieter change is worth more words and cycles.
     pub thumps: bool,
+    /// No word may multiply another, since their product would swell half-way through a glide.
+    pub is_straight: bool,
 }
 
 impl Ty {
@@ -236,7 +238,8 @@ impl Site<'_> {
 /// then transparent only if its signals have 64.
 pub fn needs_every_bit(filter: &Filter) -> bool {
     let is_flat = |range: &Range| {
-        range.control == Control::GainDb && range.ends[0] <= 0.0 && 0.0 <= range.ends[1]
+        range.control.is_in_decibels() && range.ends[0] <= 0.0 && 0.0 <= range.ends[1]
+            || range.types.contains(&Response::Off)
     };
     let preset = &filter.presets[0];
     filter.format == Format::Q31

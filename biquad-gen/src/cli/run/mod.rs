@@ -162,9 +162,11 @@ fn channel<'a>(args: &Run, built: &'a Built, preset: usize) -> Result<Channel<'a
     machine.select(preset);
     let unit = if filter.format.is_fixed() { 1e3 } else { 1.0 };
     for (knob, value) in knobs::requests(args, filter)? {
-        machine.set(knob, value * unit);
+        let is_type = !filter.knobs[knob].choices.is_empty();
+        machine.set(knob, if is_type { value } else { value * unit });
         values[knob] = value;
     }
+    machine.arrive();
     let spec = filter.turned(preset, &values);
     let stages = design(&spec).map_err(|faults| Error::new(&faults[0].message))?;
     let ideal = Exact::new(stages.iter().map(|stage| stage.biquad));

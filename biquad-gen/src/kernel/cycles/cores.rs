@@ -59,6 +59,11 @@ pub struct Core {
     pub spill: [f64; 2],
     /// Saved in a section's own loop by each register left over, since the prices allow for moves.
     pub spare: f64,
+
+    /// While a filter glides: entering that path, and for each section, counting its steps.
+    pub glide: f64,
+    /// Each value beyond the registers, for a sample. Most are only read.
+    pub gliding_spill: f64,
 }
 
 /// The most registers that a function must preserve.
@@ -103,6 +108,8 @@ pub const M0PLUS: Core = Core {
     handover: 0.0,
     spill: [0.9, 0.5],
     spare: 1.0,
+    glide: 10.0,
+    gliding_spill: 0.9,
 };
 
 pub const M4F: Core = Core {
@@ -129,4 +136,6 @@ pub const M4F: Core = Core {
     handover: 1.5,
     spill: [1.6, 2.8],
     spare: 0.0,
+    glide: 8.0,
+    gliding_spill: 1.3,
 };

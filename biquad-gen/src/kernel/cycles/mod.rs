@@ -4,7 +4,7 @@
 mod cores;
 mod work;
 
-use super::{Kernel, Pass};
+use super::{Glide, Kernel, Pass};
 use crate::program::{FPU_LATENCY, Ty};
 use cores::{Core, FPU_REGISTERS, FPU_SPILL, FPU_STALL, M0PLUS, M4F, MOST_SAVED, sweep16};
 use work::Work;
@@ -29,19 +29,49 @@ pub struct CoreCost {
 
 impl Cost {
     pub const BLOCK: usize = 64;
-}
 
-impl Kernel {
-    pub fn cycles(&self) -> Cost {
+    /// From each core's cycles in blocks and in single calls.
+    fn of(cycles: impl Fn(&Core) -> [f64; 2]) -> Self {
         let rounded = |cycles: f64| {
             let steps = if cycles < 20.0 { 10.0 } else { 1.0 };
             (cycles * steps).round() / steps
         };
-        let [m0plus, m4f] = [&M0PLUS, &M4F].map(|core| CoreCost {
-            block: rounded(self.in_blocks(core)),
-            single: rounded(self.in_calls(core, 1.0)),
+        let [m0plus, m4f] = [&M0PLUS, &M4F].map(|core| {
+            let [block, single] = cycles(core).map(rounded);
+            CoreCost { block, single }
         });
-        Cost { m0plus, m4f }
+        Self { m0plus, m4f }
+    }
+}
+
+impl Kernel {
+    pub fn cycles(&self) -> Cost {
+        Cost::of(|core| [self.in_blocks(core), self.in_calls(core, 1.0)])
+    }
+
+    /// The same while every section glides.
+    pub fn cycles_gliding(&self) -> Option<Cost> {
+        let glide = self.glide.as_ref()?;
+        let resting = self.passes.iter().filter(|pass| pass.sections.end <= glide.sections.start);
+        let plain = |pass: &Pass| Pass {
+            exact: None,
+            ..pass.clone()
+        };
+        let passes: Vec<Pass> = resting.chain(&glide.passes).map(plain).collect();
+        Some(Cost::of(|core| {
+            let works = passes.iter().map(|pass| Work::new(self, pass, core, true));
+            let works: Vec<Work> = works.collect();
+            let single = self.calls_of(core, &works, 1.0) + core.glide * (1 + self.sections()) as f64;
+            let each = |work: &Work| {
+                let moves = core.sample[0] + core.turn / 2.0 + work.spills(core) * core.gliding_spill;
+                work.count * (work.arithmetic + moves + (work.visit + core.glide) / Glide::CHUNK as f64)
+            };
+            let block = match self.outputs {
+                0 => 2.0 * (core.sample[0] + core.turn / 2.0) + works.iter().map(each).sum::<f64>(),
+                _ => single,
+            };
+            [block, single]
+        }))
     }
 
     fn uses_fpu(&self, core: &Core) -> bool {
@@ -55,8 +85,12 @@ impl Kernel {
 
     /// Every section is visited for every sample. Each frame pays for `calls` calls.
     fn in_calls(&self, core: &Core, calls: f64) -> f64 {
+        self.calls_of(core, &self.works(core, true), calls)
+    }
+
+    fn calls_of(&self, core: &Core, works: &[Work], calls: f64) -> f64 {
         let (mut total, mut pressure) = (0.0, 0.0f64);
-        for work in self.works(core, true) {
+        for work in works {
             let delays = work.spills(core) * core.spill[1] + work.recursion * FPU_STALL;
             total += work.count * (work.arithmetic + work.visit + core.section + delays);
             pressure = pressure.max(work.pressure);

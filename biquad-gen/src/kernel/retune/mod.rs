@@ -2,9 +2,11 @@
 //! until which the section uses its stored ones.
 
 mod formulas;
+mod lists;
 mod lookup;
 
 use super::state::{Extent, State};
+use super::{Glide, Table};
 use crate::plan::{Method, Plan, Tuning};
 use crate::program::{Expr, Helper, Op, Program, Slot, Stmt, Store, Ty};
 use crate::spec::{Control, Filter, Knob};
@@ -22,7 +24,6 @@ const TUNED: &Store = &Store {
 pub struct Retune {
     /// One for each knob.
     pub setters: Vec<Setter>,
-    pub tables: Vec<Table>,
     /// What `select` does to keep the knobs' values at another rate.
     pub renewals: Vec<Stmt>,
     /// The sections from this one on are tuned.
@@ -43,12 +44,17 @@ pub struct Setter {
     pub unit: &'static str,
     /// As requests.
     pub range: [f64; 2],
+    /// See [`Knob::index`].
+    pub index: Option<usize>,
+    /// The only requests that it heeds, if it takes the number of a type.
+    pub choices: Vec<f64>,
 }
 
-#[derive(Clone, Debug)]
-pub struct Table {
-    pub about: String,
-    pub rows: Vec<Vec<f64>>,
+/// What the setters add to, and what they call.
+pub struct Workshop<'a> {
+    pub state: &'a mut State,
+    pub tables: &'a mut Vec<Table>,
+    pub glide: Option<&'a Glide>,
 }
 
 impl Setter {
@@ -57,13 +63,16 @@ impl Setter {
         let (request, units) = match knob.range.control {
             Control::F0 => (Ty::U32, ["millihertz", "hertz"]),
             Control::Q => (work, ["thousandths", "q"]),
-            Control::GainDb => (work, ["millidecibels", "decibels"]),
+            Control::GainDb | Control::DepthDb => (work, ["millidecibels", "decibels"]),
+            Control::Type => (Ty::U32, ["kind"; 2]),
         };
         Self {
             program: Program::default(),
-            request: if work.is_float() { work } else { request },
+            request: if work.is_float() && knob.choices.is_empty() { work } else { request },
             unit: units[usize::from(work.is_float())],
             range: knob.range.ends.map(|end| work.request(end)),
+            index: knob.index,
+            choices: knob.choices.clone(),
         }
     }
 
@@ -80,20 +89,19 @@ impl Retune {
         plan: &Plan,
         tuning: &Tuning,
         filter: &Filter,
-        state: &mut State,
+        shop: &mut Workshop,
         [word, work]: [Ty; 2],
         row_length: usize,
     ) -> Option<Self> {
         let count = plan.presets[0].sections.len() - tuning.first;
-        let words = state.reserve(WORDS, Extent::Rows(row_length), word, [row_length, count]);
-        let flags = state.reserve(TUNED, Extent::Shared, Ty::U32, [1, count]);
+        let words = shop.state.reserve(WORDS, Extent::Rows(row_length), word, [row_length, count]);
+        let flags = shop.state.reserve(TUNED, Extent::Shared, Ty::U32, [1, count]);
         let mut retune = Self {
             setters: filter
                 .knobs
                 .iter()
                 .map(|knob| Setter::new(knob, work))
                 .collect(),
-            tables: Vec::new(),
             renewals: Vec::new(),
             first: tuning.first,
             fields: [flags.field, words.field],
@@ -102,10 +110,11 @@ impl Retune {
             row_length,
         };
         match &tuning.method {
-            Method::Table(table) => retune.interpolate(plan, table)?,
+            Method::Table(table) => retune.interpolate(plan, table, shop.tables)?,
             Method::Formulas(groups) => (groups.iter().enumerate())
-                .for_each(|group| retune.compute(plan, filter, state, group)),
+                .for_each(|group| retune.compute(plan, filter, shop, group)),
         }
+        lists::join(&filter.knobs, &mut retune.setters);
         Some(retune)
     }
 

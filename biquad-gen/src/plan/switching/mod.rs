@@ -1,45 +1,78 @@
 //! How loud one call of `select` or of a setter can be, under a steady sine.
 
+mod glide;
 mod knobs;
 mod transient;
 
 use super::problem::Problem;
 use super::{Plan, Quantized};
 use crate::analysis::{Transfer, largest};
+use glide::Glide;
 use transient::Snapshot;
 
 /// Of more presets than this, those that are most unlike each other are compared.
 const MOST_PRESETS: usize = 16;
 
-/// The worst peak after one call, over the larger of the input and the two peak gains. `built` has
-/// the sections by part and case.
-pub fn worst_peak(problem: &Problem, plan: &Plan, built: &[Vec<Vec<Quantized>>]) -> f64 {
-    let carriers: Vec<Vec<usize>> = built.iter().flat_map(|cases| carriers(cases)).collect();
-    if problem.filter.is_tuned() && problem.filter.changes_safely() {
-        return knobs::worst_peak(problem, plan, &carriers);
-    }
-    let cases = &problem.parts[0].cases;
-    let chosen = most_unlike(
-        &cases
-            .iter()
-            .map(|case| &case.transfers[..])
-            .collect::<Vec<_>>(),
-    );
-    let snapshot = |&at: &usize| {
-        (
-            Snapshot::new(&built[0][at], &carriers),
-            cases[at].spectra.peak,
-        )
-    };
-    let all: Vec<_> = chosen.iter().map(snapshot).collect();
-    let mut worst = 0.0;
-    for (from, (old, old_peak)) in all.iter().enumerate() {
-        for (_, (new, new_peak)) in all.iter().enumerate().filter(|(to, _)| *to != from) {
-            let gain = largest([1.0, *old_peak, *new_peak]);
-            worst = f64::max(worst, new.peak_after(old, worst, &|_, _| 1.0 / gain));
+/// The worst peak after one call, for a steady sine, over the larger of the input and the two peak
+/// gains.
+#[derive(Clone, Copy, Debug)]
+pub struct SwitchPeak {
+    pub most: f64,
+    /// What a warning goes by. Where many knobs glide, it is for each section with the others flat.
+    pub sure: f64,
+}
+
+impl SwitchPeak {
+    fn of(peak: f64) -> Self {
+        Self {
+            most: peak,
+            sure: peak,
         }
     }
-    worst
+
+    fn or(self, other: Self) -> Self {
+        Self {
+            most: self.most.max(other.most),
+            sure: self.sure.max(other.sure),
+        }
+    }
+}
+
+/// `built` has the sections by part and case. Unless the change `glides`, it is made at once.
+pub fn worst_peak(
+    problem: &Problem,
+    plan: &Plan,
+    built: &[Vec<Vec<Quantized>>],
+    glides: bool,
+) -> SwitchPeak {
+    let carriers: Vec<Vec<usize>> = built.iter().flat_map(|cases| carriers(cases)).collect();
+    if problem.filter.is_tuned() && problem.filter.changes_safely() {
+        return knobs::worst_peak(problem, plan, &carriers, glides);
+    }
+    let cases = &problem.parts[0].cases;
+    let transfers: Vec<_> = cases.iter().map(|case| &case.transfers[..]).collect();
+    let snapshot = |at: usize| (at, Snapshot::new(&built[0][at], &carriers));
+    let all: Vec<_> = most_unlike(&transfers, MOST_PRESETS).into_iter().map(snapshot).collect();
+    let mut calls = Vec::new();
+    for (from, old) in &all {
+        for (to, new) in all.iter().filter(|(to, _)| to != from) {
+            let gain = largest([1.0, cases[*from].spectra.peak, cases[*to].spectra.peak]);
+            calls.push(([old, new], gain, *to));
+        }
+    }
+    if !glides {
+        let louder = |worst: f64, ([old, new], gain, _): ([&Snapshot; 2], f64, usize)| {
+            worst.max(new.peak_after(old, worst, &|_, _| 1.0 / gain))
+        };
+        return SwitchPeak::of(calls.into_iter().fold(0.0, louder));
+    }
+    let glide = Glide::new(problem.filter, plan, 0, &carriers);
+    glide.keep_loudest(&mut calls, 1, |&(ends, gain, _)| (ends, gain));
+    let peak = |(ends, gain, to)| {
+        let peaks = glide.peaks(ends, to).into_iter();
+        largest(peaks.map(|found| found.peak / gain))
+    };
+    SwitchPeak::of(largest(calls.into_iter().map(peak)))
 }
 
 /// For each section of a part, what it remembers of its signal in any case.
@@ -54,8 +87,8 @@ fn carriers(cases: &[Vec<Quantized>]) -> Vec<Vec<usize>> {
 }
 
 /// Starts with the first, and adds whichever is furthest from all so far.
-fn most_unlike(cases: &[&[Transfer]]) -> Vec<usize> {
-    if cases.len() <= MOST_PRESETS {
+fn most_unlike(cases: &[&[Transfer]], most: usize) -> Vec<usize> {
+    if cases.len() <= most {
         return (0..cases.len()).collect();
     }
     let features = |sections: &&[Transfer]| -> Vec<f64> {
@@ -72,7 +105,7 @@ fn most_unlike(cases: &[&[Transfer]]) -> Vec<usize> {
     };
     let features: Vec<Vec<f64>> = cases.iter().map(features).collect();
     let (mut chosen, mut distances) = (vec![0], vec![f64::INFINITY; cases.len()]);
-    while chosen.len() < MOST_PRESETS {
+    while chosen.len() < most {
         let newest = &features[chosen[chosen.len() - 1]];
         for (distance, other) in distances.iter_mut().zip(&features) {
             *distance = distance.min(other.iter().zip(newest).map(|(p, q)| (p - q).abs()).sum());

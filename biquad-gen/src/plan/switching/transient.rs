@@ -34,8 +34,10 @@ pub struct Snapshot {
     envelope: Vec<f64>,
     pub frequencies: Vec<f64>,
     pub transfers: Vec<Transfer>,
+    /// By section.
+    pub words: Vec<Vec<f64>>,
     /// What undoes the scaling of the nodes.
-    gain: f64,
+    pub gain: f64,
 }
 
 impl Snapshot {
@@ -89,12 +91,13 @@ impl Snapshot {
             envelope,
             frequencies: landmarks(&transfers),
             transfers,
+            words: sections.iter().map(|one| one.words.clone()).collect(),
             gain: sections.iter().map(|section| section.gain).product(),
         }
     }
 
     /// The phasors of the output and of the state.
-    fn steady(&self, point: &Point) -> (Complex, Vec<Complex>) {
+    pub fn steady(&self, point: &Point) -> (Complex, Vec<Complex>) {
         let (mut signal, mut state) = (Complex::new(self.gain, 0.0), Vec::new());
         for numerators in &self.numerators {
             let scale = signal / numerators[0].at(point);
@@ -104,22 +107,44 @@ impl Snapshot {
         (signal, state)
     }
 
+    /// The steady output at `point`; how far `state` is from the steady state; and the most that this
+    /// can add to the output.
+    fn upset(&self, point: &Point, state: &[Complex]) -> (Complex, Vec<Complex>, f64) {
+        let (output, wanted) = self.steady(point);
+        let offsets: Vec<Complex> = state.iter().zip(wanted).map(|(p, q)| p - q).collect();
+        let reach = offsets.iter().zip(&self.envelope);
+        let reach = reach.map(|(offset, most)| magnitude(*offset) * most).sum();
+        (output, offsets, reach)
+    }
+
+    /// A quick measure of how much a switch from `old` disturbs the output.
+    pub fn jolt(&self, old: &Self) -> f64 {
+        let frequencies = self.frequencies.iter().chain(&old.frequencies);
+        let points = frequencies.map(|&w| Point::new(w));
+        largest(points.map(|point| self.upset(&point, &old.steady(&point).1).2))
+    }
+
     /// The peak after a switch from `old` at `w` radians a sample, or less if it is under `floor`.
     fn peak_at(&self, old: &Self, w: f64, floor: f64, weight: Weight) -> f64 {
         let point = Point::new(w);
-        let ((output, wanted), (earlier, left)) = (self.steady(&point), old.steady(&point));
-        let offsets: Vec<Complex> = left.iter().zip(wanted).map(|(p, q)| p - q).collect();
-        let reach = offsets.iter().zip(&self.envelope);
+        let (earlier, left) = old.steady(&point);
+        let upset = self.upset(&point, &left);
+        let steady = magnitude(upset.0).max(magnitude(earlier));
+        let weight = weight(w, steady);
+        self.peak_of(w, upset, steady, floor / weight) * weight
+    }
+
+    /// The peak from the moment at which the state's phasors are `state`, or else `floor`.
+    pub fn peak_from(&self, w: f64, state: &[Complex], floor: f64) -> f64 {
+        self.peak_of(w, self.upset(&Point::new(w), state), floor, floor)
+    }
+
+    /// The peak that follows an upset, if that is above `peak`. One under `floor` may be missed.
+    fn peak_of(&self, w: f64, upset: (Complex, Vec<Complex>, f64), mut peak: f64, floor: f64) -> f64 {
+        let (output, offsets, reach) = upset;
         let level = magnitude(output);
-        let mut peak = level.max(magnitude(earlier));
-        let weight = weight(w, peak);
-        if level
-            + reach
-                .map(|(offset, most)| magnitude(*offset) * most)
-                .sum::<f64>()
-            <= floor / weight
-        {
-            return peak * weight;
+        if level + reach <= floor {
+            return peak;
         }
         for (time, weights) in &self.free_response {
             let (mut re, mut im) = (0.0, 0.0);
@@ -134,17 +159,17 @@ impl Snapshot {
                 peak = peak.max((re * re + im * im).sqrt());
             }
         }
-        peak * weight
+        peak
     }
 
-    /// The same at the worst frequency.
-    pub fn peak_after(&self, old: &Self, floor: f64, weight: Weight) -> f64 {
+    /// Those at which a switch from `old` is tried: the poles', and between them steps by `ratio` in
+    /// tan(w/2).
+    pub fn scan(&self, old: &Self, ratio: f64) -> Vec<f64> {
         let mut all = [&self.frequencies[..], &old.frequencies].concat();
-        // Half-octave steps in tan(w/2) cover the stretches between the poles.
         let warped = |w: &f64| libm::tan(w / 2.0);
         let inner = || all.iter().filter(|&&w| 0.0 < w && w < PI).map(warped);
         let (lowest, highest) = (inner().fold(0.5, f64::min), inner().fold(2.0, f64::max));
-        let steps = std::iter::successors(Some(lowest / 2.0), |g| Some(g * 1.5));
+        let steps = std::iter::successors(Some(lowest / 2.0), |g| Some(g * ratio));
         all.extend(
             steps
                 .take_while(|&g| g < 2.0 * highest)
@@ -152,7 +177,12 @@ impl Snapshot {
         );
         all.sort_by(f64::total_cmp);
         all.dedup();
+        all
+    }
 
+    /// The peak after a switch from `old` at the worst frequency, or less if it is under `floor`.
+    pub fn peak_after(&self, old: &Self, floor: f64, weight: Weight) -> f64 {
+        let all = self.scan(old, 1.5);
         // A frequency a little under the floor may have a neighbour above it.
         let (mut worst, mut peak) = (0, 0.0);
         for (index, &w) in all.iter().enumerate() {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::{Case, Figures, Part, Plan, Problem, Worst};
 use crate::analysis::Transfer;
 use crate::program::Ty;
-use crate::spec::{Control, Width};
+use crate::spec::{Control, Shape, Width};
 use crate::structure::{Formulas, Recipe, Sample, Tuner, Uncertain};
 
 /// Covers the settings between the samples. The roundings count at their worst in each, and their
@@ -50,7 +50,7 @@ pub fn write(
         };
         let samples: Vec<Sample> = like.iter().flat_map(of_section).collect();
         let controls = problem.controls(like[0]);
-        let (formulas, all) = Formulas::new(Ty::of_work(filter.format), &controls, &samples)?;
+        let (formulas, all) = Formulas::new(Ty::of_work(filter.format), filter.types, &controls, &samples)?;
         built.extend(all.chunks(all.len() / like.len()).map(<[_]>::to_vec));
         groups.push(Group { sections, formulas });
     }
@@ -116,8 +116,8 @@ fn sample_of<'a>(
             start / ty.request_unit(),
         ]
     };
-    let law = problem.law(section);
-    let mut values = [Control::F0, Control::Q, Control::GainDb]
+    let law = problem.law(section, setting.preset);
+    let mut values = Control::NUMBERS
         .map(|control| problem.value(section, setting, control).unwrap_or(0.0));
     if let (Width::Q(q), None) = (law.width, law.response) {
         values[Control::Q as usize] = q;
@@ -128,12 +128,14 @@ fn sample_of<'a>(
         row: problem.row(section, stage, setting, &plan.nodes),
         place: preset * group.len() + section - group.start,
         fs: variant.fs,
-        gain: if problem.places[section] == 0 {
+        gain: if problem.places[section] == 0 && stage.origin == 0 {
             variant.gain()
         } else {
             1.0
         },
         values,
+        response: problem.response(section, setting),
+        is_bypassed: matches!(shape, Shape::Bypassed(_)),
         knobs: part.knobs.iter().map(knob).collect(),
     }
 }

@@ -11,6 +11,7 @@ use super::{Figures, Plan, Quantized, Setting};
 use crate::analysis::{largest, pow2};
 use crate::diagnostic::Diagnostic;
 use crate::program::Ty;
+use crate::spec::Control;
 use crate::structure::Tuner;
 
 /// Of the most that a setter's roundings can do together, the share to expect at some setting.
@@ -93,8 +94,11 @@ pub fn fit(
     let mut worst_setting = most.unwrap_or(&parts[0]).setting.clone();
     for (part, worst) in problem.parts.iter().zip(&parts) {
         for &knob in &part.knobs {
-            let [low, high] = problem.filter.knobs[knob].range.ends;
-            worst_setting.values[knob] = worst.setting.values[knob].clamp(low, high);
+            let (range, value) = (problem.filter.knobs[knob].range, worst.setting.values[knob]);
+            worst_setting.values[knob] = match range.control {
+                Control::Type => value,
+                _ => value.clamp(range.ends[0], range.ends[1]),
+            };
         }
     }
     let in_series = Figures::in_series(parts.iter().map(|worst| worst.figures));

@@ -103,6 +103,7 @@ fn routine(
         input: Some(("x", ty)),
         output: Some(ty),
         sections: 1,
+        reads_words_of: None,
         program,
     })
 }
@@ -283,7 +284,7 @@ mod tests {
         let (routine, mut random) = (super::reciprocal(), fastrand::Rng::with_seed(1));
         let ends = (0..2000).flat_map(|step| [(1 << 30) + step, (1 << 31) - 1 - step]);
         for x in ends.chain((0..50_000).map(|_| random.i64(1 << 30..1 << 31))) {
-            let r = Scope::default().call(&routine.program, 0, Value::Int(x));
+            let r = Scope::default().call(&routine, 0, Value::Int(x));
             assert!(
                 (0..2 * x).contains(&((1 << 61) - x * r.real() as i64)),
                 "{x}"

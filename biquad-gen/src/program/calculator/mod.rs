@@ -70,6 +70,11 @@ impl Number {
         self.expr.clone().expect("the number has been given code")
     }
 
+    /// Whether both are one variable, or one known value.
+    pub fn is_same(&self, other: &Self) -> bool {
+        (&self.expr, self.frac) == (&other.expr, other.frac) && self.values().eq(other.values())
+    }
+
     /// Its value, if it is known and the same in every row.
     fn constant(&self) -> Option<f64> {
         let first = self.samples[0].value;
@@ -129,6 +134,30 @@ impl Calculator {
         let expr = Expr::new(self.ty, Op::Word(self.inputs.len()));
         self.inputs.push(range);
         self.rounded(values.with(expr, frac), |value| [0.0, doubt * value.abs()])
+    }
+
+    /// The next input, which is the number of a type.
+    pub fn input_type(&mut self) -> Expr {
+        let expr = Expr::new(Ty::U32, Op::Word(self.inputs.len()));
+        self.inputs.push((0.0, 0.0));
+        self.program.bind("type_knob", expr)
+    }
+
+    /// `then` where a condition holds, and elsewhere `otherwise`. `holds` has it for each sample.
+    pub fn choose(
+        &mut self,
+        (condition, holds): (Expr, &[bool]),
+        then: &Number,
+        otherwise: &Number,
+    ) -> Number {
+        let frac = self.finest(then).min(self.finest(otherwise)).min(30);
+        let [then, otherwise] = [then, otherwise].map(|side| self.in_format(side, frac));
+        let pick = |(at, &holds): (usize, &bool)| [&otherwise, &then][usize::from(holds)].samples[at].clone();
+        Number {
+            expr: Some(Helper::Choose.call([condition, then.expr(), otherwise.expr()])),
+            frac: then.frac,
+            samples: holds.iter().enumerate().map(pick).collect(),
+        }
     }
 
     /// Gives it a variable, so that it can be used twice.

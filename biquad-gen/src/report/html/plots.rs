@@ -25,6 +25,9 @@ const DEPTH_DB: f64 = 100.0;
 type Curves = Pair<Vec<Point>>;
 
 pub fn of_preset(preset: &PresetReport, filter: &FilterReport) -> Vec<Chart> {
+    if filter.starts_flat(preset) {
+        return Vec::new();
+    }
     let sweep = Sweep::whole(preset);
     let [plane, near] = roots::charts(&preset.transfers);
     let [step, step_error] = steps(preset, filter);

@@ -86,12 +86,14 @@ impl Rung for Float {
         if *self == Self::Double {
             about += " Each word is the sum of two f32, and the arithmetic is f64.";
         }
+        let mut kernel = code.writer.finish(y0, about);
+        (kernel.words.iter_mut().zip(form.poles())).for_each(|(word, pole)| word.pole = pole);
         Some(Realization {
             tuning: site
                 .is_tuned()
                 .then(|| tuning::recipe(&form, Words::from_fn(|_| 0), &[])),
             settle,
-            ..code.writer.finish(y0, about)
+            ..kernel
         })
     }
 }

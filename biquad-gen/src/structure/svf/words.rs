@@ -4,7 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use crate::analysis::{Path, Poly, Transfer, Wide, abs_sum, floor_log2, largest, pow2};
 use crate::spec::{self, Control, Preset, Response};
-use crate::structure::{Row, Site};
+use crate::structure::{Pole, Row, Site};
 
 /// A thump that is estimated at less than this is not worth a multiply.
 const HARMLESS_THUMP: f64 = 1.5;
@@ -236,7 +236,7 @@ impl Form {
             gain: site.filter.presets[0].gain(),
         };
         let shapes: Vec<Shape> = site.rows.iter().map(|row| form.shape(row)).collect();
-        if form.coupling == Coupling::Parallel {
+        if form.coupling == Coupling::Parallel && !site.is_straight {
             form.levelling = Levelling::choose(site, &shapes);
         }
         form.find_constants(site, &shapes);
@@ -244,7 +244,7 @@ impl Form {
         // A setter would have to divide by any other.
         for lead in MIX
             .into_iter()
-            .filter(|&lead| lead == MixInput || !site.is_tuned())
+            .filter(|&lead| !site.is_straight && (lead == MixInput || !site.is_tuned()))
         {
             let mut factored = Self {
                 lead: Some(lead),
@@ -362,6 +362,19 @@ impl Form {
             (Coupling::Parallel, C3) => 1.0,
             _ => 0.0,
         }
+    }
+
+    /// How each stored word stays safe in a glide.
+    pub fn poles(&self) -> impl Iterator<Item = Option<Pole>> {
+        let pole = |word: Word| Pole {
+            rounds_up: word == C3,
+            centre: match (word, self.coupling) {
+                (C1, Coupling::Parallel) => 0.0,
+                _ => 0.5,
+            },
+        };
+        let stored = self.stored().into_iter();
+        stored.map(move |word| word.is_in_loop().then(|| pole(word)))
     }
 
     /// About the most that s1 and s2 hold for an input within ±1. This only sizes them: the

@@ -160,7 +160,9 @@ impl Fixed {
         let stored = form.stored();
         let main = stored.iter().map(|word| word.name().to_owned());
         let fine = stored.iter().map(|word| format!("{}_fine", word.name()));
-        let words = crate::structure::words(main.chain(fine), &ranges);
+        let mut words = crate::structure::words(main.chain(fine), &ranges);
+        let poles = form.poles().chain(form.poles());
+        (words.iter_mut().zip(poles)).for_each(|(word, pole)| word.pole = pole);
         let format = |&word: &Word| {
             format!(
                 "{} in {}",
@@ -181,6 +183,7 @@ impl Fixed {
         Some(Realization {
             tuning,
             settle,
+            longest_glide: round::longest_glide(form, &fracs, &rows),
             ..Realization::new(words, rows, program, about)
         })
     }

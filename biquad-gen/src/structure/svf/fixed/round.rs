@@ -130,3 +130,20 @@ pub fn most_c3(rows: &[Words<f64>]) -> f64 {
     };
     largest(rows.iter().map(moved))
 }
+
+/// The most samples in a glide that keep c3 ≤ c2, however often it starts afresh. Each start can round
+/// two last bits of each word out of c2 − c3, and regains at least one step's share of what is missing.
+pub fn longest_glide(form: &Form, fracs: &Words<i32>, rows: &[Vec<f64>]) -> f64 {
+    let (stored, units) = (form.stored(), [C2, C3].map(|word| pow2(-fracs[word])));
+    let Some(c2) = stored.iter().position(|&word| word == C2) else {
+        return f64::INFINITY;
+    };
+    let pairs = || rows.iter().map(|row| [0, 1].map(|at| row[c2 + at] * units[at]));
+    let least = |of: fn([f64; 2]) -> f64| pairs().map(of).fold(f64::INFINITY, f64::min);
+    // No word leaves its range, so this is the least that a glide can make of the difference.
+    if least(|[c2, _]| c2) + least(|[_, c3]| -c3) > 0.1 * least(|[c2, _]| c2) {
+        return f64::INFINITY;
+    }
+    // A tenth is left for the settings between the rows.
+    0.9 * least(|[c2, c3]| c2 - c3) / (2.0 * (units[0] + units[1]))
+}

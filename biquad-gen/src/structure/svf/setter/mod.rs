@@ -13,7 +13,7 @@ use crate::analysis::{Poly, Transfer, floor_log2, largest, pow2};
 use crate::design::Law;
 use crate::program::calculator::{Calculator, Columns, Number};
 use crate::program::{Expr, Program, Ty};
-use crate::spec::Control;
+use crate::spec::{Control, Response, Types};
 use crate::structure::tunable::change;
 use crate::structure::{Row, Uncertain};
 use section::Section;
@@ -28,8 +28,11 @@ pub struct Sample<'a> {
     pub fs: f64,
     /// The filter's overall gain, if this biquad has it.
     pub gain: f64,
-    /// Its f0, Q and gain in decibels.
-    pub values: [f64; 3],
+    /// One for each of [`Control::NUMBERS`].
+    pub values: [f64; 4],
+    /// As its type is set.
+    pub response: Option<Response>,
+    pub is_bypassed: bool,
     /// For each of its knobs, in the setter's units: the ends of the range, and the start.
     pub knobs: Vec<[f64; 3]>,
 }
@@ -47,17 +50,23 @@ pub struct Formulas {
 }
 
 impl Formulas {
-    /// The formulas, and what they make of each sample. `None` if a step could overflow.
-    pub fn new(ty: Ty, controls: &[Control], samples: &[Sample]) -> Option<(Self, Vec<Uncertain>)> {
+    /// The formulas, and what they make of each sample. `None` if a step could overflow. `types` are
+    /// the whole filter's.
+    pub fn new(ty: Ty, types: Types, controls: &[Control], samples: &[Sample]) -> Option<(Self, Vec<Uncertain>)> {
         let mut calculator = Calculator::new(ty, samples.iter().map(|one| one.place).collect());
-        let mut knobs = [0, 1, 2].map(|at| Number::known(samples.iter().map(|one| one.values[at])));
-        let mut fracs = Vec::new();
+        let mut knobs = [0, 1, 2, 3].map(|at| Number::known(samples.iter().map(|one| one.values[at])));
+        let (mut fracs, mut kind) = (Vec::new(), None);
         for (at, &control) in controls.iter().enumerate() {
+            if control == Control::Type {
+                kind = Some((calculator.input_type(), types));
+                fracs.push(0);
+                continue;
+            }
             let knob = input(&mut calculator, samples, at, control);
             fracs.push(knob.frac());
             knobs[control as usize] = calculator.name(&format!("{}_knob", control.name()), knob);
         }
-        let section = Section::new(&mut calculator, samples, controls, knobs);
+        let section = Section::new(&mut calculator, samples, controls, knobs, kind);
         let words = words(&mut calculator, samples, section);
         for word in words.iter().filter(|_| !ty.is_float()) {
             calculator.interval(&word.expr());

@@ -1,4 +1,4 @@
-//! From f0, Q and gain to a section's poles and the weights of its outputs.
+//! From its knobs to a section's poles and the weights of its outputs.
 
 use std::f64::consts::{LOG2_10, PI};
 
@@ -6,7 +6,9 @@ use super::Sample;
 use super::poles::Poles;
 use crate::analysis::pow2;
 use crate::program::calculator::{Calculator, Number};
-use crate::spec::{self, Control, Response, Width};
+use crate::design::Law;
+use crate::program::Expr;
+use crate::spec::{self, Control, Response, Types, Width};
 
 /// No sine or cosine is more than this many times the true one.
 const ROUNDED: f64 = 1.0 + 1e-6;
@@ -27,6 +29,8 @@ struct Writer<'a> {
     calculator: &'a mut Calculator,
     samples: &'a [Sample<'a>],
     controls: &'a [Control],
+    /// The number of the type, if that is a knob, and the list in which it is a place.
+    kind: Option<(Expr, Types)>,
 }
 
 /// π·x as its sine and its cosine.
@@ -40,17 +44,19 @@ struct Angle {
 }
 
 impl Section {
-    /// `knobs` has f0, Q and the gain: as a setter takes them if they are among `controls`.
+    /// `knobs` has f0, Q, the gain and the depth: as a setter takes them if they are among `controls`.
     pub fn new(
         calculator: &mut Calculator,
         samples: &[Sample],
         controls: &[Control],
-        [f0, q, gain]: [Number; 3],
+        [f0, q, gain, depth]: [Number; 4],
+        kind: Option<(Expr, Types)>,
     ) -> Self {
         let mut writer = Writer {
             calculator,
             samples,
             controls,
+            kind,
         };
         let (law, one) = (samples[0].law, writer.each(|_| 1.0));
         let angle = writer.angle(f0);
@@ -61,7 +67,7 @@ impl Section {
         let squared = writer.times("a_squared", &a, &a);
         let written = writer.width(q, &angle, [&a, &per_a]);
         let has_one_pole = law.width == Width::FirstOrder;
-        let (tilt, widening, factors) = match (law.response, has_one_pole) {
+        let effect = |response: Option<Response>| match (response, has_one_pole) {
             (Some(Response::Peaking), _) => (&one, &per_a, [&one, &squared, &one]),
             (Some(Response::Lowshelf), false) => (&per_root, &one, [&one, &a, &squared]),
             (Some(Response::Lowshelf), true) => (&per_a, &one, [&one, &a, &squared]),
@@ -69,24 +75,36 @@ impl Section {
             (Some(Response::Highshelf), true) => (&a, &one, [&squared, &a, &one]),
             _ => (&one, &one, [&one; 3]),
         };
-        let k = writer.times("k", &written, widening);
-        let tilt = writer.times("tilt", tilt, &writer.each(|one| one.law.ratio));
-        let [high, band, low] = [0, 1, 2].map(|at| {
-            // A filter with several outputs has the words of its high-pass.
-            let gains = writer.each(|one| match one.recipe.form.outputs.is_empty() {
-                true => one.law.gains[at],
-                false => f64::from(at == 0),
-            });
-            writer.calculator.times(factors[at], &gains)
+        let widening = writer.by_type("widening", |_, response| effect(response).1.clone());
+        let k = writer.times("k", &written, &widening);
+        let tilt = writer.by_type("shelf", |_, response| effect(response).0.clone());
+        let tilt = writer.times("tilt", &tilt, &writer.each(|one| one.law.ratio));
+        let floor = controls.contains(&Control::DepthDb).then(|| writer.floor(&depth));
+        let [high, band, low] = [(0, "high"), (1, "band"), (2, "low")].map(|(at, name)| {
+            writer.by_type(name, |writer, response| {
+                let gains = writer.each(|one| match response {
+                    // A filter with several outputs has the words of its high-pass.
+                    _ if !one.recipe.form.outputs.is_empty() => f64::from(at == 0),
+                    Some(chosen) if writer.kind.is_some() => Law::gains(chosen)[at],
+                    _ => one.law.gains[at],
+                });
+                let gains = floor.as_ref().filter(|_| at == 1).unwrap_or(&gains);
+                writer.calculator.times(effect(response).2[at], gains)
+            })
         });
         let [band, low] = [band, low].map(|gain| writer.calculator.sum(&gain, -1.0, &high));
-        let band = match law.response {
+        let band = writer.calculator.times(&band, &k);
+        let band = writer.by_type("band_weight", |_, response| match response {
             // Its gain is Q.
             Some(Response::BandpassSkirt) => one.clone(),
-            _ => writer.calculator.times(&band, &k),
-        };
-        let [band, low] =
-            [band, low].map(|weight| writer.calculator.times(&weight, &angle.presence));
+            _ => band.clone(),
+        });
+        let is_on = writer.each(|one| f64::from(!one.is_bypassed));
+        let presence = writer.times("heard", &angle.presence, &is_on);
+        let [band, low] = [band, low].map(|weight| writer.calculator.times(&weight, &presence));
+        let high = writer.calculator.times(&high, &is_on);
+        let through = writer.each(|one| f64::from(one.is_bypassed));
+        let high = writer.calculator.sum(&high, 1.0, &through);
         let is_widened =
             law.response == Some(Response::Peaking) && controls.contains(&Control::GainDb);
         // A width in hertz keeps k·sine·cosine the same.
@@ -131,6 +149,40 @@ impl Writer<'_> {
     fn times(&mut self, name: &str, p: &Number, q: &Number) -> Number {
         let product = self.calculator.times(p, q);
         self.calculator.name(name, product)
+    }
+
+    /// What `of` gives for the section's type, which the program chooses if that is a knob.
+    fn by_type(&mut self, name: &str, of: impl Fn(&mut Self, Option<Response>) -> Number) -> Number {
+        let law = self.samples[0].law;
+        let Some((kind, all)) = self.kind.clone() else {
+            return of(self, law.response);
+        };
+        let mut choices: Vec<(Number, Vec<Response>)> = Vec::new();
+        for &response in law.types.iter() {
+            let number = of(self, Some(response));
+            match choices.iter_mut().find(|(known, _)| known.is_same(&number)) {
+                Some((_, types)) => types.push(response),
+                None => choices.push((number, vec![response])),
+            }
+        }
+        // What the most types have needs no test.
+        choices.sort_by_key(|(_, types)| std::cmp::Reverse(types.len()));
+        let (mut chosen, _) = choices.remove(0);
+        for (number, types) in choices {
+            let condition = kind.is_among(types.iter().filter_map(|&one| all.number(one)));
+            let holds = |one: &Sample| one.response.is_some_and(|own| types.contains(&own));
+            let holds: Vec<bool> = self.samples.iter().map(holds).collect();
+            chosen = self.calculator.choose((condition, &holds), &number, &chosen);
+            chosen = self.calculator.name(name, chosen);
+        }
+        chosen
+    }
+
+    /// The gain at the centre of a notch.
+    fn floor(&mut self, depth: &Number) -> Number {
+        let rate = -self.unit(Control::DepthDb) * LOG2_10 / 20.0;
+        let exponent = self.times("octaves_down", depth, &self.each(|_| rate));
+        self.calculator.exp2("bottom", &exponent)
     }
 
     /// √A and its reciprocal, for which a float takes a quotient and an integer another power.

@@ -1,0 +1,52 @@
+//! The tables that setters and `select` read.
+
+use crate::program::{Expr, Op, Program, Stmt, Ty};
+
+#[derive(Clone, Debug)]
+pub struct Table {
+    pub about: String,
+    pub rows: Vec<Vec<f64>>,
+}
+
+impl Table {
+    /// Adds one with these columns, unless there are none. Gives the statement that finds the row of
+    /// one of `count` sections, in the current preset.
+    pub fn add(all: &mut Vec<Self>, columns: &[Vec<f64>], count: usize, what: &str) -> Option<Stmt> {
+        let row = |row: usize| columns.iter().map(|column| column[row]).collect();
+        let mut rows: Vec<Vec<f64>> = (0..columns.first()?.len()).map(row).collect();
+        let [at, preset] = [Op::At, Op::Preset].map(|op| Expr::new(Ty::Index, op));
+        let (first, order) = if rows.chunks(count).all(|preset| *preset == rows[..count]) {
+            rows.truncate(count);
+            (at, "each section")
+        } else if count == 1 {
+            (preset, "each preset")
+        } else {
+            let first = at + Expr::int(Ty::Index, count as i64) * preset;
+            (first, "each section, for each preset in turn")
+        };
+        all.push(Self {
+            about: format!("Constants for {what}: a row for {order}."),
+            rows,
+        });
+        Some(Stmt::Rows {
+            table: all.len() - 1,
+            columns: columns.len(),
+            first,
+        })
+    }
+}
+
+/// Starts a program with `rows`, and makes it read that table, if it reads any.
+pub fn with_rows(mut program: Program, rows: Option<&Stmt>) -> Program {
+    if let Some(rows @ Stmt::Rows { table, .. }) = rows
+        && program.uses(|op| matches!(op, Op::Table(..)))
+    {
+        program.each.insert(0, rows.clone());
+        program.rewrite(&mut |expr| {
+            if let Op::Table(own, ..) = &mut expr.op {
+                *own = *table;
+            }
+        });
+    }
+    program
+}

@@ -1,0 +1,100 @@
+//! The curves that show what each setter does.
+
+use super::knobs::unit;
+use super::loudest::transfers;
+use super::model::Family;
+use super::number::significant;
+use crate::spec::{Control, Filter, Knob, Shape};
+
+/// Between the curves of a knob's sweep.
+const INTERVALS: usize = 4;
+
+/// The first variant in which the knobs can be heard.
+pub fn shown_variant(filter: &Filter) -> usize {
+    let place = filter.knobs[0].section;
+    let mut shapes = filter.variants().iter().map(|one| &one.sections[place].shape);
+    (shapes.position(|shape| !matches!(shape, Shape::Bypassed(_)))).unwrap_or(0)
+}
+
+/// One for each setter. Of a list of sections, the middle one is swept; but where the gain is a knob,
+/// all are shown at its ends.
+pub fn families(filter: &Filter) -> Vec<Family> {
+    let family = |first: &Knob| {
+        let is_own = |&at: &usize| filter.knobs[at].name == first.name;
+        let own: Vec<usize> = (0..filter.knobs.len()).filter(is_own).collect();
+        match (first.index, first.range.control) {
+            (Some(_), Control::GainDb) => bands(filter, &own),
+            _ => sweep(filter, own[own.len() / 2]),
+        }
+    };
+    let firsts = filter.knobs.iter().filter(|knob| knob.leads());
+    firsts.map(family).collect()
+}
+
+/// The spec's values, but with each other knob of this one's section moved on if it would hide this
+/// one. Gives those moves in words too.
+fn audible(filter: &Filter, swept: usize) -> (Vec<f64>, String) {
+    let (mut values, mut words) = (filter.starting_values(), String::new());
+    let own = filter.knobs_of(filter.knobs[swept].section);
+    for at in own.into_iter().filter(|&at| at != swept) {
+        let (knob, [low, high]) = (&filter.knobs[at], filter.knobs[at].range.ends);
+        let shows = |&number: &f64| match filter.knobs[swept].range.control {
+            Control::GainDb => filter.types[number as usize].has_gain(),
+            _ => filter.types[number as usize] != crate::spec::Response::Off,
+        };
+        let moved = match knob.range.control {
+            Control::Type if !shows(&values[at]) => knob.choices.iter().copied().find(shows),
+            key if key.is_in_decibels() && values[at] == 0.0 => Some(if high > 0.0 { high } else { low }),
+            _ => None,
+        };
+        if let Some(value) = moved {
+            values[at] = value;
+            words += &format!(", at {}", spell(filter, knob, value));
+        }
+    }
+    (values, words)
+}
+
+fn spell(filter: &Filter, knob: &Knob, value: f64) -> String {
+    let digits = if value.abs() < 1000.0 { 3 } else { 4 };
+    match knob.range.control {
+        Control::Type => filter.types[value as usize].name().to_owned(),
+        key => significant(value, digits) + unit(key),
+    }
+}
+
+fn title(filter: &Filter, what: String) -> String {
+    match &filter.variants()[shown_variant(filter)].name {
+        Some(name) => format!("{what}, for {}", name.written),
+        None => what,
+    }
+}
+
+fn sweep(filter: &Filter, at: usize) -> Family {
+    let (knob, (mut values, moves)) = (&filter.knobs[at], audible(filter, at));
+    let curve = |value: f64| {
+        values[at] = value;
+        let turned = filter.turned(shown_variant(filter), &values);
+        (spell(filter, knob, value), transfers(&turned))
+    };
+    Family {
+        curves: knob.steps(INTERVALS).into_iter().map(curve).collect(),
+        title: title(filter, format!("Sweep of {}{moves}", knob.label())),
+    }
+}
+
+/// Each of these gain knobs at each of its ends.
+fn bands(filter: &Filter, knobs: &[usize]) -> Family {
+    let first = &filter.knobs[knobs[0]];
+    let curve = |at: usize, end: f64| {
+        let (mut values, _) = audible(filter, at);
+        values[at] = end;
+        let turned = filter.turned(shown_variant(filter), &values);
+        (spell(filter, first, end), transfers(&turned))
+    };
+    let of_end = |end: f64| knobs.iter().map(move |&at| curve(at, end));
+    Family {
+        curves: first.range.ends.into_iter().flat_map(of_end).collect(),
+        title: title(filter, format!("Each {} at its ends", first.name)),
+    }
+}

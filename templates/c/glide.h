@@ -1,0 +1,107 @@
+{%- let taken = "(uint32_t)n" %}
+{%- for function in glide.functions %}
+
+/* `{{ f.snake }}_{{ function.of }}`, {{ function.about }}. */
+BQG_LOCAL void {{ f.snake }}_{{ function.name }}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{% if function.count > 1 %}size_t at, {% endif %}{{ glide.carried }} *v, size_t n)
+{
+{%- if f.is_multi() && function.left.is_none() && function.code.after.is_empty() %}
+    (void)channel;
+{%- endif %}
+{%- if function.code.reads_words %}
+    const {{ f.word }} *c = {{ function.words }};
+{%- endif %}
+{{ function.code.before }}
+    for (size_t i = 0; i < n; i++) {
+{{ function.code.each }}
+    }
+{%- if !function.code.after.is_empty() %}
+{{ function.code.after }}
+{%- endif %}
+{%- if !function.last_stores.is_empty() %}
+    if (at == {{ function.count - 1 }}) {
+{{ function.last_stores }}
+    }
+{%- endif %}
+{%- include "c/count_steps.h" %}
+}
+{%- endfor %}
+
+/* The cascade while it glides, for {% if f.is_multi() %}one channel of {% endif %}as many {% if f.is_multi() %}frames{% else %}samples{% endif %} as its buffer holds. Small code has no other. */
+BQG_LOCAL void {{ f.snake }}_glide({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}const {{ f.sample }} *in, {{ f.sample }} *out, size_t n)
+{
+    {{ glide.carried }} v[BQG_TILE({{ glide.chunk }}, {{ glide.chunk }})];
+    size_t moving;
+    BQG_KEEP_STORES(s);
+    for (size_t i = 0; i < n; i++) {
+        /* cppcheck-suppress objectIndex ; a lone sample comes with an n of one */
+        v[i] = in[i{{ f.stride }}];
+    }
+{%- for step in glide.steps %}
+{%- let pad = "    ".repeat(usize::from(step.count > 1)) %}
+{%- let channel = f.multi("channel, ") %}
+{%- if step.count > 1 %}
+    for (size_t at = 0; at < {{ step.count }}; at++) {
+{%- endif %}
+{%- if let Some((name, at, left)) = step.gliding %}
+    {{ pad }}moving = {{ left }} < n ? (size_t){{ left }} : n;
+    {{ pad }}if (moving > 0) {
+    {{ pad }}    {{ f.snake }}_{{ name }}(s, {{ channel }}{{ at }}v, moving);
+    {{ pad }}}
+    {{ pad }}if (moving < n) {
+    {{ pad }}    {{ f.snake }}_{{ step.resting.0 }}(s, {{ channel }}{{ step.resting.1 }}v + moving, n - moving);
+    {{ pad }}}
+{%- else %}
+    {{ pad }}{{ f.snake }}_{{ step.resting.0 }}(s, {{ channel }}{{ step.resting.1 }}v, n);
+{%- endif %}
+{%- if step.count > 1 %}
+    }
+{%- endif %}
+{%- endfor %}
+    for (size_t i = 0; i < n; i++) {
+        /* cppcheck-suppress objectIndex */
+        out[i{{ f.stride }}] = {% if glide.carried != f.sample %}({{ f.sample }}){% endif %}v[i];
+    }
+{%- if glide.has_own_count %}
+{%- if f.is_multi() %}
+    if (channel == {{ f.upper }}_CHANNELS - 1) {
+        {{ glide.gliding }} -= {{ glide.gliding }} < n ? {{ glide.gliding }} : (uint32_t)n;
+    }
+{%- else %}
+    {{ glide.gliding }} -= {{ glide.gliding }} < n ? {{ glide.gliding }} : (uint32_t)n;
+{%- endif %}
+{%- endif %}
+}
+
+/* These stand apart, so that they cost a filter at rest no registers. */
+{%- if f.is_multi() %}
+BQG_NEVER_INLINE BQG_PLACED void {{ f.snake }}_glide_frame({{ f.snake }}_state *s, const {{ f.sample }} *in, {{ f.sample }} *out)
+{
+    for (size_t channel = 0; channel < {{ f.upper }}_CHANNELS; channel++) {
+        {{ f.snake }}_glide(s, channel, in + channel, out + channel, 1);
+    }
+}
+{%- else %}
+BQG_NEVER_INLINE BQG_PLACED {{ f.sample }} {{ f.snake }}_glide_sample({{ f.snake }}_state *s, {{ f.sample }} x)
+{
+    {{ f.snake }}_glide(s, &x, &x, 1);
+    return x;
+}
+{%- endif %}
+
+BQG_NEVER_INLINE BQG_PLACED void {{ f.snake }}_glide_block({{ f.snake }}_state *BQG_RESTRICT s, const {{ f.sample }} *in, {{ f.sample }} *out, size_t n)
+{
+    const size_t most = BQG_TILE({{ glide.chunk }}, {{ glide.chunk }});
+    while (n > 0) {
+        const size_t count = n < most ? n : most;
+{%- if f.is_multi() %}
+        for (size_t channel = 0; channel < {{ f.upper }}_CHANNELS; channel++) {
+            {{ f.snake }}_glide(s, channel, in + channel, out + channel, count);
+        }
+{%- else %}
+        {{ f.snake }}_glide(s, in, out, count);
+{%- endif %}
+        in += count{{ f.stride }};
+        out += count{{ f.stride }};
+        n -= count;
+    }
+}
