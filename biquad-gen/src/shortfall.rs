@@ -42,7 +42,8 @@ pub fn findings(filter: &Filter, plan: &Plan, kernel: &Kernel) -> Vec<Finding> {
                 for reading in settings(filter, index).into_iter().flat_map(read) {
                     // A knob may set the level itself.
                     let is_milder = |kept: &&mut Reading| {
-                        kept.level.key().0 == reading.level.key().0 && kept.excess() < reading.excess()
+                        kept.level.key().0 == reading.level.key().0
+                            && kept.excess() < reading.excess()
                     };
                     worst
                         .iter_mut()

@@ -52,9 +52,7 @@ fn ten_bells_share_their_code_and_keep_70_db_however_they_pile_up() {
                 .iter()
                 .all(|one| one.message.contains("thump"))
         );
-        assert!(
-            built.plan.runs.len() <= 3 && built.kernel.tables.len() <= 1
-        );
+        assert!(built.plan.runs.len() <= 3 && built.kernel.tables.len() <= 1);
         assert!(
             built.kernel.cycles().m4f.block <= 10.0 * most_cycles,
             "{format}"
@@ -297,7 +295,10 @@ fn no_single_call_beats_the_switch_peak() {
             .map(|knob| knob.range.ends[0])
             .collect();
         (ideal(&built, 0, &lowest).time_constant() < 400.0).then_some(())?;
-        let (stated, found) = (built.plan.switch_peak.unwrap().most, attack(&built, random, 120));
+        let (stated, found) = (
+            built.plan.switch_peak.unwrap().most,
+            attack(&built, random, 120),
+        );
         assert!(found <= 1.02 * stated, "{keys}\n{found} against {stated}");
         Some(())
     });

@@ -105,14 +105,24 @@ fn every_feature_in_every_class_of_kernel() {
 fn every_kind_of_change_in_fixed_point_and_in_floats() {
     let kinds: [(&str, Test); 16] = [
         ("knobs that glide", |f| f.spec.glides() && f.spec.is_tuned()),
-        ("presets that glide", |f| f.spec.glides() && !f.spec.is_tuned()),
-        ("channels that glide", |f| f.spec.glides() && f.spec.channels > 1),
-        ("outputs that glide", |f| f.spec.glides() && !f.spec.outputs.is_empty()),
+        ("presets that glide", |f| {
+            f.spec.glides() && !f.spec.is_tuned()
+        }),
+        ("channels that glide", |f| {
+            f.spec.glides() && f.spec.channels > 1
+        }),
+        ("outputs that glide", |f| {
+            f.spec.glides() && !f.spec.outputs.is_empty()
+        }),
         ("a glide of several lengths", |f| {
             f.spec.glides() && f.spec.presets.iter().any(|one| one.fs != 48000.0)
         }),
-        ("a glide behind a section that rests", |f| f.spec.glides() && f.plan.unchanging > 0),
-        ("a list of f0", |f| f.spec.knobs.iter().any(|knob| knob.index.is_some())),
+        ("a glide behind a section that rests", |f| {
+            f.spec.glides() && f.plan.unchanging > 0
+        }),
+        ("a list of f0", |f| {
+            f.spec.knobs.iter().any(|knob| knob.index.is_some())
+        }),
         ("types", |f| !f.spec.types.is_empty()),
         ("like sections with knobs in one loop", |f| {
             f.spec.knobs.len() > 1 && f.plan.runs.iter().any(|run| run.sections.len() > 1)

@@ -249,7 +249,8 @@ fn c_cases(filter: &Built) -> String {
             Control::Type => format!("({name}_type)SETTING({ty})"),
             _ => format!("SETTING({ty})"),
         };
-        let call = |at: String| format!("{name}_set_{}(({name}_state *)s, {at}{value}); ", knob.name);
+        let call =
+            |at: String| format!("{name}_set_{}(({name}_state *)s, {at}{value}); ", knob.name);
         let calls: String = indices(filter, knob).into_iter().map(call).collect();
         write!(cases, "if (control == {index}) {{ {calls}}} ").unwrap();
     }

@@ -4,7 +4,7 @@ use std::mem::discriminant;
 
 use super::classic;
 use crate::analysis::{Transfer, amplitude};
-use crate::spec::{Control, Response, Range, Section, Shape, Types, Width};
+use crate::spec::{Control, Range, Response, Section, Shape, Types, Width};
 
 /// The bilinear transform of (high·s² + band·k·s + low) / (s² + k·s + 1), or with one pole of
 /// (high·s + low) / (s + 1), where s = j at g = `ratio`·tan(π·`harmonic`·f0/fs).

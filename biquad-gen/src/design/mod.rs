@@ -66,7 +66,9 @@ fn fault(biquad: &Biquad, section: &Section) -> Option<Diagnostic> {
     let error = |message: &str, fix: &str| Some(Diagnostic::error(section.span, message, fix));
     let raw = matches!(section.shape, Shape::Raw { .. });
     let remedy = match section.shape.tuned() {
-        Shape::Raw { .. } | Shape::Bypassed(_) | Shape::Absent => "check the numbers against their source",
+        Shape::Raw { .. } | Shape::Bypassed(_) | Shape::Absent => {
+            "check the numbers against their source"
+        }
         Shape::Analog(_) => {
             "bring its poles and zeros nearer to the sample rate, or damp them more; `b` and `a` \
              are in falling powers of s, in rad/s"

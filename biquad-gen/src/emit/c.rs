@@ -163,7 +163,10 @@ impl Language for C {
     fn select(count: usize) -> (Option<String>, String) {
         // C++ warns of a comparison with a number that the enumeration cannot hold.
         let index = "const uint32_t index = (uint32_t)preset;".to_owned();
-        (Some(index), format!("index < {count}u && index != s->preset"))
+        (
+            Some(index),
+            format!("index < {count}u && index != s->preset"),
+        )
     }
 
     fn is_within(indices: &Range<usize>) -> String {
@@ -176,7 +179,10 @@ impl Language for C {
 
     fn floats_differ(left: &str, right: &str) -> Text {
         // Strict builds warn of any test of floats for equality.
-        Text(format!("{left} < {right} || {left} > {right}"), Binding::Either)
+        Text(
+            format!("{left} < {right} || {left} > {right}"),
+            Binding::Either,
+        )
     }
 
     fn types(filter: &Name) -> String {

@@ -111,8 +111,7 @@ pub fn filter(built: &Built) -> Vec<String> {
             ),
         ]);
         lines.extend(
-            (preset.as_written().sections.iter())
-                .map(|section| format!("- {}", describe(section))),
+            (preset.as_written().sections.iter()).map(|section| format!("- {}", describe(section))),
         );
         let mut text = format!("As built: {}.", errors(built, &planned.figures));
         if let Some(lsb) = planned.error_bound {
@@ -125,7 +124,11 @@ pub fn filter(built: &Built) -> Vec<String> {
     }
     if let Some(tuning) = &built.plan.tuning {
         let range = |knob: &Knob| {
-            let Range { ends: [low, high], types, .. } = knob.range;
+            let Range {
+                ends: [low, high],
+                types,
+                ..
+            } = knob.range;
             let types: Vec<&str> = types.iter().map(|one| one.name()).collect();
             match types.is_empty() {
                 true => format!("`{}` from {low} to {high}", knob.name),
@@ -142,7 +145,10 @@ pub fn filter(built: &Built) -> Vec<String> {
     }
     lines.extend(cycles(built));
     if let Some((ms, cost)) = spec.glide_ms.zip(built.kernel.cycles_gliding()) {
-        lines.push(format!("A change glides for {} ms. While every section glides, they are", ms.value));
+        lines.push(format!(
+            "A change glides for {} ms. While every section glides, they are",
+            ms.value
+        ));
         lines.push(on_each_core(cost));
     }
     if let Some(SwitchPeak { most: peak, .. }) = built.plan.switch_peak {

@@ -59,8 +59,13 @@ impl Glide {
         let (mut functions, mut steps) = (Vec::new(), Vec::new());
         let moving = share::passes(kernel, &glide.passes);
         for resting in share::passes(kernel, &kernel.passes) {
-            let (all, at_rest) = (&resting.pass.sections, Function::new::<L>(built, &resting, None));
-            let own = moving.iter().filter(|one| all.contains(&one.pass.sections.start));
+            let (all, at_rest) = (
+                &resting.pass.sections,
+                Function::new::<L>(built, &resting, None),
+            );
+            let own = moving
+                .iter()
+                .filter(|one| all.contains(&one.pass.sections.start));
             let step = |sections: &std::ops::Range<usize>, gliding| {
                 let at = match (all.len(), sections.len(), sections.start - all.start) {
                     (1, ..) => String::new(),
@@ -107,9 +112,7 @@ impl Function {
     fn new<L: Language>(built: &Built, shared: &Shared, left: Option<String>) -> Self {
         let (kernel, sections) = (&built.kernel, &shared.pass.sections);
         let mut program = shared.pass.program.clone();
-        let is_shared = |stmt: &Stmt| {
-            matches!(stmt, Stmt::Store(slot, _) if kernel.state.fields[slot.field].extent != Extent::Channel)
-        };
+        let is_shared = |stmt: &Stmt| matches!(stmt, Stmt::Store(slot, _) if kernel.state.fields[slot.field].extent != Extent::Channel);
         let mut last: Vec<Stmt>;
         (last, program.after) = program.after.into_iter().partition(is_shared);
         if built.spec.channels == 1 {

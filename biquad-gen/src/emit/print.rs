@@ -305,10 +305,16 @@ impl<L: Language> Printer<'_, L> {
         let (symbol, own, least) = match helper {
             Helper::Choose => {
                 let [condition, then, otherwise] = [0, 1, 2].map(|at| side(at, Binding::Either));
-                return Some(Text(L::choice(&condition, &then, &otherwise), Binding::Choice));
+                return Some(Text(
+                    L::choice(&condition, &then, &otherwise),
+                    Binding::Choice,
+                ));
             }
             Helper::Unequal if ty.is_float() => {
-                return Some(L::floats_differ(&side(0, Binding::Sum), &side(1, Binding::Sum)));
+                return Some(L::floats_differ(
+                    &side(0, Binding::Sum),
+                    &side(1, Binding::Sum),
+                ));
             }
             Helper::Equal => ("==", Binding::Comparison, Binding::Sum),
             Helper::Unequal => ("!=", Binding::Comparison, Binding::Sum),
@@ -316,7 +322,10 @@ impl<L: Language> Printer<'_, L> {
             Helper::Both => ("&&", Binding::Both, Binding::Both),
             _ => return None,
         };
-        Some(Text(format!("{} {symbol} {}", side(0, least), side(1, least)), own))
+        Some(Text(
+            format!("{} {symbol} {}", side(0, least), side(1, least)),
+            own,
+        ))
     }
 
     fn text(&self, expr: &Expr) -> Text {
@@ -346,9 +355,11 @@ impl<L: Language> Printer<'_, L> {
                 Text::atom(format!("rows{}[{row}][{column}]", table_number(*table)))
             }
             Op::At => Text::atom("at".to_owned()),
-            Op::Apply(routine, argument) => {
-                Text::atom(L::invoke(&self.filter.name.snake, routine, vec![self.text(argument).0]))
-            }
+            Op::Apply(routine, argument) => Text::atom(L::invoke(
+                &self.filter.name.snake,
+                routine,
+                vec![self.text(argument).0],
+            )),
             Op::Preset => Text(L::PRESET.to_owned(), Binding::Cast),
             Op::Type(number) => {
                 let kind = Name::new(self.filter.types[*number].name());

@@ -105,14 +105,18 @@ impl Tune {
                 input,
                 output: routine.output.map(L::ty),
                 sections: routine.sections,
-                words: (routine.reads_words_of).map(|first| words::<L>(built, &(first..first + routine.sections))),
+                words: (routine.reads_words_of)
+                    .map(|first| words::<L>(built, &(first..first + routine.sections))),
                 is_shared: routine.output.is_none() && (calls > 1 || routine.sections > 1),
                 code: Code::plain::<L>(built, &routine.program, name, vec![L::result()]),
             }
         };
         let mut routines = Vec::new();
         let setters = || (kernel.setters().iter().enumerate()).filter(|(at, _)| knobs[*at].leads());
-        for program in setters().map(|(_, setter)| &setter.program).chain(&kernel.select) {
+        for program in setters()
+            .map(|(_, setter)| &setter.program)
+            .chain(&kernel.select)
+        {
             program.callees(&mut routines);
         }
         Self {
@@ -137,7 +141,10 @@ impl Trial {
             index: knob.index.map_or(String::new(), |at| format!("{at}, ")),
             requests: match setter.choices.is_empty() {
                 true => row::<L>(setter.request, &requests, 4 * L::DEPTH + 8),
-                false => format!("{open}{}{close}", requests.iter().map(kind).collect::<Vec<_>>().join(", ")),
+                false => format!(
+                    "{open}{}{close}",
+                    requests.iter().map(kind).collect::<Vec<_>>().join(", ")
+                ),
             },
         }
     }
@@ -146,7 +153,13 @@ impl Trial {
 impl Setter {
     /// The ends of the range as the bodies of C macros.
     pub fn c_range(&self) -> Option<[String; 2]> {
-        let body = |end: String| if end.starts_with('-') { format!("({end})") } else { end };
+        let body = |end: String| {
+            if end.starts_with('-') {
+                format!("({end})")
+            } else {
+                end
+            }
+        };
         Some(self.range.clone()?.map(body))
     }
 }
@@ -159,5 +172,8 @@ fn about(setter: &kernel::Setter, count: Option<usize>) -> String {
         (_, false) => "A request outside the range is clamped.",
     };
     let index = count.map(|count| format!(" An index from {count} on is ignored."));
-    format!("Retunes and keeps the state. {fault}{}", index.unwrap_or_default())
+    format!(
+        "Retunes and keeps the state. {fault}{}",
+        index.unwrap_or_default()
+    )
 }

@@ -74,7 +74,8 @@ impl<'a> Machine<'a> {
         self.index = index;
         self.run(program, 0, 0, &mut [argument]);
         for (section, words) in self.words.iter_mut().enumerate() {
-            self.kernel.look_up(&self.state, self.preset, section, words);
+            self.kernel
+                .look_up(&self.state, self.preset, section, words);
         }
     }
 
@@ -163,7 +164,10 @@ impl<'a> Machine<'a> {
         let glide = self.kernel.glide.as_ref()?;
         let left = &mut self.state[glide.left][section.checked_sub(glide.sections.start)?];
         *left = Value::Int((left.real() as usize).checked_sub(steps)? as i64);
-        glide.passes.iter().find(|pass| pass.sections.contains(&section))
+        glide
+            .passes
+            .iter()
+            .find(|pass| pass.sections.contains(&section))
     }
 
     fn run(&mut self, program: &Program, section: usize, count: usize, samples: &mut [Value]) {

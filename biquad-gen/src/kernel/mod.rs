@@ -86,7 +86,8 @@ impl Kernel {
             state.reserve(state::PRESET, Extent::Preset, Ty::U32, [1, 1]);
         }
         let mut tables = Vec::new();
-        let mut glide = (filter.glides()).then(|| Glide::new(plan, filter, &mut state, &mut tables, word));
+        let mut glide =
+            (filter.glides()).then(|| Glide::new(plan, filter, &mut state, &mut tables, word));
         let retune = match &plan.tuning {
             Some(tuning) => {
                 let shop = &mut retune::Workshop {
@@ -94,7 +95,14 @@ impl Kernel {
                     tables: &mut tables,
                     glide: glide.as_ref(),
                 };
-                Some(Retune::new(plan, tuning, filter, shop, [word, work], row_length)?)
+                Some(Retune::new(
+                    plan,
+                    tuning,
+                    filter,
+                    shop,
+                    [word, work],
+                    row_length,
+                )?)
             }
             None => None,
         };

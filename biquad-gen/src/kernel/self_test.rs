@@ -62,7 +62,11 @@ pub fn requests(kernel: &Kernel, knob: usize) -> Vec<f64> {
         Value::new(request, low + 0.37 * (high - low)).real(),
         high,
     ];
-    let values = if choices.is_empty() { &values[..] } else { choices };
+    let values = if choices.is_empty() {
+        &values[..]
+    } else {
+        choices
+    };
     (0..settings(kernel))
         .map(|setting| values[(setting + knob) % values.len()])
         .collect()

@@ -11,7 +11,12 @@ pub struct Table {
 impl Table {
     /// Adds one with these columns, unless there are none. Gives the statement that finds the row of
     /// one of `count` sections, in the current preset.
-    pub fn add(all: &mut Vec<Self>, columns: &[Vec<f64>], count: usize, what: &str) -> Option<Stmt> {
+    pub fn add(
+        all: &mut Vec<Self>,
+        columns: &[Vec<f64>],
+        count: usize,
+        what: &str,
+    ) -> Option<Stmt> {
         let row = |row: usize| columns.iter().map(|column| column[row]).collect();
         let mut rows: Vec<Vec<f64>> = (0..columns.first()?.len()).map(row).collect();
         let [at, preset] = [Op::At, Op::Preset].map(|op| Expr::new(Ty::Index, op));

@@ -107,12 +107,18 @@ pub fn explain(filter: &Filter, preset: usize, kernel: &str, miss: Miss) -> Diag
     if let (Miss::Glide(samples), Some(glide)) = (miss, filter.glide_ms) {
         let most = glide.value * (samples - 1.0) / filter.longest_glide();
         let shorter = match samples >= 3.0 {
-            true => format!("set `glide_ms = {}`, or ", decimal(0.995 * most, 3, 1e-6..1e12)),
+            true => format!(
+                "set `glide_ms = {}`, or ",
+                decimal(0.995 * most, 3, 1e-6..1e12)
+            ),
             false => String::new(),
         };
         return Diagnostic::error(
             glide.span,
-            format!("{format} words are too coarse for `{}` to glide so slowly", filter.name.written),
+            format!(
+                "{format} words are too coarse for `{}` to glide so slowly",
+                filter.name.written
+            ),
             shorter + "raise its lowest frequency, lower its highest Q, or use a float format",
         );
     }

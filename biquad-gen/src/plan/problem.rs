@@ -164,7 +164,9 @@ impl<'a> Problem<'a> {
                 ]
                 .concat(),
                 (_, true, true) => self.without_knobs(stages, &designs[0], gain),
-                (_, true, false) => order(&self.without_knobs(stages, stages, gain), Freedom::Full).0,
+                (_, true, false) => {
+                    order(&self.without_knobs(stages, stages, gain), Freedom::Full).0
+                }
                 _ => self.arranged(stages, &designs[0], gain, self.untuned),
             };
             Case::new(filter, stages, setting)
@@ -194,7 +196,10 @@ impl<'a> Problem<'a> {
         let of_preset = |preset: &Preset| Law::all(&preset.sections[origin], filter.presets[0].fs);
         let laws: Vec<Vec<Law>> = filter.presets.iter().map(of_preset).collect();
         let of_section = |at: usize| laws.iter().map(|all| all[at]).collect();
-        let laws: Vec<_> = self.own_order(first..first + count).map(of_section).collect();
+        let laws: Vec<_> = self
+            .own_order(first..first + count)
+            .map(of_section)
+            .collect();
         self.laws.extend(laws);
         self.parts.push(Part {
             sections: first..first + count,

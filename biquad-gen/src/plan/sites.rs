@@ -53,7 +53,10 @@ impl<'a> Problem<'a> {
             row.output = setting.preset;
         }
         if section >= self.untuned {
-            let (law, fs) = (self.law(section, 0), self.filter.variants()[setting.preset].fs);
+            let (law, fs) = (
+                self.law(section, 0),
+                self.filter.variants()[setting.preset].fs,
+            );
             let value = |control| self.value(section, setting, control).unwrap_or(0.0);
             let highest = if law.fades { Section::FADE[1] } else { 0.5 };
             row.cosine = Some(libm::cos(

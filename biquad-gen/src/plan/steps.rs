@@ -18,7 +18,8 @@ const STEP: f64 = 1e-3;
 const SAME_END: f64 = 1e-3;
 
 pub fn warnings(filter: &Filter) -> Vec<Diagnostic> {
-    let is_stepped = |&at: &usize| filter.format.is_fixed() && filter.knobs[at].range.control != Control::Type;
+    let is_stepped =
+        |&at: &usize| filter.format.is_fixed() && filter.knobs[at].range.control != Control::Type;
     let knobs = (0..filter.knobs.len()).filter(is_stepped);
     let mut warnings: Vec<Diagnostic> = Vec::new();
     for knob in knobs {

@@ -84,7 +84,12 @@ impl Attempt {
     }
 
     /// Becomes the best plan for `problem`, if that lowers `peak` and loses nothing.
-    fn quieten(&mut self, problem: &Problem, peak: f64, glides: bool) -> Result<(), Vec<Diagnostic>> {
+    fn quieten(
+        &mut self,
+        problem: &Problem,
+        peak: f64,
+        glides: bool,
+    ) -> Result<(), Vec<Diagnostic>> {
         let mut other = best(problem)?;
         if other.misses.is_empty() && other.shortfalls.len() <= self.shortfalls.len() {
             let own = other.switched(problem, glides);

@@ -82,7 +82,10 @@ impl Helper {
     /// Whether Rust has an operator or a method for it.
     pub fn is_operator(self) -> bool {
         use Helper::*;
-        matches!(self, Product | AtLeast | Equal | Unequal | Either | Both | Choose)
+        matches!(
+            self,
+            Product | AtLeast | Equal | Unequal | Either | Both | Choose
+        )
     }
 
     /// The exact result for integers. Unused arguments are zero.

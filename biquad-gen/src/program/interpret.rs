@@ -162,9 +162,7 @@ impl Scope<'_> {
             Op::Gain(column) => Value::new(ty, self.gains[*column]),
             Op::Table(_, row, column) => Value::new(ty, self.rows[*row][*column]),
             Op::At => Value::Int(self.count as i64),
-            Op::Apply(routine, argument) => {
-                Scope::default().call(routine, 0, self.eval(argument))
-            }
+            Op::Apply(routine, argument) => Scope::default().call(routine, 0, self.eval(argument)),
             Op::Preset => Value::Int(self.preset as i64),
             Op::Type(number) => Value::Int(*number as i64),
             Op::Exact(inner) => self.eval(inner),

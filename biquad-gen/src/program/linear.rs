@@ -376,7 +376,8 @@ impl Run<'_> {
             | Op::Gain(_)
             | Op::Table(..)
             | Op::Apply(..)
-            | Op::At | Op::Type(_)
+            | Op::At
+            | Op::Type(_)
             | Op::Preset => {
                 unreachable!("a section reads only its input, its words and what it remembers")
             }

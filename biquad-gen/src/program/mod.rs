@@ -80,14 +80,22 @@ impl Stmt {
     /// Adds itself to `all`, and then the statements within it.
     fn unfold<'a>(&'a self, all: &mut Vec<&'a Self>) {
         all.push(self);
-        if let Self::If(_, then) | Self::Select(_, then) | Self::Listed(_, then) | Self::For(_, then) = self {
+        if let Self::If(_, then)
+        | Self::Select(_, then)
+        | Self::Listed(_, then)
+        | Self::For(_, then) = self
+        {
             then.iter().for_each(|inner| inner.unfold(all));
         }
     }
 
     fn rewrite(&mut self, change: &mut impl FnMut(&mut Expr)) {
         (self.expressions_mut().iter_mut()).for_each(|expr| expr.rewrite(change));
-        if let Self::If(_, then) | Self::Select(_, then) | Self::Listed(_, then) | Self::For(_, then) = self {
+        if let Self::If(_, then)
+        | Self::Select(_, then)
+        | Self::Listed(_, then)
+        | Self::For(_, then) = self
+        {
             then.iter_mut().for_each(|inner| inner.rewrite(change));
         }
     }

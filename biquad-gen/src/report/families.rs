@@ -12,7 +12,10 @@ const INTERVALS: usize = 4;
 /// The first variant in which the knobs can be heard.
 pub fn shown_variant(filter: &Filter) -> usize {
     let place = filter.knobs[0].section;
-    let mut shapes = filter.variants().iter().map(|one| &one.sections[place].shape);
+    let mut shapes = filter
+        .variants()
+        .iter()
+        .map(|one| &one.sections[place].shape);
     (shapes.position(|shape| !matches!(shape, Shape::Bypassed(_)))).unwrap_or(0)
 }
 
@@ -44,7 +47,9 @@ fn audible(filter: &Filter, swept: usize) -> (Vec<f64>, String) {
         };
         let moved = match knob.range.control {
             Control::Type if !shows(&values[at]) => knob.choices.iter().copied().find(shows),
-            key if key.is_in_decibels() && values[at] == 0.0 => Some(if high > 0.0 { high } else { low }),
+            key if key.is_in_decibels() && values[at] == 0.0 => {
+                Some(if high > 0.0 { high } else { low })
+            }
             _ => None,
         };
         if let Some(value) = moved {

@@ -50,10 +50,14 @@ pub fn of_generated(built: &Built) -> FilterReport {
             ..errors(&planned.figures)
         };
         let own = built.shortfalls().filter(|finding| finding.preset == index);
-        let shortfalls = own.map(|finding| Reading {
-            section: filter.variants()[index].written_place(finding.reading.section).unwrap_or(0),
-            ..finding.reading
-        }).collect();
+        let shortfalls = own
+            .map(|finding| Reading {
+                section: filter.variants()[index]
+                    .written_place(finding.reading.section)
+                    .unwrap_or(0),
+                ..finding.reading
+            })
+            .collect();
         preset(&Subject::generated(built, index), errors, shortfalls)
     };
     let kernel = |run: &plan::Run| Kernel {

@@ -38,14 +38,19 @@ pub fn tuning(built: &Built, tuning: &plan::Tuning, worst: Errors) -> Tuning {
         }
     };
     let knobs: Vec<Knob> = filter.knobs.iter().enumerate().map(knob).collect();
-    let f0 = knobs.iter().find(|knob| knob.name == "f0" && knob.index.is_none());
+    let f0 = knobs
+        .iter()
+        .find(|knob| knob.name == "f0" && knob.index.is_none());
 
     let peak = loudest(filter).max(tuning.loudest);
     // Another `scale_db` gets other words, which may use all of the limit.
     let error = amplitude(worst.response_error_db).max(built.plan.limits.response);
     let room = -decibels(peak * (1.0 + error)) - MARGIN_DB;
     let downward = |db: f64| (db * 10.0).floor() / 10.0 + 0.0;
-    let written_db = filter.presets.iter().map(|one| one.scale_db - one.preamp_db);
+    let written_db = filter
+        .presets
+        .iter()
+        .map(|one| one.scale_db - one.preamp_db);
     let written_db = written_db.fold(f64::INFINITY, f64::min);
     let worst_preset = filter.variants()[setting.preset].name.as_ref();
     let tables = built.kernel.tables.iter();

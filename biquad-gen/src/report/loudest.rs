@@ -34,14 +34,22 @@ fn of_preset(filter: &Filter, index: usize) -> f64 {
     resting.sections.retain(|section| section.tune.is_empty());
     resting.scale_db = 0.0;
     // A section with knobs has the gain if it is the first.
-    let scale = if preset.sections[0].tune.is_empty() { preset.gain().abs() } else { 1.0 };
+    let scale = if preset.sections[0].tune.is_empty() {
+        preset.gain().abs()
+    } else {
+        1.0
+    };
     let resting = transfers(&resting);
     let tuned = (0..preset.sections.len()).filter(|&at| !preset.sections[at].tune.is_empty());
     let tuned: Vec<Filter> = tuned.map(|at| filter.of_section(at)).collect();
     // The sections of a list can all reach the same, unless they are apart in frequency for good.
-    let like: Vec<&[Filter]> = tuned.chunk_by(|p, q| q.knobs[0].index > Some(0) && p.knobs[0].range.control == Control::F0).collect();
+    let like: Vec<&[Filter]> = tuned
+        .chunk_by(|p, q| q.knobs[0].index > Some(0) && p.knobs[0].range.control == Control::F0)
+        .collect();
     let envelope = |w: f64| {
-        let turned = like.iter().map(|all| libm::pow(of_section(&all[0], index, w), all.len() as f64));
+        let turned = like
+            .iter()
+            .map(|all| libm::pow(of_section(&all[0], index, w), all.len() as f64));
         scale * gain(&resting, w) * turned.product::<f64>()
     };
     climb(frequencies(filter, index), SUMMITS, 20, envelope).1
@@ -87,7 +95,11 @@ fn of_section(filter: &Filter, index: usize, w: f64) -> f64 {
             let centred = harmonics.iter().map(|k| w / TAU * preset.fs / k);
             scan.extend(centred.map(|f0| f0.clamp(range.ends[0], range.ends[1])));
         }
-        let halvings = if range.control == Control::Type { 0 } else { 10 };
+        let halvings = if range.control == Control::Type {
+            0
+        } else {
+            10
+        };
         let (place, height) = climb(scan, 1, halvings, |value| {
             values[at] = value;
             gain(&transfers(&filter.turned(index, values)), w)

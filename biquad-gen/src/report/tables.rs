@@ -60,7 +60,11 @@ pub fn of_filter(filter: &FilterReport) -> Vec<Table> {
 
 pub fn of_preset(preset: &PresetReport, filter: &FilterReport) -> Vec<Table> {
     if filter.starts_flat(preset) {
-        return tidy(vec![measured(preset, filter.format), probes(preset), biquads(preset, filter.format)]);
+        return tidy(vec![
+            measured(preset, filter.format),
+            probes(preset),
+            biquads(preset, filter.format),
+        ]);
     }
     tidy(vec![
         achieved(preset),
@@ -121,15 +125,26 @@ fn knobs(filter: &FilterReport) -> Table {
     let Some(tuning) = &filter.tuning else {
         return table;
     };
-    for knob in tuning.knobs.iter().filter(|knob| knob.index.unwrap_or(0) == 0) {
+    for knob in tuning
+        .knobs
+        .iter()
+        .filter(|knob| knob.index.unwrap_or(0) == 0)
+    {
         let own = || tuning.knobs.iter().filter(|other| other.name == knob.name);
         // The knobs of a list share a row.
         let values = |of: fn(&Knob) -> f64, digits| {
             let values = || own().map(of);
-            match (values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max)) {
+            match (
+                values().fold(f64::INFINITY, f64::min),
+                values().fold(f64::NEG_INFINITY, f64::max),
+            ) {
                 (low, high) if low == high => knob.spell(low, digits),
                 _ if knob.types.is_some() => "various".to_owned(),
-                (low, high) => format!("{} to {}", significant(low, digits), knob.spell(high, digits)),
+                (low, high) => format!(
+                    "{} to {}",
+                    significant(low, digits),
+                    knob.spell(high, digits)
+                ),
             }
         };
         let ([low, high], first) = (knob.range, knob.spec_section + 1);
@@ -211,7 +226,10 @@ fn cycles(filter: &FilterReport) -> Table {
                 [own.block, own.single].map(|cycles| cycles.to_string())
             };
             let gliding = filter.glide.as_ref().map(|glide| cells(glide.cycles));
-            let ([block, single], [first, second]) = (cells(resting), gliding.unwrap_or([NONE; 2].map(String::from)));
+            let ([block, single], [first, second]) = (
+                cells(resting),
+                gliding.unwrap_or([NONE; 2].map(String::from)),
+            );
             table.row(&[core, &block, &single, &first, &second]);
         }
         table.note = "For one channel, in C built by GCC at -O2, with zero wait states.".into();

@@ -32,7 +32,8 @@ pub fn align(presets: &mut [Preset]) -> Result<(), Diagnostic> {
     }
     for nth in 0..wanted.len() {
         let place = |preset: &Preset| {
-            let mut places = (0..preset.sections.len()).filter(|&at| is_tuned(&preset.sections[at]));
+            let mut places =
+                (0..preset.sections.len()).filter(|&at| is_tuned(&preset.sections[at]));
             places.nth(nth).unwrap_or(0)
         };
         let last = presets.iter().map(place).max().unwrap_or(0);
@@ -54,7 +55,9 @@ fn difference(first: &[Section], other: &[Section]) -> Option<String> {
     let name = |section: &Section| section.name.as_ref().map(|name| name.value.snake.clone());
     let key = |section: &Section| {
         let ranges = section.tune.iter();
-        let ranges: Vec<_> = ranges.map(|one| (one.control, one.ends, one.types)).collect();
+        let ranges: Vec<_> = ranges
+            .map(|one| (one.control, one.ends, one.types))
+            .collect();
         (name(section), section.index, ranges)
     };
     if !first.iter().map(key).eq(other.iter().map(key)) {

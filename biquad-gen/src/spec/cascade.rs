@@ -7,7 +7,9 @@ use super::keys::{CONTROLS, Key, Level};
 use super::spelling::quoted;
 use super::tree::Value;
 use super::value::Datum;
-use super::{Preset, Range, Response, Section, Shape, Types, decode, knobs, limits, names, section};
+use super::{
+    Preset, Range, Response, Section, Shape, Types, decode, knobs, limits, names, section,
+};
 use crate::diagnostic::{Source, Span, Spanned};
 
 const ORIGINS: [Key; 3] = [Key::Sections, Key::Import, Key::Type];

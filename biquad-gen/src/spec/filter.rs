@@ -10,7 +10,8 @@ use super::spelling::quoted;
 use super::tree::{Table, Value};
 use super::value::Datum;
 use super::{
-    Filter, Format, Limits, Name, Precision, Preset, Response, Shape, Structure, glide, limits, names,
+    Filter, Format, Limits, Name, Precision, Preset, Response, Shape, Structure, glide, limits,
+    names,
 };
 use crate::diagnostic::{Diagnostic, Spanned};
 

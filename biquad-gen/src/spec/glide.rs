@@ -28,8 +28,13 @@ pub fn check(filter: &Filter) -> Option<Diagnostic> {
     };
     let most = f64::from(limits::GLIDE);
     let is_outside = |preset: &&_| !(2.0..=most).contains(&filter.glide_samples(preset));
-    let preset = filter.presets.iter().find(is_outside).filter(|_| value > 0.0)?;
-    let [shortest, longest] = [2.0, most].map(|samples| decimal(1e3 * samples / preset.fs, 6, 1e-6..1e12));
+    let preset = filter
+        .presets
+        .iter()
+        .find(is_outside)
+        .filter(|_| value > 0.0)?;
+    let [shortest, longest] =
+        [2.0, most].map(|samples| decimal(1e3 * samples / preset.fs, 6, 1e-6..1e12));
     Some(Diagnostic::error(
         span,
         format!("a glide takes from 2 to {most} samples"),

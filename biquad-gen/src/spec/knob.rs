@@ -81,7 +81,9 @@ impl Knob {
         match self.range.control {
             Control::GainDb | Control::DepthDb => low + (high - low) * share,
             Control::F0 | Control::Q => low * libm::pow(high / low, share),
-            Control::Type => self.choices[(share * (self.choices.len() - 1) as f64).round() as usize],
+            Control::Type => {
+                self.choices[(share * (self.choices.len() - 1) as f64).round() as usize]
+            }
         }
     }
 

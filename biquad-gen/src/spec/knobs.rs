@@ -130,7 +130,8 @@ impl Checker<'_> {
                 None => {
                     let cause = "a tuned section in a cascade needs a `name`";
                     let fix = "its setters are named after it: add, for example, `name = \"bass\"`";
-                    (self.diagnostics).extend(is_first.then(|| Diagnostic::error(section.span, cause, fix)));
+                    (self.diagnostics)
+                        .extend(is_first.then(|| Diagnostic::error(section.span, cause, fix)));
                     continue;
                 }
             };
@@ -156,9 +157,13 @@ impl Checker<'_> {
                 knobs.push(knob);
             }
         }
-        let typed = knobs.iter().find(|knob| knob.range.control == Control::Type);
+        let typed = knobs
+            .iter()
+            .find(|knob| knob.range.control == Control::Type);
         if let Some((filter, knob)) = owner.name.zip(typed) {
-            let claim = self.identifiers.claim_types(filter, &types, knob.range.span);
+            let claim = self
+                .identifiers
+                .claim_types(filter, &types, knob.range.span);
             self.keep(claim);
         }
         if let Some(knob) = knobs
@@ -172,8 +177,13 @@ impl Checker<'_> {
 
     fn check_start(&mut self, section: &Section, range: Range) {
         let (key, [low, high]) = (range.control.name(), range.ends);
-        let (start, fix) = match (section.shape.setting(range.control), section.shape.response()) {
-            (Some(start), _) if !(low..=high).contains(&start) => (figure(start), "widen the range"),
+        let (start, fix) = match (
+            section.shape.setting(range.control),
+            section.shape.response(),
+        ) {
+            (Some(start), _) if !(low..=high).contains(&start) => {
+                (figure(start), "widen the range")
+            }
             (None, Some(start)) if !range.types.contains(&start) => {
                 (start.name().to_owned(), "add it to the list")
             }

@@ -141,7 +141,10 @@ impl Identifiers {
         if name != "f0" {
             all.push(format!("{}_set_{name}", filter.snake));
             let ends = ["MIN", "MAX"].into_iter();
-            all.extend(ends.filter(|_| knob.range.control != Control::Type).map(constant));
+            all.extend(
+                ends.filter(|_| knob.range.control != Control::Type)
+                    .map(constant),
+            );
         }
         let owner = format!("knob `{name}` of `{}`", filter.written);
         self.claim(all.into_iter().map(|name| ("C", name)), &owner, span)

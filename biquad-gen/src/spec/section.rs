@@ -49,7 +49,11 @@ impl Reader<'_, '_, '_> {
             "off" if types.is_empty() => {
                 scope.excuse(&section_keys());
                 let fix = "list it in `tune.type` beside other types, or remove the section";
-                self.fail(self.span, "only a section whose type is tuned can be `off`", fix)
+                self.fail(
+                    self.span,
+                    "only a section whose type is tuned can be `off`",
+                    fix,
+                )
             }
             "lowpass" | "highpass" | "bandpass" | "bandstop" if self.has_mask() => {
                 self.masked(name).map(|(classic, asked)| {
@@ -198,7 +202,8 @@ impl Reader<'_, '_, '_> {
         let is_band = name.starts_with("band");
         let has_width = insists(&WIDTHS);
         let is_typed = !Range::types(self.tune).is_empty();
-        let is_cookbook = has_width || is_typed || insists(&[Key::Harmonics]) || is_band && insists(&[Key::F0]);
+        let is_cookbook =
+            has_width || is_typed || insists(&[Key::Harmonics]) || is_band && insists(&[Key::F0]);
         insists(&[Key::Order])
             || !has_width && (insists(&[Key::Family]) || is_band && insists(&EDGES))
             || !is_cookbook && self.scope.peek(Key::Order).is_some()

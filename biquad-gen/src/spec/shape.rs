@@ -42,7 +42,8 @@ impl Section {
 
     /// The harmonics that tuning can take past fs/2, each with its place in the list.
     pub fn dropping(&self, fs: f64) -> Vec<(usize, f64)> {
-        let (Shape::Cookbook(cookbook), Some(range)) = (self.shape.tuned(), self.tune.first()) else {
+        let (Shape::Cookbook(cookbook), Some(range)) = (self.shape.tuned(), self.tune.first())
+        else {
             return Vec::new();
         };
         let passes = |(_, harmonic): &(usize, f64)| {

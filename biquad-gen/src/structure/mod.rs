@@ -111,7 +111,11 @@ impl Realization {
 
 /// Words with these names and ranges.
 fn words(names: impl IntoIterator<Item = String>, ranges: &[(f64, f64)]) -> Vec<Word> {
-    let word = |(name, &range)| Word { name, range, pole: None };
+    let word = |(name, &range)| Word {
+        name,
+        range,
+        pole: None,
+    };
     names.into_iter().zip(ranges).map(word).collect()
 }
 

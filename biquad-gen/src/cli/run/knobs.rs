@@ -11,7 +11,10 @@ use crate::spec::{Control, Filter, Knob, Range};
 /// Each knob that was named, with its value, in the order given.
 pub fn requests(args: &Run, filter: &Filter) -> Result<Vec<(usize, f64)>, Error> {
     let f0 = args.f0.map(|hz| (None, hz.to_string()));
-    let set = args.set.iter().map(|(key, text)| (Some(&**key), text.clone()));
+    let set = args
+        .set
+        .iter()
+        .map(|(key, text)| (Some(&**key), text.clone()));
     let mut requests: Vec<(usize, f64)> = Vec::new();
     for (key, text) in f0.into_iter().chain(set) {
         let at = find(filter, key)?;
@@ -34,21 +37,36 @@ pub fn requests(args: &Run, filter: &Filter) -> Result<Vec<(usize, f64)>, Error>
 
 /// The error is the knob's range in words.
 fn value(filter: &Filter, knob: &Knob, text: &str) -> Result<f64, String> {
-    let Range { control, ends: [low, high], types, .. } = knob.range;
+    let Range {
+        control,
+        ends: [low, high],
+        types,
+        ..
+    } = knob.range;
     if control != Control::Type {
-        let value = text.parse().ok().filter(|value| (low..=high).contains(value));
+        let value = text
+            .parse()
+            .ok()
+            .filter(|value| (low..=high).contains(value));
         return value.ok_or_else(|| format!("{low} to {high}{}", unit(control)));
     }
     let spellings = CHOICES.iter().find(|spellings| is_one_of(text, spellings));
-    let named = types.iter().find(|one| spellings.is_some_and(|all| all[0] == one.name()));
+    let named = types
+        .iter()
+        .find(|one| spellings.is_some_and(|all| all[0] == one.name()));
     let number = named.and_then(|&one| filter.types.number(one));
     let names: Vec<&str> = types.iter().map(|one| one.name()).collect();
-    number.map(|number| number as f64).ok_or_else(|| names.join(", "))
+    number
+        .map(|number| number as f64)
+        .ok_or_else(|| names.join(", "))
 }
 
 /// A key without its index, which may stand in brackets or between dots, and that index.
 fn without_index(key: &str) -> (String, Option<usize>) {
-    let mut parts: Vec<&str> = key.split(['.', '[', ']']).filter(|part| !part.is_empty()).collect();
+    let mut parts: Vec<&str> = key
+        .split(['.', '[', ']'])
+        .filter(|part| !part.is_empty())
+        .collect();
     let place = parts.iter().position(|part| part.parse::<usize>().is_ok());
     let index = place.and_then(|place| parts.remove(place).parse().ok());
     (parts.join("."), index)
@@ -90,7 +108,11 @@ fn find(filter: &Filter, key: Option<&str>) -> Result<usize, Error> {
         let indices = knob.index.map(|_| format!("[0] to [{last}]"));
         knob.name.clone() + &indices.unwrap_or_default()
     };
-    let all: Vec<String> = knobs.iter().filter(|knob| knob.leads()).map(spelt).collect();
+    let all: Vec<String> = knobs
+        .iter()
+        .filter(|knob| knob.leads())
+        .map(spelt)
+        .collect();
     Err(Error::new(&format!(
         "`{name}` {fault}; --set takes {}",
         all.join(", ")

@@ -52,7 +52,10 @@ impl Kernel {
     /// The same while every section glides.
     pub fn cycles_gliding(&self) -> Option<Cost> {
         let glide = self.glide.as_ref()?;
-        let resting = self.passes.iter().filter(|pass| pass.sections.end <= glide.sections.start);
+        let resting = self
+            .passes
+            .iter()
+            .filter(|pass| pass.sections.end <= glide.sections.start);
         let plain = |pass: &Pass| Pass {
             exact: None,
             ..pass.clone()
@@ -61,10 +64,13 @@ impl Kernel {
         Some(Cost::of(|core| {
             let works = passes.iter().map(|pass| Work::new(self, pass, core, true));
             let works: Vec<Work> = works.collect();
-            let single = self.calls_of(core, &works, 1.0) + core.glide * (1 + self.sections()) as f64;
+            let single =
+                self.calls_of(core, &works, 1.0) + core.glide * (1 + self.sections()) as f64;
             let each = |work: &Work| {
-                let moves = core.sample[0] + core.turn / 2.0 + work.spills(core) * core.gliding_spill;
-                work.count * (work.arithmetic + moves + (work.visit + core.glide) / Glide::CHUNK as f64)
+                let moves =
+                    core.sample[0] + core.turn / 2.0 + work.spills(core) * core.gliding_spill;
+                work.count
+                    * (work.arithmetic + moves + (work.visit + core.glide) / Glide::CHUNK as f64)
             };
             let block = match self.outputs {
                 0 => 2.0 * (core.sample[0] + core.turn / 2.0) + works.iter().map(each).sum::<f64>(),

@@ -58,10 +58,20 @@ impl Glide {
     pub const CHUNK: usize = 32;
 
     /// With no passes yet. `word` is the type of the stored words.
-    pub fn new(plan: &Plan, filter: &Filter, state: &mut State, tables: &mut Vec<Table>, word: Ty) -> Self {
-        let (work, sections) = (Ty::of_work(filter.format), plan.unchanging..plan.presets[0].sections.len());
+    pub fn new(
+        plan: &Plan,
+        filter: &Filter,
+        state: &mut State,
+        tables: &mut Vec<Table>,
+        word: Ty,
+    ) -> Self {
+        let (work, sections) = (
+            Ty::of_work(filter.format),
+            plan.unchanging..plan.presets[0].sections.len(),
+        );
         let mut columns = Columns::default();
-        let samples: Vec<f64> = (filter.presets.iter().map(|one| filter.glide_samples(one))).collect();
+        let samples: Vec<f64> =
+            (filter.presets.iter().map(|one| filter.glide_samples(one))).collect();
         let pace = Pace::new(work, &samples, &mut columns);
         let steps = columns.read(work, samples.iter().map(|count| count - 1.0).collect());
         let steps = match steps.op {
@@ -70,7 +80,9 @@ impl Glide {
         };
         let rows = Table::add(tables, &columns.0, 1, "the length of a glide");
 
-        let runs = &plan.runs[plan.runs.partition_point(|run| run.sections.start < sections.start)..];
+        let runs = &plan.runs[plan
+            .runs
+            .partition_point(|run| run.sections.start < sections.start)..];
         let ramp = |run: &Run| Ramp::new(&run.kernel.words, [word, work], &pace);
         let length = runs.iter().map(|run| ramp(run).length()).max().unwrap_or(0);
         let ramps = state.reserve(RAMPS, Extent::Rows(length), work, [length, sections.len()]);
@@ -82,7 +94,11 @@ impl Glide {
         let group = |(index, like): (usize, &[Run])| {
             let own = like[0].sections.start..like[like.len() - 1].sections.end;
             let place = |first: Slot| place(first, own.start - sections.start, own.len());
-            let ramp = like.iter().map(ramp).reduce(Ramp::or).expect("a group has a run");
+            let ramp = like
+                .iter()
+                .map(ramp)
+                .reduce(Ramp::or)
+                .expect("a group has a run");
             let ramp = ramp.at(place(ramps));
             let mut aim = ramp.aim();
             aim.each.push(Stmt::Store(place(left), steps.clone()));
@@ -100,8 +116,16 @@ impl Glide {
             };
             let whose = title(&own);
             let routines = [
-                routine("pause", format!("Notes where the words of {whose} are, before a change."), ramp.pause(place(left))),
-                routine("aim", format!("Sets the words of {whose} gliding from there to the new ones."), aim),
+                routine(
+                    "pause",
+                    format!("Notes where the words of {whose} are, before a change."),
+                    ramp.pause(place(left)),
+                ),
+                routine(
+                    "aim",
+                    format!("Sets the words of {whose} gliding from there to the new ones."),
+                    aim,
+                ),
             ];
             Group {
                 sections: own,
@@ -111,7 +135,8 @@ impl Glide {
         };
         // Tuned sections find their words in another way. Those of one setter have like words.
         let first_tuned = plan.tuning.as_ref().map(|tuning| tuning.first);
-        let like = runs.chunk_by(|p, q| Some(q.sections.start) != first_tuned && ramp(p).is_like(&ramp(q)));
+        let like = runs
+            .chunk_by(|p, q| Some(q.sections.start) != first_tuned && ramp(p).is_like(&ramp(q)));
         Self {
             groups: like.enumerate().map(group).collect(),
             passes: Vec::new(),
@@ -150,7 +175,8 @@ impl Glide {
             index: 0,
             stride: 1,
         };
-        let all = (self.sections.len() > 1).then(|| Stmt::For(0..self.sections.len(), vec![clear(each)]));
+        let all =
+            (self.sections.len() > 1).then(|| Stmt::For(0..self.sections.len(), vec![clear(each)]));
         all.into_iter().chain([clear(self.gliding)]).collect()
     }
 
@@ -159,14 +185,19 @@ impl Glide {
         let moving = |pass: &Pass| {
             let (sections, group) = (pass.sections.clone(), self.group(pass.sections.start));
             let first = sections.start - group.sections.start;
-            let ramp = group.ramp.clone().at(place(group.ramp.row(), first, sections.len()));
+            let ramp = group
+                .ramp
+                .clone()
+                .at(place(group.ramp.row(), first, sections.len()));
             Pass {
                 program: gliding(&pass.program, &ramp),
                 sections,
                 exact: None,
             }
         };
-        let changing = passes.iter().filter(|pass| self.sections.contains(&pass.sections.start));
+        let changing = passes
+            .iter()
+            .filter(|pass| self.sections.contains(&pass.sections.start));
         self.passes = changing.map(moving).collect();
     }
 }
@@ -185,7 +216,8 @@ fn gliding(resting: &Program, ramp: &Ramp) -> Program {
     let each = std::mem::take(&mut program.each);
     let is_word = |stmt: &Stmt| {
         let mut found = false;
-        (stmt.expressions().iter()).for_each(|expr| expr.walk(&mut |part| found |= matches!(part.op, Op::Word(_))));
+        (stmt.expressions().iter())
+            .for_each(|expr| expr.walk(&mut |part| found |= matches!(part.op, Op::Word(_))));
         found
     };
     let uses: Vec<Stmt>;

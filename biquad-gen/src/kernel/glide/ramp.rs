@@ -134,7 +134,9 @@ impl Ramp {
     }
 
     pub fn length(&self) -> usize {
-        self.parts() * self.lines.len() + usize::from(!self.work.is_float()) + usize::from(self.keeps_share())
+        self.parts() * self.lines.len()
+            + usize::from(!self.work.is_float())
+            + usize::from(self.keeps_share())
     }
 
     fn slot(&self, column: usize, part: usize) -> Slot {
@@ -164,9 +166,14 @@ impl Ramp {
             let word = |at: usize| self.between(at, [1, 2].map(|part| self.load(at, part)), &phase);
             let moved = columns.map(|at| note(at, word(at))).collect();
             let has_moved = Helper::Unequal.call([phase.clone(), int(Ty::I32, START)]);
-            program.each.push(Stmt::If(Helper::Both.call([left.is_set(), has_moved]), moved));
+            program.each.push(Stmt::If(
+                Helper::Both.call([left.is_set(), has_moved]),
+                moved,
+            ));
         }
-        program.each.push(Stmt::If(left.is_zero(), resting.collect()));
+        program
+            .each
+            .push(Stmt::If(left.is_zero(), resting.collect()));
         program
     }
 
@@ -209,7 +216,11 @@ impl Ramp {
 
     fn aim_integers(&self, program: &mut Program) {
         for (at, line) in self.lines.iter().enumerate() {
-            let ty = if line.span == Span::Halved { Ty::I64 } else { Ty::I32 };
+            let ty = if line.span == Span::Halved {
+                Ty::I64
+            } else {
+                Ty::I32
+            };
             let (start, end) = (self.load(at, 0).cast(ty), self.resting(at).cast(ty));
             let way = program.bind(&format!("{}_way", line.name), end.clone() - start.clone());
             let (middle, span) = if line.span == Span::Short {
@@ -221,17 +232,25 @@ impl Ramp {
             } else {
                 // The span is cut to an even number, which moves one end inwards, the safe way.
                 let bits = 1 + u32::from(ty == Ty::I64);
-                let sign = if ty == Ty::I64 { way.clone() >> 33 } else { way.clone() >> 30 >> 1 };
+                let sign = if ty == Ty::I64 {
+                    way.clone() >> 33
+                } else {
+                    way.clone() >> 30 >> 1
+                };
                 let half = (way.clone() + sign.low_bits(bits)) >> bits;
                 match line.rounds_up() {
                     true => (end - (way >> 1), half * int(ty, -2)),
                     false => (start + (way >> 1), half * int(ty, 2)),
                 }
             };
-            let store = |(part, value): (usize, Expr)| Stmt::Store(self.slot(at, part), value.cast(Ty::I32));
+            let store = |(part, value): (usize, Expr)| {
+                Stmt::Store(self.slot(at, part), value.cast(Ty::I32))
+            };
             program.each.extend([(1, middle), (2, span)].map(store));
         }
-        program.each.push(Stmt::Store(self.phase(), int(Ty::I32, START)));
+        program
+            .each
+            .push(Stmt::Store(self.phase(), int(Ty::I32, START)));
         let share = Stmt::Store(self.phase().offset(1), self.pace.share.clone());
         program.each.extend(self.keeps_share().then_some(share));
     }
@@ -245,7 +264,11 @@ impl Ramp {
             Span::Long => Helper::MulHigh.call([span, phase]),
             Span::Halved => Helper::MulHigh.call([span, phase]).shifted_up(1),
         };
-        if line.rounds_up() { middle - offset } else { middle + offset }
+        if line.rounds_up() {
+            middle - offset
+        } else {
+            middle + offset
+        }
     }
 
     /// Adds to a section's program what takes a step, and gives the words after it.
@@ -271,7 +294,8 @@ impl Ramp {
         let phase = carried(program, "phase", self.phase(), share);
         let word = |(at, Line { name, .. }): (usize, &Line)| {
             let parts = [(1, "middle"), (2, "span")];
-            let parts = parts.map(|(part, end)| program.keep(&format!("{name}_{end}"), self.load(at, part)));
+            let parts = parts
+                .map(|(part, end)| program.keep(&format!("{name}_{end}"), self.load(at, part)));
             program.bind(&format!("{name}_now"), self.between(at, parts, &phase))
         };
         lines.map(word).collect()

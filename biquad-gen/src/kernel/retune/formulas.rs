@@ -55,7 +55,9 @@ impl Writer<'_> {
             Ty::U32 => [1.0; 2],
             _ => [work.request_unit(), pow2(self.group.formulas.fracs[knob])],
         };
-        let start = self.read(knob, |at| work.nearest(starts[at] / scale[0] * scale[1]) + 0.0);
+        let start = self.read(knob, |at| {
+            work.nearest(starts[at] / scale[0] * scale[1]) + 0.0
+        });
         match (self.kept[knob].1, &start.op) {
             (Ty::U32, Op::Int(_) | Op::Float(_)) => {
                 Expr::new(Ty::U32, Op::Type(starts[self.knobs[0][knob]] as usize))
@@ -141,7 +143,10 @@ impl Retune {
         if own > 1 || is_typed || filter.is_switched() || filter.glides() {
             let numbers = own - usize::from(is_typed);
             for (store, ty, length) in [(KNOBS, work, numbers), (TYPES, Ty::U32, own - numbers)] {
-                let first = (length > 0).then(|| shop.state.reserve(store, Extent::Shared, ty, [length, count]));
+                let first = (length > 0).then(|| {
+                    shop.state
+                        .reserve(store, Extent::Shared, ty, [length, count])
+                });
                 kept.extend((0..length).filter_map(|at| Some((first?.offset(at), ty))));
             }
         }
@@ -184,13 +189,28 @@ impl Retune {
                 each,
                 ..Program::default()
             };
-            then = vec![routine("move", "Starts a glide to the new words", None, program, &None).call(At::Own)];
+            then = vec![
+                routine(
+                    "move",
+                    "Starts a glide to the new words",
+                    None,
+                    program,
+                    &None,
+                )
+                .call(At::Own),
+            ];
         }
         let turns: Vec<Program> = (0..own).map(|knob| writer.turn(knob, &then)).collect();
         for (knob, program) in turns.into_iter().enumerate() {
             let (key, setter) = (control(knob).name(), &self.setters[knobs[0][knob]]);
             let (name, about) = (format!("turn_{key}"), format!("Sets {key}"));
-            let turn = routine(&name, &about, Some((setter.unit, setter.request)), program, &rows);
+            let turn = routine(
+                &name,
+                &about,
+                Some((setter.unit, setter.request)),
+                program,
+                &rows,
+            );
             let mut first = 0;
             for same in knobs.chunk_by(|p, q| p == q) {
                 let section = &filter.presets[0].sections[filter.knobs[same[0][knob]].section];

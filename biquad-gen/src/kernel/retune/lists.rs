@@ -7,13 +7,19 @@ use crate::spec::Knob;
 /// Gives each setter of a list the program that serves them all.
 pub fn join(knobs: &[Knob], setters: &mut [Setter]) {
     for first in knobs.iter().filter(|knob| knob.index == Some(0)) {
-        let own: Vec<usize> = (0..knobs.len()).filter(|&at| knobs[at].name == first.name).collect();
+        let own: Vec<usize> = (0..knobs.len())
+            .filter(|&at| knobs[at].name == first.name)
+            .collect();
         let calls = |(index, &at): (usize, &usize)| (index, setters[at].program.each.clone());
         let calls: Vec<(usize, Vec<Stmt>)> = own.iter().enumerate().map(calls).collect();
         let are_alike = |p: &(usize, Vec<Stmt>), q: &(usize, Vec<Stmt>)| by_index(p) == by_index(q);
         let branch = |like: &[(usize, Vec<Stmt>)]| {
             let (start, calls) = &like[0];
-            let calls = if like.len() > 1 { by_index(&like[0]) } else { calls.clone() };
+            let calls = if like.len() > 1 {
+                by_index(&like[0])
+            } else {
+                calls.clone()
+            };
             Stmt::Listed(*start..start + like.len(), calls)
         };
         let program = Program {

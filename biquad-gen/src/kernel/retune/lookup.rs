@@ -10,7 +10,12 @@ const FRAC: u32 = 30;
 
 impl Retune {
     /// `None` if a step could overflow.
-    pub(super) fn interpolate(&mut self, plan: &Plan, table: &Table, tables: &mut Vec<super::Table>) -> Option<()> {
+    pub(super) fn interpolate(
+        &mut self,
+        plan: &Plan,
+        table: &Table,
+        tables: &mut Vec<super::Table>,
+    ) -> Option<()> {
         let (setter, mut program) = (&self.setters[0], Program::default());
         let [low, high] = setter.range.map(|end| Expr::constant(setter.request, end));
         let request = setter.clamped(&mut program, [low.clone(), high]);
@@ -55,8 +60,7 @@ impl Retune {
             }
         };
         let (about, rows) = (about.to_owned(), table.rows.clone());
-        tables
-            .extend((!rows.is_empty()).then_some(super::Table { about, rows }));
+        tables.extend((!rows.is_empty()).then_some(super::Table { about, rows }));
         let ranges = range::Ranges {
             input: setter.request.limits(),
             table: &range::of_columns(&table.rows),

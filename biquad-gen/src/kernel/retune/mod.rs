@@ -68,7 +68,11 @@ impl Setter {
         };
         Self {
             program: Program::default(),
-            request: if work.is_float() && knob.choices.is_empty() { work } else { request },
+            request: if work.is_float() && knob.choices.is_empty() {
+                work
+            } else {
+                request
+            },
             unit: units[usize::from(work.is_float())],
             range: knob.range.ends.map(|end| work.request(end)),
             index: knob.index,
@@ -94,8 +98,12 @@ impl Retune {
         row_length: usize,
     ) -> Option<Self> {
         let count = plan.presets[0].sections.len() - tuning.first;
-        let words = shop.state.reserve(WORDS, Extent::Rows(row_length), word, [row_length, count]);
-        let flags = shop.state.reserve(TUNED, Extent::Shared, Ty::U32, [1, count]);
+        let words = shop
+            .state
+            .reserve(WORDS, Extent::Rows(row_length), word, [row_length, count]);
+        let flags = shop
+            .state
+            .reserve(TUNED, Extent::Shared, Ty::U32, [1, count]);
         let mut retune = Self {
             setters: filter
                 .knobs

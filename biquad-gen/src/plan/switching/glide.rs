@@ -38,7 +38,12 @@ pub struct Found {
 }
 
 impl<'a> Glide<'a> {
-    pub fn new(filter: &'a Filter, plan: &'a Plan, first: usize, carriers: &'a [Vec<usize>]) -> Self {
+    pub fn new(
+        filter: &'a Filter,
+        plan: &'a Plan,
+        first: usize,
+        carriers: &'a [Vec<usize>],
+    ) -> Self {
         Self {
             filter,
             plan,
@@ -119,12 +124,19 @@ impl<'a> Glide<'a> {
     /// then for the output, and in each row the factors of those parts and then of the input.
     fn knots(&self, at: usize, [old, new]: [&Vec<f64>; 2], variant: usize) -> [Vec<f64>; KNOTS] {
         let (carriers, run) = (&self.carriers[at], self.plan.run_of(self.first + at));
-        let output = if self.filter.outputs.is_empty() { 0 } else { variant };
+        let output = if self.filter.outputs.is_empty() {
+            0
+        } else {
+            variant
+        };
         let program = run.kernel.program.with_output(output);
         std::array::from_fn(|knot| {
             let share = knot as f64 / (KNOTS - 1) as f64;
             let between = |(old, new): (&f64, &f64)| old + share * (new - old);
-            let linear = Linear::of(&program, &old.iter().zip(new).map(between).collect::<Vec<_>>());
+            let linear = Linear::of(
+                &program,
+                &old.iter().zip(new).map(between).collect::<Vec<_>>(),
+            );
             let row = |value: &Form| {
                 let mut row = vec![0.0; carriers.len()];
                 for (part, factor) in linear.on_memory(value) {
@@ -143,16 +155,32 @@ impl<'a> Glide<'a> {
 /// The weights of the knots in the cubic through them, at a share of the way.
 fn lagrange(share: f64) -> [f64; KNOTS] {
     let [p, q, r, s] = [0.0, 1.0, 2.0, 3.0].map(|knot| 3.0 * share - knot);
-    [-q * r * s / 6.0, p * r * s / 2.0, -p * q * s / 2.0, p * q * r / 6.0]
+    [
+        -q * r * s / 6.0,
+        p * r * s / 2.0,
+        -p * q * s / 2.0,
+        p * q * r / 6.0,
+    ]
 }
 
 /// One sample of one section. Gives its output.
-fn step(factors: &[f64], state: &mut [Complex], input: Complex, values: &mut Vec<Complex>) -> Complex {
+fn step(
+    factors: &[f64],
+    state: &mut [Complex],
+    input: Complex,
+    values: &mut Vec<Complex>,
+) -> Complex {
     // This is spelled out because iterators and generic arithmetic are slow in a macro's build.
     if let ([first, second], &[a, b, c, d, e, f, g, h, i]) = (&mut *state, factors) {
         let (p, q, x) = (*first, *second, input);
-        (first.re, first.im) = (a * p.re + b * q.re + c * x.re, a * p.im + b * q.im + c * x.im);
-        (second.re, second.im) = (d * p.re + e * q.re + f * x.re, d * p.im + e * q.im + f * x.im);
+        (first.re, first.im) = (
+            a * p.re + b * q.re + c * x.re,
+            a * p.im + b * q.im + c * x.im,
+        );
+        (second.re, second.im) = (
+            d * p.re + e * q.re + f * x.re,
+            d * p.im + e * q.im + f * x.im,
+        );
         return Complex {
             re: g * p.re + h * q.re + i * x.re,
             im: g * p.im + h * q.im + i * x.im,

@@ -49,13 +49,21 @@ struct Place {
     gains: Vec<f64>,
 }
 
-pub fn worst_peak(problem: &Problem, plan: &Plan, carriers: &[Vec<usize>], glides: bool) -> SwitchPeak {
+pub fn worst_peak(
+    problem: &Problem,
+    plan: &Plan,
+    carriers: &[Vec<usize>],
+    glides: bool,
+) -> SwitchPeak {
     let (filter, parts) = (problem.filter, &problem.parts);
     let stretch = |own: Range<usize>| Stretch {
         problem,
         plan,
         carriers,
-        knobs: parts[own.clone()].iter().flat_map(|part| part.knobs.clone()).collect(),
+        knobs: parts[own.clone()]
+            .iter()
+            .flat_map(|part| part.knobs.clone())
+            .collect(),
         surroundings: Vec::new(),
         parts: own,
     };
@@ -63,7 +71,8 @@ pub fn worst_peak(problem: &Problem, plan: &Plan, carriers: &[Vec<usize>], glide
     if filter.knobs.len() > MOST_KNOBS && parts.len() > 1 {
         stretches.clear();
         for (at, part) in parts.iter().enumerate() {
-            let is_alike = |known: &Stretch| are_alike(problem, plan, &parts[known.parts.start], part);
+            let is_alike =
+                |known: &Stretch| are_alike(problem, plan, &parts[known.parts.start], part);
             let place = stretches.iter().position(is_alike).unwrap_or_else(|| {
                 stretches.push(stretch(at..at + 1));
                 stretches.len() - 1
@@ -106,7 +115,10 @@ fn are_alike(problem: &Problem, plan: &Plan, first: &Part, second: &Part) -> boo
 fn presets(problem: &Problem) -> Vec<usize> {
     let all = 0..problem.filter.presets.len();
     let all: Vec<_> = all.map(|at| transfers(&problem.stages(at))).collect();
-    most_unlike(&all.iter().map(Vec::as_slice).collect::<Vec<_>>(), MOST_PRESETS)
+    most_unlike(
+        &all.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+        MOST_PRESETS,
+    )
 }
 
 impl Stretch<'_> {
@@ -134,13 +146,20 @@ impl Stretch<'_> {
             settings = settings.iter().flat_map(turned).collect();
         }
         settings.retain(|setting| !setting.repeats(filter, &self.knobs));
-        settings.into_iter().filter_map(|one| self.place(one)).collect()
+        settings
+            .into_iter()
+            .filter_map(|one| self.place(one))
+            .collect()
     }
 
     /// The pairs of them that one call leads between.
     fn calls<'p>(&self, places: &'p [Place]) -> Vec<[&'p Place; 2]> {
-        let pairs = places.iter().flat_map(|old| places.iter().map(move |new| [old, new]));
-        pairs.filter(|[old, new]| self.changes(old, new) == 1).collect()
+        let pairs = places
+            .iter()
+            .flat_map(|old| places.iter().map(move |new| [old, new]));
+        pairs
+            .filter(|[old, new]| self.changes(old, new) == 1)
+            .collect()
     }
 
     /// The loudest call that glides. This is one of `searches`.
@@ -150,7 +169,10 @@ impl Stretch<'_> {
         let carriers = &self.carriers[sections.clone()];
         let glide = Glide::new(self.problem.filter, self.plan, sections.start, carriers);
         fn ends<'p>([old, new]: &[&'p Place; 2]) -> ([&'p Snapshot; 2], f64) {
-            ([&old.snapshot, &new.snapshot], largest([1.0, old.peak, new.peak]))
+            (
+                [&old.snapshot, &new.snapshot],
+                largest([1.0, old.peak, new.peak]),
+            )
         }
         glide.keep_loudest(&mut calls, searches, ends);
         let mut worst = SwitchPeak::of(0.0);
@@ -160,7 +182,11 @@ impl Stretch<'_> {
                 // In any surroundings, the steady sine stays within the peak gain.
                 let piled = 1.0 + (found.peak - found.steady) * weight(found.w, found.steady);
                 let sure = found.peak / gain;
-                let most = if self.surroundings.is_empty() { sure } else { sure.max(piled) };
+                let most = if self.surroundings.is_empty() {
+                    sure
+                } else {
+                    sure.max(piled)
+                };
                 worst = worst.or(SwitchPeak { most, sure });
             }
         }
@@ -206,7 +232,11 @@ impl Stretch<'_> {
     /// Turns one knob after another, before the call or after it, for as long as that is louder.
     fn climb(&self, mut peak: f64, mut ends: [Setting; 2]) -> f64 {
         let knobs = &self.problem.filter.knobs;
-        let numbers = || self.knobs.iter().filter(|&&at| knobs[at].range.control != Control::Type);
+        let numbers = || {
+            self.knobs
+                .iter()
+                .filter(|&&at| knobs[at].range.control != Control::Type)
+        };
         for (step, &at) in STEPS
             .iter()
             .flat_map(|step| numbers().map(move |at| (step, at)))
@@ -218,10 +248,11 @@ impl Stretch<'_> {
             for &sides in sides {
                 let (knob, value) = (&knobs[at], ends[sides[0]].values[at]);
                 let [low, high] = knob.range.ends;
-                let stepped = [-step, *step].map(|step| match knob.range.control.is_in_decibels() {
-                    true => value + knob.at(step) - low,
-                    false => value * knob.at(step) / low,
-                });
+                let stepped =
+                    [-step, *step].map(|step| match knob.range.control.is_in_decibels() {
+                        true => value + knob.at(step) - low,
+                        false => value * knob.at(step) / low,
+                    });
                 // Resonances pile up where they meet, which a step can pass over.
                 let is_f0 = |&other: &usize| knobs[other].range.control == Control::F0;
                 let others = self.knobs.iter().copied().filter(|other| {
@@ -276,11 +307,19 @@ impl Stretch<'_> {
         let snapshot = Snapshot::new(&sections, &self.carriers[first..first + sections.len()]);
         let own = &snapshot.transfers;
         let landmarks = || snapshot.frequencies.iter().map(|&w| (w, gain(own, w)));
-        let edges = self.surroundings.iter().take(1).flat_map(|one| one.edges.iter());
+        let edges = self
+            .surroundings
+            .iter()
+            .take(1)
+            .flat_map(|one| one.edges.iter());
         Some(Place {
             setting,
             peak: Grid::for_cascade(own).peak(own),
-            peaks: (self.surroundings.iter().map(|one| one.least_peak(landmarks()))).collect(),
+            peaks: (self
+                .surroundings
+                .iter()
+                .map(|one| one.least_peak(landmarks())))
+            .collect(),
             gains: edges.map(|edge| gain_at(own, edge)).collect(),
             snapshot,
         })
@@ -293,15 +332,26 @@ impl Stretch<'_> {
     /// See [`Weight`](super::transient::Weight).
     fn weight(&self, old: &Place, new: &Place) -> impl Fn(f64, f64) -> f64 {
         let in_one = |(index, around): (usize, &&Surroundings)| {
-            let Surroundings { before, after, room, .. } = around;
+            let Surroundings {
+                before,
+                after,
+                room,
+                ..
+            } = around;
             // The later sections cannot lift a transient at some frequency without raising the peak
             // gain too, but for what the others take away there.
             let lift = |at: usize| {
                 let own = [old, new].map(|end| end.gains[at].min(end.gains[at + 1]));
-                after.0[at][1].min(*room).min(1.0 / (before.0[at][0] * largest(own)))
+                after.0[at][1]
+                    .min(*room)
+                    .min(1.0 / (before.0[at][0] * largest(own)))
             };
             let least = largest([1.0, old.peaks[index], new.peaks[index]]);
-            [largest((0..after.0.len()).map(lift)), after.peak().min(*room), least]
+            [
+                largest((0..after.0.len()).map(lift)),
+                after.peak().min(*room),
+                least,
+            ]
         };
         let all: Vec<[f64; 3]> = self.surroundings.iter().enumerate().map(in_one).collect();
         let alone = 1.0 / largest([1.0, old.peak, new.peak]);

@@ -52,7 +52,10 @@ pub fn worst_peak(
     let cases = &problem.parts[0].cases;
     let transfers: Vec<_> = cases.iter().map(|case| &case.transfers[..]).collect();
     let snapshot = |at: usize| (at, Snapshot::new(&built[0][at], &carriers));
-    let all: Vec<_> = most_unlike(&transfers, MOST_PRESETS).into_iter().map(snapshot).collect();
+    let all: Vec<_> = most_unlike(&transfers, MOST_PRESETS)
+        .into_iter()
+        .map(snapshot)
+        .collect();
     let mut calls = Vec::new();
     for (from, old) in &all {
         for (to, new) in all.iter().filter(|(to, _)| to != from) {

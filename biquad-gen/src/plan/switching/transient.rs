@@ -140,7 +140,13 @@ impl Snapshot {
     }
 
     /// The peak that follows an upset, if that is above `peak`. One under `floor` may be missed.
-    fn peak_of(&self, w: f64, upset: (Complex, Vec<Complex>, f64), mut peak: f64, floor: f64) -> f64 {
+    fn peak_of(
+        &self,
+        w: f64,
+        upset: (Complex, Vec<Complex>, f64),
+        mut peak: f64,
+        floor: f64,
+    ) -> f64 {
         let (output, offsets, reach) = upset;
         let level = magnitude(output);
         if level + reach <= floor {

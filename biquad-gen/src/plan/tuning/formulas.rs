@@ -50,7 +50,12 @@ pub fn write(
         };
         let samples: Vec<Sample> = like.iter().flat_map(of_section).collect();
         let controls = problem.controls(like[0]);
-        let (formulas, all) = Formulas::new(Ty::of_work(filter.format), filter.types, &controls, &samples)?;
+        let (formulas, all) = Formulas::new(
+            Ty::of_work(filter.format),
+            filter.types,
+            &controls,
+            &samples,
+        )?;
         built.extend(all.chunks(all.len() / like.len()).map(<[_]>::to_vec));
         groups.push(Group { sections, formulas });
     }
@@ -117,8 +122,8 @@ fn sample_of<'a>(
         ]
     };
     let law = problem.law(section, setting.preset);
-    let mut values = Control::NUMBERS
-        .map(|control| problem.value(section, setting, control).unwrap_or(0.0));
+    let mut values =
+        Control::NUMBERS.map(|control| problem.value(section, setting, control).unwrap_or(0.0));
     if let (Width::Q(q), None) = (law.width, law.response) {
         values[Control::Q as usize] = q;
     }

@@ -152,7 +152,9 @@ impl Calculator {
     ) -> Number {
         let frac = self.finest(then).min(self.finest(otherwise)).min(30);
         let [then, otherwise] = [then, otherwise].map(|side| self.in_format(side, frac));
-        let pick = |(at, &holds): (usize, &bool)| [&otherwise, &then][usize::from(holds)].samples[at].clone();
+        let pick = |(at, &holds): (usize, &bool)| {
+            [&otherwise, &then][usize::from(holds)].samples[at].clone()
+        };
         Number {
             expr: Some(Helper::Choose.call([condition, then.expr(), otherwise.expr()])),
             frac: then.frac,

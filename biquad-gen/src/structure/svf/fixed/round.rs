@@ -138,7 +138,10 @@ pub fn longest_glide(form: &Form, fracs: &Words<i32>, rows: &[Vec<f64>]) -> f64 
     let Some(c2) = stored.iter().position(|&word| word == C2) else {
         return f64::INFINITY;
     };
-    let pairs = || rows.iter().map(|row| [0, 1].map(|at| row[c2 + at] * units[at]));
+    let pairs = || {
+        rows.iter()
+            .map(|row| [0, 1].map(|at| row[c2 + at] * units[at]))
+    };
     let least = |of: fn([f64; 2]) -> f64| pairs().map(of).fold(f64::INFINITY, f64::min);
     // No word leaves its range, so this is the least that a glide can make of the difference.
     if least(|[c2, _]| c2) + least(|[_, c3]| -c3) > 0.1 * least(|[c2, _]| c2) {

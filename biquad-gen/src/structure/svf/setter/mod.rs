@@ -52,9 +52,15 @@ pub struct Formulas {
 impl Formulas {
     /// The formulas, and what they make of each sample. `None` if a step could overflow. `types` are
     /// the whole filter's.
-    pub fn new(ty: Ty, types: Types, controls: &[Control], samples: &[Sample]) -> Option<(Self, Vec<Uncertain>)> {
+    pub fn new(
+        ty: Ty,
+        types: Types,
+        controls: &[Control],
+        samples: &[Sample],
+    ) -> Option<(Self, Vec<Uncertain>)> {
         let mut calculator = Calculator::new(ty, samples.iter().map(|one| one.place).collect());
-        let mut knobs = [0, 1, 2, 3].map(|at| Number::known(samples.iter().map(|one| one.values[at])));
+        let mut knobs =
+            [0, 1, 2, 3].map(|at| Number::known(samples.iter().map(|one| one.values[at])));
         let (mut fracs, mut kind) = (Vec::new(), None);
         for (at, &control) in controls.iter().enumerate() {
             if control == Control::Type {

@@ -5,9 +5,9 @@ use std::f64::consts::{LOG2_10, PI};
 use super::Sample;
 use super::poles::Poles;
 use crate::analysis::pow2;
-use crate::program::calculator::{Calculator, Number};
 use crate::design::Law;
 use crate::program::Expr;
+use crate::program::calculator::{Calculator, Number};
 use crate::spec::{self, Control, Response, Types, Width};
 
 /// No sine or cosine is more than this many times the true one.
@@ -79,7 +79,9 @@ impl Section {
         let k = writer.times("k", &written, &widening);
         let tilt = writer.by_type("shelf", |_, response| effect(response).0.clone());
         let tilt = writer.times("tilt", &tilt, &writer.each(|one| one.law.ratio));
-        let floor = controls.contains(&Control::DepthDb).then(|| writer.floor(&depth));
+        let floor = controls
+            .contains(&Control::DepthDb)
+            .then(|| writer.floor(&depth));
         let [high, band, low] = [(0, "high"), (1, "band"), (2, "low")].map(|(at, name)| {
             writer.by_type(name, |writer, response| {
                 let gains = writer.each(|one| match response {
@@ -152,7 +154,11 @@ impl Writer<'_> {
     }
 
     /// What `of` gives for the section's type, which the program chooses if that is a knob.
-    fn by_type(&mut self, name: &str, of: impl Fn(&mut Self, Option<Response>) -> Number) -> Number {
+    fn by_type(
+        &mut self,
+        name: &str,
+        of: impl Fn(&mut Self, Option<Response>) -> Number,
+    ) -> Number {
         let law = self.samples[0].law;
         let Some((kind, all)) = self.kind.clone() else {
             return of(self, law.response);
@@ -172,7 +178,9 @@ impl Writer<'_> {
             let condition = kind.is_among(types.iter().filter_map(|&one| all.number(one)));
             let holds = |one: &Sample| one.response.is_some_and(|own| types.contains(&own));
             let holds: Vec<bool> = self.samples.iter().map(holds).collect();
-            chosen = self.calculator.choose((condition, &holds), &number, &chosen);
+            chosen = self
+                .calculator
+                .choose((condition, &holds), &number, &chosen);
             chosen = self.calculator.name(name, chosen);
         }
         chosen
