@@ -1,8 +1,9 @@
 {%- let taken = "(uint32_t)n" %}
+{%- let most = format!("BQG_TILE({0}, {0})", glide.chunk) %}
 {%- for function in glide.functions %}
 
 /* `{{ f.snake }}_{{ function.of }}`, {{ function.about }}. */
-BQG_LOCAL void {{ f.snake }}_{{ function.name }}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{% if function.count > 1 %}size_t at, {% endif %}{{ glide.carried }} *v, size_t n)
+BQG_LOCAL void {{ f.snake }}_{{ function.name }}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{% if function.count > 1 %}size_t at, {% endif %}{{ glide.carried }} *v, size_t n{% if function.left.is_some() %}, size_t tile{% endif %})
 {
 {%- if f.is_multi() && function.left.is_none() && function.code.after.is_empty() %}
     (void)channel;
@@ -11,9 +12,21 @@ BQG_LOCAL void {{ f.snake }}_{{ function.name }}({{ f.snake }}_state *s, {{ f.mu
     const {{ f.word }} *c = {{ function.words }};
 {%- endif %}
 {{ function.code.before }}
+{%- if function.left.is_some() %}
+    for (const {{ glide.carried }} *end = v + n; v != end; v += tile) {
+        BQG_UNROLL
+        for (size_t i = 0; i < tile; i++) {
+{{ function.code.each|indent(4, true) }}
+{%- if glide.carried == "float" %}
+            BQG_FINISH(v[i], tile);
+{%- endif %}
+        }
+    }
+{%- else %}
     for (size_t i = 0; i < n; i++) {
 {{ function.code.each }}
     }
+{%- endif %}
 {%- if !function.code.after.is_empty() %}
 {{ function.code.after }}
 {%- endif %}
@@ -26,12 +39,13 @@ BQG_LOCAL void {{ f.snake }}_{{ function.name }}({{ f.snake }}_state *s, {{ f.mu
 }
 {%- endfor %}
 
-/* The cascade while it glides, for {% if f.is_multi() %}one channel of {% endif %}as many {% if f.is_multi() %}frames{% else %}samples{% endif %} as its buffer holds. Small code has no other. */
+/* The cascade while it glides, for {% if f.is_multi() %}one channel of one frame{% else %}one sample{% endif %} or a full buffer. Small code has no other. */
 BQG_LOCAL void {{ f.snake }}_glide({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}const {{ f.sample }} *in, {{ f.sample }} *out, size_t n)
 {
-    {{ glide.carried }} v[BQG_TILE({{ glide.chunk }}, {{ glide.chunk }})];
+    {{ glide.carried }} v[{{ most }}];
     size_t moving;
     BQG_KEEP_STORES(s);
+    BQG_UNROLL
     for (size_t i = 0; i < n; i++) {
         /* cppcheck-suppress objectIndex ; a lone sample comes with an n of one */
         v[i] = in[i{{ f.stride }}];
@@ -44,8 +58,10 @@ BQG_LOCAL void {{ f.snake }}_glide({{ f.snake }}_state *s, {{ f.multi("size_t ch
 {%- endif %}
 {%- if let Some((name, at, left)) = step.gliding %}
     {{ pad }}moving = {{ left }} < n ? (size_t){{ left }} : n;
-    {{ pad }}if (moving > 0) {
-    {{ pad }}    {{ f.snake }}_{{ name }}(s, {{ channel }}{{ at }}v, moving);
+    {{ pad }}if (n > 1 && moving == n) {
+    {{ pad }}    {{ f.snake }}_{{ name }}(s, {{ channel }}{{ at }}v, n, BQG_TILE({{ glide.tile }}, 1));
+    {{ pad }}} else if (moving > 0) {
+    {{ pad }}    {{ f.snake }}_{{ name }}(s, {{ channel }}{{ at }}v, moving, 1);
     {{ pad }}}
     {{ pad }}if (moving < n) {
     {{ pad }}    {{ f.snake }}_{{ step.resting.0 }}(s, {{ channel }}{{ step.resting.1 }}v + moving, n - moving);
@@ -57,6 +73,7 @@ BQG_LOCAL void {{ f.snake }}_glide({{ f.snake }}_state *s, {{ f.multi("size_t ch
     }
 {%- endif %}
 {%- endfor %}
+    BQG_UNROLL
     for (size_t i = 0; i < n; i++) {
         /* cppcheck-suppress objectIndex */
         out[i{{ f.stride }}] = {% if glide.carried != f.sample %}({{ f.sample }}){% endif %}v[i];
@@ -90,18 +107,22 @@ BQG_NEVER_INLINE BQG_PLACED {{ f.sample }} {{ f.snake }}_glide_sample({{ f.snake
 
 BQG_NEVER_INLINE BQG_PLACED void {{ f.snake }}_glide_block({{ f.snake }}_state *BQG_RESTRICT s, const {{ f.sample }} *in, {{ f.sample }} *out, size_t n)
 {
-    const size_t most = BQG_TILE({{ glide.chunk }}, {{ glide.chunk }});
-    while (n > 0) {
-        const size_t count = n < most ? n : most;
+    for (; n % {{ most }} != 0; n--, {% if f.is_multi() %}in += {{ f.upper }}_CHANNELS, out += {{ f.upper }}_CHANNELS{% else %}in++, out++{% endif %}) {
+{%- if f.is_multi() %}
+        {{ f.snake }}_glide_frame(s, in, out);
+{%- else %}
+        *out = {{ f.snake }}_glide_sample(s, *in);
+{%- endif %}
+    }
+    for (; n > 0; n -= {{ most }}) {
 {%- if f.is_multi() %}
         for (size_t channel = 0; channel < {{ f.upper }}_CHANNELS; channel++) {
-            {{ f.snake }}_glide(s, channel, in + channel, out + channel, count);
+            {{ f.snake }}_glide(s, channel, in + channel, out + channel, {{ most }});
         }
 {%- else %}
-        {{ f.snake }}_glide(s, in, out, count);
+        {{ f.snake }}_glide(s, in, out, {{ most }});
 {%- endif %}
-        in += count{{ f.stride }};
-        out += count{{ f.stride }};
-        n -= count;
+        in += {{ most }}{{ f.stride }};
+        out += {{ most }}{{ f.stride }};
     }
 }

@@ -42,6 +42,9 @@ BQG_LOCAL void {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi(
     BQG_UNROLL
     for (size_t i = 0; i < tile; i++) {
 {{ pass.code.each }}
+{%- if *f.tile[0] > 8 && f.passed == "float" %}
+        BQG_FINISH(v[i], tile);
+{%- endif %}
     }
 {%- endif %}
 {{ pass.code.after }}

@@ -151,10 +151,14 @@ pub fn filter(built: &Built) -> Vec<String> {
         ));
         lines.push(on_each_core(cost));
     }
-    if let Some(SwitchPeak { most: peak, .. }) = built.plan.switch_peak {
-        lines.push(format!(
-            "Under a steady sine, one change peaks at {peak:.1} times the louder of input and output."
-        ));
+    if let Some(SwitchPeak { most, sure }) = built.plan.switch_peak {
+        let proviso = match sure < most - 0.05 {
+            true => ", while the other sections are flat",
+            false => "",
+        };
+        lines.extend(wrap(&format!(
+            "Under a steady sine, one change peaks at {sure:.1} times the louder of input and output{proviso}."
+        )));
     }
     if spec.format.is_fixed() {
         lines.push("The output saturates, and no sum can overflow on any input.".to_owned());

@@ -15,6 +15,7 @@ pub struct Glide {
     /// Whether that is apart from each section's count.
     pub has_own_count: bool,
     pub chunk: usize,
+    pub tile: usize,
     /// The type of the buffer.
     pub carried: &'static str,
     pub functions: Vec<Function>,
@@ -94,6 +95,7 @@ impl Glide {
             gliding: place(glide.gliding),
             has_own_count: glide.gliding.field != glide.left,
             chunk: kernel::Glide::CHUNK,
+            tile: kernel.gliding_tile(),
             carried: L::ty(carried(built)),
             functions,
             steps,

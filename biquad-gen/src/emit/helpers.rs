@@ -26,6 +26,7 @@ const HELPERS: &[(&str, &str)] = &[
     (text!("shl"), "BQG_SHL"),
     (text!("conceal"), "BQG_CONCEAL"),
     (text!("fence"), "BQG_FENCE"),
+    (text!("finish"), "BQG_FINISH"),
     (text!("keep_stores"), "BQG_KEEP_STORES"),
     (text!("hold"), "bqg_op_hold"),
     (text!("shift_up"), "bqg_op_shift_up"),

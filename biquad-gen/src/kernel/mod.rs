@@ -85,27 +85,20 @@ impl Kernel {
         if filter.has_presets() {
             state.reserve(state::PRESET, Extent::Preset, Ty::U32, [1, 1]);
         }
+        // What the code reads at rest comes first in the state, where short offsets reach it.
+        let mut retune = (plan.tuning.as_ref())
+            .map(|tuning| Retune::new(plan, tuning, filter, &mut state, [word, work], row_length));
         let mut tables = Vec::new();
         let mut glide =
             (filter.glides()).then(|| Glide::new(plan, filter, &mut state, &mut tables, word));
-        let retune = match &plan.tuning {
-            Some(tuning) => {
-                let shop = &mut retune::Workshop {
-                    state: &mut state,
-                    tables: &mut tables,
-                    glide: glide.as_ref(),
-                };
-                Some(Retune::new(
-                    plan,
-                    tuning,
-                    filter,
-                    shop,
-                    [word, work],
-                    row_length,
-                )?)
-            }
-            None => None,
-        };
+        if let Some(retune) = &mut retune {
+            let shop = &mut retune::Workshop {
+                state: &mut state,
+                tables: &mut tables,
+                glide: glide.as_ref(),
+            };
+            retune.write(plan, filter, shop)?;
+        }
         let select = filter.has_presets().then(|| {
             let renewals = retune.iter().flat_map(|retune| retune.renewals.clone());
             let mut then: Vec<Stmt> = [Stmt::Switch].into_iter().chain(renewals).collect();

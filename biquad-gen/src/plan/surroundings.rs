@@ -27,8 +27,10 @@ pub struct Surroundings {
     pub room: f64,
     /// The most gain from the input to this part's output, within that.
     pub reach: f64,
-    /// The least peak gain that an error counts against.
-    floor: f64,
+    /// Bands of any type can remove all that the others boost, or the whole signal, and that makes
+    /// no error louder. So in such a filter, an error also counts against the peak gain without this
+    /// part, and against this least gain.
+    floor: Option<f64>,
 }
 
 impl Envelope {
@@ -126,20 +128,20 @@ pub fn apply(filter: &Filter, parts: &mut [Part]) -> f64 {
         products
     };
     let (leading, trailing) = (products(&mut own.iter()), products(&mut own.iter().rev()));
-    // There is always room for what any one section with knobs can do.
+    // There is room for what any one section with knobs can do, unless its type is one of them: a
+    // shelf with the Q of a sharp bell has a resonance that nobody asked for.
     let fixed = &leading[usize::from(parts[0].knobs.is_empty())];
     let tuned = parts
         .iter()
         .zip(&own)
-        .filter(|(part, _)| !part.knobs.is_empty());
+        .filter(|(part, _)| {
+            let last = part.knobs.last();
+            last.is_some_and(|&knob| filter.knobs[knob].range.control != Control::Type)
+        });
     let alone = tuned.flat_map(|(_, own)| [own.peak(), own.times(fixed).peak()]);
     let room = largest(alone.chain([fixed.peak(), amplitude(filter.max_boost_db)]));
-    // Bands of any type can always shut out the whole signal, and that makes no error louder.
     let gains = filter.presets.iter().map(|preset| preset.gain().abs());
-    let floor = match filter.types.is_empty() {
-        true => 1e-100,
-        false => gains.fold(f64::INFINITY, f64::min),
-    };
+    let floor = (!filter.types.is_empty()).then(|| gains.fold(f64::INFINITY, f64::min));
     for (at, part) in parts.iter_mut().enumerate() {
         let surroundings = Surroundings {
             edges: edges.clone(),
@@ -168,7 +170,7 @@ impl Surroundings {
             let band = band(&self.edges, w);
             gain * self.before.0[band][0] * self.after.0[band][0]
         };
-        largest(gains.map(least)).max(self.floor)
+        largest(gains.map(least)).max(self.floor.unwrap_or(1e-100))
     }
 
     fn surround(&self, case: &mut Case, is_fixed: bool) {
@@ -187,7 +189,8 @@ impl Surroundings {
             });
             // The others cannot lift this part's error without lifting its signal too, and with it
             // the peak that the error counts against.
-            let share = (peak / (own[at] * ahead * behind)).min(1.0);
+            let through = own[at].max(self.floor.unwrap_or(0.0));
+            let share = (peak / (through * ahead * behind)).min(1.0);
             match is_fixed {
                 // Its noise does not depend on the signal.
                 true => [ahead * share, behind],

@@ -77,6 +77,14 @@ macro_rules! expressions {
 }
 
 impl Stmt {
+    /// Whether one of its own expressions has such an operation.
+    pub fn uses(&self, is_wanted: impl Fn(&Op) -> bool) -> bool {
+        let mut found = false;
+        (self.expressions().iter())
+            .for_each(|expr| expr.walk(&mut |part| found |= is_wanted(&part.op)));
+        found
+    }
+
     /// Adds itself to `all`, and then the statements within it.
     fn unfold<'a>(&'a self, all: &mut Vec<&'a Self>) {
         all.push(self);

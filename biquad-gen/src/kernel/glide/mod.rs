@@ -20,11 +20,11 @@ use ramp::{Pace, Ramp};
 
 const RAMPS: &Store = &Store {
     name: "ramps",
-    about: "For each section that changes, the line along which its coefficients glide.",
+    about: "For each of those sections, the line along which its coefficients glide.",
 };
 const LEFT: &Store = &Store {
     name: "left",
-    about: "The samples for which each of those will still glide.",
+    about: "The samples for which each section that changes will still glide.",
 };
 const GLIDING: &Store = &Store {
     name: "gliding",
@@ -55,7 +55,7 @@ struct Group {
 
 impl Glide {
     /// The most frames that pass through the cascade together while it glides.
-    pub const CHUNK: usize = 32;
+    pub const CHUNK: usize = 16;
 
     /// With no passes yet. `word` is the type of the stored words.
     pub fn new(
@@ -85,12 +85,12 @@ impl Glide {
             .partition_point(|run| run.sections.start < sections.start)..];
         let ramp = |run: &Run| Ramp::new(&run.kernel.words, [word, work], &pace);
         let length = runs.iter().map(|run| ramp(run).length()).max().unwrap_or(0);
-        let ramps = state.reserve(RAMPS, Extent::Rows(length), work, [length, sections.len()]);
         let left = state.reserve(LEFT, Extent::Shared, Ty::U32, [1, sections.len()]);
         let gliding = match sections.len() {
             1 => left,
             _ => state.reserve(GLIDING, Extent::Single, Ty::U32, [1, 1]),
         };
+        let ramps = state.reserve(RAMPS, Extent::Rows(length), work, [length, sections.len()]);
         let group = |(index, like): (usize, &[Run])| {
             let own = like[0].sections.start..like[like.len() - 1].sections.end;
             let place = |first: Slot| place(first, own.start - sections.start, own.len());
@@ -214,16 +214,21 @@ fn place(all: Slot, first: usize, count: usize) -> Slot {
 fn gliding(resting: &Program, ramp: &Ramp) -> Program {
     let mut program = resting.clone();
     let each = std::mem::take(&mut program.each);
-    let is_word = |stmt: &Stmt| {
-        let mut found = false;
-        (stmt.expressions().iter())
-            .for_each(|expr| expr.walk(&mut |part| found |= matches!(part.op, Op::Word(_))));
-        found
-    };
+    let is_word = |stmt: &Stmt| stmt.uses(|op| matches!(op, Op::Word(_)));
     let uses: Vec<Stmt>;
     (uses, program.before) = program.before.into_iter().partition(is_word);
     let words = ramp.step(&mut program);
-    program.each.extend(uses.into_iter().chain(each));
+    program.each.extend(uses);
+    let prepared = program.each.len();
+    program.each.extend(each);
+    // Each word is worked out where it is first needed, so that it holds a register only briefly.
+    for at in (0..prepared).rev() {
+        if let Stmt::Let(var, _) = program.each[at] {
+            let reads = |stmt: &Stmt| stmt.uses(|op| *op == Op::Var(var));
+            let first = program.each[at + 1..].iter().position(reads);
+            program.each[at..=at + first.unwrap_or(0)].rotate_left(1);
+        }
+    }
     program.rewrite(&mut |expr| match &expr.op {
         Op::Word(column) => *expr = words[*column].clone(),
         // A stored word may be narrower than the one that glides.

@@ -88,23 +88,19 @@ impl Setter {
 }
 
 impl Retune {
-    /// `None` if a step could overflow. The types are as in [`Kernel`](super::Kernel).
+    /// With room in the state for its words, but with setters that do nothing yet.
     pub fn new(
         plan: &Plan,
         tuning: &Tuning,
         filter: &Filter,
-        shop: &mut Workshop,
+        state: &mut State,
         [word, work]: [Ty; 2],
         row_length: usize,
-    ) -> Option<Self> {
+    ) -> Self {
         let count = plan.presets[0].sections.len() - tuning.first;
-        let words = shop
-            .state
-            .reserve(WORDS, Extent::Rows(row_length), word, [row_length, count]);
-        let flags = shop
-            .state
-            .reserve(TUNED, Extent::Shared, Ty::U32, [1, count]);
-        let mut retune = Self {
+        let words = state.reserve(WORDS, Extent::Rows(row_length), word, [row_length, count]);
+        let flags = state.reserve(TUNED, Extent::Shared, Ty::U32, [1, count]);
+        Self {
             setters: filter
                 .knobs
                 .iter()
@@ -116,14 +112,18 @@ impl Retune {
             word,
             work,
             row_length,
-        };
-        match &tuning.method {
-            Method::Table(table) => retune.interpolate(plan, table, shop.tables)?,
-            Method::Formulas(groups) => (groups.iter().enumerate())
-                .for_each(|group| retune.compute(plan, filter, shop, group)),
         }
-        lists::join(&filter.knobs, &mut retune.setters);
-        Some(retune)
+    }
+
+    /// Writes the setters. `None` if a step could overflow.
+    pub fn write(&mut self, plan: &Plan, filter: &Filter, shop: &mut Workshop) -> Option<()> {
+        match &plan.tuning.as_ref()?.method {
+            Method::Table(table) => self.interpolate(plan, table, shop.tables)?,
+            Method::Formulas(groups) => (groups.iter().enumerate())
+                .for_each(|group| self.compute(plan, filter, shop, group)),
+        }
+        lists::join(&filter.knobs, &mut self.setters);
+        Some(())
     }
 
     /// The flag of the first of `count` sections.

@@ -2,7 +2,7 @@
 
 use super::program::{self, Arithmetic, Integrator, Purpose, STATE, Term, WIDE_STATE};
 use super::tuning;
-use super::words::{Coupling, Form, Words};
+use super::words::{Coupling, Form, Word, Words};
 use crate::program::{Expr, Store, Ty, plus};
 use crate::spec::Format;
 use crate::structure::float::Writer;
@@ -64,19 +64,21 @@ impl Rung for Float {
             &names,
             &rows.iter().map(values).collect::<Vec<_>>(),
         );
-        let code = |writer| Code {
+        let code = |writer, is_doubled| Code {
             writer,
             form: &form,
             is_compensated: *self == Self::Compensated,
+            is_doubled,
             kept: Vec::new(),
-            steps: [None, None],
+            next: [None, None],
         };
         let settle = site.is_tuned().then(|| {
-            let mut code = code(words.blank());
+            let mut code = code(words.blank(), false);
             let y0 = program::settle(&form, &mut code);
             code.writer.into_program(y0)
         });
-        let mut code = code(words);
+        let mixes_both = [Word::MixBand, Word::MixLow].iter().all(|word| stored.contains(word));
+        let mut code = code(words, *self == Self::Compensated && site.is_tuned() && mixes_both);
         let mut outputs = program::filter(&form, &mut code);
         let y0 = outputs.pop()?;
         for earlier in outputs {
@@ -102,13 +104,41 @@ struct Code<'a> {
     writer: Writer,
     form: &'a Form,
     is_compensated: bool,
+    /// Whether the steps and the integrators' outputs are worked out at twice their size, which
+    /// saves a compensated integrator one addition.
+    is_doubled: bool,
     /// Each integrator's state, and then what it has lost.
     kept: Vec<(Integrator, Vec<Expr>)>,
-    /// Each integrator's step and output, until it advances.
-    steps: [Option<[Expr; 2]>; 2],
+    next: [Option<Next>; 2],
+}
+
+/// What an integrator is to become when it advances.
+enum Next {
+    Simple(Expr),
+    /// A compensated one, by its whole step.
+    Step(Expr),
+    /// The same, as its new state and what that has lost.
+    Known([Expr; 2]),
 }
 
 impl Code<'_> {
+    fn word(&mut self, word: Word) -> Expr {
+        match (self.is_doubled, word) {
+            (true, _) if word.is_in_loop() => self.writer.scaled_word(word.name(), 2.0, "twice"),
+            (true, Word::MixBand | Word::MixLow) => self.writer.scaled_word(word.name(), 0.5, "half"),
+            _ => self.writer.word(word.name()),
+        }
+    }
+
+    /// Adds `whole` to a compensated integrator. Gives the new state, and what it has then lost.
+    fn compensated(&mut self, integrator: Integrator, whole: Expr) -> [Expr; 2] {
+        let ([name, ..], state) = (integrator.names(self.form), self.state(integrator));
+        let program = &mut self.writer.program;
+        let whole = program.bind(&format!("{name}_step"), whole);
+        let new = program.bind(&format!("{name}_next"), state.clone() + whole.clone());
+        [new.clone(), whole - (new - state)]
+    }
+
     fn kept(&mut self, integrator: Integrator) -> Vec<Expr> {
         if let Some((_, kept)) = self.kept.iter().find(|(own, _)| *own == integrator) {
             return kept.clone();
@@ -143,7 +173,7 @@ impl Arithmetic for Code<'_> {
         for &(sign, word, signal) in terms {
             parts.push(
                 match (word, word.and_then(|word| self.form.constants[word])) {
-                    (Some(word), None) => (sign, self.writer.word(word.name()) * signal.clone()),
+                    (Some(word), None) => (sign, self.word(word) * signal.clone()),
                     (_, unit) => (sign * unit.unwrap_or(1.0) as i64, signal.clone()),
                 },
             );
@@ -155,33 +185,41 @@ impl Arithmetic for Code<'_> {
     fn integrate(&mut self, integrator: Integrator, terms: &[Term<Expr>]) -> Expr {
         let [_, step, output] = integrator.names(self.form);
         let (state, step) = (self.state(integrator), self.sum(step, Purpose::Mix, terms));
-        let middle = self.writer.program.bind(output, state + step.clone());
-        self.steps[integrator as usize] = Some([step, middle.clone()]);
+        let kept = self.kept(integrator);
+        let whole = kept.get(1).cloned().map(|lost| match self.form.coupling {
+            _ if self.is_doubled => step.clone() + lost,
+            // Apart, the two steps leave the scheduler more freedom.
+            Coupling::Parallel => step.clone() + lost + step.clone(),
+            _ => step.clone() + step.clone() + lost,
+        });
+        let (middle, next) = match whole {
+            Some(whole) if self.is_doubled => {
+                let next = self.compensated(integrator, whole);
+                let middle = state + next[0].clone();
+                (self.writer.program.bind(&format!("twice_{output}"), middle), Next::Known(next))
+            }
+            _ => {
+                let middle = self.writer.program.bind(output, state + step.clone());
+                let simple = Next::Simple(middle.clone() + step);
+                (middle, whole.map_or(simple, Next::Step))
+            }
+        };
+        self.next[integrator as usize] = Some(next);
         middle
     }
 
     fn advance(&mut self, integrator: Integrator) {
-        let (kept, [name, ..]) = (self.kept(integrator), integrator.names(self.form));
-        let [step, middle] = self.steps[integrator as usize]
-            .take()
-            .expect("it has integrated");
-        let (program, state) = (&mut self.writer.program, &kept[0]);
-        let signed = |value: Expr| plus(None, self.form.side as i64, value);
-        let new = match kept.get(1) {
-            None => middle + step,
-            Some(lost) => {
-                // Apart, the two steps leave the scheduler more freedom.
-                let whole = match self.form.coupling {
-                    Coupling::Parallel => step.clone() + lost.clone() + step,
-                    _ => step.clone() + step + lost.clone(),
-                };
-                let whole = program.bind(&format!("{name}_step"), whole);
-                let new = program.bind(&format!("{name}_next"), state.clone() + whole.clone());
-                program.set(lost, signed(whole - (new.clone() - state.clone())));
-                new
-            }
+        let (kept, next) = (self.kept(integrator), self.next[integrator as usize].take());
+        let values = match next.expect("it has integrated") {
+            Next::Simple(new) => vec![new],
+            Next::Step(whole) => self.compensated(integrator, whole).into(),
+            Next::Known(both) => both.into(),
         };
-        program.set(state, signed(new));
+        // What is lost follows from the old state, so it is set first.
+        for (var, value) in kept.iter().zip(values).rev() {
+            let signed = plus(None, self.form.side as i64, value);
+            self.writer.program.set(var, signed);
+        }
     }
 
     fn overwrite(&mut self, integrator: Integrator, value: Option<&Expr>) {

@@ -70,7 +70,9 @@ impl<'a> Code<'a> {
         // The poles are only as exact as their coarsest word, so the others can do with its bits.
         let in_loop = [Word::C1, Word::C2, Word::C3];
         let frac = in_loop.map(|word| code.most_frac(word)).into_iter().min();
-        if let Some(frac) = frac.filter(|&frac| code.is_lean && frac <= IN_PLACE_FRAC + WIDE_SLACK)
+        // With knobs, the response limit is looser, and there is a more exact rung to fall back on.
+        let slack = WIDE_SLACK * (1 + i32::from(site.is_tuned() && rung == Fixed::WideSignals));
+        if let Some(frac) = frac.filter(|&frac| code.is_lean && frac <= IN_PLACE_FRAC + slack)
         {
             code.is_in_place = true;
             for word in in_loop {
