@@ -30,9 +30,28 @@ impl Arguments {
 
     /// Reads `notch, f0 = 50, q = 30`.
     pub fn table(&mut self, tokens: TokenStream, depth: usize) -> Table {
-        let entries = split(tokens).into_iter().enumerate();
-        let read = |(index, entry): (usize, Vec<_>)| self.entry(&entry, index == 0, depth);
-        entries.filter_map(read).collect()
+        let mut table = Table::new();
+        for (index, tokens) in split(tokens).iter().enumerate() {
+            let Some((key, value)) = self.entry(tokens, index == 0, depth) else {
+                continue;
+            };
+            // As in TOML, `tune.q` and `tune.f0` make one table.
+            let is_dotted = tokens.get(1).is_some_and(|token| is_punct(token, '.'));
+            let known = table
+                .iter_mut()
+                .find(|(known, _)| is_dotted && known.value == key.value);
+            match (known.map(|(_, known)| &mut known.value), value.value) {
+                (Some(Value::Table(entries)), Value::Table(more)) => entries.extend(more),
+                (_, own) => table.push((
+                    key,
+                    Spanned {
+                        value: own,
+                        ..value
+                    },
+                )),
+            }
+        }
+        table
     }
 
     fn fail<T>(&mut self, tokens: &[TokenTree], message: &str) -> Option<T> {
@@ -61,6 +80,15 @@ impl Arguments {
             };
         };
         let (key, value) = (&tokens[..at], &tokens[at + 1..]);
+        if let [outer @ TokenTree::Ident(name), dot, _] = key
+            && is_punct(dot, '.')
+        {
+            let inner = Value::Table(vec![self.entry(&tokens[2..], false, depth + 1)?]);
+            return Some((
+                self.mark(name.to_string(), outer),
+                self.mark(inner, stream(tokens)),
+            ));
+        }
         let Some(name) = word(key).filter(|_| !value.is_empty()) else {
             return self.fail(tokens, "expected `key = value`");
         };

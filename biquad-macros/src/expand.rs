@@ -43,11 +43,16 @@ pub fn value(input: TokenStream, folder: &Path) -> TokenStream {
             let variant = format_ident!("{}", preset.camel);
             quote!(pub fn #method(&mut self) { self.select(BiquadPreset::#variant) })
         });
+    let types = filters.iter().flat_map(|filter| filter.types.iter());
+    let types = types.enumerate().map(|(at, kind)| {
+        let method = format_ident!("type_{}", kind.name());
+        quote!(pub const fn #method(&self) -> BiquadType { BiquadType::ALL[#at] })
+    });
     quote!({
         #(#warnings)*
         mod __biquad {
             #items
-            impl #name { #(#selectors)* }
+            impl #name { #(#selectors)* #(#types)* }
         }
         __biquad::#name::new()
     })

@@ -30,7 +30,8 @@ use proc_macro::TokenStream;
 /// may stand first without its key. Values are literals: a macro cannot read a `const`.
 ///
 /// The value's type has no name, and nor has the type of its presets, so each preset gets a
-/// method: `select_eu()` for `eu`. For a static or a field, use [`biquads!`].
+/// method: `select_eu()` for `eu`. So does each of `tune.type`: `f.set_type(f.type_notch())`.
+/// For a static or a field, use [`biquads!`].
 #[proc_macro]
 pub fn biquad(input: TokenStream) -> TokenStream {
     expand::value(input.into(), &manifest_folder()).into()

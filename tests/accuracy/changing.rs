@@ -51,7 +51,7 @@ fn run(built: &Built, input: &[f64], mut setting: impl FnMut(usize) -> Setting) 
 }
 
 /// A filter of any type that changes, slow enough to matter and quick enough to settle in a test.
-fn live_keys(random: &mut Rng) -> String {
+pub fn live_keys(random: &mut Rng) -> String {
     let shape = |random: &mut Rng| match random.u8(..4) {
         0 => {
             let family = pick(

@@ -216,15 +216,17 @@ fn measured_peak(built: &Built, ends: [&[f64]; 2], w: f64) -> f64 {
     let [from, to] = ends.map(|values| ideal(built, 0, values));
     let gain = largest(&[1.0, from.peak_gain(), to.peak_gain()]);
     let [before, after] = [from, to].map(|end| (8.0 * end.time_constant()) as usize + 20);
+    let after = after + built.spec.longest_glide() as usize;
     // The filter is linear, so two phases give the peak for all of them.
     let [cos, sin] = [0.0, PI / 2.0].map(|phase| {
         let mut machine = Machine::new(&built.kernel);
         let mut samples = signal(built, before + after, 1.0, |n| (w * n + phase).cos());
         let (early, late) = samples.split_at_mut(before);
-        for (values, part) in ends.into_iter().zip([early, &mut *late]) {
-            turn(built, &mut machine, values);
-            machine.process_in_place(part);
-        }
+        turn(built, &mut machine, ends[0]);
+        machine.arrive();
+        machine.process_in_place(early);
+        turn(built, &mut machine, ends[1]);
+        machine.process_in_place(late);
         late.to_vec()
     });
     largest(
@@ -236,7 +238,7 @@ fn measured_peak(built: &Built, ends: [&[f64]; 2], w: f64) -> f64 {
 }
 
 /// Climbs from a random call towards the loudest.
-fn attack(built: &Built, random: &mut Rng, tries: usize) -> f64 {
+pub fn attack(built: &Built, random: &mut Rng, tries: usize) -> f64 {
     let draw = |random: &mut Rng| random_values(built, random);
     let count = built.spec.knobs.len();
     let mut best = (0.0, draw(random), 0, draw(random), 1.0);

@@ -82,7 +82,7 @@ pub fn section(random: &mut Rng, name: &str) -> String {
     )
 }
 
-fn random_filter(random: &mut Rng) -> String {
+pub fn random_filter(random: &mut Rng) -> String {
     let count = pick(random, &[1, 1, 1, 2, 3]);
     let mut sections: Vec<_> = ["a", "b", "c"][..count]
         .iter()
@@ -118,7 +118,8 @@ pub fn random_values(built: &Built, random: &mut Rng) -> Vec<f64> {
     let value = |knob: &Knob| {
         let [low, high] = knob.range.ends;
         let within = match knob.range.control {
-            Control::GainDb => low + (high - low) * random.f64(),
+            Control::Type => return pick(random, &knob.choices),
+            Control::GainDb | Control::DepthDb => low + (high - low) * random.f64(),
             _ => between(random, low, high),
         };
         request(built, pick(random, &[low, high, within, within])).1
@@ -128,7 +129,14 @@ pub fn random_values(built: &Built, random: &mut Rng) -> Vec<f64> {
 
 pub fn turn(built: &Built, machine: &mut Machine, values: &[f64]) {
     for (knob, &value) in values.iter().enumerate() {
-        machine.set(knob, request(built, value).0);
+        set(built, machine, knob, value);
+    }
+}
+
+pub fn set(built: &Built, machine: &mut Machine, knob: usize, value: f64) {
+    match built.spec.knobs[knob].range.control {
+        Control::Type => machine.set(knob, value),
+        _ => machine.set(knob, request(built, value).0),
     }
 }
 
@@ -136,7 +144,7 @@ pub fn ideal(built: &Built, preset: usize, values: &[f64]) -> Ideal {
     Ideal::of(&design(&built.spec.turned(preset, values)).unwrap())
 }
 
-fn assert_within_figures(keys: &str, built: &Built, random: &mut Rng) {
+pub fn assert_within_figures(keys: &str, built: &Built, random: &mut Rng) {
     let (worst, mut machine) = (built.plan.judged()[0], Machine::new(&built.kernel));
     let mut values = built.spec.starting_values();
     for _ in 0..60 {
@@ -144,7 +152,7 @@ fn assert_within_figures(keys: &str, built: &Built, random: &mut Rng) {
         for (knob, value) in random_values(built, random).into_iter().enumerate() {
             if random.bool() {
                 values[knob] = value;
-                machine.set(knob, request(built, value).0);
+                set(built, &mut machine, knob, value);
             }
         }
         let preset = random.usize(..built.spec.presets.len());

@@ -2,6 +2,7 @@
 //!
 //! `BIQUAD_FUZZ_SECONDS` and `BIQUAD_FUZZ_SEED` turn the seeded runs into long ones.
 
+mod bands;
 mod bound;
 mod changing;
 mod choice;
@@ -13,6 +14,7 @@ mod equalizers;
 #[cfg(feature = "cli")]
 mod figures;
 mod first_order;
+mod gliding;
 mod knobs;
 mod limits;
 #[path = "../support/outline.rs"]

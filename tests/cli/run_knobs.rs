@@ -108,3 +108,60 @@ fn exports_name_each_output_and_warn_of_lost_knobs() {
         assert_eq!(outcome.stderr.matches("cannot be retuned").count(), 2);
     }
 }
+
+const BANDS: &str = "
+[filter.eq]
+fs = 8000
+format = 'q15'
+glide_ms = 900
+presets = { on = {}, off = { sections = [] } }
+[[filter.eq.sections]]
+name = 'band'
+f0 = [400, 800, 1600]
+tune = { type = ['peaking', 'lowshelf', 'highpass', 'off'], gain_db = [-9, 9] }
+";
+
+#[test]
+fn a_band_is_set_by_its_index_and_before_the_first_sample() {
+    let project = project();
+    project.write("filters.toml", BANDS);
+    for (arguments, gain) in [
+        ("--set band_gain_db[1]=6", 1.0),
+        ("--set band.1.gain_db=6.02 --set band.1.type=low-shelf", 2.0),
+        ("--set band.1.gain_db=6 --set band.2.type=lowshelf", 1.0),
+        ("--set band_type[0]=hpf", 0.0),
+        ("--set band_type[0]=hpf --preset off", 1.0),
+    ] {
+        assert_dc_gain(&run(&project, &format!("eq {arguments}")).succeeds(), gain);
+    }
+    for (arguments, words) in [
+        ("band_gain_db=1", "band_gain_db[0] to [2]"),
+        ("band_gain_db[3]=1", "band_gain_db[0] to [2]"),
+        ("band.0.type=notch", "peaking, lowshelf, highpass, off"),
+        ("band.0.type=1", "peaking, lowshelf, highpass, off"),
+    ] {
+        run(&project, &format!("eq --set {arguments}")).fails(1, words);
+    }
+}
+
+#[test]
+fn exports_write_out_the_bands_and_warn_of_a_lost_glide() {
+    let project = Project::new(BANDS);
+    let outcome = project.run("filters.toml --emit cmsis").succeeds();
+    assert!(
+        outcome.stdout.contains("EQ_ON_CMSIS_STAGES 3")
+            && outcome.stdout.contains("EQ_OFF_CMSIS_STAGES 1"),
+        "{}",
+        outcome.stdout
+    );
+    for kind in ["cmsis", "sos", "table --layout teensy"] {
+        let outcome = project
+            .run(&format!("filters.toml --emit {kind}"))
+            .succeeds();
+        assert_eq!(outcome.stderr.matches("cannot be retuned").count(), 1);
+    }
+    let presets = "presets = { a = {}, b = { f0 = 900 } }\nglide_ms = 20";
+    project.write("filters.toml", &format!("{SPEC}{presets}"));
+    let outcome = project.run("filters.toml --emit cmsis").succeeds();
+    assert_eq!(outcome.stderr.matches("cannot glide").count(), 1);
+}

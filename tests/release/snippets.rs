@@ -198,7 +198,7 @@ fn every_build_rule_makes_a_header() {
 fn recipes_build_without_warnings() {
     let (reader, page) = (Reader::new("recipes"), Page::read("docs/recipes.md"));
     assert!(!page.blocks.is_empty());
-    for block in page.blocks {
+    for block in page.blocks.iter().filter(|block| block.language == "toml") {
         reader.save("filters.toml", &block.text);
         reader.sh("biquad-gen filters.toml --emit c --out-dir built 2>said");
         let said = read(&reader.folder.join("said"));

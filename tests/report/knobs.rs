@@ -109,3 +109,35 @@ fn the_safe_scale_leaves_out_an_imported_preamp() {
     ));
     assert_near(&report["tuning"]["safe_scale_db"], -9.1, 1e-9);
 }
+
+#[test]
+fn ten_bands_that_start_flat_get_a_row_and_a_chart_for_each_setter() {
+    let keys = "fs = 48000\nglide_ms = 20\n[[filter.f.sections]]\nname = 'band'\n\
+                f0 = [31.5, 63, 125, 250, 500, 1000, 2000, 4000, 8000, 16000]\nq = 1.41\n\
+                tune = { type = ['peaking', 'lowshelf', 'off'], gain_db = [-12, 12] }";
+    let report = filter(keys);
+    assert_eq!(
+        (&report["glide"]["ms"], &report["glide"]["samples"]),
+        (&20.0.into(), &960.into())
+    );
+    let [resting, gliding] =
+        [&report, &report["glide"]].map(|part| number(&part["cycles"]["m4f"]["block"]));
+    assert!(resting < gliding && gliding < 2.0 * resting);
+    let knobs = report["tuning"]["knobs"].as_array().unwrap();
+    assert_eq!(knobs.len(), 20);
+    assert_eq!(
+        (&knobs[19]["name"], &knobs[19]["index"]),
+        (&"band_type".into(), &9.into())
+    );
+    assert_eq!(
+        knobs[19]["types"],
+        serde_json::json!(["peaking", "lowshelf", "off"])
+    );
+
+    let spec = format!("[filter.f]\n{keys}");
+    let page = emit(&spec, "html", "html");
+    assert_eq!(page.matches("<figure").count(), 2);
+    assert_eq!(page.matches("band_gain_db[0 to 9]").count(), 1);
+    let header = emit(&spec, "c", "h");
+    assert!(header.contains("glides for 20 ms") && header.contains(&format!("{gliding} / ")));
+}

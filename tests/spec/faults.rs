@@ -2,7 +2,7 @@ use crate::{check, check_with, filters, one, refusal};
 
 /// The one warning of a spec that is accepted, with its fix.
 #[track_caller]
-fn warning(text: &str) -> String {
+pub fn warning(text: &str) -> String {
     let mut spec = check(text);
     spec.verdict().unwrap();
     let [only] = &spec.diagnostics[..] else {
@@ -221,7 +221,7 @@ fn tuning() {
         "
         type = 'lpf'; f0 = 30 | [40 | outside the range
         type = 'lpf'; harmonics = [1, 60] | [40 | harmonic 60 of the highest f0
-        type = 'lpf'; presets = { a = {}, b = { q = 2 } } | b | cannot be combined
+        type = 'lpf'; presets = { a = {}, b = { type = 'hpf' } } | b | cannot be combined
         type = 'lpf'; format = 'q15'; max_error_lsb = 1 | max_error_lsb | cannot be combined
         type = 'raw'; b = [1, 0, 0]; a = [1, 0, 0] | [40 | needs a cookbook section
         sections = [{ type = 'lpf' }, { type = 'hpf' }] | tune | one section with an `f0`

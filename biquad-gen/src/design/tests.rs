@@ -103,7 +103,7 @@ fn cookbook_filters_match_sox_and_scipy() {
             Response::Notch if number("depth_db").is_none() => b == [b[0], a[1], b[0]],
             Response::Notch | Response::Peaking => b[1] == a[1],
             Response::Allpass => b == [a[2], a[1], 1.0],
-            Response::Lowshelf | Response::Highshelf => true,
+            Response::Lowshelf | Response::Highshelf | Response::Off => true,
         };
         assert!(structured, "{case}: {b:?} {a:?}");
     }

@@ -107,7 +107,8 @@ impl Tune {
                 sections: routine.sections,
                 words: (routine.reads_words_of)
                     .map(|first| words::<L>(built, &(first..first + routine.sections))),
-                is_shared: routine.output.is_none() && (calls > 1 || routine.sections > 1 && input.is_some()),
+                is_shared: routine.output.is_none()
+                    && (calls > 1 || routine.sections > 1 && input.is_some()),
                 code: Code::plain::<L>(built, &routine.program, name, vec![L::result()]),
             }
         };

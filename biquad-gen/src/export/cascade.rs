@@ -123,6 +123,9 @@ impl Cascade {
         let message = "a table cannot be retuned, so it holds this filter with the spec's values";
         let span = self.filter.knobs.first().map(|knob| knob.range.span);
         diagnostics.extend(span.map(|span| Diagnostic::warning(span, message, USE_CODE)));
+        let message = "a table cannot glide from one preset to another";
+        let glide = (self.filter.glide_ms).filter(|_| span.is_none() && self.filter.glides());
+        diagnostics.extend(glide.map(|key| Diagnostic::warning(key.span, message, USE_CODE)));
     }
 
     /// Warns of promises in the spec that only the generated code can keep.

@@ -106,7 +106,7 @@ impl<'a> Machine<'a> {
     pub fn process_in_place(&mut self, mut samples: &mut [f64]) {
         while !samples.is_empty() {
             // No glide ends within a chunk.
-            let steps = self.steps_left().iter().map(|left| left.real() as usize);
+            let steps = self.steps_left().into_iter();
             let most = steps.filter(|&left| left > 0).fold(64, usize::min);
             let chunk;
             (chunk, samples) = samples.split_at_mut(most.min(samples.len()));
@@ -133,9 +133,11 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// For each section that glides.
-    fn steps_left(&self) -> &[Value] {
-        (self.kernel.glide.as_ref()).map_or(&[], |glide| &self.state[glide.left])
+    /// For each section that can glide, the samples for which it still will.
+    pub fn steps_left(&self) -> Vec<usize> {
+        let glide = self.kernel.glide.iter();
+        let counts = glide.flat_map(|glide| &self.state[glide.left]);
+        counts.map(|left| left.real() as usize).collect()
     }
 
     /// Ends any glide, and leaves the rest of the state alone.
@@ -147,7 +149,19 @@ impl<'a> Machine<'a> {
 
     /// Whether a glide is under way.
     pub fn is_gliding(&self) -> bool {
-        self.steps_left().iter().any(|left| left.real() > 0.0)
+        self.steps_left().iter().any(|&left| left > 0)
+    }
+
+    /// The words with which the last section filtered the last sample, if it glided then.
+    pub fn passing_words(&self) -> Vec<f64> {
+        let last = self
+            .kernel
+            .glide
+            .iter()
+            .flat_map(|glide| glide.passes.last());
+        let vars = last.flat_map(|pass| pass.program.vars.iter().zip(&self.vars));
+        let words = vars.filter(|(var, _)| var.name.ends_with("_now"));
+        words.map(|(_, value)| value.real()).collect()
     }
 
     fn cascade(&mut self, passes: &[Pass], samples: &mut [Value]) {

@@ -131,13 +131,10 @@ pub fn apply(filter: &Filter, parts: &mut [Part]) -> f64 {
     // There is room for what any one section with knobs can do, unless its type is one of them: a
     // shelf with the Q of a sharp bell has a resonance that nobody asked for.
     let fixed = &leading[usize::from(parts[0].knobs.is_empty())];
-    let tuned = parts
-        .iter()
-        .zip(&own)
-        .filter(|(part, _)| {
-            let last = part.knobs.last();
-            last.is_some_and(|&knob| filter.knobs[knob].range.control != Control::Type)
-        });
+    let tuned = parts.iter().zip(&own).filter(|(part, _)| {
+        let last = part.knobs.last();
+        last.is_some_and(|&knob| filter.knobs[knob].range.control != Control::Type)
+    });
     let alone = tuned.flat_map(|(_, own)| [own.peak(), own.times(fixed).peak()]);
     let room = largest(alone.chain([fixed.peak(), amplitude(filter.max_boost_db)]));
     let gains = filter.presets.iter().map(|preset| preset.gain().abs());

@@ -124,9 +124,10 @@ impl Gaps {
                     .unwrap_or(start.clone());
                 let mut scope = Scope {
                     words: &point,
+                    vars: &mut vec![Value::default(); program.vars.len()],
                     ..Scope::default()
                 };
-                scope.call(&program, 0, Value::default());
+                scope.run(&program.each);
             }
         });
     }

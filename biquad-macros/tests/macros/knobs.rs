@@ -6,9 +6,13 @@ use biquad_macros::{biquad, biquads, include_filters};
 use crate::filters::{amplitude, assert_gain, gain};
 
 biquads! {
-    type Named = biquad!(fs = 44100, sections = [
+    type Named = biquad!(fs = 44100, glide_ms = 0, sections = [
         { peaking, name = middle, f0 = 1000, q = 2, tune = { gain_db = [-12, 12] } },
         { allpass, f0 = 5000, q = 1 },
+    ]);
+
+    type Bands = biquad!(fs = 44100, glide_ms = 5, sections = [
+        { name = band, f0 = [300, 3 kHz], q = 2, tune.type = [peaking, notch, off], tune.gain_db = [-9, 9] },
     ]);
 
     type Split = biquad!(state_variable, fs = 44100, f0 = 1000, q = 0.5, outputs = [lowpass, highpass]);
@@ -28,6 +32,7 @@ fn assert_db(hz: f64, process: impl FnMut(f32) -> f32, expected: f64) {
 fn knobs_keep_their_values_across_rates() {
     let mut bell = biquad!(
         peaking,
+        glide_ms = 5 ms,
         tune = { f0 = [200, 4 kHz], q = [0.5, 4], gain_db = [-12 dB, 12 dB] },
         presets = { dat = { fs = 48000 }, cd = { fs = 44100 } },
     );
@@ -77,4 +82,20 @@ fn a_bypass_passes_everything() {
     assert_gain(500.0, |x| named.process(x), 1.0);
     included.select(HumPreset::Off);
     assert_gain(500.0, |x| included.process(x), 1.0);
+}
+
+#[test]
+fn a_band_takes_an_index_and_a_type() {
+    let mut bands = Bands::new();
+    bands.set_band_gain_db(1, 6.0);
+    bands.set_band_gain_db(Bands::BAND_GAIN_DB_COUNT, -9.0);
+    assert_db(3000.0, |x| bands.process(x), 6.0);
+    bands.set_band_type(1, BandsType::Notch);
+    assert!(gain(3000.0, |x| bands.process(x)) < 0.01);
+    bands.set_band_type(1, BandsType::ALL[2]);
+    assert_db(3000.0, |x| bands.process(x), 0.0);
+
+    let mut value = biquad!(fs = 44100, f0 = 500, tune.type = [notch, off]);
+    value.set_type(value.type_off());
+    assert_db(500.0, |x| value.process(x), 0.0);
 }

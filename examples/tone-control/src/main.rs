@@ -5,8 +5,9 @@ mod control;
 use std::f64::consts::{PI, SQRT_2, TAU};
 use std::process::ExitCode;
 
-use control::{FS, ToneControl};
+use control::Tone;
 
+const FS: f64 = Tone::FS;
 /// Each has a whole number of cycles in half a second.
 const TONES_HZ: [f64; 3] = [30.0, 1000.0, 16000.0];
 const AMPLITUDE: f64 = 10_000.0;
@@ -23,13 +24,15 @@ const SETTINGS: [[i32; 3]; 7] = [
 ];
 
 fn main() -> ExitCode {
-    let mut control = ToneControl::new();
+    let mut tone = Tone::new();
     let mut status = ExitCode::SUCCESS;
     println!("bass middle treble   dB at 30 Hz, 1 kHz and 16 kHz: measured (expected)");
     for setting @ [bass, middle, treble] in SETTINGS {
-        control.targets = setting.map(|db| 1000 * db);
+        tone.set_bass_gain_db(1000 * bass);
+        tone.set_middle_gain_db(1000 * middle);
+        tone.set_treble_gain_db(1000 * treble);
         print!("{bass:4} {middle:6} {treble:6}");
-        for (hz, level) in TONES_HZ.into_iter().zip(levels(&mut control)) {
+        for (hz, level) in TONES_HZ.into_iter().zip(levels(&mut tone)) {
             let expected = expected_db(setting, hz);
             print!(" {level:8.2} ({expected:6.2})");
             if (level - expected).abs() > TOLERANCE_DB {
@@ -43,14 +46,14 @@ fn main() -> ExitCode {
 }
 
 /// Plays one second, and gives each tone's gain in decibels over the second half.
-fn levels(control: &mut ToneControl) -> [f64; 3] {
+fn levels(tone: &mut Tone) -> [f64; 3] {
     let mut sums = [(0.0, 0.0); 3];
     for n in 0..FS as u32 {
         let time = f64::from(n) / FS;
         let phases = TONES_HZ.map(|hz| TAU * hz * time);
         let x: f64 = phases.iter().map(|phase| AMPLITUDE * phase.sin()).sum();
 
-        let y = f64::from(control.process(x.round() as i16));
+        let y = f64::from(tone.process(x.round() as i16));
 
         if time >= 0.5 {
             for (sum, phase) in sums.iter_mut().zip(phases) {

@@ -77,8 +77,8 @@ fn find(filter: &Filter, key: Option<&str>) -> Result<usize, Error> {
     let (name, knobs) = (&filter.name.written, &filter.knobs);
     if knobs.is_empty() {
         return Err(Error::new(&format!(
-            "`{name}` cannot be retuned; give it `tune = {{ KEY = [LOW, HIGH] }}` for `f0`, `q` or \
-             `gain_db`, or change the value in the spec"
+            "`{name}` cannot be retuned; give it `tune = {{ KEY = [LOW, HIGH] }}` for a key \
+             such as `f0`, or change the value in the spec"
         )));
     }
     let is_meant = |&at: &usize| {

@@ -77,8 +77,13 @@ impl Rung for Float {
             let y0 = program::settle(&form, &mut code);
             code.writer.into_program(y0)
         });
-        let mixes_both = [Word::MixBand, Word::MixLow].iter().all(|word| stored.contains(word));
-        let mut code = code(words, *self == Self::Compensated && site.is_tuned() && mixes_both);
+        let mixes_both = [Word::MixBand, Word::MixLow]
+            .iter()
+            .all(|word| stored.contains(word));
+        let mut code = code(
+            words,
+            *self == Self::Compensated && site.is_tuned() && mixes_both,
+        );
         let mut outputs = program::filter(&form, &mut code);
         let y0 = outputs.pop()?;
         for earlier in outputs {
@@ -125,7 +130,9 @@ impl Code<'_> {
     fn word(&mut self, word: Word) -> Expr {
         match (self.is_doubled, word) {
             (true, _) if word.is_in_loop() => self.writer.scaled_word(word.name(), 2.0, "twice"),
-            (true, Word::MixBand | Word::MixLow) => self.writer.scaled_word(word.name(), 0.5, "half"),
+            (true, Word::MixBand | Word::MixLow) => {
+                self.writer.scaled_word(word.name(), 0.5, "half")
+            }
             _ => self.writer.word(word.name()),
         }
     }
@@ -196,7 +203,10 @@ impl Arithmetic for Code<'_> {
             Some(whole) if self.is_doubled => {
                 let next = self.compensated(integrator, whole);
                 let middle = state + next[0].clone();
-                (self.writer.program.bind(&format!("twice_{output}"), middle), Next::Known(next))
+                (
+                    self.writer.program.bind(&format!("twice_{output}"), middle),
+                    Next::Known(next),
+                )
             }
             _ => {
                 let middle = self.writer.program.bind(output, state + step.clone());

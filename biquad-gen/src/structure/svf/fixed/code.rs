@@ -72,8 +72,7 @@ impl<'a> Code<'a> {
         let frac = in_loop.map(|word| code.most_frac(word)).into_iter().min();
         // With knobs, the response limit is looser, and there is a more exact rung to fall back on.
         let slack = WIDE_SLACK * (1 + i32::from(site.is_tuned() && rung == Fixed::WideSignals));
-        if let Some(frac) = frac.filter(|&frac| code.is_lean && frac <= IN_PLACE_FRAC + slack)
-        {
+        if let Some(frac) = frac.filter(|&frac| code.is_lean && frac <= IN_PLACE_FRAC + slack) {
             code.is_in_place = true;
             for word in in_loop {
                 code.fracs[word] = Some(frac.min(IN_PLACE_FRAC));
