@@ -22,6 +22,7 @@ from .sections import (
     cycles,
     estimates,
     generation,
+    glide,
     knobs,
     machine,
     retune,
@@ -43,6 +44,7 @@ SECTIONS: dict[str, Callable[[Selection], list[Table]]] = {
     "channels": channels.tables,
     "retune": retune.tables,
     "knobs": knobs.tables,
+    "glide": glide.tables,
     "generation": generation.tables,
 }
 ONLY_DETAILS = ("channels", "retune")

@@ -1,6 +1,7 @@
 """Runs the generator, and wraps what it writes."""
 
 import struct
+from typing import NamedTuple
 
 import numpy as np
 import tomli_w
@@ -47,13 +48,24 @@ def _requests(key: str, ends: list[float], is_float: bool) -> list[bytes]:
     ]
 
 
-def setters(spec: Spec) -> dict[str, tuple[str, list[float]]]:
-    """By what follows `set_`: each knob's key and range."""
-    return {
-        "_".join(filter(None, [section.get("name"), key])): (key, ends)
-        for section in spec.get("sections", [spec])
-        for key, ends in section.get("tune", {}).items()
-    }
+class Setter(NamedTuple):
+    key: str
+    ends: list[float]
+    # What goes ahead of the request in each call: nothing, or each index of a list of f0.
+    indices: list[str]
+
+
+def setters(spec: Spec) -> dict[str, Setter]:
+    """Those that take a number, by what follows `set_`."""
+    found = {}
+    for section in spec.get("sections", [spec]):
+        f0 = section.get("f0")
+        indices = [f"{at}, " for at in range(len(f0))] if isinstance(f0, list) else [""]
+        for key, ends in section.get("tune", {}).items():
+            if key != "type":
+                name = "_".join(filter(None, [section.get("name"), key]))
+                found[name] = Setter(key, ends, indices)
+    return found
 
 
 def program(name: str, spec: Spec, knobs: list[str] | None = None) -> Program:
@@ -69,15 +81,16 @@ def program(name: str, spec: Spec, knobs: list[str] | None = None) -> Program:
     if ranges := setters(spec):
         knobs, c_calls, rust_calls = knobs or list(ranges), "", ""
         for at, knob in enumerate(knobs):
-            key = ranges[knob][0]
+            key, _, indices = ranges[knob]
             member = "real" if format.is_float else "frequency" if key == "f0" else "other"
             word = f"requests[{at}]"
             value = {"real": f"f32::from_bits({word})", "other": f"{word} as i32"}.get(member, word)
-            c_calls += f"filter_set_{knob}(&state, {word}.{member});"
-            rust_calls += f"state.set_{knob}({value});"
+            for index in indices:
+                c_calls += f"filter_set_{knob}(&state, {index}{word}.{member});"
+                rust_calls += f"state.set_{knob}({index}{value});"
         arguments.append(f"-DSETTERS={c_calls}")
         rust += RUST_RETUNE.format(count=len(knobs), calls=rust_calls)
-        each = (_requests(*ranges[knob], format.is_float) for knob in knobs)
+        each = (_requests(*ranges[knob][:2], format.is_float) for knob in knobs)
         requests = [b"".join(together) for together in zip(*each, strict=True)]
     c = (BENCH / "firmware/generated.c").read_text()
     return Program(name, format, c, tuple(arguments), rust, channels, tuple(requests))

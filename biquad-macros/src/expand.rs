@@ -14,6 +14,9 @@ use crate::arguments::{Arguments, is_punct};
 use crate::declaration::{self, Declaration};
 use crate::messages;
 
+/// What the names of a filter's other types add to its own.
+const COMPANIONS: [&str; 3] = ["Preset", "Outputs", "Type"];
+
 struct Generated {
     filters: Vec<Filter>,
     items: TokenStream,
@@ -90,23 +93,22 @@ fn named(declaration: Declaration, folder: &Path) -> TokenStream {
         Ok(generated) => generated,
         Err(errors) => {
             let errors = errors.iter().map(Error::to_compile_error);
-            let preset = format_ident!("{name}Preset");
-            let outputs = format_ident!("{name}Outputs");
+            let companions = COMPANIONS.map(|ending| format_ident!("{name}{ending}"));
             // Names imported from a module with errors are placeholders: rustc lets any use pass.
             return quote! {
                 #conditions mod #module { #(#errors)* }
-                #conditions #visibility use #module::{#name, #preset, #outputs};
+                #conditions #visibility use #module::{#name, #(#companions),*};
             };
         }
     };
 
     let items = with_attributes(items, &name, quote!(#(#attributes)*));
     let lints = called(&["cfg", "allow"]);
-    let companions = filters.iter().filter_map(companion);
+    let companions = filters.iter().flat_map(companions);
     quote! {
         #(#lints #warnings)*
         #conditions #[allow(non_snake_case, deprecated)] mod #module { #items }
-        #conditions #[allow(unused_imports, deprecated)] #visibility use #module::{#name, #(#companions)*};
+        #conditions #[allow(unused_imports, deprecated)] #visibility use #module::{#name, #(#companions),*};
     }
 }
 
@@ -143,7 +145,7 @@ pub fn file(input: TokenStream, folder: &Path) -> TokenStream {
     let types = filters
         .iter()
         .map(|filter| format_ident!("{}", filter.name.camel));
-    let types = types.chain(filters.iter().filter_map(companion));
+    let types = types.chain(filters.iter().flat_map(companions));
     quote! {
         #(#warnings)*
         mod #module { #items }
@@ -196,14 +198,15 @@ fn generate(
     })
 }
 
-/// The type of a filter's presets or of its outputs. None has both.
-fn companion(filter: &Filter) -> Option<Ident> {
-    let name = &filter.name.camel;
-    if filter.has_presets() {
-        Some(format_ident!("{name}Preset"))
-    } else {
-        (!filter.outputs.is_empty()).then(|| format_ident!("{name}Outputs"))
-    }
+/// The types of a filter's presets, of its outputs and of what `tune.type` lists.
+fn companions(filter: &Filter) -> impl Iterator<Item = Ident> {
+    let has = [
+        filter.has_presets(),
+        !filter.outputs.is_empty(),
+        !filter.types.is_empty(),
+    ];
+    let endings = COMPANIONS.iter().zip(has).filter(|(_, has)| *has);
+    endings.map(|(ending, _)| format_ident!("{}{ending}", filter.name.camel))
 }
 
 /// Puts `attributes` ahead of those that `pub struct name` has, so that the user's docs come first.

@@ -71,13 +71,6 @@ impl Writer {
         self.program.keep(name, word)
     }
 
-    /// A word times a power of two, under another name.
-    pub fn scaled_word(&mut self, name: &str, factor: f64, prefix: &str) -> Expr {
-        let word = Expr::new(self.sample, Op::Word(self.column(name)));
-        let scaled = Expr::constant(self.sample, factor) * word;
-        self.program.keep(&format!("{prefix}_{name}"), scaled)
-    }
-
     /// `sign` times a word times `signal`, as a term of a sum. Zero and one cost nothing.
     pub fn times(&mut self, sign: i64, name: &str, signal: Expr) -> (i64, Expr) {
         match self.constant(name) {

@@ -3,10 +3,11 @@
 use super::program::{self, Arithmetic, Integrator, Purpose, STATE, Term, WIDE_STATE};
 use super::tuning;
 use super::words::{Coupling, Form, Word, Words};
+use crate::analysis::pow2;
 use crate::program::{Expr, Store, Ty, plus};
 use crate::spec::Format;
 use crate::structure::float::Writer;
-use crate::structure::{Ladder, Realization, Rung, Site};
+use crate::structure::{Ladder, Pole, Realization, Rung, Site};
 
 const LOST: &Store = &Store {
     name: "lost",
@@ -53,9 +54,19 @@ impl Rung for Float {
             (_, Ty::F64) => 4.0 * sample.unit_roundoff() * sample.unit_roundoff(),
             _ => 1.001 * sample.unit_roundoff(),
         };
+        let mixes_both = [Word::MixBand, Word::MixLow]
+            .iter()
+            .all(|word| stored.contains(word));
+        let is_doubled = *self == Self::Compensated && site.is_tuned() && mixes_both;
+        let exponents = Words::from_fn(|word| match word {
+            Word::C1 | Word::C2 | Word::C3 => i32::from(is_doubled),
+            Word::MixBand | Word::MixLow => -i32::from(is_doubled),
+            _ => 0,
+        });
         let values = |row: &Words<f64>| {
-            let pushed = |&word| row[word] * (1.0 + push * form.direction(word));
-            stored.iter().map(pushed).collect()
+            let pushed = |word| row[word] * (1.0 + push * form.direction(word));
+            let scaled = |&word| pushed(word) * pow2(exponents[word]);
+            stored.iter().map(scaled).collect()
         };
         let names: Vec<&str> = stored.iter().map(|word| word.name()).collect();
         let words = Writer::new(
@@ -64,7 +75,7 @@ impl Rung for Float {
             &names,
             &rows.iter().map(values).collect::<Vec<_>>(),
         );
-        let code = |writer, is_doubled| Code {
+        let code = |writer| Code {
             writer,
             form: &form,
             is_compensated: *self == Self::Compensated,
@@ -73,17 +84,11 @@ impl Rung for Float {
             next: [None, None],
         };
         let settle = site.is_tuned().then(|| {
-            let mut code = code(words.blank(), false);
+            let mut code = code(words.blank());
             let y0 = program::settle(&form, &mut code);
             code.writer.into_program(y0)
         });
-        let mixes_both = [Word::MixBand, Word::MixLow]
-            .iter()
-            .all(|word| stored.contains(word));
-        let mut code = code(
-            words,
-            *self == Self::Compensated && site.is_tuned() && mixes_both,
-        );
+        let mut code = code(words);
         let mut outputs = program::filter(&form, &mut code);
         let y0 = outputs.pop()?;
         for earlier in outputs {
@@ -93,12 +98,21 @@ impl Rung for Float {
         if *self == Self::Double {
             about += " Each word is the sum of two f32, and the arithmetic is f64.";
         }
+        if is_doubled {
+            about += " c1, c2 and c3 are doubled, and m_band and m_low are halved.";
+        }
         let mut kernel = code.writer.finish(y0, about);
-        (kernel.words.iter_mut().zip(form.poles())).for_each(|(word, pole)| word.pole = pole);
+        for (word, pole) in kernel.words.iter_mut().zip(form.poles()) {
+            let centre = |pole: Pole| pole.centre * pow2(exponents[Word::C1]);
+            word.pole = pole.map(|pole| Pole {
+                centre: centre(pole),
+                ..pole
+            });
+        }
         Some(Realization {
             tuning: site
                 .is_tuned()
-                .then(|| tuning::recipe(&form, Words::from_fn(|_| 0), &[])),
+                .then(|| tuning::recipe(&form, exponents, &[])),
             settle,
             ..kernel
         })
@@ -127,16 +141,6 @@ enum Next {
 }
 
 impl Code<'_> {
-    fn word(&mut self, word: Word) -> Expr {
-        match (self.is_doubled, word) {
-            (true, _) if word.is_in_loop() => self.writer.scaled_word(word.name(), 2.0, "twice"),
-            (true, Word::MixBand | Word::MixLow) => {
-                self.writer.scaled_word(word.name(), 0.5, "half")
-            }
-            _ => self.writer.word(word.name()),
-        }
-    }
-
     /// Adds `whole` to a compensated integrator. Gives the new state, and what it has then lost.
     fn compensated(&mut self, integrator: Integrator, whole: Expr) -> [Expr; 2] {
         let ([name, ..], state) = (integrator.names(self.form), self.state(integrator));
@@ -180,7 +184,7 @@ impl Arithmetic for Code<'_> {
         for &(sign, word, signal) in terms {
             parts.push(
                 match (word, word.and_then(|word| self.form.constants[word])) {
-                    (Some(word), None) => (sign, self.word(word) * signal.clone()),
+                    (Some(word), None) => (sign, self.writer.word(word.name()) * signal.clone()),
                     (_, unit) => (sign * unit.unwrap_or(1.0) as i64, signal.clone()),
                 },
             );
@@ -229,6 +233,13 @@ impl Arithmetic for Code<'_> {
         for (var, value) in kept.iter().zip(values).rev() {
             let signed = plus(None, self.form.side as i64, value);
             self.writer.program.set(var, signed);
+        }
+    }
+
+    fn at_rest(&mut self, state: &Expr) -> Expr {
+        match self.is_doubled {
+            true => state.clone() + state.clone(),
+            false => state.clone(),
         }
     }
 

@@ -49,7 +49,7 @@ pub enum Purpose {
 pub type Term<'a, S> = (i64, Option<Word>, &'a S);
 
 pub trait Arithmetic {
-    type Signal;
+    type Signal: Clone;
 
     fn input(&mut self) -> Self::Signal;
     /// As the last sample left it.
@@ -59,6 +59,10 @@ pub trait Arithmetic {
     fn integrate(&mut self, integrator: Integrator, terms: &[Term<Self::Signal>]) -> Self::Signal;
     /// Adds twice that step to the state.
     fn advance(&mut self, integrator: Integrator);
+    /// What an integrator gives out while its steps are zero.
+    fn at_rest(&mut self, state: &Self::Signal) -> Self::Signal {
+        state.clone()
+    }
     /// Sets the state to `value`, or to zero.
     fn overwrite(&mut self, integrator: Integrator, value: Option<&Self::Signal>);
     fn paragraph(&mut self);
@@ -102,6 +106,7 @@ pub fn settle<A: Arithmetic>(form: &Form, code: &mut A) -> A::Signal {
     for &integrator in Integrator::all(form) {
         code.overwrite(integrator, (integrator == Integrator::Low).then_some(&low));
     }
+    let low = code.at_rest(&low);
     mix(form, code, 0, &x, None, &low)
 }
 

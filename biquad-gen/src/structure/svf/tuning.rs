@@ -12,7 +12,7 @@ const MARGIN: f64 = 1.5;
 #[derive(Clone, Debug)]
 pub struct Recipe {
     pub(super) form: Form,
-    /// Fixed point: each word's fraction bits.
+    /// The power of two by which each word is scaled: in fixed point, its fraction bits.
     pub(super) fracs: Words<i32>,
     /// Fixed point: the range of each stored word.
     pub(super) ranges: Vec<(f64, f64)>,

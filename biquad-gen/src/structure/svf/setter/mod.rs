@@ -146,10 +146,11 @@ fn words(calculator: &mut Calculator, samples: &[Sample], section: Section) -> V
             C1 | C2 | C3 => poles[word as usize - C1 as usize].clone(),
             _ => mix(calculator, word),
         };
-        let value = calculator.in_format(&value, fracs[word]);
         if calculator.ty.is_float() {
-            return value;
+            let scaled = calculator.times(&value, &calculator.constant(pow2(fracs[word])));
+            return calculator.in_format(&scaled, 0);
         }
+        let value = calculator.in_format(&value, fracs[word]);
         // The kernels have been proven for these ranges, which no setting should leave.
         let low = each(&|one| one.recipe.ranges[column].0 * value.unit());
         let high = each(&|one| one.recipe.ranges[column].1 * value.unit());
