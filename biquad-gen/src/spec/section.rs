@@ -34,7 +34,8 @@ impl Reader<'_, '_, '_> {
         let scope = self.scope;
         let types = Range::types(self.tune);
         let listed = types.first().filter(|_| scope.peek(Key::Type).is_none());
-        if listed.is_none() {
+        // A `tune` with a fault, which has been reported, might have listed types.
+        if listed.is_none() && self.tune.iter().all(|range| range.control != Control::Type) {
             self.require(Key::Type, "a section");
         }
         let Some(name) = scope.word(Key::Type).or(listed.map(|first| first.name())) else {

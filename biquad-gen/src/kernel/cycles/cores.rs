@@ -108,8 +108,8 @@ pub const M0PLUS: Core = Core {
     handover: 0.0,
     spill: [0.9, 0.5],
     spare: 1.0,
-    glide: 10.0,
-    gliding_spill: 0.9,
+    glide: 70.0,
+    gliding_spill: 5.0,
 };
 
 pub const M4F: Core = Core {
@@ -136,6 +136,6 @@ pub const M4F: Core = Core {
     handover: 1.5,
     spill: [1.6, 2.8],
     spare: 0.0,
-    glide: 8.0,
-    gliding_spill: 1.3,
+    glide: 24.0,
+    gliding_spill: 2.4,
 };
