@@ -58,9 +58,13 @@ BQG_LOCAL void {{ f.snake }}_glide({{ f.snake }}_state *s, {{ f.multi("size_t ch
 {%- endif %}
 {%- if let Some((name, at, left)) = step.gliding %}
     {{ pad }}moving = {{ left }} < n ? (size_t){{ left }} : n;
-    {{ pad }}if (n > 1 && moving == n) {
+{%- if glide.tile > 1 %}
+    {{ pad }}if (!BQG_AVR && n > 1 && moving == n) {
     {{ pad }}    {{ f.snake }}_{{ name }}(s, {{ channel }}{{ at }}v, n, BQG_TILE({{ glide.tile }}, 1));
     {{ pad }}} else if (moving > 0) {
+{%- else %}
+    {{ pad }}if (moving > 0) {
+{%- endif %}
     {{ pad }}    {{ f.snake }}_{{ name }}(s, {{ channel }}{{ at }}v, moving, 1);
     {{ pad }}}
     {{ pad }}if (moving < n) {

@@ -238,7 +238,7 @@ fn measured_peak(built: &Built, ends: [&[f64]; 2], w: f64) -> f64 {
 }
 
 /// Climbs from a random call towards the loudest.
-pub fn attack(built: &Built, random: &mut Rng, tries: usize) -> f64 {
+fn attack(built: &Built, random: &mut Rng, tries: usize) -> f64 {
     let draw = |random: &mut Rng| random_values(built, random);
     let count = built.spec.knobs.len();
     let mut best = (0.0, draw(random), 0, draw(random), 1.0);
@@ -268,6 +268,18 @@ pub fn attack(built: &Built, random: &mut Rng, tries: usize) -> f64 {
     best.0
 }
 
+/// No attack may beat the switch peak by more than `factor`. Nothing if the filter is refused, or slow.
+pub fn assert_peak_holds(keys: &str, random: &mut Rng, tries: usize, factor: f64) -> Option<()> {
+    let built = attempt(keys).ok()?;
+    let knobs = built.spec.knobs.iter();
+    let lowest: Vec<f64> = knobs.map(|knob| knob.range.ends[0]).collect();
+    (ideal(&built, 0, &lowest).time_constant() < 400.0).then_some(())?;
+    let stated = built.plan.switch_peak.unwrap().most;
+    let found = attack(&built, random, tries);
+    assert!(found <= factor * stated, "{keys}\n{found} against {stated}");
+    Some(())
+}
+
 #[test]
 fn no_single_call_beats_the_switch_peak() {
     let band = "fs = 8000; sections = [\
@@ -289,20 +301,7 @@ fn no_single_call_beats_the_switch_peak() {
             "fs = 48000; max_boost_db = 200; sections = [{}]",
             sections.join(", ")
         );
-        let built = attempt(&keys).ok()?;
-        let lowest: Vec<f64> = built
-            .spec
-            .knobs
-            .iter()
-            .map(|knob| knob.range.ends[0])
-            .collect();
-        (ideal(&built, 0, &lowest).time_constant() < 400.0).then_some(())?;
-        let (stated, found) = (
-            built.plan.switch_peak.unwrap().most,
-            attack(&built, random, 120),
-        );
-        assert!(found <= 1.02 * stated, "{keys}\n{found} against {stated}");
-        Some(())
+        assert_peak_holds(&keys, random, 120, 1.02)
     });
 }
 

@@ -9,7 +9,7 @@ use fastrand::Rng;
 use crate::bands::{BESIDE, parametric};
 use crate::changing::live_keys;
 use crate::draw::{self, ALL_FORMATS, FORMATS, between, pick};
-use crate::equalizers::attack;
+use crate::equalizers::assert_peak_holds;
 use crate::knobs::{ideal, random_filter, random_values, section, set, turn};
 use crate::{Ideal, attempt, build, largest, noise, rms, signal};
 
@@ -159,6 +159,21 @@ fn a_glide_ends_on_the_words_of_a_setter_without_one() {
             });
             assert_eq!(first, second, "{format} {keys}");
         }
+    }
+}
+
+#[test]
+fn a_request_that_is_repeated_does_not_hold_its_glide_up() {
+    for format in ALL_FORMATS {
+        let built = build(&format!("format = '{format}'; glide_ms = 1; {BESIDE}"));
+        let mut machine = Machine::new(&built.kernel);
+        for _ in 0..47 {
+            set(&built, &mut machine, 0, 4.5);
+            machine.select(1);
+            assert!(machine.is_gliding());
+            machine.process(0.0);
+        }
+        assert!(!machine.is_gliding(), "{format}");
     }
 }
 
@@ -417,19 +432,6 @@ fn the_switch_peak_counts_the_glide() {
             pick(random, &[1, 5, 20]),
             sections.join(", ")
         );
-        let built = attempt(&keys).ok()?;
-        let lowest: Vec<f64> = built
-            .spec
-            .knobs
-            .iter()
-            .map(|knob| knob.range.ends[0])
-            .collect();
-        (ideal(&built, 0, &lowest).time_constant() < 400.0).then_some(())?;
-        let (stated, found) = (
-            built.plan.switch_peak.unwrap().most,
-            attack(&built, random, 60),
-        );
-        assert!(found <= 1.1 * stated, "{keys}\n{found} against {stated}");
-        Some(())
+        assert_peak_holds(&keys, random, 60, 1.1)
     });
 }

@@ -4,12 +4,12 @@ use std::path::Path;
 
 use crate::support::build::{c_object, check_c_on_host, run_on_host, rust_library};
 use crate::support::random::RANDOM;
-use crate::support::suite::{CORPUS, Language, Suite};
+use crate::support::suite::{CORPUS, Language, Suite, share};
 use crate::support::tools::folder;
 
 #[test]
 fn c_unrolled() {
-    check_c_on_host(&CORPUS, "c-unrolled", "cc -std=c99 -O2");
+    check_c_on_host(&share(3), "c-unrolled", "cc -std=c99 -O2");
 }
 
 #[test]
@@ -19,7 +19,7 @@ fn c_unoptimised() {
 
 #[test]
 fn c_portable() {
-    check_c_on_host(&CORPUS, "c-portable", "cc -std=c99 -O1 -DBQG_PORTABLE");
+    check_c_on_host(&share(0), "c-portable", "cc -std=c99 -O1 -DBQG_PORTABLE");
 }
 
 /// Runs the Rust alone, and then taking turns with C on one state.
@@ -49,12 +49,12 @@ fn rust_with_overflow_checks() {
 
 #[test]
 fn rust_optimised() {
-    check_rust(&CORPUS, "rust-optimised", &[]);
+    check_rust(&share(2), "rust-optimised", &[]);
 }
 
 #[test]
 fn rust_small() {
-    check_rust(&CORPUS, "rust-small", &["opt-level='s'"]);
+    check_rust(&share(1), "rust-small", &["opt-level='s'"]);
 }
 
 #[test]

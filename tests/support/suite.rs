@@ -7,12 +7,23 @@ use std::sync::LazyLock;
 
 use biquad_gen::internal::{self, Built, Control, File, Knob, Spec};
 
+use super::draw::cases;
 use super::outline::outline;
 use super::script::{self, Encoding, LONGEST_BLOCK, Step};
 use super::tools::{repository, write};
 use super::turns::{Turn, turns};
 
 pub static CORPUS: LazyLock<Suite> = LazyLock::new(|| Suite::new(include_str!("corpus.toml")));
+
+/// Every fourth filter of the corpus from number `first` on, or with `BIQUAD_ALL_CASES=1` all of it.
+/// Configurations that differ little take different shares, since compiling is most of the tests' time.
+pub fn share(first: usize) -> Suite {
+    let step = 4 / cases(4);
+    let filters = CORPUS.filters.iter().skip(first % step).step_by(step);
+    Suite {
+        filters: filters.cloned().collect(),
+    }
+}
 
 /// Whose code the driver calls.
 #[derive(Clone, Copy)]

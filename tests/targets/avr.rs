@@ -7,7 +7,7 @@ use biquad_gen::internal::Built;
 use crate::operands;
 use crate::support::build::{WARNINGS, c_object};
 use crate::support::random::RANDOM;
-use crate::support::suite::{CORPUS, Language, Suite};
+use crate::support::suite::{CORPUS, Language, Suite, share};
 use crate::support::tools::{command, fail, folder, succeed};
 
 const GCC: &str = "avr-gcc -std=c99 -mmcu=atmega1284p";
@@ -26,14 +26,23 @@ fn simulate(folder: &Path) -> String {
     printed.replace('.', "")
 }
 
-/// The corpus runs in parts of `most` filters, each of which fits the chip's 128 KiB.
-fn check(name: &str, level: &str, most: usize) {
-    let all = CORPUS.only(|filter| !needs_double(filter));
+/// The chip has 128 KiB, and the driver needs some.
+const MOST_BYTES: usize = 110_000;
+
+/// The suite runs in parts of `most` filters, or of one where that many do not fit.
+fn check(name: &str, suite: &Suite, level: &str, most: usize) {
+    let all = suite.only(|filter| !needs_double(filter));
     for (index, filters) in all.filters.chunks(most).enumerate() {
-        let folder = folder(&format!("{name}-{index}"));
-        let filters = filters.to_vec();
+        let name = format!("{name}-{index}");
+        let (folder, filters) = (folder(&name), filters.to_vec());
         let suite = Suite { filters };
         c_object(&suite, &folder, &format!("{GCC} {level} {WARNINGS}"));
+        let sizes = succeed(&mut command(&folder, "avr-size adapter.o"));
+        let bytes: Option<usize> = sizes.split_whitespace().find_map(|word| word.parse().ok());
+        if bytes.unwrap() > MOST_BYTES && most > 1 {
+            check(&name, &suite, level, 1);
+            continue;
+        }
         suite.write_driver(&folder, Language::C, "avr");
         let link = format!("{GCC} -O2 -o driver.elf driver.c board.c adapter.o");
         succeed(&mut command(&folder, &link));
@@ -43,9 +52,9 @@ fn check(name: &str, level: &str, most: usize) {
 }
 
 matrix! { "needs avr-gcc and simavr", check:
-    o0("-O0", 5);
-    o2("-O2", 7);
-    os("-Os", 10);
+    o0(&share(0), "-O0", 3);
+    o2(&share(1), "-O2", 4);
+    os(&CORPUS, "-Os", 10);
 }
 
 fn check_operands(name: &str, flags: &str) {

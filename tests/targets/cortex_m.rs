@@ -5,7 +5,7 @@ use std::process::Command;
 
 use crate::support::build::{WARNINGS, c_object, rust_library};
 use crate::support::random::RANDOM;
-use crate::support::suite::{CORPUS, Language, Suite};
+use crate::support::suite::{CORPUS, Language, Suite, share};
 use crate::support::tools::{command, folder, repository, succeed, write};
 
 #[derive(Clone, Copy)]
@@ -68,35 +68,35 @@ impl Core {
     }
 }
 
-fn check_c(name: &str, core: Core, compiler: &str, options: &str) {
+fn check_c(name: &str, suite: &Suite, core: Core, compiler: &str, options: &str) {
     let folder = folder(name);
     let object = Path::new("adapter.o");
     core.compile(
-        &CORPUS,
+        suite,
         &folder,
         compiler,
         &format!("{options} -ffunction-sections -fdata-sections"),
     );
-    core.run(&CORPUS, &folder, Language::C, &[object]);
+    core.run(suite, &folder, Language::C, &[object]);
     if options != "-O0" && !options.contains("PORTABLE") {
-        check_helpers(core, &folder, Language::C, object);
+        check_helpers(suite, core, &folder, Language::C, object);
     }
 }
 
 matrix! { "needs arm-none-eabi-gcc, Clang and qemu-system-arm", check_c:
-    m0_gcc_o0(M0, GCC, "-O0");
-    m0_gcc_o2(M0, GCC, "-O2");
-    m0_gcc_os(M0, GCC, "-Os");
-    m0_clang_o2(M0, CLANG, "-O2");
-    m3_gcc_o0(M3, GCC, "-O0");
-    m3_gcc_o2(M3, GCC, "-O2");
-    m3_gcc_os(M3, GCC, "-Os");
-    m3_clang_o2(M3, CLANG, "-O2");
-    m4f_gcc_o0(M4F, GCC, "-O0");
-    m4f_gcc_o2(M4F, GCC, "-O2");
-    m4f_gcc_os(M4F, GCC, "-Os");
-    m4f_gcc_portable(M4F, GCC, "-O2 -DBQG_PORTABLE");
-    m4f_clang_o2(M4F, CLANG, "-O2");
+    m0_gcc_o0(&share(0), M0, GCC, "-O0");
+    m0_gcc_o2(&CORPUS, M0, GCC, "-O2");
+    m0_gcc_os(&share(1), M0, GCC, "-Os");
+    m0_clang_o2(&share(2), M0, CLANG, "-O2");
+    m3_gcc_o0(&share(1), M3, GCC, "-O0");
+    m3_gcc_o2(&share(3), M3, GCC, "-O2");
+    m3_gcc_os(&CORPUS, M3, GCC, "-Os");
+    m3_clang_o2(&share(0), M3, CLANG, "-O2");
+    m4f_gcc_o0(&share(2), M4F, GCC, "-O0");
+    m4f_gcc_o2(&CORPUS, M4F, GCC, "-O2");
+    m4f_gcc_os(&share(3), M4F, GCC, "-Os");
+    m4f_gcc_portable(&share(0), M4F, GCC, "-O2 -DBQG_PORTABLE");
+    m4f_clang_o2(&share(1), M4F, CLANG, "-O2");
 }
 
 /// GCC 12 gives some of these loops a null base address. No function that holds one is inlined here,
@@ -135,30 +135,30 @@ matrix! { "needs Rust's Cortex-M targets, arm-none-eabi-gcc and qemu-system-arm"
 }
 
 /// Also runs Rust and C by turns on one state.
-fn check_rust(name: &str, core: Core, profile: &[&str]) {
+fn check_rust(name: &str, suite: &Suite, core: Core, profile: &[&str]) {
     let folder = folder(name);
-    let library = rust_library(&CORPUS, &folder, Some(core.rust), profile);
-    core.run(&CORPUS, &folder, Language::Rust, &[&library]);
+    let library = rust_library(suite, &folder, Some(core.rust), profile);
+    core.run(suite, &folder, Language::Rust, &[&library]);
     if !profile.contains(&CHECKED) {
-        check_helpers(core, &folder, Language::Rust, &library);
-        check_no_panic(core, &folder, &library);
+        check_helpers(suite, core, &folder, Language::Rust, &library);
+        check_no_panic(suite, core, &folder, &library);
     }
     if profile.is_empty() {
-        core.compile(&CORPUS, &folder, GCC, "-O0");
+        core.compile(suite, &folder, GCC, "-O0");
         let parts = [Path::new("adapter.o"), &library];
-        core.run(&CORPUS, &folder, Language::Both, &parts);
+        core.run(suite, &folder, Language::Both, &parts);
     }
 }
 
 const CHECKED: &str = "overflow-checks=true";
 
 matrix! { "needs Rust's Cortex-M targets, arm-none-eabi-gcc and qemu-system-arm", check_rust:
-    m0_rust(M0, &[]);
-    m0_rust_checked(M0, &[CHECKED, "opt-level=1"]);
-    m0_rust_small(M0, &["opt-level='s'"]);
-    m4f_rust(M4F, &[]);
-    m4f_rust_checked(M4F, &[CHECKED, "opt-level=1"]);
-    m4f_rust_small(M4F, &["opt-level='s'"]);
+    m0_rust(&CORPUS, M0, &[]);
+    m0_rust_checked(&share(0), M0, &[CHECKED, "opt-level=1"]);
+    m0_rust_small(&share(1), M0, &["opt-level='s'"]);
+    m4f_rust(&CORPUS, M4F, &[]);
+    m4f_rust_checked(&share(2), M4F, &[CHECKED, "opt-level=1"]);
+    m4f_rust_small(&share(3), M4F, &["opt-level='s'"]);
 }
 
 /// The functions that remain when `part` is linked for `roots` alone.
@@ -177,8 +177,8 @@ fn reachable(core: Core, folder: &Path, part: &Path, roots: &[String]) -> Vec<St
 }
 
 /// Fixed-point filters use no floating point, and filtering calls no 64-bit helper.
-fn check_helpers(core: Core, folder: &Path, language: Language, part: &Path) {
-    let fixed = CORPUS.only(|filter| filter.spec.format.is_fixed());
+fn check_helpers(suite: &Suite, core: Core, folder: &Path, language: Language, part: &Path) {
+    let fixed = suite.only(|filter| filter.spec.format.is_fixed());
     let helpers = |suffixes: &[&str]| {
         let mut symbols = reachable(core, folder, part, &fixed.symbols(language, suffixes));
         symbols.retain(|name| name.starts_with("__aeabi_") || name.starts_with("__gnu_"));
@@ -209,13 +209,13 @@ fn check_helpers(core: Core, folder: &Path, language: Language, part: &Path) {
     );
 }
 
-fn check_no_panic(core: Core, folder: &Path, library: &Path) {
+fn check_no_panic(suite: &Suite, core: Core, folder: &Path, library: &Path) {
     let panics = |roots: &[String]| {
         let mut symbols = reachable(core, folder, library, roots);
         symbols.retain(|name| name.contains("panic"));
         symbols
     };
-    let roots = CORPUS.symbols(Language::Rust, &["_frame", "_in_place"]);
+    let roots = suite.symbols(Language::Rust, &["_frame", "_in_place"]);
     let found = panics(&roots);
     assert!(
         found.is_empty(),

@@ -1,7 +1,7 @@
 //! The host's compilers, with the options most likely to change a bit or to find a fault.
 
 use crate::support::build::{WARNINGS, check_c_on_host};
-use crate::support::suite::CORPUS;
+use crate::support::suite::{CORPUS, Suite, share};
 
 /// On x86, fused multiply-add has to be asked for.
 const FUSED: &str = match cfg!(target_arch = "x86_64") {
@@ -10,8 +10,8 @@ const FUSED: &str = match cfg!(target_arch = "x86_64") {
 };
 const SANITIZED: &str = "-fsanitize=address,undefined -fno-sanitize-recover=all";
 
-fn check(name: &str, compiler: &str, options: &str) {
-    check_c_on_host(&CORPUS, name, &format!("{compiler} {options} {WARNINGS}"));
+fn check(name: &str, suite: &Suite, compiler: &str, options: &str) {
+    check_c_on_host(suite, name, &format!("{compiler} {options} {WARNINGS}"));
 }
 
 fn check_fused(name: &str, compiler: &str) {
@@ -20,14 +20,14 @@ fn check_fused(name: &str, compiler: &str) {
 }
 
 matrix! { "needs GCC, Clang and their sanitizers", check:
-    gcc_o2("gcc -std=c99", "-O2");
-    gcc_os("gcc -std=c99", "-Os");
-    gcc_o0_sanitized("gcc -std=c99 -O0", SANITIZED);
-    clang_o2("clang -std=c99", "-O2");
-    clang_os("clang -std=c99", "-Os");
-    clang_small("clang -std=c99", "-O2 -DBQG_SMALL");
-    clang_without_gnu_extensions("clang -std=c99", "-O2 -fgnuc-version=0 -ffreestanding -DBQG_PORTABLE");
-    clang_o0_sanitized("clang -std=c99 -O0", SANITIZED);
+    gcc_o2(&share(0), "gcc -std=c99", "-O2");
+    gcc_os(&share(1), "gcc -std=c99", "-Os");
+    gcc_o0_sanitized(&share(2), "gcc -std=c99 -O0", SANITIZED);
+    clang_o2(&share(3), "clang -std=c99", "-O2");
+    clang_os(&share(0), "clang -std=c99", "-Os");
+    clang_small(&share(1), "clang -std=c99", "-O2 -DBQG_SMALL");
+    clang_without_gnu_extensions(&share(2), "clang -std=c99", "-O2 -fgnuc-version=0 -ffreestanding -DBQG_PORTABLE");
+    clang_o0_sanitized(&share(3), "clang -std=c99 -O0", SANITIZED);
 }
 
 /// Unrolled code is slow to instrument, and the block loops are the same for every kernel.

@@ -2,7 +2,7 @@
 
 use crate::support::build::WARNINGS;
 use crate::support::random::RANDOM;
-use crate::support::suite::{CORPUS, Suite};
+use crate::support::suite::{CORPUS, Suite, share};
 use crate::support::tools::{command, folder, repository, succeed, write};
 
 const ARM: &str = "-mthumb -ffreestanding -mcpu";
@@ -91,7 +91,7 @@ fn check_rust(name: &str, suite: &Suite, edition: &str) {
 }
 
 matrix! { "needs rustfmt and clippy", check_rust:
-    rust_2021(&CORPUS, "2021");
+    rust_2021(&share(0), "2021");
     rust_2024(&CORPUS, "2024");
     random_rust(&RANDOM, "2024");
 }

@@ -7,7 +7,7 @@ use biquad_gen::internal::{Built, c_split};
 use crate::cortex_m::{GCC, M0};
 use crate::support::build::WARNINGS;
 use crate::support::random::RANDOM;
-use crate::support::suite::{CORPUS, Suite, spec};
+use crate::support::suite::{CORPUS, Suite, share, spec};
 use crate::support::tools::{command, folder, repository, succeed, write};
 
 /// What the vendors' macros amount to.
@@ -55,10 +55,10 @@ fn check_esp32(name: &str, suite: &Suite, compiler: &str) {
 }
 
 matrix! { "needs riscv64-unknown-elf-gcc and xtensa-lx106-elf-gcc", check_esp32:
-    esp32_c3_debug(&CORPUS, "riscv64-unknown-elf-gcc -march=rv32imc -mabi=ilp32 -Og");
+    esp32_c3_debug(&share(0), "riscv64-unknown-elf-gcc -march=rv32imc -mabi=ilp32 -Og");
     esp32_c3_small(&RANDOM, "riscv64-unknown-elf-gcc -march=rv32imc -mabi=ilp32 -Os");
-    esp32_p4_fast(&CORPUS, "riscv64-unknown-elf-gcc -march=rv32imafc -mabi=ilp32f -O2");
-    esp32_xtensa(&CORPUS, "xtensa-lx106-elf-gcc -Os");
+    esp32_p4_fast(&share(3), "riscv64-unknown-elf-gcc -march=rv32imafc -mabi=ilp32f -O2");
+    esp32_xtensa(&share(2), "xtensa-lx106-elf-gcc -Os");
 }
 
 /// One filter of a source file with many takes as much RAM as it does alone.

@@ -3,7 +3,7 @@
 import json
 import tomllib
 from dataclasses import replace
-from itertools import product
+from itertools import chain, product
 
 from .. import generated
 from ..build import TOOLS, Build
@@ -30,7 +30,7 @@ def tables(selection: Selection) -> list[Table]:
         pairs = [[Build(one, *target) for one in (resting, gliding)] for target in targets]
         small = Build(generated.program(f"{format}-small-{name}", spec), "m4f", "gcc", small=True)
         cases.append((f"{format} {name.replace('_', ' ')}", pairs, small))
-    figures = measure(build for _, pairs, small in cases for build in (small, *sum(pairs, [])))
+    figures = measure(build for _, pairs, small in cases for build in (small, *chain(*pairs)))
     rows, details = [], []
     for label, pairs, small in cases:
         measured = [(figures[resting], figures[gliding]) for resting, gliding in pairs]

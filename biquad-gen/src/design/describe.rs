@@ -13,7 +13,7 @@ pub fn describe(section: &Section) -> String {
         raw @ Shape::Raw { .. } if *raw != Shape::BYPASS => vec!["raw coefficients".to_owned()],
         _ => vec!["bypass".to_owned()],
     };
-    let index = section.index.map_or(String::new(), |at| format!("[{at}]"));
+    let index = section.index.map_or(String::new(), |at| format!(" {at}"));
     let name = (section.name.as_ref()).map(|name| format!("{}{index}: ", name.value.snake));
     name.unwrap_or_default() + &parts.join(", ")
 }

@@ -95,7 +95,11 @@ impl Glide {
             gliding: place(glide.gliding),
             has_own_count: glide.gliding.field != glide.left,
             chunk: kernel::Glide::CHUNK,
-            tile: kernel.gliding_tile(),
+            // The last sample of a glide is at rest.
+            tile: match built.spec.longest_glide() > kernel::Glide::CHUNK as f64 {
+                true => kernel.gliding_tile(),
+                false => 1,
+            },
             carried: L::ty(carried(built)),
             functions,
             steps,

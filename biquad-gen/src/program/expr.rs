@@ -315,10 +315,11 @@ impl Shr<u32> for Expr {
     type Output = Self;
     fn shr(self, bits: u32) -> Self {
         let count = Self::int(self.ty, bits.into());
-        if bits == 0 {
-            self
-        } else {
-            self.binary(Binary::Shr, count)
+        match (bits, self.ty) {
+            (0, _) => self,
+            // Linters frown on a signed shift by 31.
+            (31, Ty::I32) => self >> 30 >> 1,
+            _ => self.binary(Binary::Shr, count),
         }
     }
 }

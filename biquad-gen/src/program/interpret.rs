@@ -110,7 +110,7 @@ impl Scope<'_> {
                         At::Own => self.count,
                         At::After(offset) => self.count + offset,
                         At::Place(at) => at,
-                        At::Index(offset) => self.index.strict_add_signed(offset),
+                        At::Index(offset) => self.index.wrapping_add_signed(offset),
                     };
                     self.call(&call.routine, at, argument.unwrap_or_default());
                 }

@@ -232,11 +232,7 @@ impl Ramp {
             } else {
                 // The span is cut to an even number, which moves one end inwards, the safe way.
                 let bits = 1 + u32::from(ty == Ty::I64);
-                let sign = if ty == Ty::I64 {
-                    way.clone() >> 33
-                } else {
-                    way.clone() >> 30 >> 1
-                };
+                let sign = way.clone() >> if ty == Ty::I64 { 33 } else { 31 };
                 let half = (way.clone() + sign.low_bits(bits)) >> bits;
                 match line.rounds_up() {
                     true => (end - (way >> 1), half * int(ty, -2)),

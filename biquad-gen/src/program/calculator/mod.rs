@@ -240,9 +240,7 @@ impl Calculator {
         };
         let bits = (frac - number.frac).unsigned_abs().min(31);
         if frac < number.frac {
-            // Linters frown on a signed shift by 31.
-            let shifted = expr >> bits.min(30) >> bits.saturating_sub(30);
-            return self.inexact(number.clone().with(shifted, frac));
+            return self.inexact(number.clone().with(expr >> bits, frac));
         } else if bits == 0 {
             return number.clone();
         }
