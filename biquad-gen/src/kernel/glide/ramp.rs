@@ -188,26 +188,31 @@ impl Ramp {
     }
 
     fn aim_floats(&self, program: &mut Program) {
-        let (constant, mut sum) = (|value| Expr::constant(self.work, value), None);
-        for (at, line) in self.lines.iter().enumerate() {
-            let Some(pole) = line.pole else { continue };
-            if pole.centre == 0.0 {
+        let constant = |value| Expr::constant(self.work, value);
+        let ends = |(at, Line { name, pole, .. }): (usize, &Line)| {
+            let mut from = program.bind(&format!("{name}_from"), self.load(at, 0));
+            if pole.is_some_and(|pole| pole.centre == 0.0) {
                 // Rounding can take this word below zero, where it would hide from the sum.
-                let start = program.bind(&line.name, self.load(at, 0));
-                let start = Helper::Clamp.call([start, constant(0.0), constant(1.0)]);
-                program.each.push(Stmt::Store(self.slot(at, 0), start));
+                let held = Helper::Clamp.call([from, constant(0.0), constant(1.0)]);
+                from = program.bind(&format!("{name}_held"), held);
+                program
+                    .each
+                    .push(Stmt::Store(self.slot(at, 0), from.clone()));
             }
-            let ends = self.load(at, 0) + self.resting(at);
-            let ends = program.bind(&format!("{}_ends", line.name), ends);
-            sum = Some(sum.into_iter().fold(ends, |ends, sum: Expr| sum + ends));
-        }
+            [from, program.bind(&format!("{name}_to"), self.resting(at))]
+        };
+        let ends: Vec<[Expr; 2]> = self.lines.iter().enumerate().map(ends).collect();
+        let poles = (self.lines.iter().zip(&ends)).filter(|(line, _)| line.pole.is_some());
+        let sum = poles
+            .map(|(_, [from, to])| from.clone() + to.clone())
+            .reduce(|p, q| p + q);
         let damping = sum.map(|sum| program.bind("damping", self.pace.damping.clone() * sum));
-        for (at, line) in self.lines.iter().enumerate() {
-            let mut step = (self.resting(at) - self.load(at, 0)) * self.pace.share.clone();
+        for (at, (line, [from, to])) in self.lines.iter().zip(ends).enumerate() {
+            let mut step = (to.clone() - from) * self.pace.share.clone();
             if let Some((pole, damping)) = line.pole.zip(damping.clone()) {
                 step = match pole.centre {
-                    0.0 => step - damping * self.resting(at),
-                    centre => step + damping * (constant(centre) - self.resting(at)),
+                    0.0 => step - damping * to,
+                    centre => step + damping * (constant(centre) - to),
                 };
             }
             program.each.push(Stmt::Store(self.slot(at, 1), step));

@@ -147,7 +147,9 @@ fn words(calculator: &mut Calculator, samples: &[Sample], section: Section) -> V
             _ => mix(calculator, word),
         };
         if calculator.ty.is_float() {
-            let scaled = calculator.times(&value, &calculator.constant(pow2(fracs[word])));
+            // The words that place the poles have their scale already.
+            let exponent = if word.is_in_loop() { 0 } else { fracs[word] };
+            let scaled = calculator.times(&value, &calculator.constant(pow2(exponent)));
             return calculator.in_format(&scaled, 0);
         }
         let value = calculator.in_format(&value, fracs[word]);

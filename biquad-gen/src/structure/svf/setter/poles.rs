@@ -41,7 +41,7 @@ impl Poles {
         let (sine, cosine) = (operand("rise", &self.sine), operand("run", &self.cosine));
         let k = self.k.as_ref().map(|k| operand("damping", k));
         match calculator.ty.is_float() {
-            true => in_floats(calculator, [&sine, &cosine], k),
+            true => in_floats(calculator, [&sine, &cosine], k, fracs[0]),
             false => self.in_integers(calculator, [&sine, &cosine], k, fracs),
         }
     }
@@ -120,11 +120,13 @@ fn in_floats(
     calculator: &mut Calculator,
     [sine, cosine]: [&Number; 2],
     k: Option<Number>,
+    exponent: i32,
 ) -> Vec<Number> {
     let shrink = calculator.constant(1.0 - SHRINK * calculator.ty.unit_roundoff());
+    let scale = calculator.times(&shrink, &calculator.constant(pow2(exponent)));
     let Some(k) = k else {
         let sum = calculator.sum(sine, 1.0, cosine);
-        let r = calculator.over(&shrink, "sum", &sum);
+        let r = calculator.over(&scale, "sum", &sum);
         return vec![calculator.times(sine, &r)];
     };
     let mut named = |name: &str, p: &Number, q: &Number| {
@@ -137,7 +139,7 @@ fn in_floats(
     let most = calculator.sum(&square, 1.0, &width);
     let most = calculator.name("most", most);
     let sum = calculator.sum(&most, 1.0, &rest);
-    let r = calculator.over(&shrink, "sum", &sum);
+    let r = calculator.over(&scale, "sum", &sum);
     let r = calculator.name("r", r);
     [shrunk, most, square]
         .map(|part| calculator.times(&part, &r))
