@@ -54,7 +54,7 @@ fn check(name: &str, suite: &Suite, level: &str, most: usize) {
 matrix! { "needs avr-gcc and simavr", check:
     o0(&share(0), "-O0", 3);
     o2(&share(1), "-O2", 4);
-    os(&CORPUS, "-Os", 10);
+    os(&share(2), "-Os", 10);
 }
 
 fn check_operands(name: &str, flags: &str) {

@@ -34,7 +34,7 @@ matrix! { "needs GCC, Clang and their sanitizers", check:
 #[test]
 #[ignore = "needs Clang and its sanitizers"]
 fn unrolled_blocks_sanitized() {
-    let some = CORPUS.only(|filter| {
+    let some = share(0).only(|filter| {
         filter.kernel.sections() < 3 && (filter.spec.self_test || filter.spec.channels > 1)
     });
     check_c_on_host(

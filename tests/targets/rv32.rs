@@ -2,7 +2,7 @@
 
 use crate::operands;
 use crate::support::build::{WARNINGS, c_object};
-use crate::support::suite::{CORPUS, Language, Suite, share};
+use crate::support::suite::{Language, Suite, share};
 use crate::support::tools::{command, folder, succeed};
 
 const SOFT_FLOAT: &str = "-march=rv32imac -mabi=ilp32";
@@ -23,7 +23,7 @@ fn check(name: &str, suite: &Suite, core: &str, level: &str) {
 matrix! { "needs riscv64-unknown-elf-gcc and qemu-riscv32", check:
     o0(&share(0), SOFT_FLOAT, "-O0");
     o2(&share(1), HARD_FLOAT, "-O2");
-    os(&CORPUS, SOFT_FLOAT, "-Os");
+    os(&share(3), SOFT_FLOAT, "-Os");
     placed(&share(2), HARD_FLOAT, "-O1 -DBQG_TABLE=__attribute__((section(\".placed\")))");
 }
 
