@@ -18,7 +18,7 @@ pub struct Core {
 pub const M0: Core = Core {
     options: "-mthumb -mcpu=cortex-m0 -mfloat-abi=soft",
     rust: "thumbv6m-none-eabi",
-    machine: "microbit -global nrf51-soc.flash-size=4194304",
+    machine: "microbit -global nrf51-soc.flash-size=4194304 -global nrf51-soc.sram-size=65536",
 };
 const M3: Core = Core {
     options: "-mthumb -mcpu=cortex-m3 -mfloat-abi=soft",
@@ -126,7 +126,9 @@ fn check_random(name: &str, core: Core) {
     core.compile(&suite, &folder, GCC, "-O1");
     core.run(&suite, &folder, Language::C, &[Path::new("adapter.o")]);
     let library = rust_library(&suite, &folder, Some(core.rust), &[CHECKED, "opt-level=0"]);
-    core.run(&suite, &folder, Language::Rust, &[&library]);
+    // Unoptimised, a cascade that glides needs about 3 kB of stack for each section.
+    let ram = Path::new("-Wl,--defsym=ram_bytes=0x10000");
+    core.run(&suite, &folder, Language::Rust, &[&library, ram]);
 }
 
 matrix! { "needs Rust's Cortex-M targets, arm-none-eabi-gcc and qemu-system-arm", check_random:
