@@ -2,10 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::diagnostic::draw_all;
-use crate::emit;
-use crate::error::Error;
-use crate::files::{Inputs, Output, split, write_all};
+use crate::files::{Inputs, Output, load, source_beside, write_all};
+use crate::{Error, Generator, product};
 
 #[derive(Clone, Copy, Debug)]
 enum Kind {
@@ -72,7 +70,7 @@ impl Builder {
     /// If the spec has faults, or a file cannot be read or written. No file has then been touched.
     pub fn run(self) -> Result<(), Error> {
         let mut inputs = Inputs::default();
-        let spec = inputs.load(&self.spec);
+        let spec = load(&self.spec, &mut inputs);
         for path in &inputs.paths {
             // Cargo reads one instruction a line, and has no way to escape a line break.
             let line = path.to_str().filter(|line| !line.contains(['\n', '\r']));
@@ -81,29 +79,31 @@ impl Builder {
             println!("cargo:rerun-if-changed={line}");
         }
 
-        let mut spec = spec?;
-        let built = spec.build();
-        spec.verdict()?;
-        for line in draw_all(&spec.diagnostics, &spec.sources).lines() {
+        let generator = Generator::of_spec(spec?);
+        // With no outputs, a build script still learns whether the filters would build.
+        let diagnostics = Error::check(generator.plan())?.to_string();
+        for line in diagnostics.lines() {
             println!(
                 "cargo:warning={}",
                 line.strip_prefix("warning: ").unwrap_or(line)
             );
         }
 
-        let origin = spec.origin();
-        let mut outputs = Vec::new();
-        for (path, kind) in self.outputs {
-            let text = match kind {
-                Kind::C => emit::c(&built, &origin),
-                Kind::Rust => emit::rust(&built, &origin),
+        let (mut products, mut paths) = (Vec::new(), Vec::new());
+        for (path, kind) in &self.outputs {
+            paths.push(path.clone());
+            match kind {
+                Kind::C => products.push(product::c()),
+                Kind::Rust => products.push(product::rust()),
                 Kind::SplitC => {
-                    outputs.extend(split(&path, |name| emit::c_split(&built, &origin, name))?);
-                    continue;
+                    products.push(product::split_c_at(path)?);
+                    paths.push(source_beside(path)?);
                 }
-            };
-            outputs.push(Output { path, text });
+            }
         }
-        write_all(&outputs, &inputs)
+        let files = Error::check(generator.generate(&products))?.files;
+        let texts = files.into_iter().map(|file| file.text);
+        let outputs = (paths.into_iter().zip(texts)).map(|(path, text)| Output { path, text });
+        write_all(&outputs.collect::<Vec<_>>(), &inputs)
     }
 }

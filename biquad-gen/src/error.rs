@@ -3,7 +3,8 @@
 use std::fmt;
 use std::path::Path;
 
-use crate::diagnostic::printable;
+use biquad_core::Outcome;
+use biquad_model::diagnostic::printable;
 
 /// Why nothing was generated: all the faults of a spec, or a file that could not be read or
 /// written.
@@ -21,6 +22,14 @@ impl Error {
 
     pub(crate) fn file(verb: &str, path: &Path, why: impl fmt::Display) -> Self {
         Self::new(&format!("cannot {verb} {}: {why}", path.display()))
+    }
+
+    /// Fails with all the diagnostics if one is an error.
+    pub(crate) fn check(outcome: Outcome) -> Result<Outcome, Self> {
+        match outcome.has_errors() {
+            true => Err(Self::drawn(outcome.to_string())),
+            false => Ok(outcome),
+        }
     }
 
     pub(crate) fn drawn(text: String) -> Self {

@@ -1,63 +1,54 @@
 //! Generates IIR filters for microcontrollers, as C and Rust that give the same bits.
 //!
-//! This library is for build scripts: see [`Builder`]. Depend on it with
-//! `default-features = false`, which leaves out the `biquad-gen` command and its dependencies.
+//! A [`Generator`] takes the text of a spec, and gives the files of each [`product`] and the
+//! diagnostics. It uses no file system and no terminal, so it also runs as WebAssembly.
+//!
+//! ```
+//! use biquad_gen::{Generator, product};
+//!
+//! let spec = "[filter.hum]\nfs = 1000\ntype = 'notch'\nf0 = 50\nq = 30";
+//! let generator = Generator::new("filters.toml", spec);
+//! let outcome = generator.generate(&[product::c(), product::rust()]);
+//! assert!(!outcome.has_errors(), "{outcome}");
+//! assert_eq!(outcome.files[0].name, "filters.h");
+//!
+//! let generator = Generator::new("filters.toml", spec.replace("50", "500"));
+//! let outcome = generator.generate(&[product::c()]);
+//! let error = outcome.diagnostics().next().unwrap();
+//! assert_eq!((error.place().start.line, error.place().start.column), (4, 6));
+//! ```
+//!
+//! In a build script, [`Builder`] also reads and writes the files.
+//!
+//! # Features
+//!
+//! With `default-features = false` there are only C and Rust. The feature `reports` adds the reports,
+//! the tables for other tools and the schema. The default, `cli`, adds those and the command.
 
-// Only modules that `internal` reaches into may lack docs: that does not make them public.
-
-mod analog;
-mod analysis;
-#[expect(missing_docs)]
-mod biquad;
 mod builder;
-#[expect(missing_docs)]
-mod built;
+mod c;
 #[cfg(feature = "cli")]
 mod cli;
-mod compile;
-mod cores;
-mod design;
-#[expect(missing_docs)]
-mod diagnostic;
-mod emit;
 mod error;
-#[cfg(feature = "cli")]
+#[cfg(feature = "reports")]
 mod export;
 mod files;
-#[expect(missing_docs)]
-mod kernel;
-#[expect(missing_docs)]
-mod plan;
-#[expect(missing_docs)]
-mod program;
-#[cfg(feature = "cli")]
+pub mod product;
+#[cfg(feature = "reports")]
 mod report;
-mod shortfall;
-#[expect(missing_docs)]
-mod spec;
-mod structure;
+#[cfg(feature = "reports")]
+mod schema;
 
+pub use biquad_core::{Diagnostic, File, Generator, Outcome, Position, Product};
 pub use builder::Builder;
 pub use error::Error;
+#[cfg(feature = "reports")]
+pub use schema::schema;
 
-/// For the command and `biquad-macros` only. Any release may change it.
+/// For this project's binaries and tests. Any release may change it.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::built::Built;
+    pub use crate::c::{c, c_split};
     #[cfg(feature = "cli")]
     pub use crate::cli::main;
-    pub use crate::cores::NAMES as CORE_NAMES;
-    pub use crate::design::{Stage, design};
-    pub use crate::diagnostic::{Diagnostic, Source, Span, Spanned, draw, printable};
-    pub use crate::emit::{c, c_split, rust};
-    pub use crate::files::Inputs;
-    pub use crate::kernel::Machine;
-    #[cfg(feature = "cli")]
-    pub use crate::plan::float_error_bound;
-    pub use crate::plan::{Run, error_bound};
-    pub use crate::program::Linear;
-    pub use crate::spec::keys::KEYS;
-    pub use crate::spec::limits::NESTING;
-    pub use crate::spec::tree::{Table, Value};
-    pub use crate::spec::{Band, Classic, Control, File, Filter, Knob, Response, Shape, Spec};
 }

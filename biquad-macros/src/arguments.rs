@@ -1,6 +1,8 @@
 //! A macro's arguments to the tree that TOML is read into.
 
-use biquad_gen::internal::{NESTING, Span, Spanned, Table, Value};
+use biquad_model::diagnostic::{Span, Spanned};
+use biquad_spec::limits::NESTING;
+use biquad_spec::tree::{Table, Value};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::{Error, Lit};

@@ -4,7 +4,12 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
-use biquad_gen::internal::{Filter, Inputs, Source, Span, Spec, Value, rust};
+use biquad_core::{Generator, rust};
+use biquad_model::diagnostic::{Source, Span, printable};
+use biquad_model::filter::Filter;
+use biquad_spec::Spec;
+use biquad_spec::disk::Inputs;
+use biquad_spec::tree::Value;
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
@@ -121,11 +126,11 @@ pub fn file(input: TokenStream, folder: &Path) -> TokenStream {
         }
     };
     let mut inputs = Inputs::default();
-    let generated = match inputs.load(&folder.join(path.value())) {
+    let file = folder.join(path.value());
+    let generated = match inputs.load(&file) {
         Ok(spec) => generate(spec, &inputs, |_| path.to_token_stream()),
-        Err(error) => {
-            let error = error.to_string();
-            let cause = error.trim_start_matches("error: ");
+        Err(why) => {
+            let cause = printable(&format!("cannot read {}: {why}", file.display()));
             let message = format!("{cause}\nthe path is relative to the crate's manifest");
             Err(vec![Error::new(path.span(), message)])
         }
@@ -181,18 +186,19 @@ fn inline(name: &Ident, input: TokenStream, folder: &Path) -> Result<Generated, 
 }
 
 fn generate(
-    mut spec: Spec,
+    spec: Spec,
     inputs: &Inputs,
     place: impl Fn(Span) -> TokenStream,
 ) -> Result<Generated, Vec<Error>> {
-    let built = spec.build();
-    let warnings = messages::verdict(&mut spec, place)?;
-    let text = rust(&built, &spec.origin());
+    let generator = Generator::of_spec(spec);
+    let outcome = generator.generate(&[rust()]);
+    let warnings = messages::verdict(&outcome, place)?;
+    let text = &outcome.files[0].text;
     let items: TokenStream = text.parse().map_err(|error| vec![Error::from(error)])?;
     // Rustc watches the files that `include_bytes!` reads, and knows nothing of ours.
     let paths = inputs.paths.iter().map(|path| path.to_string_lossy());
     Ok(Generated {
-        filters: spec.filters,
+        filters: generator.spec().filters.clone(),
         items: quote!(#items #(const _: &[u8] = ::core::include_bytes!(#paths);)*),
         warnings,
     })

@@ -1,6 +1,7 @@
 //! Diagnostics as tokens that make rustc show them.
 
-use biquad_gen::internal::{Diagnostic, Span, Spec, draw, printable};
+use biquad_core::{Diagnostic, Outcome};
+use biquad_model::diagnostic::{Span, printable};
 use proc_macro2::TokenStream;
 use quote::quote_spanned;
 use syn::Error;
@@ -11,26 +12,21 @@ const MOST_SHOWN: usize = 50;
 /// The errors, or else items that raise the warnings. `place` finds the tokens for a span of the
 /// spec. Text from a file comes with an excerpt, since rustc can only point at the file's name.
 pub fn verdict(
-    spec: &mut Spec,
+    outcome: &Outcome,
     place: impl Fn(Span) -> TokenStream,
 ) -> Result<Vec<TokenStream>, Vec<Error>> {
-    let is_sound = spec.verdict().is_ok();
-    let shown = spec.diagnostics.iter().take(MOST_SHOWN);
+    let is_sound = !outcome.has_errors();
+    let shown = outcome.diagnostics().take(MOST_SHOWN);
     let located = shown.filter(|one| is_sound || one.is_error()).map(|one| {
-        let source = spec.sources.get(one.span.source);
-        let tokens = place(
-            source
-                .and_then(|source| source.imported_at)
-                .unwrap_or(one.span),
-        );
-        let text = if source.is_some_and(|source| !source.text.is_empty()) {
-            let drawn = draw(one, &spec.sources);
+        let tokens = place(one.span());
+        let text = if one.has_excerpt() {
+            let drawn = one.to_string();
             drawn
                 .split_once(": ")
                 .map_or("", |(_level, rest)| rest)
                 .to_string()
         } else {
-            plain(one, &tokens)
+            plain(&one, &tokens)
         };
         (tokens, text)
     });
@@ -48,12 +44,12 @@ pub fn verdict(
 fn plain(diagnostic: &Diagnostic, tokens: &TokenStream) -> String {
     let written = tokens.to_string();
     let looks_constant = written.starts_with(|c: char| c.is_ascii_uppercase());
-    let fix = if looks_constant && diagnostic.message.contains("must be a number") {
+    let fix = if looks_constant && diagnostic.message().contains("must be a number") {
         "a macro cannot read a constant; write its value"
     } else {
-        &diagnostic.fix
+        diagnostic.fix()
     };
-    format!("{}\n{}", printable(&diagnostic.message), printable(fix))
+    format!("{}\n{}", printable(diagnostic.message()), printable(fix))
 }
 
 fn warning(tokens: TokenStream, text: &str) -> TokenStream {

@@ -1,6 +1,8 @@
 //! No input beats a stated error bound.
 
-use biquad_gen::internal::{Built, Machine, error_bound};
+use biquad_plan::built::Built;
+use biquad_plan::kernel::Machine;
+use biquad_plan::plan::error_bound;
 
 use crate::draw;
 use crate::{Ideal, attempt, build, errors, largest, noise, offered, signal, unless_beyond_reach};

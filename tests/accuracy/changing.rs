@@ -2,7 +2,9 @@
 
 use std::f64::consts::{PI, TAU};
 
-use biquad_gen::internal::{Built, Linear, Machine};
+use biquad_plan::built::Built;
+use biquad_plan::kernel::Machine;
+use biquad_plan::program::Linear;
 use fastrand::Rng;
 
 use crate::draw::{self, ALL_FORMATS, between, pick};

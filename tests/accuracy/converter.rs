@@ -1,6 +1,7 @@
 //! Samples of fewer bits than their word, and the sign of the output.
 
-use biquad_gen::internal::{Machine, error_bound};
+use biquad_plan::kernel::Machine;
+use biquad_plan::plan::error_bound;
 
 use crate::draw::{self, ALL_FORMATS, pick};
 use crate::{Ideal, attempt, build, errors, largest, noise, rms, run, signal};

@@ -2,7 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use biquad_gen::internal::{Built, Machine};
+use biquad_plan::built::Built;
+use biquad_plan::kernel::Machine;
 use fastrand::Rng;
 
 use crate::draw::{self, FORMATS, between, pick};

@@ -2,7 +2,9 @@
 
 use std::f64::consts::{PI, TAU};
 
-use biquad_gen::internal::{Built, Machine, error_bound, float_error_bound};
+use biquad_plan::built::Built;
+use biquad_plan::kernel::Machine;
+use biquad_plan::plan::{error_bound, float_error_bound};
 use fastrand::Rng;
 
 use crate::draw::{self, ALL_FORMATS, between, pick};

@@ -3,7 +3,9 @@
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use biquad_gen::internal::{Built, Linear, Machine};
+use biquad_plan::built::Built;
+use biquad_plan::kernel::Machine;
+use biquad_plan::program::Linear;
 use fastrand::Rng;
 
 use crate::bands::{BESIDE, parametric};

@@ -1,6 +1,10 @@
 //! Every setting of every knob keeps the promises.
 
-use biquad_gen::internal::{Built, Control, Knob, Linear, Machine, design};
+use biquad_model::design::design;
+use biquad_model::filter::{Control, Knob};
+use biquad_plan::built::Built;
+use biquad_plan::kernel::Machine;
+use biquad_plan::program::Linear;
 use fastrand::Rng;
 
 use crate::draw::{self, ALL_FORMATS, between, pick};

@@ -26,20 +26,22 @@ mod wild;
 
 use std::f64::consts::PI;
 
-use biquad_gen::internal::{Built, File, Linear, Machine, Run, Spec, Stage, design};
+use biquad_gen::Generator;
+use biquad_model::design::{Stage, design};
+use biquad_plan::built::Built;
+use biquad_plan::kernel::Machine;
+use biquad_plan::plan::Run;
+use biquad_plan::program::Linear;
 use num_complex::Complex64;
 
 /// Builds one filter from its keys, with `;` for line breaks.
 fn attempt(keys: &str) -> Result<Built, String> {
-    let bytes = format!("[filter.x]\n{}\n", keys.replace("; ", "\n")).into();
-    let file = File {
-        name: "filters.toml".into(),
-        bytes,
-    };
-    let mut spec = Spec::from_toml(file, &mut |_| Err("no imports here".into()));
-    let mut built = spec.build();
-    spec.verdict().map_err(|error| error.to_string())?;
-    Ok(built.remove(0))
+    let text = format!("[filter.x]\n{}\n", keys.replace("; ", "\n"));
+    let generator = Generator::new("filters.toml", text);
+    match generator.plan() {
+        outcome if outcome.has_errors() => Err(outcome.to_string()),
+        _ => Ok(generator.built()[0].clone()),
+    }
 }
 
 #[track_caller]

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use biquad_gen::internal::Machine;
+use biquad_plan::kernel::Machine;
 
 use crate::draw::{self, ALL_FORMATS, between, pick};
 use crate::outline::outline;

@@ -1,6 +1,8 @@
 //! Far outside the promised range, the planner still builds or explains.
 
-use biquad_gen::internal::{self, Machine, Spec};
+use biquad_core::emit::{self, Origin};
+use biquad_gen::internal;
+use biquad_plan::kernel::Machine;
 use fastrand::Rng;
 
 use crate::draw::{self, between, pick};
@@ -116,14 +118,9 @@ fn filter(random: &mut Rng) -> String {
 
 #[test]
 fn any_filter_builds_and_runs_or_is_explained() {
-    let origin = Spec::from_toml(
-        internal::File {
-            name: "x".into(),
-            bytes: Vec::new(),
-        },
-        &mut |_| Err(String::new()),
-    )
-    .origin();
+    let origin = Origin {
+        spec_name: "x".into(),
+    };
     draw::repeat(80, 34, |random| {
         let keys = filter(random);
         let outcome = std::panic::catch_unwind(|| {
@@ -152,7 +149,7 @@ fn any_filter_builds_and_runs_or_is_explained() {
             let filters = [built];
             for text in [
                 internal::c(&filters, &origin),
-                internal::rust(&filters, &origin),
+                emit::rust(&filters, &origin),
             ] {
                 assert!(
                     !text.replace("or NaN", "").contains("NaN")

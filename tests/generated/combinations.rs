@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use biquad_gen::internal::KEYS;
+use biquad_spec::keys::KEYS;
 
 use crate::support::build::{WARNINGS, check_c_on_host};
 use crate::support::draw::{cases, seeded};

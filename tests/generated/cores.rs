@@ -1,6 +1,6 @@
 //! What `core` and `optimize` make of the code, as far as the host shows it.
 
-use biquad_gen::internal::CORE_NAMES;
+use biquad_model::cores::NAMES as CORE_NAMES;
 
 use crate::support::build::{WARNINGS, check_c_on_host};
 use crate::support::suite::{Suite, with_keys};

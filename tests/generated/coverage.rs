@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use biquad_gen::internal::Built;
+use biquad_plan::built::Built;
 
 use crate::support::random::RANDOM;
 use crate::support::suite::{CORPUS, Suite};

@@ -2,9 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use biquad_gen::internal::c_split;
-
-use crate::support::suite::{CORPUS, Suite, spec};
+use crate::support::suite::{CORPUS, Suite};
 
 const ONE_FILTER: [&str; 4] = [
     "format = 'q31'; type = 'notch'; f0 = 1000; q = 0.707",
@@ -30,7 +28,7 @@ fn a_header_starts_with_the_whole_interface() {
             let prototype = line
                 .replace("BQG_ENTRY", "static")
                 .replace("BQG_RESTRICT ", "");
-            assert!(interface.contains(&format!("{prototype};")), "{line}");
+            assert!(interface.contains(&format!("prototype;")), "{line}");
         }
     }
 }
@@ -38,7 +36,7 @@ fn a_header_starts_with_the_whole_interface() {
 #[test]
 fn a_split_header_has_nothing_else() {
     for keys in ONE_FILTER {
-        let [header, _] = c_split(&suite(keys).filters, &spec("").origin(), "f.h");
+        let [header, _] = suite(keys).split("f.h");
         assert!(header.lines().count() < 80, "{header}");
         assert!(
             !header.contains("asm") && !header.contains("bqg_"),

@@ -2,14 +2,12 @@
 
 use std::path::Path;
 
-use biquad_gen::internal::c_split;
-
 use crate::support::build::{WARNINGS, run_on_host};
-use crate::support::suite::{CORPUS, Language, Suite, spec};
+use crate::support::suite::{CORPUS, Language, Suite};
 use crate::support::tools::{command, fail, folder, succeed, write};
 
 pub fn write_split(suite: &Suite, folder: &Path, stem: &str) {
-    let [header, source] = c_split(&suite.filters, &spec("").origin(), &format!("{stem}.h"));
+    let [header, source] = suite.split(&format!("{stem}.h"));
     write(folder, &format!("{stem}.h"), &header);
     write(folder, &format!("{stem}.c"), &source);
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use biquad_gen::internal::design;
+use biquad_model::design::design;
 use num_complex::Complex64;
 
 use super::{check, filters, one, refusal};

@@ -25,7 +25,7 @@ const SEEDS: &[&str] = &[
 #[test]
 fn any_spec_gives_sound_filters_or_a_readable_error() {
     mutate::fuzz(SEEDS, 20_000, |bytes| {
-        let mut spec = check_with(
+        let spec = check_with(
             bytes,
             &[("eq.txt", b"Filter: ON LS Fc 90 Hz Gain 3 dB Q 0.7")],
         );
@@ -46,7 +46,7 @@ fn any_spec_gives_sound_filters_or_a_readable_error() {
                 assert!((1..=128).contains(&biquads.sum::<usize>()));
             }
         }
-        match spec.verdict() {
+        match crate::verdict(&spec) {
             Ok(()) => {
                 let headings = spec.sources[0]
                     .text

@@ -11,7 +11,9 @@ mod mask;
 mod meanings;
 mod mutate;
 
-use biquad_gen::internal::{File, Filter, Spec};
+use biquad_gen::Generator;
+use biquad_model::filter::Filter;
+use biquad_spec::{File, Spec};
 
 /// Checks a spec whose imports are looked up in `files`.
 fn check_with(bytes: &[u8], files: &[(&str, &[u8])]) -> Spec {
@@ -31,9 +33,19 @@ fn check(text: &str) -> Spec {
     check_with(text.as_bytes(), &[])
 }
 
+/// Fails with the diagnostics as the command draws them, if one is an error.
+fn verdict(spec: &Spec) -> Result<(), String> {
+    let generator = Generator::of_spec(spec.clone());
+    let outcome = generator.generate(&[]);
+    match outcome.has_errors() {
+        true => Err(outcome.to_string()),
+        false => Ok(()),
+    }
+}
+
 #[track_caller]
-fn accepted(mut spec: Spec) -> Vec<Filter> {
-    spec.verdict().unwrap();
+fn accepted(spec: Spec) -> Vec<Filter> {
+    verdict(&spec).unwrap();
     spec.filters
 }
 
@@ -43,8 +55,8 @@ fn filters(text: &str) -> Vec<Filter> {
 }
 
 #[track_caller]
-fn refusal(mut spec: Spec) -> String {
-    spec.verdict().unwrap_err().to_string()
+fn refusal(spec: Spec) -> String {
+    verdict(&spec).unwrap_err()
 }
 
 /// A spec of one filter at 48 kHz, with `;` for line breaks.

@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use biquad_gen::internal::{Band, Classic, Filter, Shape, design};
+use biquad_model::design::design;
+use biquad_model::filter::{Band, Classic, Filter, Shape};
 use num_complex::Complex64;
 use serde_json::Value;
 

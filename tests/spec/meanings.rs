@@ -136,7 +136,7 @@ fn a_filter_passes_over_defaults_that_it_cannot_use() {
         ],
     );
     let filters = filters(text);
-    let each = |filter: &biquad_gen::internal::Filter| {
+    let each = |filter: &biquad_model::filter::Filter| {
         format!(
             "{} {:?} {:?}",
             filter.limits.noise_dbfs.is_some(),

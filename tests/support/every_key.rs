@@ -1,6 +1,6 @@
 //! Draws filters in which any keys may meet. A few of them are refused.
 
-use biquad_gen::internal::CORE_NAMES;
+use biquad_model::cores::NAMES as CORE_NAMES;
 use fastrand::Rng;
 
 use super::draw::{analog, between, cookbook_up_to, frequency_between, pick};

@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::draw::{cases, cookbook_up_to, pick, seeded};
 use super::every_key::{filter, frequency};
-use super::suite::{Suite, spec};
+use super::suite::{Suite, build, spec};
 use super::tools::{folder, write};
 
 /// The few that the planner refuses are left out.
@@ -23,11 +23,9 @@ pub fn draw(name: &str, count: usize, filter: fn(&mut Rng) -> String) -> Suite {
     write(&folder(name), "filters.toml", &lines.concat());
     let (mut filters, mut refusals) = (Vec::new(), String::new());
     for line in lines {
-        let mut spec = spec(&line);
-        let built = spec.build();
-        match spec.verdict() {
-            Ok(()) => filters.extend(built),
-            Err(error) => refusals += &error.to_string(),
+        match build(spec(&line)) {
+            Ok(built) => filters.extend(built),
+            Err(errors) => refusals += &errors,
         }
     }
     assert!(

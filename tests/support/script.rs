@@ -1,6 +1,7 @@
 //! What every build of a filter is asked to do, and what the interpreter answers.
 
-use biquad_gen::internal::{Built, Machine};
+use biquad_plan::built::Built;
+use biquad_plan::kernel::Machine;
 
 use super::turns::{TURNS, turns};
 

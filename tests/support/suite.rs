@@ -5,7 +5,11 @@ use std::fs;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use biquad_gen::internal::{self, Built, Control, File, Knob, Spec};
+use biquad_core::emit::{self, Origin};
+use biquad_gen::{Generator, internal};
+use biquad_model::filter::{Control, Knob};
+use biquad_plan::built::Built;
+use biquad_spec::{File, Spec};
 
 use super::draw::cases;
 use super::outline::outline;
@@ -33,8 +37,8 @@ pub fn with_keys(keys: &str, first: usize) -> Suite {
     let all = std::mem::take(&mut corpus.filters).into_iter();
     corpus.filters = all.skip(first % step).step_by(step).collect();
     let mut suite = Suite::new(&format!("{keys}\n{}", include_str!("paths.toml")));
-    suite.filters.extend(corpus.build());
-    corpus.verdict().unwrap_or_else(|error| panic!("{error}"));
+    let filters = build(corpus).unwrap_or_else(|error| panic!("{error}"));
+    suite.filters.extend(filters);
     suite
 }
 
@@ -69,11 +73,18 @@ pub fn spec(text: &str) -> Spec {
     Spec::from_toml(file, &mut |_| Err("no imports here".into()))
 }
 
+/// The filters of a spec, or its errors as the command draws them.
+pub fn build(spec: Spec) -> Result<Vec<Built>, String> {
+    let generator = Generator::of_spec(spec);
+    match generator.plan() {
+        outcome if outcome.has_errors() => Err(outcome.to_string()),
+        _ => Ok(generator.built().to_vec()),
+    }
+}
+
 impl Suite {
     pub fn new(text: &str) -> Self {
-        let mut spec = spec(text);
-        let filters = spec.build();
-        spec.verdict().unwrap_or_else(|error| panic!("{error}"));
+        let filters = build(spec(text)).unwrap_or_else(|error| panic!("{error}"));
         Self { filters }
     }
 
@@ -84,11 +95,16 @@ impl Suite {
     }
 
     pub fn header(&self) -> String {
-        internal::c(&self.filters, &spec("").origin())
+        internal::c(&self.filters, &Origin::of(&spec("")))
     }
 
     pub fn module(&self) -> String {
-        internal::rust(&self.filters, &spec("").origin())
+        emit::rust(&self.filters, &Origin::of(&spec("")))
+    }
+
+    /// A header with the interface alone, and a source file that includes it as `header`.
+    pub fn split(&self, header: &str) -> [String; 2] {
+        internal::c_split(&self.filters, &Origin::of(&spec("")), header)
     }
 
     /// The adapter's names for each filter's functions; the suffix `""` is for all of them.

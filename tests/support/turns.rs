@@ -1,6 +1,7 @@
 //! The calls to setters and `select` that the script makes: seeded, and some out of range.
 
-use biquad_gen::internal::{Built, Machine};
+use biquad_plan::built::Built;
+use biquad_plan::kernel::Machine;
 use fastrand::Rng;
 
 use super::script::Encoding;

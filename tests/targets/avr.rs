@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use biquad_gen::internal::Built;
+use biquad_plan::built::Built;
 
 use crate::operands;
 use crate::support::build::{WARNINGS, c_object};

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use biquad_gen::internal::{Built, c_split};
+use biquad_plan::built::Built;
 
 use crate::cortex_m::{GCC, M0};
 use crate::support::build::WARNINGS;
 use crate::support::random::RANDOM;
-use crate::support::suite::{CORPUS, Suite, share, spec};
+use crate::support::suite::{CORPUS, Suite, share};
 use crate::support::tools::{command, folder, repository, succeed, write};
 
 /// What the vendors' macros amount to.
@@ -25,7 +25,7 @@ fn write_placed(suite: &Suite, folder: &Path, chip: &str) {
     let cells: Vec<&str> = row.unwrap().split('`').collect();
     let (code, table) = (cells[1], cells[3]);
     let place = format!("{SDKS}#define BQG_CODE {code}\n#define BQG_TABLE {table}\n");
-    let [header, source] = c_split(&suite.filters, &spec("").origin(), "filters.h");
+    let [header, source] = suite.split("filters.h");
     write(folder, "place.h", &place);
     write(folder, "filters.h", &header);
     write(folder, "filters.c", &source);

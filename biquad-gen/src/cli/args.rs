@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
 
-use super::product::Product;
+use super::kind::Kind;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -55,7 +55,7 @@ pub struct Generate {
 
     /// What to generate, separated by commas [default: by the extension of --output, else c]
     #[arg(long, value_name = "KIND", value_delimiter = ',', ignore_case = true)]
-    pub emit: Vec<Product>,
+    pub emit: Vec<Kind>,
 
     /// The layout of --emit table: a built-in one, or one that the spec defines
     #[arg(long, value_name = "NAME")]

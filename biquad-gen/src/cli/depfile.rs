@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use crate::diagnostic::printable;
+use biquad_model::diagnostic::printable;
+
 use crate::error::Error;
 use crate::files::{Inputs, Output};
 

@@ -1,61 +1,41 @@
 //! The main job: a spec in, files out.
 
-use super::args::Generate;
-use super::product::{Material, Product};
-use super::request::{self, Place, Request};
+use biquad_model::diagnostic::printable;
+
+use super::args::{Generate, bad_usage};
+use super::request::{Place, Request};
 use super::{complain, depfile, note, print, summary, warn};
-use crate::diagnostic::{Diagnostic, draw_all, printable};
-use crate::emit;
-use crate::error::Error;
-use crate::export;
-use crate::files::{Inputs, Output, split, write_all};
-use crate::report;
-use crate::spec::Filter;
+use crate::files::{Inputs, Output, load, source_beside, write_all};
+use crate::product::tables::{find_layout, layout_names};
+use crate::{Error, File, Generator, export};
 
 pub fn run(args: &Generate) -> Result<(), Error> {
     let request = Request::new(args);
     let mut inputs = Inputs::default();
-    let mut spec = inputs.load(request.spec)?;
+    let mut spec = load(request.spec, &mut inputs)?;
     let own_layouts = export::layouts(&spec.layouts, &mut spec.diagnostics);
-    let wants = |kind: fn(Product) -> bool| request.products.iter().copied().any(kind);
-    let for_cmsis = request.products.contains(&Product::Cmsis);
-    let built = if wants(Product::needs_kernels) || wants(Product::is_report) && !for_cmsis {
-        spec.build()
-    } else {
-        Vec::new()
-    };
-    spec.verdict()?;
+    let generator = Generator::of_spec(spec);
+    if let Some(name) = &args.layout
+        && find_layout(name, &own_layouts).is_none()
+        && !generator.generate(&[]).has_errors()
+    {
+        let (name, names) = (printable(name), layout_names(&own_layouts));
+        bad_usage(&format!("unknown layout `{name}`; {names}"));
+    }
 
-    let layout = args
-        .layout
-        .as_ref()
-        .map(|name| request::layout(name, &own_layouts));
-    let reports = match (wants(Product::is_report), for_cmsis) {
-        (false, _) => Vec::new(),
-        (true, false) => built.iter().map(report::of_generated).collect(),
-        (true, true) => spec.filters.iter().filter_map(report::of_cmsis).collect(),
-    };
-    let material = Material {
-        filters: &spec.filters,
-        built: &built,
-        reports: &reports,
-        origin: &spec.origin(),
-        layout: layout.as_ref(),
-        language: request.language,
-    };
-    let mut outputs = Vec::new();
-    for &product in &request.products {
-        if product == Product::C && args.split {
-            let texts = |name: &str| emit::c_split(&built, material.origin, name);
-            outputs.extend(split(&request.path(&product.ending(material)), texts)?);
-        } else {
-            outputs.extend(make(product, material, &request, &mut spec.diagnostics));
-        }
+    let outcome = Error::check(generator.generate(&request.products()?))?;
+    if outcome.diagnostics().len() > 0 {
+        complain(&format!("{outcome}\n"));
     }
-    spec.verdict()?;
-    if !spec.diagnostics.is_empty() {
-        complain(&(draw_all(&spec.diagnostics, &spec.sources) + "\n"));
-    }
+    let placed = |file: File| {
+        let File { ending, text, .. } = file;
+        let path = match &*ending {
+            ".c" => source_beside(&request.path(".h"))?,
+            ending => request.path(ending),
+        };
+        Ok(Output { path, text })
+    };
+    let mut outputs = (outcome.files.into_iter().map(placed)).collect::<Result<Vec<_>, _>>()?;
 
     if let Place::Stdout = request.place {
         outputs
@@ -73,41 +53,11 @@ pub fn run(args: &Generate) -> Result<(), Error> {
         }
         write_all(&outputs, &inputs)?;
     }
+    let built = generator.built();
     if !args.quiet && !built.is_empty() {
-        note(summary::table(&built));
+        note(summary::table(built));
     }
     Ok(())
-}
-
-fn make(
-    product: Product,
-    material: Material,
-    request: &Request,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Vec<Output> {
-    let mut output = |material: Material, infix: &str| Output {
-        text: product.text(material, diagnostics),
-        path: request.path(&format!("{infix}{}", product.ending(material))),
-    };
-    let is_folder = matches!(request.place, Place::Folder(_));
-    let parts = if is_folder && product.holds_one_filter(material) {
-        export::separately(material.filters)
-    } else {
-        Vec::new()
-    };
-    if parts.len() < 2 {
-        return vec![output(material, "")];
-    }
-    let each = |filters: &[Filter]| {
-        output(
-            Material {
-                filters,
-                ..material
-            },
-            &format!("_{}", filters[0].name.snake),
-        )
-    };
-    parts.chunks(1).map(each).collect()
 }
 
 fn check(outputs: &[Output]) -> Result<(), Error> {

@@ -3,7 +3,7 @@
 mod args;
 mod depfile;
 mod generate;
-mod product;
+mod kind;
 mod request;
 mod run;
 mod summary;
@@ -13,12 +13,12 @@ use std::fs;
 use std::path::Path;
 use std::process::ExitCode;
 
+use biquad_model::diagnostic::printable;
 use clap::{CommandFactory, Parser};
 
-use crate::diagnostic::printable;
 use crate::error::Error;
 use crate::files::{Inputs, Output, write_all};
-use crate::spec::schema::schema;
+use crate::schema::schema;
 use args::{Args, Command};
 use terminal::{complain, note, print, warn};
 

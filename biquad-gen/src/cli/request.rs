@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::args::{Generate, Lang, bad_usage};
 use super::is_stdout;
-use super::product::Product;
-use crate::diagnostic::printable;
-use crate::export::{Language, Layout, builtin_layouts};
+use super::kind::Kind;
+use crate::product::tables::{Several, layout_names, sos_of, table_of};
+use crate::product::{self, Language};
+use crate::{Error, Product};
 
 #[derive(Clone, Copy)]
 pub enum Place<'a> {
@@ -18,10 +19,12 @@ pub enum Place<'a> {
 pub struct Request<'a> {
     pub spec: &'a Path,
     /// One, unless the place is a folder.
-    pub products: Vec<Product>,
+    pub kinds: Vec<Kind>,
     pub place: Place<'a>,
     /// Of a table.
-    pub language: Language,
+    language: Language,
+    layout: &'a str,
+    splits: bool,
 }
 
 impl<'a> Request<'a> {
@@ -36,33 +39,33 @@ impl<'a> Request<'a> {
             _ => Place::Stdout,
         };
         let implied = match place {
-            Place::File(path) => Product::for_path(path),
-            _ => Some(Product::C),
+            Place::File(path) => Kind::for_path(path),
+            _ => Some(Kind::C),
         };
 
-        let mut products = Vec::new();
-        for &product in &args.emit {
-            if !products.contains(&product) {
-                products.push(product);
+        let mut kinds = Vec::new();
+        for &kind in &args.emit {
+            if !kinds.contains(&kind) {
+                kinds.push(kind);
             }
         }
-        if products.is_empty() {
-            let table = args.layout.as_ref().map(|_| Product::Table);
-            products.push(table.or(implied).unwrap_or_else(|| {
+        if kinds.is_empty() {
+            let table = args.layout.as_ref().map(|_| Kind::Table);
+            kinds.push(table.or(implied).unwrap_or_else(|| {
                 bad_usage("the extension of --output does not say what to generate; add --emit")
             }));
         }
 
-        if products.len() > 1 && !matches!(place, Place::Folder(_)) {
+        if kinds.len() > 1 && !matches!(place, Place::Folder(_)) {
             bad_usage("several kinds of output need --out-dir");
         }
         if matches!(place, Place::Stdout) && (args.check || args.split || args.depfile.is_some()) {
             bad_usage("--check, --split and --depfile need a file, not standard output");
         }
-        if args.split && !products.contains(&Product::C) {
+        if args.split && !kinds.contains(&Kind::C) {
             bad_usage("--split is for --emit c");
         }
-        match (products.contains(&Product::Table), &args.layout) {
+        match (kinds.contains(&Kind::Table), &args.layout) {
             (true, None) => bad_usage(&format!(
                 "--emit table needs --layout; {}",
                 layout_names(&[])
@@ -71,15 +74,47 @@ impl<'a> Request<'a> {
             _ => {}
         }
         let language = match (args.lang, implied) {
-            (Some(Lang::Rust), _) | (None, Some(Product::Rust)) => Language::Rust,
+            (Some(Lang::Rust), _) | (None, Some(Kind::Rust)) => Language::Rust,
             _ => Language::C,
         };
         Self {
             spec,
-            products,
+            kinds,
             place,
             language,
+            layout: args.layout.as_deref().unwrap_or_default(),
+            splits: args.split,
         }
+    }
+
+    /// The reports are one product, which stands where the first of them was asked for.
+    pub fn products(&self) -> Result<Vec<Product>, Error> {
+        let several = match self.place {
+            Place::Folder(_) => Several::Apart,
+            _ => Several::Together,
+        };
+        let forms: Vec<_> = self.kinds.iter().filter_map(|kind| kind.report()).collect();
+        let mut products = Vec::new();
+        for kind in &self.kinds {
+            products.push(match kind {
+                Kind::C if self.splits => product::split_c_at(&self.path(".h"))?,
+                Kind::C => product::c(),
+                Kind::Rust => product::rust(),
+                Kind::Cmsis => product::cmsis(),
+                Kind::Sos => sos_of(several),
+                Kind::Table => table_of(self.layout, self.language, several),
+                Kind::Report | Kind::Json | Kind::Html => {
+                    if kind.report() != Some(forms[0]) {
+                        continue;
+                    } else if self.kinds.contains(&Kind::Cmsis) {
+                        product::cmsis_reports(&forms)
+                    } else {
+                        product::reports(&forms)
+                    }
+                }
+            });
+        }
+        Ok(products)
     }
 
     /// Where an output goes. In a folder, `ending` follows the spec's stem.
@@ -94,26 +129,4 @@ impl<'a> Request<'a> {
             }
         }
     }
-}
-
-/// The layout called `name`, built in or among the spec's `own`. Ends the process if there is none.
-pub fn layout(name: &str, own: &[Layout]) -> Layout {
-    let mut all = own.iter().cloned().chain(builtin_layouts());
-    all.find(|layout| layout.name.eq_ignore_ascii_case(name))
-        .unwrap_or_else(|| {
-            bad_usage(&format!(
-                "unknown layout `{}`; {}",
-                printable(name),
-                layout_names(own)
-            ))
-        })
-}
-
-fn layout_names(own: &[Layout]) -> String {
-    let all = builtin_layouts().into_iter().chain(own.iter().cloned());
-    let names: Vec<_> = all.map(|layout| layout.name).collect();
-    format!(
-        "choose from {}, or define one under [layout.NAME]",
-        names.join(", ")
-    )
 }

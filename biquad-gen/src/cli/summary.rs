@@ -1,9 +1,9 @@
 //! The table of filters that ends the main job.
 
-use crate::built::Built;
-use crate::emit::comment::{db, upward};
-use crate::kernel::{CoreCost, Cost};
-use crate::plan::Figures;
+use biquad_core::emit::comment::{db, upward};
+use biquad_plan::built::Built;
+use biquad_plan::kernel::{CoreCost, Cost};
+use biquad_plan::plan::Figures;
 
 const WIDTH: usize = 100;
 const GAP: &str = "  ";

@@ -7,8 +7,8 @@ use std::io::{self, IsTerminal, Write};
 
 use anstream::ColorChoice;
 use anstyle::{AnsiColor, Style};
+use biquad_model::diagnostic::printable;
 
-use crate::diagnostic::printable;
 use crate::error::Error;
 
 const LEVELS: [(&str, Style); 2] = [
@@ -42,7 +42,7 @@ pub fn warn(message: &str) {
     complain(&format!("warning: {}", printable(message)));
 }
 
-/// Errors and warnings, as [`Error`] and [`draw`](crate::diagnostic::draw) lay them out.
+/// Errors and warnings, as [`Error`] and [`draw`](biquad_model::diagnostic::draw) lay them out.
 pub fn complain(drawn: &str) {
     // The stream drops the colours where they are not wanted.
     let _ = anstream::stderr().write_all(painted(drawn).as_bytes());

@@ -1,8 +1,9 @@
 //! Spreads a cascade's gain over its sections so that the numerators fit fixed-point words.
 
+use biquad_model::analysis::{Grid, Transfer, arrange, floor_log2, largest, pow2};
+use biquad_model::design::Stage;
+
 use super::words::Encoding;
-use crate::analysis::{Grid, Transfer, arrange, floor_log2, largest, pow2};
-use crate::design::Stage;
 
 /// A cascade ordered and scaled so that a steady sine clips no prefix before the output.
 pub struct Arrangement {

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use crate::analysis::{self, Grid, Transfer, largest, magnitude};
-use crate::design::{Biquad, Demand, Reading, Stage, describe, design};
-use crate::diagnostic::{Diagnostic, Span};
-use crate::plan::Limits;
-use crate::spec::{Filter, Name, Preset};
+use biquad_model::analysis::{self, Grid, Transfer, largest, magnitude};
+use biquad_model::design::{Biquad, Demand, Reading, Stage, describe, design};
+use biquad_model::diagnostic::{Diagnostic, Span};
+use biquad_model::filter::{Filter, Name, Preset};
+use biquad_plan::plan::Limits;
 
 const USE_CODE: &str = "use --emit c or --emit rust to have it";
 

@@ -6,15 +6,16 @@ mod measure;
 mod tests;
 
 use askama::Template;
+use biquad_core::emit::Origin;
+use biquad_model::design::{Biquad, Stage};
+use biquad_model::diagnostic::Diagnostic;
+use biquad_model::filter::{Filter, Format, Precision, Structure};
 
 use super::arrangement::Arrangement;
 use super::cascade::{Cascade, cascades};
 use super::layout::{Slot, Word};
 use super::words::Encoding;
-use crate::design::{Biquad, Stage};
-use crate::diagnostic::Diagnostic;
-use crate::emit::{Origin, guard};
-use crate::spec::{Filter, Format, Precision, Structure};
+use crate::c::guard;
 use kernel::Kernel;
 pub use measure::Figures;
 

@@ -1,8 +1,9 @@
 //! The ideal sections as CSV, in scipy's layout.
 
+use biquad_model::diagnostic::Diagnostic;
+use biquad_model::filter::Filter;
+
 use super::cascade::{cascades, warn_if_several};
-use crate::diagnostic::Diagnostic;
-use crate::spec::Filter;
 
 /// Rows of b0, b1, b2, a0, a1, a2 with the gain included, and as many digits as it takes to read
 /// the same f64 back. The importer knows the comment that starts each filter.

@@ -1,23 +1,28 @@
 //! Coefficient arrays in a library's or a chip's layout.
 
 use askama::Template;
+use biquad_core::emit::Origin;
+use biquad_model::design::Biquad;
+use biquad_model::diagnostic::Diagnostic;
+use biquad_model::filter::Filter;
 use heck::ToSnakeCase;
 
 use super::arrangement::Arrangement;
 use super::cascade::{Cascade, cascades, decibels, warn_if_several};
 use super::layout::{COEFFICIENTS, Layout, Style, Wire, Word};
 use super::words::Encoding;
-use crate::design::Biquad;
-use crate::diagnostic::Diagnostic;
-use crate::emit::{Origin, guard};
-use crate::spec::Filter;
+use crate::c::guard;
 
 const TOO_SHORT: &str = "its poles need finer coefficients: move the frequency away from 0 Hz \
                          and fs/2, lower Q or fs, or use a layout with more fraction bits";
 
+/// The language of a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Language {
+    /// A C header.
     C,
+    /// Rust items.
     Rust,
 }
 

@@ -1,9 +1,10 @@
 //! Rounds sections to the words of a layout.
 
+use biquad_model::design::{Biquad, Stage};
+use biquad_model::diagnostic::Diagnostic;
+
 use super::cascade::Cascade;
 use super::layout::{COEFFICIENTS, Slot, Word};
-use crate::design::{Biquad, Stage};
-use crate::diagnostic::Diagnostic;
 
 /// The word format and the order and factors of the words in a section.
 #[derive(Clone, Copy)]

@@ -2,11 +2,12 @@
 
 use std::f64::consts::TAU;
 
+use biquad_model::analog::top_hz;
+use biquad_model::analysis::{Complex, Transfer, decibels, largest, magnitude};
+use biquad_model::filter::{Preset, Shape};
+
 use super::model::{AnalogPoint, Comparison, Pair};
 use super::response::at;
-use crate::analog::top_hz;
-use crate::analysis::{Complex, Transfer, decibels, largest, magnitude};
-use crate::spec::{Preset, Shape};
 
 const STEPS: u32 = 1200;
 /// Gaps do not count where the curve is under this share of its peak, as it is in a null.

@@ -1,7 +1,7 @@
 //! A cascade run in about 100 bits, so that it can judge an f64 kernel too.
 
-use crate::analysis::Wide;
-use crate::design::Biquad;
+use biquad_model::analysis::Wide;
+use biquad_model::design::Biquad;
 
 #[derive(Clone)]
 pub struct Exact {

@@ -2,11 +2,12 @@
 
 use std::f64::consts::{PI, TAU};
 
+use biquad_model::analysis::{Poly, Transfer, bisect, decibels};
+use biquad_model::filter::{Band, Response, Shape, Width};
+
 use super::model::{Feature, Pair, Quantity};
 use super::response::{gain, is_null};
 use super::subject::{Part, Subject, transfers};
-use crate::analysis::{Poly, Transfer, bisect, decibels};
-use crate::spec::{Band, Response, Shape, Width};
 
 type Found = Vec<(Quantity, Pair<f64>)>;
 

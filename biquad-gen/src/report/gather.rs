@@ -2,6 +2,13 @@
 
 use std::f64::consts::TAU;
 
+use biquad_core::emit::comment::db;
+use biquad_model::analysis::{Grid, l1, largest, magnitude};
+use biquad_model::design::{Biquad, Reading, Stage, describe, design};
+use biquad_model::filter::Filter;
+use biquad_plan::built::Built;
+use biquad_plan::plan::{self, Figures};
+
 use super::features::features;
 use super::measure::measure;
 use super::model::{
@@ -9,13 +16,7 @@ use super::model::{
 };
 use super::response::readings;
 use super::subject::Subject;
-use crate::analysis::{Grid, l1, largest, magnitude};
-use crate::built::Built;
-use crate::design::{Biquad, Reading, Stage, describe, design};
-use crate::emit::comment::db;
 use crate::export::{CmsisFigures, CmsisTable, cmsis_figures};
-use crate::plan::{self, Figures};
-use crate::spec::Filter;
 
 pub fn of_generated(built: &Built) -> FilterReport {
     let (filter, plan) = (&built.spec, &built.plan);
@@ -118,27 +119,28 @@ pub fn of_cmsis(filter: &Filter) -> Option<FilterReport> {
         let shortfalls = figures.shortfalls.clone();
         preset(&Subject::cmsis(filter, spec, table), errors, shortfalls)
     };
-    let kernel = |(spec, (table, figures)): (&crate::spec::Preset, &(CmsisTable, CmsisFigures))| {
-        let owner = spec.name.as_ref().map(|name| format!(" of {}", name.snake));
-        let pad = if filter.format == crate::spec::Format::Q15 {
-            " 0,"
-        } else {
-            ""
+    let kernel =
+        |(spec, (table, figures)): (&biquad_model::filter::Preset, &(CmsisTable, CmsisFigures))| {
+            let owner = spec.name.as_ref().map(|name| format!(" of {}", name.snake));
+            let pad = if filter.format == biquad_model::filter::Format::Q15 {
+                " 0,"
+            } else {
+                ""
+            };
+            let shift = table
+                .post_shift()
+                .map(|n| format!(", with postShift = {n}"));
+            Kernel {
+                sections: (0..table.stages.len()).collect(),
+                name: figures.function.to_owned(),
+                formats: format!(
+                    "The words{} are b0,{pad} b1, b2, -a1 and -a2{}.",
+                    owner.unwrap_or_default(),
+                    shift.unwrap_or_default()
+                ),
+                reason: None,
+            }
         };
-        let shift = table
-            .post_shift()
-            .map(|n| format!(", with postShift = {n}"));
-        Kernel {
-            sections: (0..table.stages.len()).collect(),
-            name: figures.function.to_owned(),
-            formats: format!(
-                "The words{} are b0,{pad} b1, b2, -a1 and -a2{}.",
-                owner.unwrap_or_default(),
-                shift.unwrap_or_default()
-            ),
-            reason: None,
-        }
-    };
     let each = || filter.variants().iter().zip(&tables);
     let state_bytes = tables.iter().map(|(table, _)| table.state_bytes()).max()?;
     Some(assemble(

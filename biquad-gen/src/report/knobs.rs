@@ -1,14 +1,16 @@
 //! What a report says of a tuned filter's knobs.
 
+use biquad_model::analysis::{amplitude, decibels};
+use biquad_model::design::describe;
+use biquad_model::filter;
+use biquad_model::filter::Control;
+use biquad_plan::built::Built;
+use biquad_plan::plan;
+
 use super::families::{families, shown_variant};
 use super::loudest::loudest;
 use super::model::{Errors, Knob, Tuning};
 use super::number::significant;
-use crate::analysis::{amplitude, decibels};
-use crate::built::Built;
-use crate::design::describe;
-use crate::plan;
-use crate::spec::{self, Control};
 
 /// For what the search for the peak leaves, and for a noise floor near the default limit.
 const MARGIN_DB: f64 = 0.01;
@@ -18,7 +20,7 @@ pub fn tuning(built: &Built, tuning: &plan::Tuning, worst: Errors) -> Tuning {
     let (filter, setting) = (&built.spec, &tuning.worst_setting);
     let start = filter.starting_values();
     let preset = &filter.variants()[shown_variant(filter)];
-    let knob = |(at, knob): (usize, &spec::Knob)| {
+    let knob = |(at, knob): (usize, &filter::Knob)| {
         let types = knob.range.types;
         let place = knob.choices.len().checked_sub(1);
         let own = |value: f64| {

@@ -6,10 +6,11 @@
 
 use std::f64::consts::{PI, TAU};
 
+use biquad_model::analysis::{Transfer, largest};
+use biquad_model::design::design;
+use biquad_model::filter::{Control, Filter, Knob, Preset, Shape};
+
 use super::response::gain;
-use crate::analysis::{Transfer, largest};
-use crate::design::design;
-use crate::spec::{Control, Filter, Knob, Preset, Shape};
 
 /// Intervals of the first scan, over frequency and over a knob.
 const FREQUENCIES: usize = 96;

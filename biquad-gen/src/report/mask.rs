@@ -1,9 +1,10 @@
 //! The margins of each section that was given by a mask, with its coefficients as built.
 
+use biquad_model::design::{Demand, Stage};
+use biquad_model::filter::{Section, Shape};
+
 use super::model::{Margin, MaskReport};
 use super::subject::{Subject, transfers};
-use crate::design::{Demand, Stage};
-use crate::spec::{Section, Shape};
 
 pub fn masks(subject: &Subject) -> Vec<MaskReport> {
     let stages: Vec<Stage> = subject.parts.iter().map(|part| part.ideal).collect();

@@ -2,11 +2,12 @@
 
 use std::f64::consts::{PI, TAU};
 
+use biquad_core::emit::comment::db;
+use biquad_model::analysis::largest;
+use biquad_model::filter::{Format, Preset, Response, Shape};
+
 use super::model::{Measured, Pair, Step, Tone};
 use super::subject::Subject;
-use crate::analysis::largest;
-use crate::emit::comment::db;
-use crate::spec::{Format, Preset, Response, Shape};
 
 /// Samples times sections in one test. More than four presets share four times this.
 const BUDGET: usize = 1 << 20;

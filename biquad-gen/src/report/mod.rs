@@ -26,7 +26,7 @@ pub use html::html;
 pub use knobs::unit;
 pub use model::FilterReport;
 
-use crate::emit::Origin;
+use biquad_core::emit::Origin;
 use tables::Table;
 
 /// Numbers that are not finite become null.

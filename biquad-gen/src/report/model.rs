@@ -1,13 +1,12 @@
 //! The facts of a report. Every field that is not skipped is part of `--emit json`, is described in
 //! `docs/reports.md`, and can never be renamed or removed.
 
+use biquad_model::analysis::{Complex, Transfer};
+use biquad_model::cores::Target;
+use biquad_model::design;
+use biquad_model::filter::{Control, Format};
+use biquad_plan::kernel::{CoreCost, Cost};
 use serde::{Serialize, Serializer};
-
-use crate::analysis::{Complex, Transfer};
-use crate::cores::Target;
-use crate::design;
-use crate::kernel::Cost;
-use crate::spec::{Control, Format};
 
 #[derive(Serialize)]
 pub struct FilterReport {
@@ -28,13 +27,14 @@ pub struct FilterReport {
     pub limits: Limits,
     pub state_bytes: usize,
     /// None for CMSIS-DSP.
+    #[serde(serialize_with = "optional_cycles")]
     pub cycles: Option<Cost>,
     pub kernels: Vec<Kernel>,
     pub tuning: Option<Tuning>,
     pub glide: Option<Glide>,
     /// None if the filter never changes.
     pub switch_peak_db: Option<f64>,
-    /// See [`SwitchPeak::sure`](crate::plan::SwitchPeak::sure).
+    /// See [`SwitchPeak::sure`](biquad_plan::plan::SwitchPeak::sure).
     #[serde(skip)]
     pub lone_switch_peak_db: Option<f64>,
     /// Whether C runs its blocks in Helium lanes.
@@ -44,6 +44,33 @@ pub struct FilterReport {
     pub has_outputs: bool,
     /// One without a name if the spec has none.
     pub presets: Vec<PresetReport>,
+}
+
+#[derive(Serialize)]
+struct Cycles {
+    core: Option<CoreCycles>,
+    m0plus: CoreCycles,
+    m4f: CoreCycles,
+}
+
+#[derive(Serialize)]
+struct CoreCycles {
+    block: f64,
+    single: f64,
+}
+
+fn cycles<S: Serializer>(cost: &Cost, serializer: S) -> Result<S::Ok, S::Error> {
+    optional_cycles(&Some(*cost), serializer)
+}
+
+fn optional_cycles<S: Serializer>(cost: &Option<Cost>, serializer: S) -> Result<S::Ok, S::Error> {
+    let of_core = |CoreCost { block, single }| CoreCycles { block, single };
+    let cycles = cost.map(|cost| Cycles {
+        core: cost.core.map(of_core),
+        m0plus: of_core(cost.m0plus),
+        m4f: of_core(cost.m4f),
+    });
+    cycles.serialize(serializer)
 }
 
 fn core_name<S: Serializer>(target: &Target, serializer: S) -> Result<S::Ok, S::Error> {
@@ -97,6 +124,7 @@ pub struct Glide {
     /// At the first preset's rate.
     pub samples: usize,
     /// While every section glides.
+    #[serde(serialize_with = "cycles")]
     pub cycles: Cost,
 }
 

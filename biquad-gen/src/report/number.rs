@@ -1,7 +1,7 @@
 //! Numbers for people to read.
 
-use crate::spec::Format;
-use crate::spec::spelling::decimal;
+use biquad_model::filter::Format;
+use biquad_model::number::decimal;
 
 pub const NONE: &str = "-";
 

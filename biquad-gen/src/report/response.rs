@@ -2,8 +2,9 @@
 
 use std::f64::consts::{PI, TAU};
 
+use biquad_model::analysis::{Complex, Point, Poly, Transfer, decibels, magnitude};
+
 use super::model::{Pair, Reading};
-use crate::analysis::{Complex, Point, Poly, Transfer, decibels, magnitude};
 
 /// A section's gain this far below its gain at DC or fs/2 is a null, blurred by f64's rounding.
 const NULL: f64 = 1e-11;

@@ -1,14 +1,15 @@
 //! What a report needs to know of one preset, whichever arithmetic runs it.
 
+use biquad_core::emit::comment::node_format;
+use biquad_model::analysis::{Transfer, pow2};
+use biquad_model::design::{Biquad, Stage};
+use biquad_model::filter::{Filter, Preset};
+use biquad_plan::built::Built;
+use biquad_plan::kernel::Machine;
+
 use super::exact::Exact;
 use super::model::Pair;
-use crate::analysis::{Transfer, pow2};
-use crate::built::Built;
-use crate::design::{Biquad, Stage};
-use crate::emit::comment::node_format;
 use crate::export::{CmsisFigures, CmsisTable};
-use crate::kernel::Machine;
-use crate::spec::{Filter, Preset};
 
 /// Filters samples in place, from rest.
 type Kernel<'a> = Box<dyn Fn(&mut [f64]) + 'a>;

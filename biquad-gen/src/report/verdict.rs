@@ -1,8 +1,9 @@
 //! A report's sentences.
 
+use biquad_core::emit::comment::{FLUSHES, SUBNORMALS, past_boost, upward};
+
 use super::model::{Arithmetic, FilterReport, Margin, MaskReport, PresetReport};
 use super::number::{count, db, dbfs, fixed, hertz, significant};
-use crate::emit::comment::{FLUSHES, SUBNORMALS, past_boost, upward};
 
 /// One figure beside its limit.
 pub struct Headline {
@@ -196,7 +197,8 @@ impl FilterReport {
             cautions.push(SUBNORMALS.to_owned());
             cautions.extend(self.uses_lanes.then(|| FLUSHES.to_owned()));
         }
-        if self.arithmetic == Arithmetic::Cmsis && self.format == crate::spec::Format::Q31 {
+        if self.arithmetic == Arithmetic::Cmsis && self.format == biquad_model::filter::Format::Q31
+        {
             cautions.push("CMSIS-DSP's q31 kernels wrap on overload.".to_owned());
         }
         cautions
@@ -233,7 +235,7 @@ fn shortfall(filter: &FilterReport) -> Option<Headline> {
 }
 
 fn thump_db() -> f64 {
-    crate::analysis::decibels(crate::plan::MOST_SWITCH_PEAK)
+    biquad_model::analysis::decibels(biquad_plan::plan::MOST_SWITCH_PEAK)
 }
 
 pub fn bound(lsb: f64) -> String {

@@ -1,10 +1,11 @@
 //! One channel through the kernel and the ideal filter, and how the two compare.
 
-use crate::analysis::decibels;
-use crate::kernel::Machine;
+use biquad_model::analysis::decibels;
+use biquad_model::filter::{Filter, Format};
+use biquad_plan::kernel::Machine;
+
 use crate::report::Exact;
 use crate::report::number::{count, dbfs, level, significant};
-use crate::spec::{Filter, Format};
 
 #[derive(Clone)]
 pub struct Channel<'a> {

@@ -2,12 +2,13 @@
 
 use std::io::{self, Write};
 
+use biquad_model::filter::{Filter, Format};
+
 use super::cells::{labelled, looks_numeric};
 use super::head::{self, Head, Row};
 use super::lines::{Lines, Splitter};
 use super::signal::{Bytes, MOST_CHANNELS, Sink, Source, fault, is_usable};
 use crate::cli::args::Run;
-use crate::spec::{Filter, Format};
 
 /// The rows in which the first sample is looked for. A flight log has hundreds of settings.
 const MOST_HEADINGS: usize = 1000;

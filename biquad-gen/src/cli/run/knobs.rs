@@ -1,12 +1,13 @@
 //! `--set` and `--f0`, checked against a filter's knobs.
 
+use biquad_model::diagnostic::printable;
+use biquad_model::filter::{Control, Filter, Knob, Range};
+use biquad_spec::keys::CHOICES;
+use biquad_spec::spelling::is_one_of;
+
 use crate::cli::args::Run;
-use crate::diagnostic::printable;
 use crate::error::Error;
 use crate::report::unit;
-use crate::spec::keys::CHOICES;
-use crate::spec::spelling::is_one_of;
-use crate::spec::{Control, Filter, Knob, Range};
 
 /// Each knob that was named, with its value, in the order given.
 pub fn requests(args: &Run, filter: &Filter) -> Result<Vec<(usize, f64)>, Error> {

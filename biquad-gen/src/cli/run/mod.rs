@@ -12,15 +12,16 @@ mod wav;
 
 use std::io::{BufWriter, Write};
 
+use biquad_model::design::design;
+use biquad_model::diagnostic::{Diagnostic, printable};
+use biquad_model::filter::Name;
+use biquad_plan::built::Built;
+
 use super::args::Run;
 use super::{complain, is_stdout, note, warn};
-use crate::built::Built;
-use crate::design::design;
-use crate::diagnostic::{draw_all, printable};
-use crate::error::Error;
-use crate::files::{Draft, Inputs};
+use crate::files::{Draft, Inputs, load};
 use crate::report::Exact;
-use crate::spec::Name;
+use crate::{Error, Generator};
 use channel::{Channel, Tally};
 use signal::{Sink, Source};
 
@@ -112,17 +113,20 @@ fn stream(
 
 /// Builds the named filter alone.
 fn build(args: &Run, inputs: &mut Inputs) -> Result<Built, Error> {
-    let mut spec = inputs.load(&args.spec)?;
-    spec.verdict()?;
-    let names = spec.filters.iter().map(|filter| &filter.name);
-    let index = find("filter", &args.name, names.collect())?;
-    spec.filters = vec![spec.filters.swap_remove(index)];
-    let mut built = spec.build();
-    spec.verdict()?;
-    if !spec.diagnostics.is_empty() {
-        complain(&(draw_all(&spec.diagnostics, &spec.sources) + "\n"));
+    let mut spec = load(&args.spec, inputs)?;
+    if !spec.diagnostics.iter().any(Diagnostic::is_error) {
+        let names = spec.filters.iter().map(|filter| &filter.name);
+        let index = find("filter", &args.name, names.collect())?;
+        spec.filters = vec![spec.filters.swap_remove(index)];
+    } else {
+        spec.filters.clear();
     }
-    Ok(built.remove(0))
+    let generator = Generator::of_spec(spec);
+    let outcome = Error::check(generator.plan())?;
+    if outcome.diagnostics().len() > 0 {
+        complain(&format!("{outcome}\n"));
+    }
+    Ok(generator.built()[0].clone())
 }
 
 fn find(what: &str, wanted: &str, names: Vec<&Name>) -> Result<usize, Error> {
@@ -158,7 +162,7 @@ fn preset(args: &Run, built: &Built) -> Result<usize, Error> {
 
 fn channel<'a>(args: &Run, built: &'a Built, preset: usize) -> Result<Channel<'a>, Error> {
     let (filter, mut values) = (&built.spec, built.spec.starting_values());
-    let mut machine = crate::kernel::Machine::new(&built.kernel);
+    let mut machine = biquad_plan::kernel::Machine::new(&built.kernel);
     machine.select(preset);
     let unit = if filter.format.is_fixed() { 1e3 } else { 1.0 };
     for (knob, value) in knobs::requests(args, filter)? {

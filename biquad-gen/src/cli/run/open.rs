@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read};
 use std::path::Path;
 
+use biquad_model::filter::Filter;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::signal::{Bytes, Source, fault};
@@ -11,7 +12,6 @@ use super::{csv, wav};
 use crate::cli::args::Run;
 use crate::cli::is_stdout;
 use crate::error::Error;
-use crate::spec::Filter;
 
 /// A smaller file is done before a bar could be read.
 const LONG_FILE_BYTES: u64 = 1 << 20;

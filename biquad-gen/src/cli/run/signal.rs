@@ -3,7 +3,7 @@
 
 use std::io::{self, BufReader, Read};
 
-use crate::spec::Format;
+use biquad_model::filter::Format;
 
 /// Each has a state of its own, which a header should not be able to multiply without end.
 pub const MOST_CHANNELS: usize = 1024;

@@ -6,8 +6,9 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Cursor, Read, Seek, Write};
 
+use biquad_model::filter::{Filter, Format};
+
 use super::signal::{Bytes, MOST_CHANNELS, Sink, Source, fault, is_usable};
-use crate::spec::{Filter, Format};
 
 const PCM: u16 = 1;
 const FLOAT: u16 = 3;

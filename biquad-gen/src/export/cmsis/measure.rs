@@ -1,12 +1,13 @@
 //! The error of a table when CMSIS-DSP runs it.
 
+use biquad_model::design::{Biquad, Reading};
+use biquad_model::diagnostic::Diagnostic;
+use biquad_model::filter::Format;
+use biquad_plan::plan::Limits;
+
 use super::kernel::direct;
 use super::{Table, remedy};
-use crate::design::{Biquad, Reading};
-use crate::diagnostic::Diagnostic;
 use crate::export::cascade::{Cascade, decibels};
-use crate::plan::Limits;
-use crate::spec::Format;
 
 /// What CMSIS-DSP makes of one filter or preset, beside the spec's limits.
 #[derive(Clone, Debug)]

@@ -1,8 +1,9 @@
 use std::path::Path;
 use std::process::Command;
 
+use biquad_spec::{File, Spec};
+
 use super::*;
-use crate::spec::{File, Spec};
 
 const SPEC: &str = r#"
 fs = 48000

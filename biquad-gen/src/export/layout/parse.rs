@@ -2,10 +2,11 @@
 
 use std::ops::RangeInclusive;
 
+use biquad_model::diagnostic::{Diagnostic, Span, Spanned};
+use biquad_spec::spelling::same;
+use biquad_spec::tree::{Entry, Value};
+
 use super::{COEFFICIENTS, Layout, Slot, Style, Wire, Word, builtin_layouts};
-use crate::diagnostic::{Diagnostic, Span, Spanned};
-use crate::spec::spelling::same;
-use crate::spec::tree::{Entry, Value};
 
 type Checked<T> = Result<T, Diagnostic>;
 

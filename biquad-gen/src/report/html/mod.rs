@@ -5,10 +5,10 @@ mod chart;
 mod plots;
 
 use askama::Template;
+use biquad_core::emit::Origin;
 
 use super::model::FilterReport;
 use super::tables;
-use crate::emit::Origin;
 
 /// Beyond this many presets, all but the first are folded away.
 const MOST_OPEN: usize = 3;

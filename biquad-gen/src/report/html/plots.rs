@@ -6,9 +6,10 @@ mod mask;
 mod roots;
 mod sweep;
 
+use biquad_model::analysis::{amplitude, decibels, magnitude};
+
 use super::axis::{Axis, extent};
 use super::chart::{Chart, Point};
-use crate::analysis::{amplitude, decibels, magnitude};
 use crate::report::model::{FilterReport, Pair, PresetReport, Quantity};
 use crate::report::number::{hertz, time_unit};
 use crate::report::response::{at, gain, group_delay, is_null, phases};

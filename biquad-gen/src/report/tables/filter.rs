@@ -1,9 +1,10 @@
 //! The tables that describe a whole filter, and not one of its presets.
 
+use biquad_core::emit::comment::upward;
+use biquad_model::cores::Target;
+use biquad_plan::kernel::{CoreCost, Cost};
+
 use super::{Table, or_none};
-use crate::cores::Target;
-use crate::emit::comment::upward;
-use crate::kernel::{CoreCost, Cost};
 use crate::report::model::{FilterReport, Kernel, Knob};
 use crate::report::number::{NONE, count, db, dbfs, fixed, hertz, radius, significant};
 use crate::report::verdict::bound;
@@ -146,7 +147,7 @@ pub fn cycles(filter: &FilterReport) -> Table {
         }
         table.note = format!(
             "For one channel, in C built by {} at -O2, with zero wait states.",
-            crate::emit::comment::compiler(filter.uses_lanes)
+            biquad_core::emit::comment::compiler(filter.uses_lanes)
         );
         if filter.core == Target::Portable {
             table.note += " They are for each core's own multiplies: portable code takes more.";

@@ -2,10 +2,11 @@
 
 mod filter;
 
+use biquad_core::emit::comment::upward;
+use biquad_model::filter::Format;
+
 use super::model::{FilterReport, Pair, PresetReport, Quantity};
 use super::number::{NONE, db, dbfs, fixed, hertz, level, radius, seconds, significant};
-use crate::emit::comment::upward;
-use crate::spec::Format;
 use filter::{cycles, kernels, knobs, presets, tuning};
 
 pub struct Table {

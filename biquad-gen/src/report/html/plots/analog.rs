@@ -1,6 +1,7 @@
 //! The built filter beside its analog curve.
 
-use crate::analysis::{decibels, magnitude};
+use biquad_model::analysis::{decibels, magnitude};
+
 use crate::report::html::axis::{Axis, extent};
 use crate::report::html::chart::Chart;
 use crate::report::model::{AnalogPoint, Comparison};

@@ -1,8 +1,9 @@
 //! A family of ideal curves for each setter.
 
+use biquad_model::analysis::{Transfer, decibels};
+
 use super::DEPTH_DB;
 use super::sweep::Sweep;
-use crate::analysis::{Transfer, decibels};
 use crate::report::html::axis::{Axis, extent};
 use crate::report::html::chart::{Chart, Point};
 use crate::report::model::{Family, FilterReport};

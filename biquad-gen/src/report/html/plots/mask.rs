@@ -1,8 +1,9 @@
 //! Each masked section's magnitude between the lines that it must not cross.
 
+use biquad_model::analysis::decibels;
+
 use super::sweep::Sweep;
 use super::{Axis, Chart, Point, both};
-use crate::analysis::decibels;
 use crate::report::model::{MaskReport, PresetReport};
 use crate::report::response::gain;
 

@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use crate::analysis::{Poly, Transfer};
+use biquad_model::analysis::{Poly, Transfer};
+
 use crate::report::html::axis::Axis;
 use crate::report::html::chart::{ASPECT, Chart, Mark, Point};
 use crate::report::model::Pair;

@@ -2,8 +2,9 @@
 
 use std::f64::consts::{PI, TAU};
 
+use biquad_model::analysis::{Grid, Transfer};
+
 use super::roots::roots;
-use crate::analysis::{Grid, Transfer};
 use crate::report::html::axis::Axis;
 use crate::report::html::chart::Point;
 use crate::report::model::PresetReport;

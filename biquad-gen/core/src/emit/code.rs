@@ -1,0 +1,120 @@
+//! A program as the pieces of text that make up one function.
+
+use std::marker::PhantomData;
+
+use biquad_model::cores::Feature;
+use biquad_model::filter::Format;
+use biquad_plan::built::Built;
+use biquad_plan::program::{Helper, Op, Program, Stmt};
+
+use super::print::{Body, Language, Printer};
+
+pub struct Code {
+    pub before: String,
+    pub each: String,
+    pub lone: String,
+    pub after: String,
+    pub has_output: bool,
+    pub reads_input: bool,
+    pub reads_words: bool,
+    pub calls_helpers: bool,
+}
+
+/// See [`Language::access`].
+type Access = (String, Vec<[String; 2]>, usize);
+
+fn access<L: Language>(built: &Built, body: Body) -> Access {
+    let (input, output, depth) = L::access(body, &stride(built));
+    let late = matches!(body, Body::LateSweep).then(|| L::last_output(&stride(built)));
+    (input, late.into_iter().chain([output]).collect(), depth)
+}
+
+/// For a function with no loop over tiles, which is the only place where a value is worth holding.
+fn unheld(program: &Program) -> Program {
+    let mut program = program.clone();
+    program.rewrite(&mut |expr| {
+        if let Op::Call(Helper::Hold, held) = &expr.op {
+            *expr = held[0].clone();
+        }
+    });
+    program
+}
+
+impl Code {
+    /// The whole body of a function.
+    pub fn plain<L: Language>(
+        built: &Built,
+        program: &Program,
+        input: &str,
+        outputs: Vec<[String; 2]>,
+    ) -> Self {
+        Self::new::<L>(built, &unheld(program), (input.to_owned(), outputs, 1))
+    }
+
+    /// The same for a sample of a filter with several outputs.
+    pub fn of_outputs<L: Language>(built: &Built, program: &Program) -> Self {
+        let names = built.spec.outputs.iter().flat_map(|output| &output.name);
+        let outputs = names.map(|name| L::output(&name.snake, L::ty(built.kernel.sample), false));
+        Self::plain::<L>(built, program, "x", outputs.collect())
+    }
+
+    /// For one of the templates' loops.
+    pub fn within<L: Language>(built: &Built, program: &Program, body: Body) -> Self {
+        let access = access::<L>(built, body);
+        let is_once = matches!(body, Body::Settle | Body::Chunk | Body::Loop | Body::Lone);
+        // On other cores, only Rust's compiler has to be kept from folding a word into each use.
+        let holds = L::ALWAYS_HAS_TILES || built.spec.target.has(Feature::Thumb1);
+        match holds && !is_once {
+            true => Self::new::<L>(built, program, access),
+            false => Self::new::<L>(built, &unheld(program), access),
+        }
+    }
+
+    fn new<L: Language>(built: &Built, program: &Program, each: Access) -> Self {
+        let lines = |stmts: &[Stmt], (input, outputs, depth): Access| {
+            let printer = Printer::<L> {
+                program,
+                fields: &built.kernel.state.fields,
+                filter: &built.spec,
+                channel: if built.spec.channels > 1 {
+                    "[channel]"
+                } else {
+                    ""
+                },
+                work: built.kernel.work,
+                suits_8_bits: built.spec.target.has(Feature::EightBits)
+                    && built.spec.format == Format::Q15
+                    && !program.after.is_empty(),
+                stride: &stride(built),
+                input: &input,
+                outputs: &outputs,
+                turn: Default::default(),
+                language: PhantomData,
+            };
+            printer.lines(stmts, 4 * (L::DEPTH + depth))
+        };
+        let outside = || (String::new(), Default::default(), 1);
+        Self {
+            before: lines(&program.before, outside()),
+            each: lines(&program.each, each),
+            lone: lines(&program.lone, access::<L>(built, Body::Lone)),
+            after: lines(&program.after, outside()),
+            has_output: program
+                .each
+                .iter()
+                .any(|stmt| matches!(stmt, Stmt::Output(_))),
+            reads_input: program.uses(|op| *op == Op::Input),
+            reads_words: program.uses(|op| matches!(op, Op::Word(_))),
+            calls_helpers: program
+                .uses(|op| matches!(op, Op::Call(helper, _) if !helper.is_operator())),
+        }
+    }
+}
+
+/// In C, what turns a count of frames into one of samples.
+pub fn stride(built: &Built) -> String {
+    match built.spec.channels {
+        1 => String::new(),
+        _ => format!(" * {}_CHANNELS", built.spec.name.upper),
+    }
+}

@@ -1,0 +1,245 @@
+//! What some sections do to one tile of samples, as single operations on values.
+
+use biquad_plan::kernel::Pass;
+use biquad_plan::program::{Binary, Expr, Helper, Op, Slot, Stmt, Ty};
+
+/// A place in [`Graph::values`].
+pub type Id = usize;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    /// What the last tile left, for one of the channels in step.
+    State(Slot, usize),
+    Word(Word),
+    /// The sample at this distance from the tile's first.
+    Input(usize),
+    /// The store of a value at such a distance, where the listing has its own.
+    Output(usize, [Id; 1]),
+    /// An instruction, and its operands.
+    Result(&'static str, Vec<Id>),
+    /// A product and its sum as one instruction, which rounds both. It overwrites its first operand.
+    Chained(&'static str, [Id; 3]),
+    /// A product that has become part of such an instruction.
+    Gone,
+}
+
+/// A value that is the same for every tile.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Word {
+    Stored { pass: usize, column: usize },
+    Literal(f64),
+}
+
+/// A part of the state.
+#[derive(Clone)]
+pub struct Carried {
+    pub slot: Slot,
+    pub channel: usize,
+    pub old: Id,
+    pub new: Id,
+    /// If not, it is the next section that stores it, and that needs it as it was.
+    pub is_stored: bool,
+}
+
+#[derive(Clone, Default)]
+pub struct Graph {
+    /// Each once, and after its operands.
+    pub values: Vec<Value>,
+    pub carried: Vec<Carried>,
+    /// Each with its distance from the tile's first.
+    pub outputs: Vec<(usize, Id)>,
+}
+
+/// The samples that one turn of a loop takes.
+#[derive(Clone, Copy)]
+pub struct Tile {
+    pub frames: usize,
+    /// The channels that it takes of each frame, and those that a frame has.
+    pub in_step: usize,
+    pub channels: usize,
+}
+
+/// One section's variables.
+struct Section<'a> {
+    index: usize,
+    channel: usize,
+    pass: &'a Pass,
+    vars: Vec<Option<Id>>,
+}
+
+impl Graph {
+    /// `None` unless all the arithmetic is in f32.
+    pub fn new(passes: &[Pass], tile: Tile) -> Option<Self> {
+        let mut graph = Self::default();
+        let mut sections = Vec::new();
+        for channel in 0..tile.in_step {
+            for (index, pass) in passes.iter().enumerate() {
+                let mut section = Section {
+                    index,
+                    channel,
+                    pass,
+                    vars: vec![None; pass.program.vars.len()],
+                };
+                graph.run(&mut section, &pass.program.before, 0)?;
+                sections.push(section);
+            }
+        }
+        for frame in 0..tile.frames {
+            for (channel, cascade) in sections.chunks_mut(passes.len()).enumerate() {
+                let at = frame * tile.channels + channel;
+                let mut sample = graph.find(Value::Input(at));
+                for section in cascade {
+                    sample = graph.run(section, &section.pass.program.each, sample)?;
+                }
+                graph.outputs.push((at, sample));
+            }
+        }
+        let stores = |slot: Slot| {
+            let mut after = passes.iter().flat_map(|pass| &pass.program.after);
+            after.any(|stmt| matches!(stmt, Stmt::Store(stored, _) if *stored == slot))
+        };
+        for section in &sections {
+            for stmt in &section.pass.program.before {
+                let &Stmt::Let(
+                    var,
+                    Expr {
+                        op: Op::Load(slot), ..
+                    },
+                ) = stmt
+                else {
+                    continue;
+                };
+                // Neighbours that share a delay line give it the same values.
+                let old = graph.find(Value::State(slot, section.channel));
+                if graph.carried.iter().all(|known| known.old != old) {
+                    let carried = Carried {
+                        slot,
+                        channel: section.channel,
+                        old,
+                        new: section.vars[var]?,
+                        is_stored: stores(slot),
+                    };
+                    graph.carried.push(carried);
+                }
+            }
+        }
+        (graph.carried)
+            .sort_by_key(|carried| (carried.channel, carried.slot.field, carried.slot.index));
+        Some(graph)
+    }
+
+    pub fn operands(&self, id: Id) -> &[Id] {
+        match &self.values[id] {
+            Value::Result(_, operands) => operands,
+            Value::Output(_, value) => value,
+            Value::Chained(_, operands) => operands,
+            _ => &[],
+        }
+    }
+
+    /// Joins each product to its sum, where nothing else needs the product or what it is added to.
+    pub fn chained(mut self) -> Self {
+        let mut uses = vec![0; self.values.len()];
+        let ends = self.carried.iter().map(|carried| carried.new);
+        let operands = (0..uses.len()).flat_map(|id| self.operands(id)).copied();
+        let outputs = self.outputs.iter().map(|&(_, id)| id);
+        (operands.chain(outputs).chain(ends)).for_each(|id| uses[id] += 1);
+        for id in 0..uses.len() {
+            let ways = match self.values[id] {
+                // The state must end in registers of its own.
+                _ if self.carried.iter().any(|carried| carried.new == id) => continue,
+                Value::Result("vadd", ref both) => {
+                    [("vmla", both[0], both[1]), ("vmla", both[1], both[0])]
+                }
+                Value::Result("vsub", ref both) => {
+                    [("vmls", both[0], both[1]), ("vnmls", both[1], both[0])]
+                }
+                _ => continue,
+            };
+            let is_spent = |id: Id| {
+                uses[id] == 1 && matches!(self.values[id], Value::Result(..) | Value::Chained(..))
+            };
+            let fits = |&(_, sum, product): &(_, Id, Id)| {
+                is_spent(sum)
+                    && is_spent(product)
+                    && matches!(self.values[product], Value::Result("vmul", _))
+            };
+            if let Some((name, sum, product)) =
+                ways.into_iter().filter(fits).max_by_key(|way| way.2)
+            {
+                let factors = self.operands(product);
+                self.values[id] = Value::Chained(name, [sum, factors[0], factors[1]]);
+                self.values[product] = Value::Gone;
+            }
+        }
+        self
+    }
+
+    /// The instructions that it takes, if it loads and stores each sample.
+    pub fn instructions(&self) -> usize {
+        let is_free =
+            |value: &&Value| matches!(value, Value::State(..) | Value::Word(_) | Value::Gone);
+        self.values.len() - self.values.iter().filter(is_free).count() + self.outputs.len()
+    }
+
+    /// A new value, equal to `id`, that can have a register of its own.
+    pub fn copy(&mut self, id: Id) -> Id {
+        self.values.push(Value::Result("vmov", vec![id]));
+        self.values.len() - 1
+    }
+
+    fn find(&mut self, value: Value) -> Id {
+        let known = self.values.iter().rposition(|known| *known == value);
+        known.unwrap_or_else(|| {
+            self.values.push(value);
+            self.values.len() - 1
+        })
+    }
+
+    /// Gives the output.
+    fn run(&mut self, section: &mut Section, stmts: &[Stmt], input: Id) -> Option<Id> {
+        let mut output = input;
+        for stmt in stmts {
+            match stmt {
+                Stmt::Let(var, value) | Stmt::Set(var, value) => {
+                    section.vars[*var] = Some(self.evaluate(section, value, input)?);
+                }
+                Stmt::Output(value) => output = self.evaluate(section, value, input)?,
+                Stmt::Break(_) => {}
+                _ => return None,
+            }
+        }
+        Some(output)
+    }
+
+    fn evaluate(&mut self, section: &Section, expr: &Expr, input: Id) -> Option<Id> {
+        let mut of = |part: &Expr| self.evaluate(section, part, input);
+        let value = match &expr.op {
+            _ if expr.ty != Ty::F32 => return None,
+            Op::Var(var) => return section.vars[*var],
+            Op::Input => return Some(input),
+            Op::Exact(inner) => return of(inner),
+            Op::Load(slot) => Value::State(*slot, section.channel),
+            Op::Float(value) => Value::Word(Word::Literal(*value)),
+            Op::Word(column) => Value::Word(Word::Stored {
+                pass: section.index,
+                column: *column,
+            }),
+            Op::Neg(inner) => Value::Result("vneg", vec![of(inner)?]),
+            Op::Binary(Binary::Sub, left, right) => {
+                Value::Result("vsub", vec![of(left)?, of(right)?])
+            }
+            Op::Binary(Binary::Add, left, right) => {
+                let mut operands = vec![of(left)?, of(right)?];
+                // So that x1 + x2 is seen to be the last sample's x0 + x1.
+                operands.sort_unstable();
+                Value::Result("vadd", operands)
+            }
+            Op::Call(Helper::Product, factors) => {
+                Value::Result("vmul", factors.iter().map(of).collect::<Option<_>>()?)
+            }
+            _ => return None,
+        };
+        Some(self.find(value))
+    }
+}

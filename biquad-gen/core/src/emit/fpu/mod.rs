@@ -1,0 +1,199 @@
+//! An f32 filter's block loop as instructions for a Cortex-M's FPU, in an order that avoids stalls.
+//! Rust needs them on every such core, since it cannot keep a product from its sum. C takes the same
+//! listing on a core that streams.
+
+mod graph;
+mod listing;
+
+use std::ops::Range;
+
+use biquad_model::cores::Feature;
+use biquad_plan::built::Built;
+use biquad_plan::kernel::{Cost, Pass};
+use biquad_plan::program::Ty;
+
+use super::pass::words;
+use super::print::{Language, number, slot};
+use graph::{Carried, Graph, Tile, Word};
+pub use listing::Instruction;
+use listing::{LEAD, Listing};
+
+/// The frames of a tile, the faster first.
+const TILES: [usize; 2] = [8, 4];
+const STREAMING_TILES: [usize; 3] = [8, 4, 2];
+/// A graph with more values than this takes a smaller tile, which keeps its listing short.
+const MOST_VALUES: usize = 144;
+/// A listing that streams then stays within the 4,095 characters of a string in C99.
+const MOST_INSTRUCTIONS: usize = 180;
+/// The cycles of a turn beyond its listing, and of a sweep beyond its turns.
+const TURN: f64 = 4.0;
+const SWEEP: f64 = 40.0;
+
+/// As many sections as the registers hold. Each such loop sweeps the whole block.
+pub struct Loop {
+    /// The sections that it takes at once, and how often it is called, each time for the next of them.
+    pub at_once: usize,
+    pub count: usize,
+    /// Each variable that `words` takes from, and its value.
+    pub rows: Vec<(String, String)>,
+    pub tile: usize,
+    /// What the registers hold, and where the state goes afterwards, if anywhere.
+    pub state: Vec<String>,
+    pub words: Vec<String>,
+    pub stores: Vec<Option<String>>,
+    pub about: String,
+    pub lines: Vec<String>,
+    /// For a sample of one section.
+    cycles: f64,
+}
+
+/// The loops for some of the filter's sections. `None` if a part of them has no such form.
+pub fn loops<L: Language>(built: &Built, sections: Range<usize>) -> Option<Vec<Loop>> {
+    let kernel = &built.kernel;
+    (kernel.suits_a_listing() && built.spec.target.has(Feature::Vfp)).then_some(())?;
+    let streams = built.spec.target.main_core().streams();
+    let pass_of = |section: usize| {
+        &kernel.passes[(kernel.passes).partition_point(|pass| pass.sections.end <= section)]
+    };
+    let once = |sections: Range<usize>| {
+        let lone = |at: usize| pass_of(at).part(at..at + 1);
+        Loop::new::<L>(built, &sections.map(lone).collect::<Vec<_>>(), 1)
+    };
+    let (mut loops, mut first) = (Vec::new(), sections.start);
+    while first < sections.end {
+        // A run of like sections that is called in a loop has the registers to itself.
+        let run = pass_of(first);
+        let is_lone = |&at: &usize| pass_of(at).sections.len() == 1;
+        let alike = run.sections.end.min(sections.end) - first;
+        let left = match is_lone(&first) {
+            true => (first..sections.end).take_while(is_lone).count(),
+            false => alike,
+        };
+        let most = if streams || is_lone(&first) { left } else { 1 };
+        let mut options: Vec<Loop> = (1..=most)
+            .map_while(|count| once(first..first + count))
+            .collect();
+        if streams {
+            // What is left over counts too, at the price of a loop of that many.
+            let prices: Vec<f64> = options.iter().map(|option| option.cycles).collect();
+            let total = |option: &Loop| {
+                let rest = left % option.at_once;
+                (left - rest) as f64 * option.cycles + rest as f64 * prices[rest.max(1) - 1]
+            };
+            options.sort_by(|p, q| total(q).total_cmp(&total(p)));
+        }
+        let mut next = options.pop()?;
+        let at_once = next.at_once;
+        // A loop works in place, so one that streams leaves the first sections, and any odd ones, to others.
+        if alike > at_once && (!streams || first > 0 && alike % at_once == 0) {
+            let member = |at: usize| run.part(at..at + alike - at_once + 1);
+            let members: Vec<Pass> = (first..first + at_once).map(member).collect();
+            next = Loop::new::<L>(built, &members, alike / at_once)?;
+        }
+        first += next.at_once * next.count;
+        loops.push(next);
+    }
+    Some(loops)
+}
+
+impl Loop {
+    fn new<L: Language>(built: &Built, passes: &[Pass], count: usize) -> Option<Self> {
+        let (kernel, channels) = (&built.kernel, built.spec.channels);
+        let fpu = built.spec.target.main_core().fpu?;
+        let attempt = |&frames: &usize| {
+            let tile = Tile {
+                frames,
+                in_step: kernel.channels_in_step(),
+                channels,
+            };
+            let graph = Graph::new(passes, tile)?;
+            let is_short = |graph: &Graph| match fpu.streams {
+                true => graph.instructions() <= MOST_INSTRUCTIONS,
+                false => graph.values.len() <= MOST_VALUES || frames == TILES[1],
+            };
+            let place = |kept: &Carried| {
+                let channel = match (channels, kept.channel) {
+                    (1, _) => String::new(),
+                    (_, 0) => "[channel]".to_owned(),
+                    (_, later) => format!("[channel + {later}]"),
+                };
+                (
+                    slot::<L>(&kernel.state.fields, &channel, kept.slot),
+                    kept.is_stored,
+                )
+            };
+            let mut carried: Vec<_> = graph.carried.iter().map(place).collect();
+            carried.resize(carried.len().max(1), (number::<L>(Ty::F32, 0.0), false));
+            let graphs = fpu
+                .issues_two
+                .then(|| graph.clone().chained())
+                .into_iter()
+                .chain([graph]);
+            let listings = graphs
+                .filter(is_short)
+                .filter_map(|graph| Listing::new(graph, fpu));
+            Some((
+                frames,
+                carried,
+                listings.min_by_key(|listing| listing.cycles)?,
+            ))
+        };
+        let tiles: &[usize] = match (fpu.streams, passes.len()) {
+            (true, 1) => &STREAMING_TILES,
+            _ => &TILES,
+        };
+        let (tile, carried, listing) = tiles.iter().find_map(attempt)?;
+
+        let row = |pass: usize| format!("c{}", passes[pass].sections.start + 1);
+        let is_read = |&wanted: &usize| {
+            (listing.words.iter())
+                .any(|word| matches!(word, Word::Stored { pass, .. } if *pass == wanted))
+        };
+        let word = |word: &Word| match *word {
+            Word::Stored { pass, column } => format!("{}[{column}]", row(pass)),
+            Word::Literal(value) => number::<L>(Ty::F32, value),
+        };
+        let (first_word, outputs) = (carried.len(), carried.len() + listing.words.len());
+        Some(Self {
+            at_once: passes.len(),
+            count,
+            cycles: ((listing.cycles as f64 + TURN) / tile as f64 + SWEEP / Cost::BLOCK as f64)
+                / passes.len() as f64,
+            rows: ((0..passes.len()).filter(is_read))
+                .map(|pass| (row(pass), words::<L>(built, &passes[pass].sections)))
+                .collect(),
+            tile,
+            stores: (carried.iter().cloned())
+                .map(|(place, is_stored)| is_stored.then_some(place))
+                .collect(),
+            state: carried.into_iter().map(|(place, _)| place).collect(),
+            words: listing.words.iter().map(word).collect(),
+            about: match fpu.streams {
+                true => format!(
+                    "The state is in s0 on, and the words in s{first_word} on. Each turn takes {tile} frames."
+                ),
+                false => format!(
+                    "The state is in s0 on, the words in s{first_word} on, the outputs in s{outputs} on and the inputs in s{} on.",
+                    outputs + LEAD,
+                ),
+            },
+            lines: listing.instructions.chunks(5).map(L::listing).collect(),
+        })
+    }
+
+    /// In Rust, the pattern that takes the state afterwards.
+    pub fn pattern(&self) -> String {
+        let places = self
+            .stores
+            .iter()
+            .map(|place| place.as_deref().unwrap_or("_"));
+        places.collect::<Vec<_>>().join(", ")
+    }
+}
+
+impl Instruction {
+    pub fn names(&self, separator: &str) -> String {
+        let names: Vec<String> = self.registers.iter().map(|at| format!("s{at}")).collect();
+        names.join(separator)
+    }
+}

@@ -1,0 +1,69 @@
+//! Spells built filters in any [`print::Language`], and puts them together in Rust. `biquad-gen`
+//! does the same for C.
+
+pub mod code;
+pub mod comment;
+pub mod fpu;
+pub mod glide;
+mod late;
+pub mod pass;
+pub mod print;
+mod rust;
+pub mod tune;
+pub mod view;
+
+use askama::Template;
+use biquad_plan::built::Built;
+use biquad_spec::Spec;
+
+use view::View;
+
+/// Where a generated file comes from, for its head.
+#[derive(Clone, Debug)]
+pub struct Origin {
+    /// The spec's file name, without its folder. The user's text: see [`Origin::name`].
+    pub spec_name: String,
+}
+
+impl Origin {
+    pub fn of(spec: &Spec) -> Self {
+        let path = spec.sources.first().map_or("", |source| &source.name);
+        let name = path.rsplit(std::path::is_separator).next().unwrap_or(path);
+        Self {
+            spec_name: name.to_string(),
+        }
+    }
+
+    /// The name with only such characters as mean nothing in a comment, a shell or a CSV cell.
+    pub fn name(&self) -> String {
+        let harmless = |c: char| c.is_ascii_alphanumeric() || "._-".contains(c);
+        self.spec_name
+            .chars()
+            .map(|c| if harmless(c) { c } else { '_' })
+            .collect()
+    }
+
+    pub fn stem(&self) -> String {
+        let name = self.name();
+        name.rsplit_once('.')
+            .map_or(&*name, |(stem, _)| stem)
+            .to_owned()
+    }
+}
+
+#[derive(Template)]
+#[template(path = "module.rs.txt", escape = "none")]
+struct Module<'a> {
+    origin: &'a Origin,
+    filters: Vec<View>,
+}
+
+/// Items only, with no inner attributes and no `use`, so that the text can be included anywhere.
+pub fn rust(built: &[Built], origin: &Origin) -> String {
+    let view = |built: &Built| View {
+        fpu: fpu::loops::<rust::Rust>(built, 0..built.kernel.sections()).unwrap_or_default(),
+        ..View::new::<rust::Rust>(built)
+    };
+    let filters = built.iter().map(view).collect();
+    format!("{}\n", Module { origin, filters })
+}

@@ -1,0 +1,156 @@
+//! What C and Rust spell differently.
+
+use std::ops::Range;
+
+use biquad_model::filter::Name;
+use biquad_plan::program::{Helper, Routine, Ty, Var};
+
+use crate::emit::fpu::Instruction;
+
+/// How tightly printed text binds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Binding {
+    Choice,
+    Either,
+    Both,
+    Comparison,
+    Bits,
+    Sum,
+    Product,
+    Cast,
+    Prefix,
+    Atom,
+}
+
+pub struct Text(pub String, pub Binding);
+
+impl Text {
+    pub fn atom(text: String) -> Self {
+        Self(text, Binding::Atom)
+    }
+
+    /// The text, in brackets if it binds less tightly than `least`.
+    pub fn binding(&self, least: Binding) -> String {
+        if self.1 < least {
+            format!("({})", self.0)
+        } else {
+            self.0.clone()
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Shift {
+    Left,
+    Right,
+}
+
+/// The loops in which the templates put a section's statements.
+#[derive(Clone, Copy)]
+pub enum Body {
+    Tile,
+    /// A tile of any length.
+    Chunk,
+    Sweep,
+    /// The same, with each output saturated during the next sample.
+    LateSweep,
+    /// A sweep that takes no tiles.
+    Loop,
+    /// No loop: the variable `v` holds a sample in each lane.
+    Lanes,
+    Pairs,
+    Lone,
+    /// No loop: one value is passed through.
+    Settle,
+}
+
+pub trait Language {
+    /// What leads to a field of the state.
+    const STATE: &'static str;
+    /// The brackets of an array's value.
+    const BRACKETS: [char; 2];
+    /// The number of the current preset, as an index.
+    const PRESET: &'static str;
+    /// The statement that makes the argument of `select` the current preset.
+    const SWITCH: &'static str;
+    /// How many levels a filter's items are indented.
+    const DEPTH: usize;
+    /// Whether the last section ends by naming its f32 products, to keep them apart from their sums.
+    const NAMES_PRODUCTS: bool;
+    /// Whether a filter that takes no tiles is still written with tiles of one.
+    const ALWAYS_HAS_TILES: bool;
+
+    /// The input, what surrounds the output, and the indentation within the function.
+    fn access(body: Body, stride: &str) -> (String, [String; 2], usize);
+    /// What surrounds the output of the sample before, if the tile has one.
+    fn last_output(stride: &str) -> [String; 2];
+    /// What surrounds an output that declares a variable.
+    fn output(name: &str, ty: &str, is_mutable: bool) -> [String; 2];
+    /// What surrounds a function's result.
+    fn result() -> [String; 2];
+    fn ty(ty: Ty) -> &'static str;
+    /// `digits` is the number as Rust prints it.
+    fn literal(ty: Ty, digits: String) -> String;
+    /// A float other than zero that stands in a statement, and so in no table.
+    fn float_in_code(literal: Text) -> Text {
+        literal
+    }
+    /// A value from which a compiler could work out a float constant that no table holds.
+    fn hidden(value: Text) -> Text {
+        value
+    }
+    /// The upper half of a 64-bit value.
+    fn upper_word(whole: Text) -> Text;
+    /// The 32 bits of a 64-bit variable from bit `first` on, where a core's long shift would be slow.
+    fn middle_word(_name: &str, _first: i64) -> Option<Text> {
+        None
+    }
+    fn cast(value: Text, from: Ty, to: Ty) -> Text;
+    fn call(helper: Helper, ty: Ty, arguments: Vec<Text>) -> Text;
+    /// A 32-bit `value` shifted by a constant, where the operator would be slow on 8-bit cores.
+    fn shift(_direction: Shift, _value: &Text, _bits: u32) -> Option<Text> {
+        None
+    }
+    /// The new value of a 64-bit word of the state, where the operator alone would be slow.
+    fn wide_state(_value: &Text) -> Option<String> {
+        None
+    }
+    fn declare(var: &Var, value: &str) -> String;
+    fn load_pair(low: &str, high: &str) -> String;
+    fn store_pair(low: &str, high: &str, value: &str) -> String;
+    /// Statements that put out two samples of one channel.
+    fn outputs(stride: &str, values: [String; 2]) -> Vec<String>;
+    /// Declares `rows`: a setter's table from row `first` on. Both names end in `number`.
+    fn rows(filter: &str, number: &str, ty: Ty, columns: usize, first: &str) -> String;
+    /// A row of the filter's table of coefficients.
+    fn stored_words(filter: &str, indices: &str) -> String;
+    /// A row of the state's words once its flag is set, and until then those `stored`.
+    fn tuned_words(row: &str, stored: &str) -> String;
+    /// The line that opens a block which runs if `condition` holds.
+    fn branch(condition: &str) -> String;
+    /// The line that opens a loop in which `at` takes these values.
+    fn repeat(at: &Range<usize>) -> String;
+    /// Any statement that must come first, and whether `preset` is another one of `count`.
+    fn select(count: usize) -> (Option<String>, String);
+    /// Whether `index` is one of several.
+    fn is_within(indices: &Range<usize>) -> String;
+    /// `then` if the condition holds, and else `otherwise`.
+    fn choice(condition: &str, then: &str, otherwise: &str) -> String;
+    /// Whether two floats differ, neither of which is NaN.
+    fn floats_differ(left: &str, right: &str) -> Text {
+        Text(format!("{left} != {right}"), Binding::Comparison)
+    }
+    /// The filter's enumeration of types.
+    fn types(filter: &Name) -> String;
+    /// One of those.
+    fn of_types(filter: &Name, kind: &Name) -> String;
+    /// One as a number.
+    fn number_of(kind: String) -> Text;
+    /// A call of one of the filter's routines.
+    fn invoke(filter: &str, routine: &Routine, arguments: Vec<String>) -> String;
+    /// One line of a listing for the FPU.
+    fn listing(instructions: &[Instruction]) -> String;
+    fn comment(text: &str) -> String;
+    /// Whether a variable of type `to` can be given a `from` without a cast.
+    fn widens(from: Ty, to: Ty) -> bool;
+}

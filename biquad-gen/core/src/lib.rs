@@ -1,0 +1,15 @@
+//! Text in, files and diagnostics out: [`Generator`], and the one [`Product`] that the macros need,
+//! which is [`rust`]. `biquad-gen` adds the other products, so that a firmware build does not
+//! compile them.
+//!
+//! This crate is a part of `biquad-gen`, and any release may change what that does not export.
+
+#[expect(missing_docs, reason = "the items are public only for the other parts")]
+pub mod emit;
+mod generator;
+mod outcome;
+mod product;
+
+pub use generator::Generator;
+pub use outcome::{Diagnostic, File, Outcome, Position};
+pub use product::{Job, Product, rust};

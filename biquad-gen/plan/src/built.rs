@@ -1,0 +1,116 @@
+//! Takes one checked filter through design, planning and kernel construction.
+
+use biquad_model::analysis::{decibels, largest};
+use biquad_model::diagnostic::Diagnostic;
+use biquad_model::filter::{Filter, Precision};
+
+use crate::kernel::Kernel;
+use crate::plan::{self, Figures, Plan};
+use crate::shortfall::{self, Finding};
+
+/// The share of its tolerance that a demand may use at the sampled settings, which leaves the rest
+/// for those between them.
+const SAMPLED_SHARE: f64 = 0.5;
+/// Tables that lower the excess by less than this factor have met the floor of the setter's own
+/// arithmetic, and are not worth their flash.
+const LEAST_GAIN: f64 = 0.9;
+/// The most times that a tuned filter is planned again for its demands.
+const MOST_TRIES: usize = 6;
+
+/// A filter that is ready to print and to run.
+#[derive(Clone, Debug)]
+pub struct Built {
+    pub spec: Filter,
+    pub plan: Plan,
+    pub kernel: Kernel,
+    /// How it does on each written depth, stop band and ripple.
+    pub findings: Vec<Finding>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+pub fn build(filter: &Filter) -> Result<Built, Vec<Diagnostic>> {
+    let mut built = attempt(filter, f64::INFINITY)?;
+    if filter.precision == Precision::Auto {
+        built = with_finer_tables(built);
+    }
+    let warnings: Vec<_> = built.shortfalls().map(|one| one.warning(filter)).collect();
+    built.warnings.extend(warnings);
+    built.warnings.extend(plan::warnings_of_steps(filter));
+    Ok(built)
+}
+
+/// The planner meets the demands with the words that it rounds itself. In a direct form a setter's
+/// words come from a table, so this makes that finer for as long as that is needed and helps.
+fn with_finer_tables(mut best: Built) -> Built {
+    let excess = |built: &Built| {
+        let sampled = built.findings.iter().filter(|finding| finding.is_sampled);
+        largest(sampled.map(|finding| finding.reading.excess()))
+    };
+    for _ in 0..MOST_TRIES {
+        let missed_by = excess(&best) / SAMPLED_SHARE;
+        let Some(tuning) = (best.plan.tuning.as_ref())
+            .filter(|tuning| tuning.table_error > 0.0 && missed_by > 1.0)
+        else {
+            break;
+        };
+        // At best the gain moves with the square of the error, as at a null that is off in frequency.
+        let finer = attempt(&best.spec, 0.7 * tuning.table_error / missed_by.sqrt());
+        let is_better = |finer: &Built| {
+            excess(finer) <= SAMPLED_SHARE.max(LEAST_GAIN * excess(&best))
+                && finer.warnings.len() <= best.warnings.len()
+        };
+        match finer.ok().filter(is_better) {
+            Some(finer) => best = finer,
+            None => break,
+        }
+    }
+    best
+}
+
+fn attempt(filter: &Filter, table_error: f64) -> Result<Built, Vec<Diagnostic>> {
+    let (plan, warnings) = plan::plan(filter, table_error)?;
+    let kernel = Kernel::new(&plan, filter).ok_or_else(|| {
+        vec![Diagnostic::error(
+            filter.span,
+            format!(
+                "biquad-gen cannot show that its kernel for `{}` never overflows",
+                filter.name.written
+            ),
+            "try another format, and report this spec as a bug",
+        )]
+    })?;
+    Ok(Built {
+        spec: filter.clone(),
+        findings: shortfall::findings(filter, &plan, &kernel),
+        plan,
+        kernel,
+        warnings,
+    })
+}
+
+impl Built {
+    /// The most boost that the knobs can give, if that is more than `max_boost_db`.
+    pub fn excess_boost_db(&self) -> Option<f64> {
+        let boost = decibels(self.plan.tuning.as_ref()?.boost);
+        // Two bands of 12 dB do not pass 24.
+        (boost > self.spec.max_boost_db + 0.05).then_some(boost)
+    }
+
+    /// The demands that it misses.
+    pub fn shortfalls(&self) -> impl Iterator<Item = &Finding> {
+        (self.findings.iter()).filter(|finding| !finding.reading.is_met())
+    }
+
+    /// Of each preset, and of the worst place in the tuning range.
+    pub fn figures(&self) -> impl Iterator<Item = &Figures> {
+        let presets = self.plan.presets.iter().map(|preset| &preset.figures);
+        presets.chain(self.plan.tuning.iter().map(|tuning| &tuning.worst))
+    }
+
+    /// The figures with the worst response error.
+    pub fn worst(&self) -> &Figures {
+        self.figures()
+            .max_by(|p, q| p.response_error().total_cmp(&q.response_error()))
+            .expect("a filter has a preset")
+    }
+}

@@ -1,0 +1,253 @@
+//! Glides: a section's words go to their new values in a straight line, a step for each sample.
+//!
+//! A call that changes words first *pauses* their section, which notes where its words are, and
+//! afterwards *aims* it at the new ones. While a section has steps left, a copy of its program runs
+//! that takes the words from its ramp. After the last step it is at rest again, and uses the words
+//! that it would have without a glide. `docs/changing.md` shows why every step is safe.
+
+mod ramp;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use biquad_model::filter::Filter;
+
+use super::table::with_rows;
+use super::{Extent, Pass, State, Table, title};
+use crate::plan::{Plan, Run};
+use crate::program::calculator::Columns;
+use crate::program::{At, Expr, Helper, Op, Program, Routine, Slot, Stmt, Store, Ty};
+use ramp::{Pace, Ramp};
+
+const RAMPS: &Store = &Store {
+    name: "ramps",
+    about: "For each of those sections, the line along which its coefficients glide.",
+};
+const LEFT: &Store = &Store {
+    name: "left",
+    about: "The samples for which each section that changes will still glide.",
+};
+const GLIDING: &Store = &Store {
+    name: "gliding",
+    about: "The most of those.",
+};
+
+#[derive(Clone, Debug)]
+pub struct Glide {
+    /// The sections that change.
+    pub sections: Range<usize>,
+    /// For each run of those, its program while it glides. The caller counts its steps down.
+    pub passes: Vec<Pass>,
+    /// The field of the state that has those counts.
+    pub left: usize,
+    /// The largest count, which the caller counts down too unless it is the only one.
+    pub gliding: Slot,
+    groups: Vec<Group>,
+}
+
+/// Neighbouring sections whose words glide alike, and so share their routines.
+#[derive(Clone, Debug)]
+struct Group {
+    sections: Range<usize>,
+    ramp: Ramp,
+    /// To pause one of them, and to aim it.
+    routines: [Arc<Routine>; 2],
+}
+
+impl Glide {
+    /// The most frames that pass through the cascade together while it glides.
+    pub const CHUNK: usize = 16;
+
+    /// With no passes yet. `word` is the type of the stored words.
+    pub fn new(
+        plan: &Plan,
+        filter: &Filter,
+        state: &mut State,
+        tables: &mut Vec<Table>,
+        word: Ty,
+    ) -> Self {
+        let (work, sections) = (
+            Ty::of_work(filter.format),
+            plan.unchanging..plan.presets[0].sections.len(),
+        );
+        let mut columns = Columns::default();
+        let samples: Vec<f64> =
+            (filter.presets.iter().map(|one| filter.glide_samples(one))).collect();
+        let pace = Pace::new(work, &samples, &mut columns);
+        let steps = columns.read(work, samples.iter().map(|count| count - 1.0).collect());
+        let steps = match steps.op {
+            Op::Float(count) => Expr::constant(Ty::U32, count),
+            _ => steps.cast(Ty::U32),
+        };
+        let rows = Table::add(tables, &columns.0, 1, "the length of a glide");
+
+        let runs = &plan.runs[plan
+            .runs
+            .partition_point(|run| run.sections.start < sections.start)..];
+        let ramp = |run: &Run| Ramp::new(&run.kernel.words, [word, work], &pace);
+        let length = runs.iter().map(|run| ramp(run).length()).max().unwrap_or(0);
+        let left = state.reserve(LEFT, Extent::Shared, Ty::U32, [1, sections.len()]);
+        let gliding = match sections.len() {
+            1 => left,
+            _ => state.reserve(GLIDING, Extent::Single, Ty::U32, [1, 1]),
+        };
+        let ramps = state.reserve(RAMPS, Extent::Rows(length), work, [length, sections.len()]);
+        let group = |(index, like): (usize, &[Run])| {
+            let own = like[0].sections.start..like[like.len() - 1].sections.end;
+            let place = |first: Slot| place(first, own.start - sections.start, own.len());
+            let ramp = like
+                .iter()
+                .map(ramp)
+                .reduce(Ramp::or)
+                .expect("a group has a run");
+            let ramp = ramp.at(place(ramps));
+            let mut aim = ramp.aim();
+            aim.each.push(Stmt::Store(place(left), steps.clone()));
+            (aim.each).extend((gliding != left).then(|| Stmt::Store(gliding, steps.clone())));
+            let routine = |name: &str, about: String, program| {
+                Arc::new(Routine {
+                    name: format!("{name}_{}", index + 1),
+                    about,
+                    input: None,
+                    output: None,
+                    sections: own.len(),
+                    reads_words_of: Some(own.start),
+                    program: with_rows(program, rows.as_ref()),
+                })
+            };
+            let whose = title(&own);
+            let routines = [
+                routine(
+                    "pause",
+                    format!("Notes where the words of {whose} are, before a change."),
+                    ramp.pause(place(left)),
+                ),
+                routine(
+                    "aim",
+                    format!("Sets the words of {whose} gliding from there to the new ones."),
+                    aim,
+                ),
+            ];
+            Group {
+                sections: own,
+                ramp,
+                routines,
+            }
+        };
+        // Tuned sections find their words in another way. Those of one setter have like words.
+        let first_tuned = plan.tuning.as_ref().map(|tuning| tuning.first);
+        let like = runs
+            .chunk_by(|p, q| Some(q.sections.start) != first_tuned && ramp(p).is_like(&ramp(q)));
+        Self {
+            groups: like.enumerate().map(group).collect(),
+            passes: Vec::new(),
+            left: left.field,
+            gliding,
+            sections,
+        }
+    }
+
+    fn group(&self, section: usize) -> &Group {
+        &self.groups[(self.groups).partition_point(|group| group.sections.end <= section)]
+    }
+
+    /// The calls that pause and aim a section, in a routine that serves `sections`.
+    pub fn calls(&self, sections: &Range<usize>) -> [Stmt; 2] {
+        let group = self.group(sections.start);
+        let at = match (sections.start - group.sections.start, sections.len()) {
+            (first, 1) => At::Place(first),
+            (0, _) => At::Own,
+            (first, _) => At::After(first),
+        };
+        group.routines.each_ref().map(|routine| routine.call(at))
+    }
+
+    /// The same for every section.
+    pub fn all_calls(&self) -> [Vec<Stmt>; 2] {
+        let call = |group: &Group, at: usize| group.routines[at].call_for(0..group.sections.len());
+        [0, 1].map(|at| self.groups.iter().map(|group| call(group, at)).collect())
+    }
+
+    /// What ends every glide at once.
+    pub fn end(&self) -> Vec<Stmt> {
+        let clear = |slot: Slot| Stmt::Store(slot, Expr::int(Ty::U32, 0));
+        let each = Slot {
+            field: self.left,
+            index: 0,
+            stride: 1,
+        };
+        let all =
+            (self.sections.len() > 1).then(|| Stmt::For(0..self.sections.len(), vec![clear(each)]));
+        all.into_iter().chain([clear(self.gliding)]).collect()
+    }
+
+    /// Makes its passes from those that run at rest.
+    pub fn add_passes(&mut self, passes: &[Pass]) {
+        let moving = |pass: &Pass| {
+            let (sections, group) = (pass.sections.clone(), self.group(pass.sections.start));
+            let first = sections.start - group.sections.start;
+            let ramp = group
+                .ramp
+                .clone()
+                .at(place(group.ramp.row(), first, sections.len()));
+            Pass {
+                program: gliding(&pass.program, &ramp),
+                sections,
+                exact: None,
+            }
+        };
+        let changing = passes
+            .iter()
+            .filter(|pass| self.sections.contains(&pass.sections.start));
+        self.passes = changing.map(moving).collect();
+    }
+}
+
+/// Among the sections whose values start at `all`, the place of `count` of them from `first` on.
+fn place(all: Slot, first: usize, count: usize) -> Slot {
+    Slot {
+        stride: if count > 1 { all.stride } else { 0 },
+        ..all.offset(first * all.stride)
+    }
+}
+
+/// `resting` with words that take a step before each sample.
+fn gliding(resting: &Program, ramp: &Ramp) -> Program {
+    let mut program = resting.clone();
+    let each = std::mem::take(&mut program.each);
+    let is_word = |stmt: &Stmt| stmt.uses(|op| matches!(op, Op::Word(_)));
+    let uses: Vec<Stmt>;
+    (uses, program.before) = program.before.into_iter().partition(is_word);
+    let words = ramp.step(&mut program);
+    program.each.extend(uses);
+    let prepared = program.each.len();
+    program.each.extend(each);
+    // Each word is worked out where it is first needed, so that it holds a register only briefly.
+    for at in (0..prepared).rev() {
+        if let Stmt::Let(var, _) = program.each[at] {
+            let reads = |stmt: &Stmt| stmt.uses(|op| *op == Op::Var(var));
+            let first = program.each[at + 1..].iter().position(reads);
+            program.each[at..=at + first.unwrap_or(0)].rotate_left(1);
+        }
+    }
+    program.rewrite(&mut |expr| match &expr.op {
+        Op::Word(column) => *expr = words[*column].clone(),
+        // A stored word may be narrower than the one that glides.
+        Op::Cast(inner) if inner.ty == expr.ty => *expr = (**inner).clone(),
+        Op::Call(Helper::Hold, held) => *expr = held[0].clone(),
+        _ => {}
+    });
+    // A variable that only names a word again is replaced by it.
+    for stmt in program.each.clone() {
+        if let Stmt::Let(var, value) = stmt
+            && words.contains(&value)
+        {
+            program.rewrite(&mut |expr| {
+                if expr.op == Op::Var(var) {
+                    *expr = value.clone();
+                }
+            });
+        }
+    }
+    program.pruned()
+}

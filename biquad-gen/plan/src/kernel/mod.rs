@@ -1,0 +1,236 @@
+//! Puts a plan's sections together as one filter: its tables, its state and its programs.
+//! [`Machine`] runs them, and `emit` spells them in C and Rust.
+
+mod align;
+mod cycles;
+mod glide;
+mod machine;
+mod prime;
+mod retune;
+pub mod self_test;
+pub mod share;
+mod state;
+mod stream;
+mod table;
+mod tile;
+
+use std::ops::Range;
+
+pub use cycles::{CoreCost, Cost};
+pub use glide::Glide;
+pub use machine::Machine;
+pub use prime::Prime;
+pub use retune::{Retune, Setter};
+pub use state::{Extent, Field, State};
+pub use stream::Leg;
+pub use table::Table;
+
+use crate::plan::{Plan, Quantized, Run};
+use crate::program::range::{self, Ranges};
+use crate::program::{Expr, Op, Program, Stmt, Ty};
+use crate::structure::Exact;
+use biquad_model::cores::{Lanes, Target};
+use biquad_model::filter::Filter;
+
+/// Everything that one channel of a filter computes.
+#[derive(Clone, Debug)]
+pub struct Kernel {
+    pub sample: Ty,
+    /// The type of arithmetic on samples, and of tables other than the coefficients.
+    pub work: Ty,
+    /// See [`Passing`](crate::plan::Passing).
+    pub sweeps: bool,
+    pub passed: Ty,
+    pub word: Ty,
+    /// The most words that a section has.
+    pub row_length: usize,
+    /// By preset, then by section.
+    pub coefficients: Vec<Vec<Vec<f64>>>,
+    pub state: State,
+    pub passes: Vec<Pass>,
+    pub prime: Prime,
+    pub retune: Option<Retune>,
+    pub glide: Option<Glide>,
+    pub tables: Vec<Table>,
+    /// Takes the number of a preset.
+    pub select: Option<Program>,
+    /// How many a `state_variable` has, or else zero.
+    pub outputs: usize,
+    channels: usize,
+    target: Target,
+    is_small: bool,
+    lanes: Option<Lanes>,
+    /// The sections from this one on have words of their own in each preset.
+    pub first_switched: usize,
+}
+
+/// One program, applied to each of a run of sections in turn.
+#[derive(Clone, Debug)]
+pub struct Pass {
+    pub sections: Range<usize>,
+    pub program: Program,
+    pub exact: Option<Exact>,
+}
+
+impl Pass {
+    /// The same for only some of its sections.
+    pub fn part(&self, sections: Range<usize>) -> Self {
+        let (skipped, mut program) = (sections.start - self.sections.start, self.program.clone());
+        program.move_slots(&mut |slot| {
+            slot.index += skipped * slot.stride;
+            slot.stride *= usize::from(sections.len() > 1);
+        });
+        Self {
+            sections,
+            program,
+            exact: None,
+        }
+    }
+}
+
+impl Kernel {
+    /// `None` if a step of `prime` or of a setter could overflow. The planner has checked the sections.
+    pub fn new(plan: &Plan, filter: &Filter) -> Option<Self> {
+        let sample = Ty::of_samples(filter.format);
+        let work = Ty::of_work(filter.format);
+        let word = plan.word(filter.format);
+        let lengths = plan.runs.iter().map(|run| run.kernel.words.len());
+        let row_length = lengths.max().unwrap_or(0);
+        let row = |section: &Quantized| {
+            let mut row = section.words.clone();
+            row.resize(row_length, 0.0);
+            row
+        };
+
+        let mut state = State::new(plan, sample);
+        if filter.has_presets() {
+            state.reserve(state::PRESET, Extent::Preset, Ty::U32, [1, 1]);
+        }
+        // What the code reads at rest comes first in the state, where short offsets reach it.
+        let mut retune = (plan.tuning.as_ref())
+            .map(|tuning| Retune::new(plan, tuning, filter, &mut state, [word, work], row_length));
+        let mut tables = Vec::new();
+        let mut glide =
+            (filter.glides()).then(|| Glide::new(plan, filter, &mut state, &mut tables, word));
+        if let Some(retune) = &mut retune {
+            let shop = &mut retune::Workshop {
+                state: &mut state,
+                tables: &mut tables,
+                glide: glide.as_ref(),
+            };
+            retune.write(plan, filter, shop)?;
+        }
+        let select = filter.has_presets().then(|| {
+            let renewals = retune.iter().flat_map(|retune| retune.renewals.clone());
+            let mut then: Vec<Stmt> = [Stmt::Switch].into_iter().chain(renewals).collect();
+            if let Some([pauses, aims]) = glide.as_ref().map(Glide::all_calls) {
+                then = [pauses, then, aims].concat();
+            }
+            Program {
+                each: vec![Stmt::Select(filter.presets.len(), then)],
+                ..Program::default()
+            }
+        });
+        let link = |run: usize, program: &Program, loads: bool| {
+            let mut program = program.clone();
+            // The table may be narrower than the arithmetic.
+            program.rewrite(&mut |expr| {
+                if matches!(expr.op, Op::Word(_)) {
+                    *expr = Expr::new(word, expr.op.clone()).cast(expr.ty);
+                }
+            });
+            state.linked(run, program, loads)
+        };
+        let pass = |(index, run): (usize, &Run)| Pass {
+            sections: run.sections.clone(),
+            program: link(index, &run.kernel.program, true),
+            exact: (run.kernel.exact.as_ref())
+                .filter(|_| filter.sample_bits.is_none() && !filter.is_small)
+                .map(|exact| Exact {
+                    pairs: link(index, &exact.pairs, true),
+                    ..*exact
+                }),
+        };
+        let mut passes: Vec<Pass> = plan.runs.iter().enumerate().map(pass).collect();
+        let mut prime = Prime::new(plan, filter, &state, |run, settle| link(run, settle, false));
+        align::input(&mut prime.program, filter);
+        align::input(&mut passes.first_mut()?.program, filter);
+        align::output(&mut passes.last_mut()?.program, filter);
+        if let Some(glide) = &mut glide {
+            glide.add_passes(&passes);
+            prime.program.each.splice(0..0, glide.end());
+        }
+        let kernel = Self {
+            sample,
+            work,
+            sweeps: plan.passing.sweeps,
+            passed: plan.passing.ty,
+            word,
+            row_length,
+            coefficients: (plan.presets[..filter.presets.len()].iter())
+                .map(|preset| preset.sections.iter().map(row).collect())
+                .collect(),
+            passes,
+            prime,
+            retune,
+            glide,
+            tables,
+            select,
+            outputs: filter.outputs.len(),
+            channels: filter.channels,
+            target: filter.target,
+            is_small: filter.is_small,
+            lanes: filter.lanes(),
+            first_switched: if filter.is_switched() {
+                plan.unchanging
+            } else {
+                usize::MAX
+            },
+            state,
+        };
+        (sample.is_float() || kernel.cannot_overflow()).then_some(kernel)
+    }
+
+    fn cannot_overflow(&self) -> bool {
+        let prime = Ranges {
+            input: self.sample.limits(),
+            output: self.passed.limits(),
+            gains: &range::of_columns(&self.prime.gains),
+            ..Ranges::default()
+        };
+        range::fits(&self.prime.program, &prime)
+    }
+
+    pub fn sections(&self) -> usize {
+        self.coefficients[0].len()
+    }
+
+    /// The size of the generated state type on a 32-bit target.
+    pub fn state_bytes(&self) -> usize {
+        self.state.bytes(self.channels)
+    }
+
+    pub fn setters(&self) -> &[Setter] {
+        self.retune.as_ref().map_or(&[], |retune| &retune.setters)
+    }
+
+    pub fn programs(&self) -> impl Iterator<Item = &Program> {
+        let passes = self.passes.iter().chain(&self.prime.passes);
+        passes
+            .chain(self.glide.iter().flat_map(|glide| &glide.passes))
+            .flat_map(|pass| {
+                let pairs = pass.exact.as_ref().map(|exact| &exact.pairs);
+                std::iter::once(&pass.program).chain(pairs)
+            })
+            .chain([&self.prime.program])
+            .chain(self.setters().iter().map(|setter| &setter.program))
+    }
+}
+
+/// What a comment calls some sections.
+pub fn title(sections: &Range<usize>) -> String {
+    match sections.len() {
+        1 => format!("section {}", sections.end),
+        _ => format!("sections {} to {}", sections.start + 1, sections.end),
+    }
+}

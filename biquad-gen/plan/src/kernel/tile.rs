@@ -1,0 +1,90 @@
+//! How far the loops over a block are unrolled.
+
+use biquad_model::cores::{Core, Feature, Target};
+
+use super::{Glide, Kernel, Pass};
+use crate::plan::MOST_SEPARATE_SECTIONS;
+use crate::program::{Helper, Op};
+
+/// The instructions for products that a loop may hold, if its coefficients change.
+const CHANGING_LOOP_SIZE: usize = 1024;
+
+impl Kernel {
+    /// Whether blocks are taken a tile of samples at a time, where the build does not ask for small code.
+    pub fn is_tiled(&self) -> bool {
+        !self.is_small && self.target != Target::Portable
+    }
+
+    /// Whether a loop over like sections is then unrolled.
+    pub fn unrolls_sections(&self) -> bool {
+        self.is_tiled()
+            && self.sections() <= MOST_SEPARATE_SECTIONS
+            && !self.loops_over_changing_sections()
+    }
+
+    /// Words that change are no constants, so unrolling such a loop gains little. The code is better
+    /// spent on a large tile, for which words and state are loaded once.
+    fn loops_over_changing_sections(&self) -> bool {
+        let first_tuned = (self.retune.as_ref()).map_or(usize::MAX, |retune| retune.first);
+        let first = first_tuned.min(self.first_switched);
+        (self.passes.iter()).any(|pass| pass.sections.len() > 1 && pass.sections.start >= first)
+    }
+
+    /// Samples to a turn of a section's loop while it glides, on most cores.
+    pub fn gliding_tile(&self) -> usize {
+        let passes = self.glide.iter().flat_map(|glide| &glide.passes);
+        let size = size(passes.map(|pass| (pass, 1)), self.target.main_core());
+        match self.is_tiled() {
+            true => Glide::CHUNK.min(2 * fitting(size, CHANGING_LOOP_SIZE)),
+            false => 1,
+        }
+    }
+
+    /// Samples to a turn of the block loop.
+    ///
+    /// Unrolling pays by rotating the state through names, and by loading coefficients less often. It
+    /// is held back where one sample is already much code. Rust takes no more than eight.
+    pub fn tile(&self, core: &Core) -> usize {
+        let copies = |pass: &Pass| match self.unrolls_sections() {
+            true => pass.sections.len(),
+            false => 1,
+        };
+        let size = size(self.passes.iter().map(|pass| (pass, copies(pass))), core);
+        let tile = fitting(size, core.loop_size);
+        let has_few_registers = core.has(Feature::Thumb1) || core.has(Feature::EightBits);
+        let is_exact = self.passes.iter().any(|pass| pass.exact.is_some());
+        match (self.sweeps, has_few_registers) {
+            _ if !self.is_tiled() => 1,
+            (true, true) if is_exact && core.has(Feature::Thumb1) => 4,
+            (true, true) => tile,
+            (true, false) => tile.max(2),
+            (false, true) => 1,
+            _ if self.loops_over_changing_sections() => 2 * fitting(size, CHANGING_LOOP_SIZE),
+            _ => tile.clamp(2, if self.sample.is_float() { 8 } else { 4 }),
+        }
+    }
+}
+
+/// Roughly the instructions for the products of one sample of these passes, each with its number of copies.
+fn size<'a>(passes: impl Iterator<Item = (&'a Pass, usize)>, core: &Core) -> usize {
+    let ([short, upper, high, long, float], mut total) = (core.product_sizes, 0);
+    for (pass, copies) in passes {
+        pass.program.walk(&mut |expr| {
+            total += copies
+                * match expr.op {
+                    Op::Call(Helper::MulShort | Helper::MacShort, _) => short,
+                    Op::Call(Helper::MulUpper | Helper::MacUpper, _) => upper,
+                    Op::Call(Helper::MulHigh | Helper::MacHigh, _) => high,
+                    Op::Call(Helper::MulLong | Helper::MacLong, _) => long,
+                    Op::Call(Helper::Product, _) => float,
+                    _ => 0,
+                };
+        });
+    }
+    total
+}
+
+/// The power of two, up to eight, of times that `size` fits into `budget`.
+fn fitting(size: usize, budget: usize) -> usize {
+    1 << (budget / size.max(1)).clamp(1, 8).ilog2()
+}

@@ -1,0 +1,135 @@
+//! From ideal sections and limits to scaling, kernels and words.
+//!
+//! A macro runs this unoptimised, so nothing here runs a kernel: errors come from closed forms.
+
+mod advice;
+mod assess;
+mod bound;
+mod float_bound;
+mod hazard;
+mod ladder;
+mod limits;
+mod problem;
+mod quantized;
+mod scaling;
+mod search;
+mod settings;
+mod sharing;
+mod sites;
+mod size;
+mod steps;
+mod surroundings;
+mod switching;
+mod tuning;
+mod verdict;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+pub use assess::Figures;
+pub use bound::error_bound;
+pub use float_bound::float_error_bound;
+pub use hazard::MOST_SWITCH_PEAK;
+pub use limits::Limits;
+pub use quantized::Quantized;
+pub use scaling::Passing;
+pub use settings::Setting;
+pub use sites::MOST_SEPARATE_SECTIONS;
+pub use steps::warnings as warnings_of_steps;
+pub use switching::SwitchPeak;
+pub use tuning::{Entry, Group, Method, Scale, Table, Tuning};
+pub use verdict::plan;
+
+use crate::program::Ty;
+use crate::structure::{Node, Realization, Tunable, Tuner};
+use biquad_model::design::Stage;
+use biquad_model::filter::Format;
+
+#[derive(Clone, Debug)]
+pub struct Plan {
+    /// The input, then each section's output. Meaningful in fixed point only.
+    pub nodes: Vec<Node>,
+    pub passing: Passing,
+    /// Covers the sections in order.
+    pub runs: Vec<Run>,
+    /// How many sections, from the first on, keep their words.
+    pub unchanging: usize,
+    pub presets: Vec<PresetPlan>,
+    pub tuning: Option<Tuning>,
+    pub limits: Limits,
+    /// If the filter changes.
+    pub switch_peak: Option<SwitchPeak>,
+}
+
+/// Neighbouring sections that one kernel serves. Only a cascade's inner sections share one.
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub sections: Range<usize>,
+    pub kernel: Arc<Realization>,
+    /// What reports call the kernel.
+    pub name: String,
+    /// Why the next cheaper kernel would not do.
+    pub reason: Option<String>,
+}
+
+/// The filter with one preset, or as it starts if it has none.
+#[derive(Clone, Debug)]
+pub struct PresetPlan {
+    /// In the order in which they run.
+    pub ideal: Vec<Stage>,
+    pub sections: Vec<Quantized>,
+    pub figures: Figures,
+    /// The first section whose output some input may saturate, ahead of the filter's own output.
+    pub first_clipping: Option<usize>,
+    /// The proven error in LSB, where `max_error_lsb` called for it.
+    pub error_bound: Option<f64>,
+}
+
+impl PresetPlan {
+    /// Proven for every input: no signal saturates before the output does.
+    pub fn never_clips(&self) -> bool {
+        self.first_clipping.is_none()
+    }
+}
+
+impl Plan {
+    /// The figures that the limits apply to: of each preset, or the worst of the tuning range.
+    pub fn judged(&self) -> Vec<Figures> {
+        match &self.tuning {
+            Some(tuning) => vec![tuning.worst],
+            None => self.presets.iter().map(|preset| preset.figures).collect(),
+        }
+    }
+
+    /// The type of the table of coefficients.
+    pub fn word(&self, format: Format) -> Ty {
+        let mut words = self.runs.iter().flat_map(|run| &run.kernel.words);
+        match words.all(|word| word.range.1.max(-word.range.0) <= f64::from(i16::MAX)) {
+            true => Ty::of_samples(format),
+            false => Ty::of_work(format),
+        }
+    }
+
+    /// For a section that has a knob.
+    fn tuner(&self, section: usize) -> &Tuner {
+        let tuner = self.run_of(section).kernel.tuning.as_ref();
+        tuner.expect("a section with a knob has a kernel that can be tuned")
+    }
+
+    /// For a section that has a table.
+    pub fn tunable(&self, section: usize) -> &dyn Tunable {
+        match self.tuner(section) {
+            Tuner::Table(tunable) => &**tunable,
+            Tuner::Formulas(_) => unreachable!("a filter's setters are all of one kind"),
+        }
+    }
+
+    pub fn run_of(&self, section: usize) -> &Run {
+        &self.runs[self.runs.partition_point(|run| run.sections.end <= section)]
+    }
+
+    /// The run of each section in turn.
+    pub fn runs_by_section(&self) -> impl Iterator<Item = &Run> {
+        (self.runs.iter()).flat_map(|run| run.sections.clone().map(move |_| run))
+    }
+}

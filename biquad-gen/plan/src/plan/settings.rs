@@ -1,0 +1,92 @@
+//! The settings of a tuned filter for which its kernels are chosen and its errors are judged.
+
+use biquad_model::filter::{Control, Filter, Section};
+
+/// Intervals into which the range of a table is cut.
+const TABLE_INTERVALS: usize = 8;
+/// The same for a section's only knob.
+const INTERVALS: usize = 4;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Setting {
+    /// One of the filter's variants.
+    pub preset: usize,
+    /// One for each knob.
+    pub values: Vec<f64>,
+}
+
+impl Setting {
+    pub fn with(&self, knob: usize, value: f64) -> Self {
+        let mut setting = self.clone();
+        setting.values[knob] = value;
+        setting
+    }
+
+    /// Whether, among these knobs, it has a gain raised for a type that has none. It is then the same
+    /// as with the gain at the bottom of its range.
+    pub fn repeats(&self, filter: &Filter, knobs: &[usize]) -> bool {
+        let is_idle = |gain: usize| {
+            let own = knobs.iter().map(|&at| (&filter.knobs[at], self.values[at]));
+            let mut own = own.filter(|(knob, _)| knob.section == filter.knobs[gain].section);
+            own.any(|(knob, value)| {
+                knob.range.control == Control::Type && !filter.types[value as usize].has_gain()
+            })
+        };
+        knobs.iter().any(|&at| {
+            let range = filter.knobs[at].range;
+            range.control == Control::GainDb && self.values[at] > range.ends[0] && is_idle(at)
+        })
+    }
+}
+
+/// Settings that differ from `start` in the knobs of one section. Words and errors are largest
+/// where each knob is at an end, or f0 is at fs/4.
+pub fn samples(filter: &Filter, knobs: &[usize], start: &Setting) -> Vec<Setting> {
+    let (preset, mut all) = (&filter.variants()[start.preset], vec![start.clone()]);
+    let mut centre = start.clone();
+    for &at in knobs {
+        let knob = &filter.knobs[at];
+        let [low, high] = knob.range.ends;
+        let values = match (knob.range.control, knobs.len()) {
+            // These decide the formats of `plain`, and so its bits.
+            _ if !filter.changes_safely() => {
+                let steps =
+                    (0..=TABLE_INTERVALS).map(|step| knob.at(step as f64 / TABLE_INTERVALS as f64));
+                steps
+                    .chain([0.25, 0.5, 0.75].map(|share| low + (high - low) * share))
+                    .collect()
+            }
+            (Control::F0, count) => {
+                let quarter = Some(preset.fs / 4.0).filter(|hz| (low..high).contains(hz));
+                let inner = quarter.unwrap_or(knob.at(0.6));
+                // A harmonic that drops out is highest at full strength where its fade starts.
+                let dropping = preset.sections[knob.section]
+                    .dropping(preset.fs)
+                    .into_iter();
+                let fades = dropping.map(|(_, harmonic)| Section::FADE[0] * preset.fs / harmonic);
+                let steps = knob.steps(if count == 1 { INTERVALS } else { 1 });
+                steps.into_iter().chain([inner]).chain(fades).collect()
+            }
+            (Control::Type, _) => knob.choices.clone(),
+            _ => vec![low, high],
+        };
+        let turned = |setting: &Setting| -> Vec<Setting> {
+            values
+                .iter()
+                .map(|&value| setting.with(at, value))
+                .collect()
+        };
+        all = all.iter().flat_map(turned).collect();
+        centre.values[at] = match knob.range.control {
+            Control::GainDb => 0.0f64.clamp(low, high),
+            Control::Type => start.values[at],
+            _ => knob.at(0.5),
+        };
+    }
+    all.retain(|setting| !setting.repeats(filter, knobs));
+    let has_centre = knobs
+        .iter()
+        .any(|&at| filter.knobs[at].range.control != Control::F0);
+    all.extend(has_centre.then_some(centre));
+    all
+}

@@ -1,0 +1,88 @@
+//! Lays out the parameters that vary, and cannot be derived from others, as columns.
+
+use biquad_model::analysis::pow2;
+
+use super::curves::Segment;
+use super::{Curves, Fitter, Scale};
+use crate::program::Ty;
+use crate::structure::Source;
+
+#[derive(Clone, Debug)]
+pub struct Table {
+    pub scale: Scale,
+    /// Fixed point: Bézier points, of which segment `s` uses rows 2s to 2s + 2.
+    /// Floats: the factors of 1, t and t², in rows 3s to 3s + 2.
+    pub rows: Vec<Vec<f64>>,
+    /// By section and parameter.
+    pub entries: Vec<Vec<Entry>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Entry {
+    Constant(f64),
+    /// If there are fine bits, they are in the next column.
+    Column {
+        index: usize,
+        fine_bits: u32,
+    },
+    /// The structure does not read it.
+    Derived,
+}
+
+impl Table {
+    pub(super) fn new(fitter: &Fitter, curves: &Curves) -> Self {
+        let mut columns = Vec::new();
+        let mut entry = |place: [usize; 2], source: Source| match source {
+            Source::Derived => Entry::Derived,
+            Source::Constant(value) => Entry::Constant(value),
+            Source::Table { fine_bits } => {
+                let values = points(&curves.segments, place, fitter.sample);
+                self::place(&mut columns, values, fine_bits, fitter.sample)
+            }
+        };
+        let of_section = |section: usize| {
+            let parameters = fitter.plan.tunable(section).parameters().into_iter();
+            (parameters.enumerate())
+                .map(|(at, parameter)| entry([section, at], parameter.source))
+                .collect()
+        };
+        let entries = (0..fitter.problem.sections()).map(of_section).collect();
+        let row = |row: usize| columns.iter().map(|column| column[row]).collect();
+        Self {
+            scale: curves.scale,
+            rows: (0..columns.first().map_or(0, Vec::len)).map(row).collect(),
+            entries,
+        }
+    }
+}
+
+/// One parameter of one section, row by row.
+fn points(segments: &[Segment], [section, at]: [usize; 2], sample: Ty) -> Vec<f64> {
+    let rows = |segment: &Segment| match segment[section].each_ref().map(|point| point[at]) {
+        [p0, p1, p2] if sample.is_float() => vec![p0, 2.0 * (p1 - p0), (p0 - p1) + (p2 - p1)],
+        [_, pull, end] => vec![pull, end],
+    };
+    let first = (!sample.is_float()).then_some(segments[0][section][0][at]);
+    let all = first.into_iter().chain(segments.iter().flat_map(rows));
+    all.map(|value| sample.round(value) + 0.0).collect()
+}
+
+/// Finds `values` among the columns, or adds them.
+fn place(columns: &mut Vec<Vec<f64>>, values: Vec<f64>, fine_bits: u32, sample: Ty) -> Entry {
+    let parts = if sample.is_float() {
+        vec![values]
+    } else if values.iter().all(|&word| word == values[0]) {
+        return Entry::Constant(values[0]);
+    } else {
+        let unit = pow2(fine_bits as i32);
+        let main = values.iter().map(|word| (word / unit).floor()).collect();
+        let fine = values.iter().map(|word| word.rem_euclid(unit)).collect();
+        [main, fine][..1 + usize::from(fine_bits > 0)].to_vec()
+    };
+    let twin = columns
+        .windows(parts.len())
+        .position(|others| others == parts);
+    let index = twin.unwrap_or(columns.len());
+    columns.extend(parts.into_iter().filter(|_| twin.is_none()));
+    Entry::Column { index, fine_bits }
+}

@@ -1,0 +1,240 @@
+//! Finds the best plan for one problem: tier by tier, climbing by estimates and checking in full.
+
+use biquad_model::analysis::largest;
+use biquad_model::diagnostic::Diagnostic;
+use biquad_model::filter::{Filter, Format, Precision, Structure};
+
+use super::{Attempt, noise_miss};
+use crate::plan::assess::Spectra;
+use crate::plan::limits::{Limits, Miss};
+use crate::plan::problem::{Problem, transfers};
+use crate::plan::scaling::{self, Passing, Tier};
+use crate::plan::search::{Margins, Search};
+use crate::plan::{Plan, PresetPlan, bound, tuning};
+use crate::structure::{Node, needs_every_bit};
+
+/// Room left above the ideal filter's largest signal, for coefficient error and noise.
+const FIRST_HEADROOM: f64 = 1.03;
+const HEADROOM_ROUNDS: usize = 3;
+const MARGIN_ROUNDS: usize = 8;
+
+/// The first tier in which the limits can be met, or else the last.
+pub fn best(problem: &Problem) -> Result<Attempt, Vec<Diagnostic>> {
+    let filter = problem.filter;
+    if !filter.format.is_fixed() {
+        return attempt(problem, Tier::Sample, &[]);
+    }
+    let gains = scaling::worst_gains(problem);
+    let in_tier = |tier| attempt(problem, tier, &gains);
+    if filter.precision == Precision::Plain {
+        return in_tier(Tier::Sample);
+    }
+    let mut reason = None;
+    // Only Direct Form 1 has a kernel with 16-bit state.
+    let changes = problem.unchanging == 0 || filter.is_tuned();
+    if filter.format == Format::Q15 && filter.may_have(Structure::Df1, changes) {
+        let mut miss = Miss::Clips;
+        if gains[problem.sections()] * FIRST_HEADROOM * filter.inner_scale()
+            < filter.format.full_scale()
+        {
+            let narrow = in_tier(Tier::Sample)?;
+            let mut presets = narrow.plan.iter().flat_map(|plan| &plan.presets);
+            let shortfall = narrow.shortfalls.first().copied().map(Miss::Demand);
+            match narrow.misses.first().map(|first| first.1).or(shortfall) {
+                Some(first) => miss = first,
+                None if presets.all(|preset| preset.never_clips()) => return Ok(narrow),
+                None => {}
+            }
+        }
+        reason = Some(format!("16-bit state would leave {miss}"));
+    }
+    if needs_every_bit(filter) {
+        let tier = if problem.sections() > 1 {
+            Tier::Linked
+        } else {
+            Tier::Headroom
+        };
+        return Ok(in_tier(tier)?.because("32-bit signals would not be transparent at 0 dB"));
+    }
+    let wide = in_tier(Tier::Headroom)?;
+    if let (Some((_, miss)), 2..) = (wide.misses.first(), problem.sections()) {
+        let reason = format!("32 bits between sections would leave {miss}");
+        return Ok(in_tier(Tier::Linked)?.because(&reason));
+    }
+    Ok(match reason {
+        Some(reason) => wide.because(&reason),
+        None => wide,
+    })
+}
+
+fn attempt(problem: &Problem, tier: Tier, gains: &[f64]) -> Result<Attempt, Vec<Diagnostic>> {
+    let format = problem.filter.format;
+    let mut headroom = Some(FIRST_HEADROOM);
+    for round in 1.. {
+        let nodes = match format.is_fixed() {
+            true => scaling::nodes(problem, tier, gains, headroom),
+            false => vec![scaling::sample_node(format); problem.sections() + 1],
+        };
+        let sites = problem.sites(&nodes);
+        let mut attempt = match Search::new(problem, &sites) {
+            Ok(mut search) => refine(problem, &nodes, &mut search)?,
+            Err((kernel, miss)) => return Ok(Attempt::failed(kernel, miss)),
+        };
+        let Some(plan) = attempt.plan.as_mut().filter(|_| format.is_fixed()) else {
+            return Ok(attempt);
+        };
+        // The proof would only cost time for a plan that is to be refused.
+        let may_stand = problem.filter.precision == Precision::Plain || problem.filter.is_live();
+        if !may_stand && attempt.misses.iter().any(|(_, miss)| miss.is_final()) {
+            return Ok(attempt);
+        }
+        // The nodes of a filter that changes saturate for its transients, but not for its signal.
+        let wants_room = headroom.is_some() && tier != Tier::Sample;
+        let excess = prove_ranges(plan, problem.filter, wants_room);
+        if excess <= 1.0 {
+            let clipping = plan.presets.iter().position(|preset| !preset.never_clips());
+            attempt.misses.extend(
+                clipping
+                    .filter(|_| problem.limits.bound.is_some())
+                    .map(|preset| (preset, Miss::Clips)),
+            );
+            return Ok(attempt);
+        }
+        headroom = headroom
+            .map(|headroom| headroom * excess * 1.1)
+            .filter(|&headroom| round < HEADROOM_ROUNDS && headroom < 4.0);
+    }
+    unreachable!("without headroom every node saturates, so none can exceed its bound")
+}
+
+/// Notes which presets never clip. Gives the most by which a node can exceed its bound, if it
+/// does not saturate or if the caller `wants_room` all the same.
+fn prove_ranges(plan: &mut Plan, filter: &Filter, wants_room: bool) -> f64 {
+    let mut excess = 0.0;
+    for index in 0..plan.presets.len() {
+        let ranges = bound::ranges(plan, &plan.presets[index].sections, filter);
+        let filled = || {
+            let nodes = ranges.iter().zip(&plan.nodes[1..]);
+            nodes.map(|(range, node): (_, &Node)| ((range + 1.0) / node.bound, node.clamps))
+        };
+        let unproven = filled()
+            .filter(|(_, clamps)| !clamps || wants_room)
+            .map(|(share, _)| if share.is_nan() { f64::INFINITY } else { share });
+        excess = largest(unproven.chain([excess]));
+        plan.presets[index].first_clipping =
+            filled().position(|(share, _)| share > 1.0 || share.is_nan());
+    }
+    excess
+}
+
+/// Climbs by estimates, then checks in full, with wider margins each time the check fails.
+fn refine(
+    problem: &Problem,
+    nodes: &[Node],
+    search: &mut Search,
+) -> Result<Attempt, Vec<Diagnostic>> {
+    // A setter needs a share of the response limit for itself.
+    let mut margins = Margins {
+        response: if problem.filter.is_tuned() { 1.6 } else { 1.0 },
+        noise: 1.0,
+        bound: 1.2,
+    };
+    search.climb(margins, None);
+    let mut attempt = check(problem, nodes, search)?;
+    for round in 1..=MARGIN_ROUNDS {
+        let Some(&(_, found)) = attempt.misses.first() else {
+            break;
+        };
+        let mut moved = false;
+        // The last round goes as high as the ladder does.
+        let mut boost = if round == MARGIN_ROUNDS { 1e30 } else { 1.1 };
+        while !moved && boost < 1e60 {
+            for (_, miss) in &attempt.misses {
+                match miss {
+                    Miss::Noise { .. } | Miss::Format { .. } => margins.noise *= boost,
+                    Miss::Bound { lsb, limit } => margins.bound *= boost * (lsb / limit).min(4.0),
+                    _ => margins.response *= boost,
+                }
+            }
+            moved = search.climb(margins, Some(found));
+            boost *= boost;
+        }
+        if !moved {
+            break;
+        }
+        attempt = check(problem, nodes, search)?;
+    }
+    Ok(attempt)
+}
+
+/// Something for each case of each part.
+fn each_case<T>(problem: &Problem, of: impl Fn(usize, usize) -> T) -> Vec<Vec<T>> {
+    let cases = |part: usize| 0..problem.parts[part].cases.len();
+    let of_part = |part: usize| cases(part).map(|case| of(part, case)).collect();
+    (0..problem.parts.len()).map(of_part).collect()
+}
+
+fn check(problem: &Problem, nodes: &[Node], search: &Search) -> Result<Attempt, Vec<Diagnostic>> {
+    let limits = problem.limits;
+    let built = each_case(problem, |part, case| search.sections(part, case));
+    let preset = |index: usize| {
+        let ideal = problem.stages(index);
+        let sections: Vec<_> = built.iter().flat_map(|part| part[index].clone()).collect();
+        PresetPlan {
+            figures: Spectra::measure(&transfers(&ideal), &sections),
+            ideal,
+            sections,
+            first_clipping: Some(0),
+            error_bound: None,
+        }
+    };
+    let mut plan = Plan {
+        nodes: nodes.to_vec(),
+        passing: Passing::of(problem.filter, nodes),
+        runs: search.runs(),
+        unchanging: problem.unchanging,
+        presets: (0..problem.filter.variants().len()).map(preset).collect(),
+        tuning: None,
+        limits: Limits::of(problem.filter),
+        switch_peak: None,
+    };
+    let kernel = plan.runs[plan.runs.len() - 1].name.clone();
+    if problem.filter.is_tuned() {
+        let sampled = each_case(problem, |part, case| search.figures(part, case));
+        let Some(tuning) = tuning::fit(problem, &plan, &built, &sampled)? else {
+            let miss = match problem.filter.changes_safely() {
+                true => Miss::DoesNotFit,
+                false => Miss::Unstable,
+            };
+            return Ok(Attempt::failed(kernel, miss));
+        };
+        plan.tuning = Some(tuning);
+    }
+    let mut misses = Vec::new();
+    for (preset, figures) in plan.judged().iter().enumerate() {
+        // Written so that a NaN counts as a miss.
+        let within = |figure: f64, limit: f64| figure <= limit;
+        if !within(figures.response_error(), limits.response) {
+            let miss = match figures.typical_error <= limits.response {
+                true => Miss::worst_case(figures, limits.response),
+                false => Miss::response(figures.response_error(), limits.response),
+            };
+            misses.push((preset, miss));
+        }
+        if let Some(limit) = (limits.noise).filter(|&limit| !within(figures.noise(), limit)) {
+            misses.push((preset, noise_miss(problem.filter, figures.noise(), limit)));
+        }
+        if let Some(limit) = limits.bound {
+            let lsb = bound::error_bound(&plan.presets[preset], problem.filter);
+            plan.presets[preset].error_bound = Some(lsb);
+            misses.extend((!within(lsb, limit)).then_some((preset, Miss::Bound { lsb, limit })));
+        }
+    }
+    Ok(Attempt {
+        plan: Some(plan),
+        built,
+        misses,
+        shortfalls: search.shortfalls(),
+        kernel,
+    })
+}

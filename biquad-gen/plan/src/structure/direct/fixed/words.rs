@@ -1,0 +1,151 @@
+//! How many fraction bits coefficients get, and how they are cut into words.
+
+use std::ops::Index;
+
+use biquad_model::analysis::{floor_log2, largest, pow2};
+use biquad_model::design::Biquad;
+
+use super::Fixed;
+use crate::structure::direct::{A1, NAMES, WORDS, flatten};
+
+/// A coefficient is (main word + fine word / 2^fine_bits) / 2^frac.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Main,
+    Fine,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Parts<T> {
+    pub main: T,
+    pub fine: T,
+}
+
+impl Part {
+    /// The place of a word in a row.
+    pub fn column(self, word: usize) -> usize {
+        match self {
+            Self::Main => word,
+            Self::Fine => WORDS.len() + word,
+        }
+    }
+}
+
+impl<T> Parts<T> {
+    pub fn from_fn(make: impl Fn(Part) -> T) -> Self {
+        Self {
+            main: make(Part::Main),
+            fine: make(Part::Fine),
+        }
+    }
+}
+
+impl<T> Index<Part> for Parts<T> {
+    type Output = T;
+
+    fn index(&self, part: Part) -> &T {
+        match part {
+            Part::Main => &self.main,
+            Part::Fine => &self.fine,
+        }
+    }
+}
+
+/// The numbers of fraction bits worth trying, most first.
+pub fn fractions(rung: Fixed, sections: &[Biquad]) -> impl Iterator<Item = u32> {
+    let size = largest(sections.iter().flat_map(flatten).map(f64::abs)).max(0.25);
+    let fitting = |word_bits: i32| word_bits - 2 - floor_log2(size);
+    let (most, tries) = match rung {
+        Fixed::Narrow => (fitting(16).min(15), 2),
+        Fixed::Upper { split: false } => (fitting(16).min(16), 2),
+        Fixed::Upper { split: true } => (16, usize::from(fitting(32) >= 16)),
+        Fixed::Long { .. } => (fitting(32).min(31), 4),
+    };
+    (1..=most.max(0) as u32).rev().take(tries)
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
+    pub frac: u32,
+    pub fine_bits: u32,
+    /// The largest magnitude of a word.
+    most: f64,
+    /// The numerator is small enough to live in the fine words alone.
+    fine_numerator: bool,
+}
+
+impl Layout {
+    pub fn new(rung: Fixed, frac: u32, sections: &[Biquad], may_move_numerator: bool) -> Self {
+        let (most, fine_bits) = match rung {
+            Fixed::Narrow | Fixed::Upper { split: false } => (i16::MAX.into(), 0),
+            Fixed::Upper { split: true } => (i32::MAX.into(), 0),
+            Fixed::Long { fine_bits, .. } => (i32::MAX.into(), fine_bits),
+        };
+        let numerator = largest(sections.iter().flat_map(|section| section.b).map(f64::abs));
+        let fits_fine_words = numerator * pow2((frac + fine_bits) as i32) <= 0.98 * pow2(29);
+        Self {
+            frac,
+            fine_bits,
+            most,
+            fine_numerator: may_move_numerator && fine_bits > 0 && fits_fine_words,
+        }
+    }
+
+    pub fn total_bits(&self) -> i32 {
+        (self.frac + self.fine_bits) as i32
+    }
+
+    /// The main words, then any fine ones.
+    pub fn row<T: Clone>(&self, parts: &Parts<[T; 5]>) -> Vec<T> {
+        let fine = parts.fine.iter().filter(|_| self.fine_bits > 0);
+        parts.main.iter().chain(fine).cloned().collect()
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        self.row(&Parts {
+            main: NAMES.map(str::to_owned),
+            fine: NAMES.map(|name| format!("{name}_fine")),
+        })
+    }
+
+    pub fn split(&self, exact: [i128; 5]) -> Parts<[f64; 5]> {
+        let shift = self.fine_bits;
+        let mut main = exact.map(|word| (word + (1 << shift >> 1)) >> shift);
+        if self.fine_numerator {
+            main[..A1].fill(0);
+        }
+        Parts {
+            main: main.map(|word| word as f64),
+            fine: WORDS.map(|word| (exact[word] - (main[word] << shift)) as f64),
+        }
+    }
+
+    /// The range of each word over `rows`, or `None` if one does not fit. A tuned filter gets a
+    /// margin for the coefficients between its sampled frequencies.
+    pub fn ranges(&self, rows: &[Parts<[f64; 5]>], tuned: bool) -> Option<Parts<[(f64, f64); 5]>> {
+        let hull = |part: Part, word: usize| {
+            let values = || rows.iter().map(|row| row[part][word]);
+            (
+                values().fold(f64::INFINITY, f64::min),
+                values().fold(f64::NEG_INFINITY, f64::max),
+            )
+        };
+        let mut ranges = Parts::from_fn(|part| WORDS.map(|word| hull(part, word)));
+        let fits = |&(low, high): &(f64, f64)| -self.most <= low && high <= self.most;
+        if !ranges.main.iter().chain(&ranges.fine).all(fits) {
+            return None;
+        }
+        let fine_most = pow2(self.fine_bits as i32) - 1.0;
+        for (main, fine) in ranges.main.iter_mut().zip(&mut ranges.fine) {
+            if tuned && [*main, *fine] != [(0.0, 0.0); 2] {
+                let margin = ((main.1 - main.0) / 4.0).ceil() + 64.0;
+                *main = (
+                    (main.0 - margin).max(-self.most),
+                    (main.1 + margin).min(self.most),
+                );
+                *fine = (-fine_most, fine_most);
+            }
+        }
+        Some(ranges)
+    }
+}

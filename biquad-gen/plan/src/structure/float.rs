@@ -1,0 +1,189 @@
+//! What the floating-point kernels share. Every product is rounded before it is added, on every
+//! target.
+
+use biquad_model::analysis::Transfer;
+
+use super::tunable::change;
+use super::{Parameter, Realization, Row, Site, Source, Tunable, Tuner};
+use crate::program::{Expr, Op, Program, Role, Store, Ty, combination, range};
+
+/// A float kernel as it is written.
+pub struct Writer {
+    pub program: Program,
+    /// The type of the words and of the samples.
+    pub sample: Ty,
+    /// The type of the arithmetic. If it is wider, each word is the sum of two.
+    pub ty: Ty,
+    names: Vec<&'static str>,
+    rows: Vec<Vec<f64>>,
+    ranges: Vec<(f64, f64)>,
+}
+
+impl Writer {
+    /// Rounds `values`, which has a row for each of the site's, to the words `names`.
+    pub fn new(site: &Site, ty: Ty, names: &[&'static str], values: &[Vec<f64>]) -> Self {
+        let sample = site.sample();
+        let row = |values: &Vec<f64>| {
+            let main = values.iter().map(|&value| sample.round(value));
+            let fine = values.iter().map(|&v| sample.round(v - sample.round(v)));
+            main.chain(fine.filter(|_| ty != sample)).collect()
+        };
+        let rows: Vec<Vec<f64>> = values.iter().map(row).collect();
+        Self {
+            program: Program::default(),
+            sample,
+            ty,
+            names: names.to_vec(),
+            ranges: range::of_columns(&rows),
+            rows,
+        }
+    }
+
+    /// The same words, for another program.
+    pub fn blank(&self) -> Self {
+        Self {
+            program: Program::default(),
+            names: self.names.clone(),
+            rows: Vec::new(),
+            ranges: self.ranges.clone(),
+            ..*self
+        }
+    }
+
+    fn column(&self, name: &str) -> usize {
+        let column = self.names.iter().position(|known| *known == name);
+        column.expect("a kernel reads its own words")
+    }
+
+    /// A word's value, where it is the same in every row.
+    pub fn constant(&self, name: &str) -> Option<f64> {
+        let parts = self.ranges[self.column(name)..].iter();
+        let parts = parts.step_by(self.names.len());
+        parts.map(|&(low, high)| (low == high).then_some(low)).sum()
+    }
+
+    /// One word over another, where that is the same in every row.
+    pub fn ratio(&self, over: &str, under: &str) -> Option<f64> {
+        let ratio = |row: &Vec<f64>| row[self.column(over)] / row[self.column(under)];
+        Some(ratio(&self.rows[0])).filter(|&first| self.rows.iter().all(|row| ratio(row) == first))
+    }
+
+    pub fn word(&mut self, name: &str) -> Expr {
+        let part = |column: usize| Expr::new(self.sample, Op::Word(column)).cast(self.ty);
+        let column = self.column(name);
+        let word = match self.ty == self.sample {
+            true => part(column),
+            false => part(column) + part(column + self.names.len()),
+        };
+        self.program.keep(name, word)
+    }
+
+    /// `sign` times a word times `signal`, as a term of a sum. Zero and one cost nothing.
+    pub fn times(&mut self, sign: i64, name: &str, signal: Expr) -> (i64, Expr) {
+        match self.constant(name) {
+            Some(whole @ (-1.0 | 0.0 | 1.0)) => (sign * whole as i64, signal),
+            _ => (sign, self.word(name) * signal),
+        }
+    }
+
+    pub fn sum(&self, terms: impl IntoIterator<Item = (i64, Expr)>) -> Expr {
+        combination(terms).unwrap_or(Expr::constant(self.ty, 0.0))
+    }
+
+    pub fn input(&mut self) -> Expr {
+        self.program.bind("x0", Expr::new(self.sample, Op::Input))
+    }
+
+    pub fn past_inputs(&mut self) -> [Expr; 2] {
+        self.program.line('x', self.sample, Role::Input, (0, 0))
+    }
+
+    pub fn own(&mut self, name: &str, store: &'static Store) -> Expr {
+        self.program
+            .remember(name, self.ty, Role::Own(store), (0, 0))
+    }
+
+    /// The program, with `y0` as its output.
+    pub fn into_program(mut self, y0: Expr) -> Program {
+        self.program.output(y0.cast(self.sample));
+        self.program.pruned()
+    }
+
+    pub fn finish(mut self, y0: Expr, about: String) -> Realization {
+        let main = self.names.iter().map(|name| name.to_string());
+        let fine = self.names.iter().map(|name| format!("{name}_fine"));
+        let words = super::words(main.chain(fine), &self.ranges);
+        let rows = std::mem::take(&mut self.rows);
+        Realization::new(words, rows, self.into_program(y0), about)
+    }
+
+    /// Tunes by interpolating the words themselves, which suits a structure whose stable words are
+    /// a convex set.
+    pub fn tuning(&self, words: impl FloatWords + 'static) -> Tuner {
+        let parameter = |&name: &&'static str| Parameter {
+            name,
+            source: (self.constant(name)).map_or(Source::Table { fine_bits: 0 }, Source::Constant),
+        };
+        Tuner::Table(Box::new(Interpolated {
+            words,
+            ty: self.sample,
+            parameters: self.names.iter().map(parameter).collect(),
+        }))
+    }
+}
+
+/// From a section to a structure's words, and back.
+pub trait FloatWords: std::fmt::Debug + Send + Sync {
+    fn of(&self, row: &Row) -> Vec<f64>;
+    fn transfer(&self, words: &[f64]) -> Transfer;
+}
+
+#[derive(Debug)]
+struct Interpolated<W> {
+    words: W,
+    ty: Ty,
+    parameters: Vec<Parameter>,
+}
+
+impl<W> Interpolated<W> {
+    fn rounded(&self, point: &[f64]) -> Vec<f64> {
+        point.iter().map(|&word| self.ty.round(word)).collect()
+    }
+}
+
+impl<W: FloatWords> Tunable for Interpolated<W> {
+    fn parameters(&self) -> Vec<Parameter> {
+        self.parameters.clone()
+    }
+
+    fn targets(&self, row: &Row) -> Vec<f64> {
+        self.words.of(row)
+    }
+
+    fn nearest(&self, point: &[f64]) -> Vec<f64> {
+        point.to_vec()
+    }
+
+    fn admits(&self, _: &[Vec<f64>; 3]) -> bool {
+        true
+    }
+
+    fn transfer(&self, point: &[f64], _: &Row) -> Transfer {
+        self.words.transfer(&self.rounded(point))
+    }
+
+    /// Interpolation rounds twice more. Whole numbers are words that the range does not move.
+    fn tolerances(&self, point: &[f64], _: &Row) -> Vec<Transfer> {
+        let words = self.rounded(point);
+        let moved = |at: usize| {
+            let amount = 2.0 * self.ty.unit_roundoff() * words[at].abs();
+            change(|words| self.words.transfer(words), &words, at, amount)
+        };
+        let moving = (0..words.len()).filter(|&at| words[at].fract() != 0.0);
+        moving.map(moved).collect()
+    }
+
+    fn words(&self, _: &mut Program, parameters: &[Expr], _: &str) -> Vec<Expr> {
+        parameters.to_vec()
+    }
+}

@@ -1,0 +1,410 @@
+//! The integrators and outputs of the state-variable form, in integers.
+
+mod sums;
+
+use biquad_model::analysis::{amplitude, floor_log2, pow2};
+
+use super::Fixed;
+use super::signal::Signal;
+use crate::program::{Expr, Helper, Op, Program, Role, Stmt, Ty, combination, plus};
+use crate::structure::svf::program::{Arithmetic, Integrator, Purpose, STATE, Term, WIDE_STATE};
+use crate::structure::svf::words::{Form, Word, Words};
+use crate::structure::{Site, q_format};
+use sums::Product;
+
+/// With this many fraction bits, a word times an upper half is twice a step, in the state's scale.
+const IN_PLACE_FRAC: i32 = 33;
+/// The bits that a word gives up to save a 64-bit shift.
+const WIDE_SLACK: i32 = 2;
+/// A node saturates by its upper half alone if that has this many bits.
+const LEAST_UPPER_BITS: i32 = 16;
+
+/// How an integrator is stored: as [`Signal::exponent`], and within `range`.
+#[derive(Clone, Copy)]
+pub struct Scale {
+    pub exponent: i32,
+    pub range: (i64, i64),
+}
+
+pub struct Code<'a> {
+    pub site: &'a Site<'a>,
+    pub form: &'a Form,
+    /// The largest magnitude of each word.
+    pub sizes: Words<f64>,
+    /// The fraction bits of each word, which the first sum to use it settles.
+    pub fracs: Words<Option<i32>>,
+    rung: Fixed,
+    /// Whether 64-bit sums give up their last few bits for speed. A section that changes has twice
+    /// the work, and no cheaper structure.
+    is_lean: bool,
+    /// Whether a step's products are added straight to the 64-bit state.
+    is_in_place: bool,
+    scales: [Scale; 2],
+    program: Program,
+    /// Each integrator's next value, until it advances.
+    next: [Option<Expr>; 2],
+    /// Statements that wait for an integrator to advance.
+    deferred: Vec<Stmt>,
+}
+
+impl<'a> Code<'a> {
+    pub fn new(
+        site: &'a Site,
+        form: &'a Form,
+        rung: Fixed,
+        sizes: Words<f64>,
+        scales: [Scale; 2],
+    ) -> Self {
+        let mut code = Self {
+            site,
+            form,
+            sizes,
+            fracs: Words::from_fn(|_| None),
+            rung,
+            is_lean: site.is_live() && matches!(rung, Fixed::WideState | Fixed::WideSignals),
+            is_in_place: false,
+            scales,
+            program: Program::default(),
+            next: [None, None],
+            deferred: Vec::new(),
+        };
+        // The poles are only as exact as their coarsest word, so the others can do with its bits.
+        let in_loop = [Word::C1, Word::C2, Word::C3];
+        let frac = in_loop.map(|word| code.most_frac(word)).into_iter().min();
+        // With knobs, the response limit is looser, and there is a more exact rung to fall back on.
+        let slack = WIDE_SLACK * (1 + i32::from(site.is_tuned() && rung == Fixed::WideSignals));
+        if let Some(frac) = frac.filter(|&frac| code.is_lean && frac <= IN_PLACE_FRAC + slack) {
+            code.is_in_place = true;
+            for word in in_loop {
+                code.fracs[word] = Some(frac.min(IN_PLACE_FRAC));
+            }
+        }
+        code
+    }
+
+    /// Takes the program so far, with these outputs.
+    pub fn finish(&mut self, outputs: impl IntoIterator<Item = Signal>) -> Program {
+        for y0 in outputs {
+            let output = self.output(&y0);
+            self.program.output(output.cast(self.site.passed));
+        }
+        std::mem::take(&mut self.program).pruned()
+    }
+
+    fn output(&self, y0: &Signal) -> Expr {
+        let (site, [_, exponent]) = (self.site, self.site.extra_bits());
+        let (range, frac) = (site.output.passed_range(), y0.exponent - exponent);
+        let upper_bits = frac + site.output.link_bits() as i32;
+        let is_wide = self.is_lean && y0.expr.ty == Ty::I64;
+        if site.is_last {
+            site.rounded_sample(y0.expr.clone(), frac)
+        } else if !site.output.clamps {
+            y0.at(exponent).proven(range)
+        } else if is_wide && (LEAST_UPPER_BITS..32).contains(&upper_bits) {
+            let expr = limited(y0.expr.clone(), upper_bits as u32 + 32);
+            let node = if site.output.linked { Ty::I64 } else { Ty::I32 };
+            Signal { expr, ..*y0 }.at(exponent).cast(node)
+        } else if site.output.linked {
+            let coarser = exponent.min(y0.exponent);
+            let [low, high] = [range.0, range.1]
+                .map(|end| Expr::int(Ty::I64, end >> (exponent - coarser).min(62)));
+            let clamped = Signal {
+                expr: Helper::Clamp.call([y0.at(coarser), low, high]),
+                exponent: coarser,
+                ..*y0
+            };
+            clamped.at(exponent)
+        } else {
+            crate::structure::site::saturated(y0.expr.clone(), frac)
+        }
+    }
+
+    pub fn state_formats(&self) -> String {
+        let full_scale = floor_log2(self.site.filter.inner_scale()) + self.site.input.exponent;
+        let format = |&integrator: &Integrator| {
+            let frac = full_scale + self.scales[integrator as usize].exponent;
+            let [name, ..] = integrator.names(self.form);
+            format!(
+                "{name} is {}",
+                q_format(self.rung.state().bits() as u32, frac)
+            )
+        };
+        let formats: Vec<String> = Integrator::all(self.form).iter().map(format).collect();
+        formats.join(" and ")
+            + if self.site.is_live() {
+                ", saturating"
+            } else {
+                ""
+            }
+    }
+
+    fn var(&self, name: &str) -> Option<Expr> {
+        let index = self.program.vars.iter().position(|var| var.name == name)?;
+        Some(Expr::new(self.program.vars[index].ty, Op::Var(index)))
+    }
+
+    /// The whole of an integrator.
+    fn kept(&mut self, integrator: Integrator) -> Signal {
+        let (Scale { exponent, range }, ty) = (self.scales[integrator as usize], self.rung.state());
+        let [name, ..] = integrator.names(self.form);
+        let role = Role::Own(if ty == Ty::I64 { WIDE_STATE } else { STATE });
+        Signal {
+            expr: (self.var(name)).unwrap_or_else(|| self.program.remember(name, ty, role, range)),
+            exponent,
+            reach: -range.0 as f64 * pow2(-exponent),
+        }
+    }
+
+    /// The upper half of a 64-bit variable, or else the 31 bits below it.
+    fn half(&mut self, signal: &Signal, is_upper: bool) -> Signal {
+        let Op::Var(index) = signal.expr.op else {
+            unreachable!("every 64-bit signal has a name")
+        };
+        let (part, value, exponent) = match is_upper {
+            true => ("upper", signal.expr.clone() >> 32, signal.exponent - 32),
+            false => {
+                let lower = signal.expr.clone().low_bits(32) >> 1;
+                ("lower", lower, signal.exponent - 1)
+            }
+        };
+        let name = format!("{}_{part}", self.program.vars[index].name);
+        let known = self.var(&name);
+        Signal {
+            expr: known.unwrap_or_else(|| self.program.bind(&name, value.cast(Ty::I32))),
+            exponent,
+            ..*signal
+        }
+    }
+
+    /// A 32-bit signal, or the upper half of a wider one.
+    fn upper(&mut self, signal: &Signal) -> Signal {
+        match signal.expr.ty {
+            Ty::I64 => self.half(signal, true),
+            _ => signal.clone(),
+        }
+    }
+
+    /// A 32-bit variable, shifted up into its guard bits.
+    fn lifted(&mut self, signal: &Signal, exponent: i32) -> Signal {
+        let expr = match signal.expr.op {
+            Op::Var(index) if exponent > signal.exponent => {
+                let name = format!("{}_full", self.program.vars[index].name);
+                (self.var(&name)).unwrap_or_else(|| self.program.bind(&name, signal.at(exponent)))
+            }
+            _ => return signal.clone(),
+        };
+        Signal {
+            expr,
+            exponent,
+            ..*signal
+        }
+    }
+
+    /// What an integrator gives out.
+    fn narrowed(&mut self, signal: Signal) -> Signal {
+        match signal.expr.ty == self.rung.signal() {
+            true => signal,
+            false => self.half(&signal, true),
+        }
+    }
+
+    /// The bits that a word outside the loop gives up to save a 64-bit shift. Nothing magnifies its
+    /// error, which stays a small share of the limit.
+    fn outer_slack(&self) -> i32 {
+        let limit = self.site.filter.limits.response_error_db;
+        floor_log2(limit.map_or(1.0, |db| amplitude(db.value)) * pow2(18)).clamp(WIDE_SLACK, 8)
+    }
+
+    /// Makes `var` the next value of an integrator that saturates.
+    fn set_saturated(&mut self, var: &Expr, integrator: Integrator, next: Expr) {
+        let bits = self.scales[integrator as usize].range.1.ilog2() + 2;
+        let next = plus(None, self.form.side as i64, next);
+        if var.ty == Ty::I32 {
+            return self.program.set(var, Helper::Limit(bits).call([next]));
+        }
+        if next != *var {
+            self.program.set(var, next);
+        }
+        self.program.set(var, limited(var.clone(), bits));
+    }
+
+    /// Adds twice the step to the state. The integrator gives out the mean of old and new.
+    fn integrate_in_place(&mut self, integrator: Integrator, terms: &[Term<Signal>]) -> Signal {
+        let (state, terms) = (self.kept(integrator), self.sorted(terms, Ty::I64));
+        let [state_name, step_name, name] = integrator.names(self.form);
+        let (exponent, old) = (state.exponent + 1, Some(state.expr.clone()));
+        let products = self.all_products(step_name, &terms, Ty::I64, exponent, 0);
+        let (next_name, start) = (format!("{state_name}_next"), self.program.each.len());
+        let next = self.accumulate(&next_name, Ty::I64, exponent, products, old.clone());
+        self.set_saturated(&next, integrator, next.clone());
+        self.next[integrator as usize] = Some(next.clone());
+        let middle = Signal {
+            expr: (self.program).bind(name, plus(old, self.form.side as i64, next)),
+            exponent,
+            ..state
+        };
+        let middle = self.narrowed(middle);
+        // The old and the new state take four registers, which are free once the other step is made.
+        if integrator == Integrator::Band {
+            self.deferred = self.program.each.split_off(start);
+        }
+        middle
+    }
+}
+
+/// A 64-bit variable, saturated to `bits`. The lower half is left as it is, which is as good to
+/// within the last bit of the upper.
+fn limited(value: Expr, bits: u32) -> Expr {
+    let upper = Helper::Limit(bits - 32).call([(value.clone() >> 32).cast(Ty::I32)]);
+    Helper::AddShifted(32).call([value.low_bits(32), upper])
+}
+
+impl Arithmetic for Code<'_> {
+    type Signal = Signal;
+
+    fn input(&mut self) -> Signal {
+        let ty = if self.site.input.linked {
+            Ty::I64
+        } else {
+            Ty::I32
+        };
+        Signal {
+            expr: self.program.bind("x0", self.site.given().cast(ty)),
+            exponent: self.site.extra_bits()[0],
+            reach: self.site.input.bound + 1.0,
+        }
+    }
+
+    fn state(&mut self, integrator: Integrator) -> Signal {
+        let whole = self.kept(integrator);
+        self.narrowed(whole)
+    }
+
+    fn sum(&mut self, name: &str, purpose: Purpose, terms: &[Term<Signal>]) -> Signal {
+        // A node has more fraction bits than the state's upper half, so a 32-bit sum would have to
+        // round it, and then to saturate as it is shifted back.
+        let ty = match purpose {
+            Purpose::Mix if self.is_lean && !self.site.is_last => Ty::I64,
+            _ => self.rung.signal(),
+        };
+        let terms = self.sorted(terms, ty);
+        let low = self.scales[Integrator::Low as usize].exponent;
+        let (exponent, slack) = match purpose {
+            Purpose::Drive if self.is_in_place && ty == Ty::I32 => {
+                (low + 1 - self.most_frac(Word::C1), self.outer_slack())
+            }
+            Purpose::Drive => (low + ty.bits() - self.rung.state().bits(), 1),
+            Purpose::Mix => (self.mix_exponent(ty, terms.reach, &terms.exponents), 2),
+        };
+        let is_lean = self.is_lean && ty == Ty::I64;
+        let slack = if is_lean { self.outer_slack() } else { slack };
+        let mut products = self.all_products(name, &terms, ty, exponent, slack);
+        let mut plain = Vec::new();
+        for (sign, term) in &terms.plain {
+            match Product::shifted(*sign, term, exponent) {
+                Some(shifted) if is_lean && !products.is_empty() => products.push(shifted),
+                _ => plain.push((*sign, term.to(ty, exponent))),
+            }
+        }
+        let plain = combination(plain).or(products.is_empty().then(|| Expr::int(ty, 0)));
+        Signal {
+            expr: self.accumulate(name, ty, exponent, products, plain),
+            exponent,
+            reach: terms.reach,
+        }
+    }
+
+    fn integrate(&mut self, integrator: Integrator, terms: &[Term<Signal>]) -> Signal {
+        if self.is_in_place {
+            return self.integrate_in_place(integrator, terms);
+        }
+        let (state, ty) = (self.kept(integrator), self.rung.state());
+        let [_, step_name, name] = integrator.names(self.form);
+        let terms = self.sorted(terms, ty);
+        // Products in the state's own scale are added straight to it, which saves an operation.
+        // Whole 32-bit words can spare the bits that this costs them.
+        let slack = match self.rung {
+            Fixed::Short => 1,
+            Fixed::Long => 31,
+            _ => WIDE_SLACK,
+        };
+        let products = self.all_products(step_name, &terms, ty, state.exponent, slack);
+        let exponent = products
+            .iter()
+            .map(|p| p.exponent)
+            .min()
+            .unwrap_or(state.exponent);
+        let range = self.scales[integrator as usize].range;
+        let is_direct = ty == Ty::I32 && products.iter().all(|p| p.exponent == state.exponent);
+        let (middle, next) = if is_direct {
+            let middle = self.accumulate(name, ty, exponent, products, Some(state.expr.clone()));
+            (
+                middle.clone(),
+                Helper::Reflect.call([middle, state.expr.clone()]),
+            )
+        } else {
+            let step = Signal {
+                expr: self.accumulate(step_name, ty, exponent, products, None),
+                exponent,
+                reach: terms.reach,
+            };
+            let mut half = step.at(state.exponent);
+            // A second rounding is nothing in 64 bits, and a second shift is dear.
+            if ty == Ty::I64 && half != step.expr {
+                self.program.set(&step.expr, half);
+                half = step.expr.clone();
+            }
+            let mut middle = state.expr.clone() + half.clone();
+            if !self.site.is_live() {
+                // It lies half-way between two values of the state.
+                middle = middle.proven(range);
+            }
+            let middle = self.program.bind(name, middle);
+            match ty {
+                Ty::I64 => (middle.clone(), middle + half),
+                _ => (middle, state.expr.clone() + step.at(state.exponent + 1)),
+            }
+        };
+        self.next[integrator as usize] = Some(next);
+        let beyond = if is_direct || self.site.is_live() {
+            terms.reach
+        } else {
+            0.0
+        };
+        self.narrowed(Signal {
+            expr: middle,
+            reach: state.reach + beyond,
+            ..state
+        })
+    }
+
+    fn advance(&mut self, integrator: Integrator) {
+        let (state, range) = (
+            self.kept(integrator).expr,
+            self.scales[integrator as usize].range,
+        );
+        let next = self.next[integrator as usize]
+            .take()
+            .expect("it has integrated");
+        if self.is_in_place {
+            self.program.each.append(&mut self.deferred);
+            self.program.set(&state, next);
+        } else if self.site.is_live() {
+            self.set_saturated(&state, integrator, next);
+        } else {
+            let next = plus(None, self.form.side as i64, next.proven(range));
+            self.program.set(&state, next);
+        }
+    }
+
+    fn overwrite(&mut self, integrator: Integrator, value: Option<&Signal>) {
+        let state = self.kept(integrator);
+        let ty = state.expr.ty;
+        let value = value.map_or(Expr::int(ty, 0), |value| value.to(ty, state.exponent));
+        self.program.overwrite(&[state.expr], &value);
+    }
+
+    fn paragraph(&mut self) {
+        self.program.paragraph();
+    }
+}

@@ -1,0 +1,315 @@
+//! Sums of products in integers, and the fraction bits that they leave each word.
+
+use biquad_model::analysis::{floor_log2, pow2};
+
+use super::Code;
+use crate::program::{Expr, Helper, Op, Sum, Ty, combination, is_shift, plus};
+use crate::structure::svf::fixed::round::MOST_MOVE;
+use crate::structure::svf::fixed::signal::Signal;
+use crate::structure::svf::fixed::{FINE_BITS, Fixed};
+use crate::structure::svf::program::Term;
+use crate::structure::svf::words::Word;
+
+/// The most fraction bits of a word, which a setter can still make from a 64-bit product.
+const MOST_FRAC: i32 = 56;
+
+/// The terms of a sum, by whether they need a multiply.
+pub struct Terms {
+    pub plain: Vec<(i64, Signal)>,
+    multiplied: Vec<(i64, Word, Signal)>,
+    /// A mix gains nothing by being finer than any of these. The input alone is exact.
+    pub exponents: Vec<i32>,
+    pub reach: f64,
+}
+
+/// A factor times a 32-bit signal.
+pub struct Product {
+    factor: Factor,
+    signal: Expr,
+    pub exponent: i32,
+}
+
+enum Factor {
+    Word(Expr),
+    /// Two to this power, in a 64-bit sum.
+    Power(u32),
+}
+
+impl Product {
+    /// A term that needs no multiply, if a 64-bit sum of this scale can take it in one step.
+    pub fn shifted(sign: i64, term: &Signal, exponent: i32) -> Option<Self> {
+        let bits = exponent - term.exponent;
+        (sign > 0 && term.expr.ty == Ty::I32 && (0..32).contains(&bits)).then(|| Self {
+            factor: Factor::Power(bits as u32),
+            signal: term.expr.clone(),
+            exponent,
+        })
+    }
+
+    /// The product alone, by the first of `helpers`, or added to `sum` by the second.
+    fn onto(self, sum: Option<Expr>, [multiply, accumulate]: [Helper; 2]) -> Expr {
+        match (self.factor, sum) {
+            (Factor::Word(word), None) => multiply.call([word, self.signal]),
+            (Factor::Word(word), Some(sum)) => accumulate.call([sum, word, self.signal]),
+            (Factor::Power(bits), None) => self.signal.cast(Ty::I64).shifted_up(bits),
+            (Factor::Power(bits), Some(sum)) => Helper::AddShifted(bits).call([sum, self.signal]),
+        }
+    }
+}
+
+impl Code<'_> {
+    /// How many of a product's bits a sum of type `ty` drops.
+    fn dropped(&self, ty: Ty) -> i32 {
+        if ty == Ty::I64 {
+            0
+        } else {
+            self.rung.word_bits() as i32
+        }
+    }
+
+    /// The exponent of the product of `signal` with a word that has no fraction bits.
+    fn product_exponent(&self, signal: &Signal, ty: Ty) -> i32 {
+        signal.exponent - (signal.expr.ty.bits() - 32) - self.dropped(ty)
+    }
+
+    pub(super) fn most_frac(&self, word: Word) -> i32 {
+        // A tuned word's size is one that it stays below.
+        let margin = if self.site.is_tuned() {
+            1.0
+        } else {
+            1.0 + MOST_MOVE
+        };
+        let room = pow2(self.rung.word_bits() as i32 - 1) / (self.sizes[word] * margin);
+        let fitting = floor_log2(room.min(pow2(MOST_FRAC)));
+        // Those that place the poles of a filter that changes are all below one.
+        let least = self.rung.word_bits() as i32 - 1;
+        let is_below_one = self.site.is_live() && word.is_in_loop();
+        self.fracs[word].unwrap_or(if is_below_one {
+            fitting.max(least)
+        } else {
+            fitting
+        })
+    }
+
+    /// The scale of the output's sum: as fine as its coarsest term, if the sum fits.
+    pub(super) fn mix_exponent(&self, ty: Ty, reach: f64, exponents: &[i32]) -> i32 {
+        let fitting = floor_log2(0.99 * pow2(ty.bits() - 1) / reach.max(1e-30));
+        let [_, output] = self.site.extra_bits();
+        let finest = fitting.min(output + ty.bits() - 2);
+        exponents.iter().copied().fold(finest, i32::min)
+    }
+
+    /// Gives each word that has none its fraction bits: all that fit, but for up to `slack` where
+    /// that saves a shift.
+    fn settle_fracs(&mut self, terms: &[(i64, Word, Signal)], ty: Ty, wanted: i32, slack: i32) {
+        let finest = |&(_, word, ref signal): &(_, Word, Signal)| {
+            (self.product_exponent(signal, ty) + self.most_frac(word)).min(wanted + ty.bits() - 3)
+        };
+        let finest: Vec<i32> = terms.iter().map(finest).collect();
+        for (&(_, word, ref signal), &own) in terms.iter().zip(&finest) {
+            let others = finest.iter().copied().chain([wanted]);
+            let exponent = others
+                .filter(|other| (own - slack..=own).contains(other))
+                .min();
+            let frac = exponent.unwrap_or(own) - self.product_exponent(signal, ty);
+            self.fracs[word].get_or_insert(frac);
+        }
+    }
+
+    pub(super) fn sorted(&mut self, terms: &[Term<Signal>], ty: Ty) -> Terms {
+        let mut sorted = Terms {
+            plain: Vec::new(),
+            multiplied: Vec::new(),
+            exponents: Vec::new(),
+            reach: 0.0,
+        };
+        for &(sign, word, signal) in terms {
+            match (word, word.and_then(|word| self.form.constants[word])) {
+                (_, Some(0.0)) => {}
+                (Some(word), None) => {
+                    let signal = self.filled(signal, word);
+                    sorted.reach += self.sizes[word] * signal.reach;
+                    (sorted.exponents)
+                        .push(self.product_exponent(&signal, ty) + self.most_frac(word));
+                    sorted.multiplied.push((sign, word, signal));
+                }
+                (_, constant) => {
+                    let constant = constant.unwrap_or(1.0);
+                    let exponent = signal.exponent - floor_log2(constant.abs());
+                    sorted.reach += constant.abs() * signal.reach;
+                    (sorted.exponents).extend((word != Some(Word::MixInput)).then_some(exponent));
+                    let term = Signal {
+                        exponent,
+                        ..signal.clone()
+                    };
+                    sorted.plain.push((sign * constant.signum() as i64, term));
+                }
+            }
+        }
+        sorted
+    }
+
+    /// A 16-bit sample is moved to the top of its word, where a product keeps its bits.
+    fn filled(&mut self, signal: &Signal, word: Word) -> Signal {
+        let is_input = matches!(word, Word::Level | Word::MixInput);
+        if !(is_input && self.site.is_first && self.site.sample() == Ty::I16) {
+            return signal.clone();
+        }
+        let (known, exponent) = (self.var("x0_full"), signal.exponent + 16);
+        Signal {
+            expr: known.unwrap_or_else(|| self.program.bind("x0_full", signal.at(exponent))),
+            exponent,
+            ..*signal
+        }
+    }
+
+    /// The 32 × 32 bit products that make up the terms of the sum `name`.
+    pub(super) fn all_products(
+        &mut self,
+        name: &str,
+        terms: &Terms,
+        ty: Ty,
+        wanted: i32,
+        slack: i32,
+    ) -> Vec<Product> {
+        self.settle_fracs(&terms.multiplied, ty, wanted, slack);
+        let (mut products, mut lowers) = (Vec::new(), Vec::new());
+        for (sign, word, signal) in &terms.multiplied {
+            let frac = self.most_frac(*word) - self.dropped(ty);
+            let product = |word: &Expr, frac: i32, signal: Signal| Product {
+                factor: Factor::Word(word.clone()),
+                signal: signal.expr,
+                exponent: signal.exponent + frac,
+            };
+            let main = self.word(*sign, *word, false);
+            let is_wide = signal.expr.ty == Ty::I64;
+            let mut upper = self.upper(signal);
+            if self.is_in_place && word.is_in_loop() {
+                upper = self.lifted(&upper, wanted - frac);
+            }
+            products.push(product(&main, frac, upper.clone()));
+            if is_wide && self.is_lean {
+                let lower = self.half(signal, false);
+                let bits = upper.exponent - (lower.exponent - 32);
+                lowers.push(((upper.exponent + frac, bits as u32), main, lower.expr));
+            } else if is_wide {
+                products.push(product(&main, frac, self.half(signal, false)));
+            }
+            if self.rung == Fixed::WideWords {
+                let fine = self.word(*sign, *word, true);
+                products.push(product(&fine, frac + FINE_BITS, upper));
+            }
+        }
+        // Only the upper word of a lower half's product counts, and 32 bits hold the sum of two.
+        let pairs = (lowers.chunk_by(|p, q| p.0 == q.0)).flat_map(|like| like.chunks(2));
+        for (at, pair) in pairs.enumerate() {
+            let mut sum = Sum::new(&format!("{name}_rest{}", ["", "2", "3"][at]));
+            for (_, word, lower) in pair.iter().cloned() {
+                let helpers = [Helper::MulHigh, Helper::MacHigh];
+                sum.add_product(&mut self.program, helpers, word, lower);
+            }
+            let (exponent, bits) = pair[0].0;
+            products.push(Product {
+                factor: Factor::Power(bits),
+                signal: sum.value(Ty::I32),
+                exponent,
+            });
+        }
+        products
+    }
+
+    /// A stored word, or its second part, as the kernel holds it.
+    fn word(&mut self, sign: i64, word: Word, is_fine: bool) -> Expr {
+        let stored = self.form.stored();
+        let column = stored.iter().take_while(|&&other| other != word).count();
+        let column = column + usize::from(is_fine) * stored.len();
+        let value = Expr::new(Ty::I32, Op::Word(column));
+        let mut value = plus(None, sign, value);
+        if self.rung == Fixed::Short {
+            value = Helper::Hold.call([value]);
+        }
+        let prefix = if sign < 0 { "minus_" } else { "" };
+        let suffix = if is_fine { "_fine" } else { "" };
+        (self.program).keep(&format!("{prefix}{}{suffix}", word.name()), value)
+    }
+
+    /// Adds up `products` from the finest on, shifting the sum down as it goes, and `plain` too.
+    pub(super) fn accumulate(
+        &mut self,
+        name: &str,
+        ty: Ty,
+        exponent: i32,
+        mut products: Vec<Product>,
+        mut plain: Option<Expr>,
+    ) -> Expr {
+        let helpers = match (ty, self.rung) {
+            (Ty::I64, _) => [Helper::MulLong, Helper::MacLong],
+            (_, Fixed::Short) => [Helper::MulUpper, Helper::MacUpper],
+            _ => [Helper::MulHigh, Helper::MacHigh],
+        };
+        let rescaled = |expr: Expr, from: i32, to: i32| {
+            let signal = Signal {
+                expr,
+                exponent: from,
+                reach: 0.0,
+            };
+            signal.at(to)
+        };
+        products.sort_by_key(|product| -product.exponent);
+        let (program, mut sum) = (&mut self.program, Sum::new(name));
+        let mut current = products
+            .first()
+            .map_or(exponent, |first| first.exponent.max(exponent));
+        // A lone variable needs no line of its own to start the sum.
+        let is_lone = |plain: &mut Expr| matches!(plain.op, Op::Var(_));
+        if products
+            .first()
+            .is_some_and(|first| first.exponent == exponent)
+            && let Some(start) = plain.take_if(is_lone)
+        {
+            // A multiply-add would need a copy of the variable to work in.
+            let is_shift = |p: &Product| matches!(p.factor, Factor::Power(_));
+            let first = products.iter().position(is_shift);
+            let first = first.filter(|&at| products[at].exponent == exponent);
+            let first = products.remove(first.unwrap_or(0));
+            sum.update(program, |_| first.onto(Some(start), helpers));
+        }
+        // Thumb-2 shifts within a subtraction but not within a negation, so such a term goes last.
+        // So does the state in a lean sum, which then needs no negation.
+        let mut subtracted = None;
+        if let Some(Op::Neg(term)) = plain.as_ref().map(|plain| &plain.op)
+            && (is_shift(term) || self.is_lean)
+            && !products.is_empty()
+        {
+            (subtracted, plain) = (Some((**term).clone()), None);
+        }
+        for product in products.into_iter().map(Some).chain([None]) {
+            let next = product
+                .as_ref()
+                .map_or(exponent, |next| next.exponent.max(exponent));
+            let joining = plain.take_if(|_| next == exponent);
+            if next != current || joining.is_some() {
+                sum.update(program, |sum| {
+                    let parts = [joining, sum.map(|sum| rescaled(sum, current, next))];
+                    combination(parts.into_iter().flatten().map(|part| (1, part)))
+                        .expect("there is a sum to shift or a term to add")
+                });
+            }
+            current = next;
+            match product {
+                Some(product) if product.exponent == current => {
+                    sum.update(program, |sum| product.onto(sum, helpers))
+                }
+                Some(coarse) => {
+                    let (from, value) = (coarse.exponent, coarse.onto(None, helpers));
+                    sum.add(program, 1, rescaled(value, from, exponent));
+                }
+                None => {}
+            }
+        }
+        if let Some(term) = subtracted {
+            sum.add(program, -1, term);
+        }
+        sum.value(ty)
+    }
+}

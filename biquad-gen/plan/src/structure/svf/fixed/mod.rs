@@ -1,0 +1,191 @@
+//! The state-variable form in fixed point. Each word is a mantissa with a shift of its own.
+
+mod code;
+mod round;
+mod signal;
+
+use biquad_model::analysis::{floor_log2, largest, pow2};
+use biquad_model::filter::Format;
+
+use super::words::{Coupling, Form, Word, Words};
+use super::{program, tuning};
+use crate::program::{Ty, range};
+use crate::structure::{Ladder, Realization, Rung, Site, needs_every_bit, q_format};
+use code::{Code, Scale};
+
+/// Room in the state beyond the ideal words' largest value, for rounded words and for noise.
+const MARGIN: f64 = 1.05;
+/// The most bits that are left free above the state, for the sums that it enters.
+const MOST_GUARD_BITS: i32 = 5;
+/// Fraction bits of a word's second part.
+const FINE_BITS: i32 = 31;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Fixed {
+    /// 16-bit words times 32-bit signals, keeping the upper bits.
+    Short,
+    /// The same with 32-bit words, whose products go straight into the state.
+    Long,
+    /// The integrators keep whole products, in 64 bits, and give out their upper halves.
+    WideState,
+    /// Every signal has 64 bits, and is multiplied a half at a time.
+    WideSignals,
+    /// The same with every bit of each product, as a last resort for a section with knobs.
+    WideProducts,
+    /// The same, and each word has a second part.
+    WideWords,
+}
+
+pub fn ladder(site: &Site) -> Ladder {
+    use Fixed::*;
+    let is_linked = site.input.linked || site.output.linked || needs_every_bit(site.filter);
+    let applies = |rung: &Fixed| match rung {
+        _ if site.output.bits == 16 => false,
+        Short | WideWords if site.is_tuned() => false,
+        WideProducts if !site.is_tuned() => false,
+        Short if site.format() != Format::Q15 || !site.filter.outputs.is_empty() => false,
+        _ => !is_linked || *rung >= WideSignals,
+    };
+    let rungs = [Short, Long, WideState, WideSignals, WideProducts, WideWords].into_iter();
+    let rungs = rungs.filter(applies);
+    rungs.map(|rung| Box::new(rung) as _).collect()
+}
+
+impl Rung for Fixed {
+    fn name(&self, _: &Site) -> String {
+        let arithmetic = match self {
+            Self::Short => "16-bit words",
+            Self::Long => "32-bit words",
+            Self::WideState => "64-bit state",
+            Self::WideSignals => "64-bit signals",
+            Self::WideProducts => "64-bit signals and whole products",
+            Self::WideWords => "64-bit signals and words",
+        };
+        format!("state-variable, {arithmetic}")
+    }
+
+    fn realize(&self, site: &Site) -> Option<Realization> {
+        let (form, rows) = Form::new(site, *self == Self::WideWords);
+        let gains: Vec<[f64; 2]> = rows.iter().map(|row| form.state_gains(row)).collect();
+        let held =
+            [0, 1].map(|at| MARGIN * site.input.bound * largest(gains.iter().map(|g| g[at])));
+        let sizes = Words::from_fn(|word| match site.is_tuned() {
+            true => tuning::size(&form, &rows, word),
+            false if word == Word::C3 && self.searches_safe_words(&form) => round::most_c3(&rows),
+            false => largest(rows.iter().map(|row| row[word].abs())),
+        });
+        let is_finite = Word::ALL.iter().all(|&word| sizes[word].is_finite());
+        let mut guards = (i32::from(site.is_live())..=MOST_GUARD_BITS)
+            .filter(|_| is_finite && held.iter().all(|held| held.is_finite()));
+        guards.find_map(|guard| {
+            let scales = self.scales(site, &sizes, held, guard);
+            self.with_code(Code::new(site, &form, *self, sizes, scales), &rows)
+        })
+    }
+}
+
+impl Fixed {
+    fn state(self) -> Ty {
+        if self >= Self::WideState {
+            Ty::I64
+        } else {
+            Ty::I32
+        }
+    }
+
+    fn signal(self) -> Ty {
+        if self >= Self::WideSignals {
+            Ty::I64
+        } else {
+            Ty::I32
+        }
+    }
+
+    fn word_bits(self) -> u32 {
+        if self == Self::Short { 16 } else { 32 }
+    }
+
+    /// Whether rounding each word in its safe direction would cost too much of its precision.
+    fn searches_safe_words(self, form: &Form) -> bool {
+        self == Self::Short && form.coupling == Coupling::Parallel
+    }
+
+    /// The scale of each integrator, which must hold `held` in words of the input.
+    fn scales(self, site: &Site, sizes: &Words<f64>, held: [f64; 2], guard: i32) -> [Scale; 2] {
+        let room = pow2(self.state().bits() - 1 - guard);
+        if site.is_live() {
+            // One word serves both integrators, and saturation is cheapest at a power of two.
+            let exponent = floor_log2(room / largest(held));
+            let range = (-room as i64, room as i64 - 1);
+            return [Scale { exponent, range }; 2];
+        }
+        let scale = |held: f64, beside: f64| {
+            let exponent = floor_log2(room / (held + beside));
+            let most = (held * pow2(exponent)) as i64;
+            Scale {
+                exponent,
+                range: (-most, most),
+            }
+        };
+        let drive = site.input.bound + held[1];
+        let step = sizes[Word::C1] * drive + sizes[Word::C2] * held[0];
+        [
+            scale(held[0], step + 1.0),
+            scale(
+                held[1],
+                site.input.bound.max(sizes[Word::C3] * (held[0] + step)),
+            ),
+        ]
+    }
+
+    fn with_code(self, mut code: Code, ideal: &[Words<f64>]) -> Option<Realization> {
+        let (site, form) = (code.site, code.form);
+        let outputs = program::filter(form, &mut code);
+        let program = code.finish(outputs);
+        let fracs = Words::from_fn(|word| code.fracs[word].unwrap_or(0));
+        let row = |ideal: &Words<f64>| round::row(self, form, &fracs, ideal);
+        let rows: Vec<Vec<f64>> = ideal.iter().map(row).collect();
+        let mut ranges = range::of_columns(&rows);
+        let mut tuning = None;
+        if site.is_tuned() {
+            ranges = tuning::ranges(form, &fracs, &code.sizes, &ranges);
+            tuning = Some(tuning::recipe(form, fracs, &ranges));
+        }
+        let settle = (site.is_live() && form.side > 0.0).then(|| {
+            let y0 = program::settle(form, &mut code);
+            code.finish(Some(y0).filter(|_| !site.is_last))
+        });
+        let fits = |program| site.fits(program, &ranges);
+        (fits(&program) && settle.iter().all(fits)).then_some(())?;
+
+        let stored = form.stored();
+        let main = stored.iter().map(|word| word.name().to_owned());
+        let fine = stored.iter().map(|word| format!("{}_fine", word.name()));
+        let mut words = crate::structure::words(main.chain(fine), &ranges);
+        let poles = form.poles().chain(form.poles());
+        (words.iter_mut().zip(poles)).for_each(|(word, pole)| word.pole = pole);
+        let format = |&word: &Word| {
+            format!(
+                "{} in {}",
+                word.name(),
+                q_format(self.word_bits(), fracs[word])
+            )
+        };
+        let about = format!(
+            "{} The words are {}{}; {}.",
+            program::about(form),
+            stored.iter().map(format).collect::<Vec<_>>().join(", "),
+            match self {
+                Self::WideWords => format!(", plus fine words with {FINE_BITS} more fraction bits"),
+                _ => String::new(),
+            },
+            code.state_formats(),
+        );
+        Some(Realization {
+            tuning,
+            settle,
+            longest_glide: round::longest_glide(form, &fracs, &rows),
+            ..Realization::new(words, rows, program, about)
+        })
+    }
+}

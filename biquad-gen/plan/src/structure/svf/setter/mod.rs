@@ -1,0 +1,220 @@
+//! Works out the words of like sections from their knobs, as a setter does.
+//!
+//! With x = f0/fs, g is sin(π·x) over cos(π·x), and the two are never divided. A bell divides k by
+//! A = 10^(gain_db/40), and a shelf multiplies the sine by √A or by its reciprocal.
+
+mod poles;
+mod section;
+
+use biquad_model::analysis::{Poly, Transfer, floor_log2, largest, pow2};
+use biquad_model::design::Law;
+use biquad_model::filter::{Control, Response, Types};
+
+use super::Recipe;
+use super::words::Word::{self, *};
+use super::words::{HIGHEST, Words};
+use crate::program::calculator::{Calculator, Columns, Number};
+use crate::program::{Expr, Program, Ty};
+use crate::structure::tunable::change;
+use crate::structure::{Row, Uncertain};
+use section::Section;
+
+/// One biquad at one setting.
+pub struct Sample<'a> {
+    pub recipe: &'a Recipe,
+    pub law: Law,
+    pub row: Row,
+    /// Its row in the setter's table.
+    pub place: usize,
+    pub fs: f64,
+    /// The filter's overall gain, if this biquad has it.
+    pub gain: f64,
+    /// One for each of [`Control::NUMBERS`].
+    pub values: [f64; 4],
+    /// As its type is set.
+    pub response: Option<Response>,
+    pub is_bypassed: bool,
+    /// For each of its knobs, in the setter's units: the ends of the range, and the start.
+    pub knobs: Vec<[f64; 3]>,
+}
+
+/// A program that reads the knobs as its words.
+#[derive(Clone, Debug)]
+pub struct Formulas {
+    pub program: Program,
+    pub columns: Columns,
+    /// One for each stored word.
+    pub words: Vec<Expr>,
+    /// For each knob, the fraction bits that its request is given. They let a knob that has not been
+    /// set keep a starting value between two requests.
+    pub fracs: Vec<i32>,
+}
+
+impl Formulas {
+    /// The formulas, and what they make of each sample. `None` if a step could overflow. `types` are
+    /// the whole filter's.
+    pub fn new(
+        ty: Ty,
+        types: Types,
+        controls: &[Control],
+        samples: &[Sample],
+    ) -> Option<(Self, Vec<Uncertain>)> {
+        let mut calculator = Calculator::new(ty, samples.iter().map(|one| one.place).collect());
+        let mut knobs =
+            [0, 1, 2, 3].map(|at| Number::known(samples.iter().map(|one| one.values[at])));
+        let (mut fracs, mut kind) = (Vec::new(), None);
+        for (at, &control) in controls.iter().enumerate() {
+            if control == Control::Type {
+                kind = Some((calculator.input_type(), types));
+                fracs.push(0);
+                continue;
+            }
+            let knob = input(&mut calculator, samples, at, control);
+            fracs.push(knob.frac());
+            knobs[control as usize] = calculator.name(&format!("{}_knob", control.name()), knob);
+        }
+        let section = Section::new(&mut calculator, samples, controls, knobs, kind);
+        let words = words(&mut calculator, samples, section);
+        for word in words.iter().filter(|_| !ty.is_float()) {
+            calculator.interval(&word.expr());
+        }
+        let built = |(at, sample)| uncertain(&words, at, sample);
+        let formulas = Self {
+            program: calculator.program,
+            columns: calculator.columns,
+            words: words.iter().map(Number::expr).collect(),
+            fracs,
+        };
+        (calculator.fits).then(|| (formulas, samples.iter().enumerate().map(built).collect()))
+    }
+}
+
+/// A knob, in the units that its setter takes.
+fn input(calculator: &mut Calculator, samples: &[Sample], at: usize, control: Control) -> Number {
+    let (ty, unit) = (calculator.ty, calculator.ty.request_unit());
+    let ends = || samples.iter().flat_map(|sample| sample.knobs[at]);
+    let frac = match ty.is_float() {
+        true => 0,
+        false => floor_log2(f64::from(i32::MAX) / largest(ends().map(f64::abs))).min(30),
+    };
+    let word = |value: f64| ty.nearest(value * pow2(frac));
+    let low = ends().map(word).fold(f64::INFINITY, f64::min);
+    let range = (low, ends().map(word).fold(low, f64::max));
+    let starts = samples.iter().map(|sample| sample.knobs[at][2]);
+    let doubt = largest(starts.map(|start| (word(start) * pow2(-frac) / start - 1.0).abs()));
+    let values = samples
+        .iter()
+        .map(|one| one.values[control as usize] / unit);
+    calculator.input(Number::known(values), frac, range, doubt)
+}
+
+/// The stored words, each in the format of the first sample's recipe.
+fn words(calculator: &mut Calculator, samples: &[Sample], section: Section) -> Vec<Number> {
+    let Recipe { form, fracs, .. } = samples[0].recipe;
+    let each = |of: &dyn Fn(&Sample) -> f64| Number::known(samples.iter().map(of));
+    let level = match form.constants[Level] {
+        Some(_) => each(&|one| one.recipe.form.constants[Level].unwrap_or(1.0)),
+        None => level(calculator, samples, &section),
+    };
+    let one = calculator.constant(1.0);
+    let lift = calculator.over(&one, "level", &level);
+    let lift = calculator.name("lift", lift);
+    // Each section's scale goes into its constants, which costs nothing.
+    let mix = |calculator: &mut Calculator, word: Word| {
+        let scale = |(one, high): (&Sample, f64)| {
+            let rescale = pow2(one.recipe.fracs[word] - fracs[word]);
+            match (word, form.lead) {
+                (Gain, _) | (_, None) => rescale * one.gain * one.row.scale(),
+                _ => rescale / high,
+            }
+        };
+        let scale = Number::known(samples.iter().zip(section.high.values()).map(scale));
+        let (term, lift) = match word {
+            MixBand => (&section.band, &lift),
+            MixLow => (&section.low, &lift),
+            _ => (&section.high, &one),
+        };
+        let scaled = calculator.times(term, &scale);
+        calculator.times(&scaled, lift)
+    };
+    let poles = (section.poles).words(calculator, [C1, C2, C3].map(|word| fracs[word]));
+    let stored = |(column, word): (usize, Word)| {
+        let value = match word {
+            Level => calculator.times(
+                &level,
+                &each(&|one| pow2(one.recipe.fracs[word] - fracs[word])),
+            ),
+            C1 | C2 | C3 => poles[word as usize - C1 as usize].clone(),
+            _ => mix(calculator, word),
+        };
+        if calculator.ty.is_float() {
+            // The words that place the poles have their scale already.
+            let exponent = if word.is_in_loop() { 0 } else { fracs[word] };
+            let scaled = calculator.times(&value, &calculator.constant(pow2(exponent)));
+            return calculator.in_format(&scaled, 0);
+        }
+        let value = calculator.in_format(&value, fracs[word]);
+        // The kernels have been proven for these ranges, which no setting should leave.
+        let low = each(&|one| one.recipe.ranges[column].0 * value.unit());
+        let high = each(&|one| one.recipe.ranges[column].1 * value.unit());
+        calculator.clamp(&format!("{}_word", word.name()), &value, [&low, &high])
+    };
+    form.stored().into_iter().enumerate().map(stored).collect()
+}
+
+/// As `Levelling` has it.
+fn level(calculator: &mut Calculator, samples: &[Sample], section: &Section) -> Number {
+    let levelling = samples[0].recipe.form.levelling;
+    let mut factors = Vec::new();
+    if levelling.width {
+        factors.push(calculator.hold("narrowness", &section.width, [0.0, 1.0]));
+    }
+    if levelling.height {
+        let height = calculator.times(&section.poles.cosine, &calculator.constant(HIGHEST));
+        factors.push(calculator.hold("lowness", &height, [0.0, 1.0]));
+    }
+    if levelling.firm {
+        factors.extend([&section.poles.cosine, &section.root_of_widening].map(Number::clone));
+    }
+    let one = calculator.constant(1.0);
+    let level = (factors.iter()).fold(one, |level, factor| calculator.times(&level, factor));
+    calculator.name("level", level)
+}
+
+/// The section that the words make of sample number `at`, and what each rounding can change in it.
+fn uncertain(words: &[Number], at: usize, sample: &Sample) -> Uncertain {
+    let Recipe { form, fracs, .. } = sample.recipe;
+    let stored = form.stored();
+    let transfer = |values: &[f64]| {
+        let mut all = Words::from_fn(|word| form.constants[word].unwrap_or(0.0));
+        (stored.iter().zip(values)).for_each(|(&word, &value)| all[word] = value);
+        let Transfer { b, a } = form.transfer(&all, sample.row.output);
+        let b = b.scaled(1.0 / sample.row.scale());
+        Transfer { b, a }
+    };
+    let scales =
+        (words.iter().zip(&stored)).map(|(number, &word)| pow2(number.frac() - fracs[word]));
+    let scales: Vec<f64> = scales.collect();
+    let values = (words.iter().zip(&scales)).map(|(word, scale)| word.samples[at].value * scale);
+    let values: Vec<f64> = values.collect();
+    let mut tolerances: Vec<Transfer> = Vec::new();
+    for (index, word) in words.iter().enumerate() {
+        let amount = 1e-7 * values[index].abs().max(1e-9);
+        let slope = change(transfer, &values, index, amount);
+        let errors = &word.samples[at].errors;
+        let zero = Transfer {
+            b: Poly::default(),
+            a: Poly::default(),
+        };
+        tolerances.resize(tolerances.len().max(errors.len()), zero);
+        for (sum, error) in tolerances.iter_mut().zip(errors) {
+            let share = error * scales[index] / amount;
+            (sum.b, sum.a) = (sum.b.plus(share, slope.b), sum.a.plus(share, slope.a));
+        }
+    }
+    tolerances.retain(|change| (change.b, change.a) != Default::default());
+    Uncertain {
+        transfer: transfer(&values),
+        tolerances,
+    }
+}

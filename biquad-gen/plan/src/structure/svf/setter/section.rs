@@ -1,0 +1,305 @@
+//! From its knobs to a section's poles and the weights of its outputs.
+
+use std::f64::consts::{LOG2_10, PI};
+
+use biquad_model::analysis::pow2;
+use biquad_model::design::Law;
+use biquad_model::filter;
+use biquad_model::filter::{Control, Response, Types, Width};
+
+use super::Sample;
+use super::poles::Poles;
+use crate::program::Expr;
+use crate::program::calculator::{Calculator, Number};
+
+/// No sine or cosine is more than this many times the true one.
+const ROUNDED: f64 = 1.0 + 1e-6;
+
+pub struct Section {
+    pub poles: Poles,
+    /// The weights of the input, of the band-pass integrator and of the low-pass one.
+    pub high: Number,
+    pub band: Number,
+    pub low: Number,
+    /// 1/Q as written, or with a gain that has no knob as the poles have it.
+    pub width: Number,
+    /// The root of what a gain knob has multiplied that by.
+    pub root_of_widening: Number,
+}
+
+struct Writer<'a> {
+    calculator: &'a mut Calculator,
+    samples: &'a [Sample<'a>],
+    controls: &'a [Control],
+    /// The number of the type, if that is a knob, and the list in which it is a place.
+    kind: Option<(Expr, Types)>,
+}
+
+/// π·x as its sine and its cosine.
+struct Angle {
+    sine: Number,
+    cosine: Number,
+    /// The sine over x.
+    sinc: Number,
+    /// What is left of a harmonic that fades.
+    presence: Number,
+}
+
+impl Section {
+    /// `knobs` has f0, Q, the gain and the depth: as a setter takes them if they are among `controls`.
+    pub fn new(
+        calculator: &mut Calculator,
+        samples: &[Sample],
+        controls: &[Control],
+        [f0, q, gain, depth]: [Number; 4],
+        kind: Option<(Expr, Types)>,
+    ) -> Self {
+        let mut writer = Writer {
+            calculator,
+            samples,
+            controls,
+            kind,
+        };
+        let (law, one) = (samples[0].law, writer.each(|_| 1.0));
+        let angle = writer.angle(f0);
+        // What a section does not need of these is pruned.
+        let [root, per_root] = writer.root_of_a(&gain);
+        let a = writer.times("a", &root, &root);
+        let per_a = writer.times("per_a", &per_root, &per_root);
+        let squared = writer.times("a_squared", &a, &a);
+        let written = writer.width(q, &angle, [&a, &per_a]);
+        let has_one_pole = law.width == Width::FirstOrder;
+        let effect = |response: Option<Response>| match (response, has_one_pole) {
+            (Some(Response::Peaking), _) => (&one, &per_a, [&one, &squared, &one]),
+            (Some(Response::Lowshelf), false) => (&per_root, &one, [&one, &a, &squared]),
+            (Some(Response::Lowshelf), true) => (&per_a, &one, [&one, &a, &squared]),
+            (Some(Response::Highshelf), false) => (&root, &one, [&squared, &a, &one]),
+            (Some(Response::Highshelf), true) => (&a, &one, [&squared, &a, &one]),
+            _ => (&one, &one, [&one; 3]),
+        };
+        let widening = writer.by_type("widening", |_, response| effect(response).1.clone());
+        let k = writer.times("k", &written, &widening);
+        let tilt = writer.by_type("shelf", |_, response| effect(response).0.clone());
+        let tilt = writer.times("tilt", &tilt, &writer.each(|one| one.law.ratio));
+        let floor = controls
+            .contains(&Control::DepthDb)
+            .then(|| writer.floor(&depth));
+        let [high, band, low] = [(0, "high"), (1, "band"), (2, "low")].map(|(at, name)| {
+            writer.by_type(name, |writer, response| {
+                let gains = writer.each(|one| match response {
+                    // A filter with several outputs has the words of its high-pass.
+                    _ if !one.recipe.form.outputs.is_empty() => f64::from(at == 0),
+                    Some(chosen) if writer.kind.is_some() => Law::gains(chosen)[at],
+                    _ => one.law.gains[at],
+                });
+                let gains = floor.as_ref().filter(|_| at == 1).unwrap_or(&gains);
+                writer.calculator.times(effect(response).2[at], gains)
+            })
+        });
+        let [band, low] = [band, low].map(|gain| writer.calculator.sum(&gain, -1.0, &high));
+        let band = writer.calculator.times(&band, &k);
+        let band = writer.by_type("band_weight", |_, response| match response {
+            // Its gain is Q.
+            Some(Response::BandpassSkirt) => one.clone(),
+            _ => band.clone(),
+        });
+        let is_on = writer.each(|one| f64::from(!one.is_bypassed));
+        let presence = writer.times("heard", &angle.presence, &is_on);
+        let [band, low] = [band, low].map(|weight| writer.calculator.times(&weight, &presence));
+        let high = writer.calculator.times(&high, &is_on);
+        let through = writer.each(|one| f64::from(one.is_bypassed));
+        let high = writer.calculator.sum(&high, 1.0, &through);
+        let is_widened =
+            law.response == Some(Response::Peaking) && controls.contains(&Control::GainDb);
+        // A width in hertz keeps k·sine·cosine the same.
+        let steady = |(one, widening): (&Sample, f64)| match one.law.width {
+            Width::Hz(hz) if controls == [Control::F0] && tilt.values().all(|tilt| tilt == 1.0) => {
+                Some(1.0 / (1.0 + widening * libm::tan(PI * hz / one.fs)))
+            }
+            _ => None,
+        };
+        let steady: Option<Vec<f64>> = samples.iter().zip(widening.values()).map(steady).collect();
+        let steady = steady.map(Number::known);
+        Self {
+            poles: Poles {
+                sine: writer.calculator.times(&angle.sine, &tilt),
+                cosine: angle.cosine,
+                k: (!has_one_pole).then(|| k.clone()),
+                tilt: tilt.least(),
+                steady,
+            },
+            high,
+            band,
+            low,
+            width: if is_widened { written } else { k },
+            root_of_widening: if is_widened { per_root } else { one },
+        }
+    }
+}
+
+impl Writer<'_> {
+    fn each(&self, of: impl Fn(&Sample) -> f64) -> Number {
+        Number::known(self.samples.iter().map(of))
+    }
+
+    /// What a value of one stands for.
+    fn unit(&self, control: Control) -> f64 {
+        match self.controls.contains(&control) {
+            true => self.calculator.ty.request_unit(),
+            false => 1.0,
+        }
+    }
+
+    fn times(&mut self, name: &str, p: &Number, q: &Number) -> Number {
+        let product = self.calculator.times(p, q);
+        self.calculator.name(name, product)
+    }
+
+    /// What `of` gives for the section's type, which the program chooses if that is a knob.
+    fn by_type(
+        &mut self,
+        name: &str,
+        of: impl Fn(&mut Self, Option<Response>) -> Number,
+    ) -> Number {
+        let law = self.samples[0].law;
+        let Some((kind, all)) = self.kind.clone() else {
+            return of(self, law.response);
+        };
+        let mut choices: Vec<(Number, Vec<Response>)> = Vec::new();
+        for &response in law.types.iter() {
+            let number = of(self, Some(response));
+            match choices.iter_mut().find(|(known, _)| known.is_same(&number)) {
+                Some((_, types)) => types.push(response),
+                None => choices.push((number, vec![response])),
+            }
+        }
+        // What the most types have needs no test.
+        choices.sort_by_key(|(_, types)| std::cmp::Reverse(types.len()));
+        let (mut chosen, _) = choices.remove(0);
+        for (number, types) in choices {
+            let condition = kind.is_among(types.iter().filter_map(|&one| all.number(one)));
+            let holds = |one: &Sample| one.response.is_some_and(|own| types.contains(&own));
+            let holds: Vec<bool> = self.samples.iter().map(holds).collect();
+            chosen = self
+                .calculator
+                .choose((condition, &holds), &number, &chosen);
+            chosen = self.calculator.name(name, chosen);
+        }
+        chosen
+    }
+
+    /// The gain at the centre of a notch.
+    fn floor(&mut self, depth: &Number) -> Number {
+        let rate = -self.unit(Control::DepthDb) * LOG2_10 / 20.0;
+        let exponent = self.times("octaves_down", depth, &self.each(|_| rate));
+        self.calculator.exp2("bottom", &exponent)
+    }
+
+    /// √A and its reciprocal, for which a float takes a quotient and an integer another power.
+    fn root_of_a(&mut self, gain: &Number) -> [Number; 2] {
+        let rate = self.unit(Control::GainDb) * LOG2_10 / 80.0;
+        let exponent = self.times("octaves", gain, &self.each(|_| rate));
+        let root = self.calculator.exp2("root", &exponent);
+        let reciprocal = if self.calculator.ty.is_float() {
+            let quotient = self.calculator.over(&self.each(|_| 1.0), "root", &root);
+            self.calculator.name("per_root", quotient)
+        } else {
+            let negated = self.calculator.times(&exponent, &self.each(|_| -1.0));
+            self.calculator.exp2("per_root", &negated)
+        };
+        [root, reciprocal]
+    }
+
+    fn angle(&mut self, mut f0: Number) -> Angle {
+        let (unit, [start, end]) = (self.unit(Control::F0), filter::Section::FADE);
+        // The knob's value at which a biquad has this share of fs.
+        let at =
+            |writer: &Self, share: f64| writer.each(|one| share * one.fs / one.law.harmonic / unit);
+        let step = self.each(|one| one.law.harmonic * unit / one.fs);
+        let mut presence = self.each(|_| 1.0);
+        if self.samples[0].law.fades {
+            let (zero, last) = (self.each(|_| 0.0), at(self, end));
+            f0 = self.calculator.clamp("held", &f0, [&zero, &last]);
+            let left = self.calculator.sum(&last, -1.0, &f0);
+            let rate = self
+                .calculator
+                .times(&step, &self.each(|_| 1.0 / (end - start)));
+            let left = self.calculator.times(&left, &rate);
+            presence = self.calculator.hold("presence", &left, [0.0, 1.0]);
+        }
+        let is_integer = !self.calculator.ty.is_float() && self.controls.contains(&Control::F0);
+        let x = match is_integer {
+            true => self.calculator.product(&f0, &step, Some(32), f64::INFINITY),
+            false => self.calculator.times(&f0, &step),
+        };
+        let x = self.calculator.name("x", x);
+        let rest = if is_integer {
+            // The one bit that is missing from a half makes up for x having been rounded down.
+            self.calculator
+                .sum(&self.each(|_| 0.5 - pow2(-32)), -1.0, &x)
+        } else {
+            // Near fs/2 this difference is exact.
+            let rest = self.calculator.sum(&at(self, 0.5), -1.0, &f0);
+            self.calculator.times(&rest, &step)
+        };
+        let rest = self.calculator.name("rest_of_x", rest);
+        let [sinc, other] = [&x, &rest].map(|x| self.calculator.sinc(x));
+        let sinc = self.calculator.name("sinc", sinc);
+        let sine = if is_integer {
+            // A low x has few bits, and the request has them all.
+            let top = (self.calculator.interval(&x.expr()).1 + 2) as f64 * x.unit();
+            let slope = self.calculator.upper_product(&sinc, &step);
+            (self.calculator)
+                .product(&f0, &slope, None, libm::sin(PI * top) * ROUNDED)
+                // This makes up for c1 being rounded down, which lowers the frequency.
+                .raised(1)
+        } else {
+            self.calculator.times(&x, &sinc)
+        };
+        let cosine = match is_integer {
+            true => self.calculator.product(&rest, &other, None, ROUNDED),
+            false => self.calculator.times(&rest, &other),
+        };
+        Angle {
+            sine: self.calculator.name("sine", sine),
+            cosine: self.calculator.name("cosine", cosine),
+            sinc,
+            presence,
+        }
+    }
+
+    /// 1/Q, from the key that gives the width.
+    fn width(&mut self, q: Number, angle: &Angle, [a, per_a]: [&Number; 2]) -> Number {
+        let unit = self.unit(Control::Q);
+        let constant = self.each(|one| match one.law.width {
+            Width::Q(_) | Width::FirstOrder => 1.0 / unit,
+            Width::Hz(hz) => libm::tan(PI * hz / one.fs),
+            Width::Octaves(octaves) => octaves * PI / 2.0,
+            Width::Slope(slope) => 1.0 / slope - 1.0,
+        });
+        let width = match self.samples[0].law.width {
+            Width::FirstOrder => constant,
+            Width::Q(_) => self.calculator.over(&constant, "q", &q),
+            Width::Hz(_) => {
+                let spread = self.times("spread", &angle.sine, &angle.cosine);
+                self.calculator.over(&constant, "spread", &spread)
+            }
+            Width::Octaves(_) => {
+                let spread = self.times("spread", &angle.sinc, &angle.cosine);
+                let half = self.calculator.over(&constant, "spread", &spread);
+                let half = self.calculator.name("half_band", half);
+                let below = self.calculator.times(&half, &self.each(|_| -1.0));
+                let upper = self.calculator.exp2("upper", &half);
+                let lower = self.calculator.exp2("lower", &below);
+                self.calculator.sum(&upper, -1.0, &lower)
+            }
+            Width::Slope(_) => {
+                let both = self.calculator.sum(a, 1.0, per_a);
+                let both = self.calculator.times(&both, &constant);
+                let square = self.calculator.sum(&both, 1.0, &self.each(|_| 2.0));
+                self.calculator.sqrt("k", square)
+            }
+        };
+        self.calculator.name("per_q_written", width)
+    }
+}

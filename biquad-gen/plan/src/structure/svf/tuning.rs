@@ -1,0 +1,96 @@
+//! The formats of a tuned section's words, which must hold them at every setting.
+
+use biquad_model::analysis::{floor_log2, largest, pow2};
+
+use super::words::Word::{self, C1, C2, C3};
+use super::words::{Coupling, Form, Words};
+use crate::structure::{Row, Tuner};
+
+/// Room for the values that a word takes between the sampled settings.
+const MARGIN: f64 = 1.5;
+
+/// What a setter must make for one kernel.
+#[derive(Clone, Debug)]
+pub struct Recipe {
+    pub(super) form: Form,
+    /// The power of two by which each word is scaled: in fixed point, its fraction bits.
+    pub(super) fracs: Words<i32>,
+    /// Fixed point: the range of each stored word.
+    pub(super) ranges: Vec<(f64, f64)>,
+}
+
+impl Recipe {
+    /// Whether one setter can serve both. The words that place the poles must be rounded in their
+    /// own formats, and any other can be scaled.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let [own, others] = [self, other].map(|one| {
+            let Form {
+                coupling,
+                levelling,
+                lead,
+                ..
+            } = one.form;
+            let fracs = [C1, C2, C3].map(|word| one.fracs[word]);
+            (coupling, levelling, lead, one.form.stored(), fracs)
+        });
+        own == others
+    }
+
+    /// The stored words of a section, unrounded.
+    pub fn ideal(&self, row: &Row) -> Vec<f64> {
+        let words = self.form.words_of(&self.form.shape(row));
+        let stored = self.form.stored().into_iter();
+        stored
+            .map(|word| words[word] * pow2(self.fracs[word]))
+            .collect()
+    }
+}
+
+/// A magnitude that a word stays below over the whole range.
+pub fn size(form: &Form, rows: &[Words<f64>], word: Word) -> f64 {
+    let most = largest(rows.iter().map(|row| row[word].abs()));
+    let moves = rows.iter().any(|row| row[word].abs() < 0.999 * most);
+    let size = most * if moves { MARGIN } else { 1.01 };
+    match word {
+        C1 if form.coupling == Coupling::Parallel => {
+            // It peaks where g is one, which may lie between two samples.
+            let sides =
+                [true, false].map(|high| rows.iter().any(|row| high == (row[C3] > row[C1])));
+            if sides == [true; 2] {
+                0.5
+            } else {
+                size.min(0.5)
+            }
+        }
+        C1 | C2 | C3 => size.min(1.0),
+        _ => size,
+    }
+}
+
+/// The range of each stored word over the whole tuning range, given that over its samples.
+pub fn ranges(
+    form: &Form,
+    fracs: &Words<i32>,
+    sizes: &Words<f64>,
+    sampled: &[(f64, f64)],
+) -> Vec<(f64, f64)> {
+    let range = |(word, &(low, high)): (Word, &(f64, f64))| {
+        let most = ((sizes[word] * pow2(fracs[word])).ceil() - 1.0)
+            .max(high)
+            .max(-low);
+        match word.is_in_loop() {
+            // With all that its bits can hold, a setter can mostly show that it needs no clamp.
+            true => (0.0, pow2(floor_log2(most.max(1.0)) + 1) - 1.0),
+            false => (-most, most),
+        }
+    };
+    form.stored().into_iter().zip(sampled).map(range).collect()
+}
+
+pub fn recipe(form: &Form, fracs: Words<i32>, ranges: &[(f64, f64)]) -> Tuner {
+    Tuner::Formulas(Box::new(Recipe {
+        form: form.clone(),
+        fracs,
+        ranges: ranges.to_vec(),
+    }))
+}

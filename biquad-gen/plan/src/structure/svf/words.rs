@@ -1,0 +1,431 @@
+//! The ideal words of the state-variable form, and which of them need a multiply.
+
+use std::ops::{Index, IndexMut};
+
+use biquad_model::analysis::{Path, Poly, Transfer, Wide, abs_sum, floor_log2, largest, pow2};
+use biquad_model::filter;
+use biquad_model::filter::{Control, Preset, Response};
+
+use crate::structure::{Pole, Row, Site};
+
+/// A thump that is estimated at less than this is not worth a multiply.
+const HARMLESS_THUMP: f64 = 1.5;
+/// If the state holds more than this many times a tone, a switch to a low corner cannot hide it.
+pub const HIGHEST: f64 = 1.5;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Word {
+    Level,
+    C1,
+    C2,
+    C3,
+    MixInput,
+    MixBand,
+    MixLow,
+    /// A factor that the three terms of the output have in common.
+    Gain,
+}
+
+use Word::*;
+
+const MIX: [Word; 3] = [MixInput, MixBand, MixLow];
+
+impl Word {
+    pub const ALL: [Self; 8] = [Level, C1, C2, C3, MixInput, MixBand, MixLow, Gain];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Level => "level",
+            C1 => "c1",
+            C2 => "c2",
+            C3 => "c3",
+            MixInput => "m_input",
+            MixBand => "m_band",
+            MixLow => "m_low",
+            Gain => "gain",
+        }
+    }
+
+    /// Whether it places the poles.
+    pub fn is_in_loop(self) -> bool {
+        matches!(self, C1 | C2 | C3)
+    }
+}
+
+/// Something for each word.
+#[derive(Clone, Copy, Debug)]
+pub struct Words<T>([T; 8]);
+
+impl<T> Words<T> {
+    pub fn from_fn(make: impl FnMut(Word) -> T) -> Self {
+        Self(Word::ALL.map(make))
+    }
+}
+
+impl<T> Index<Word> for Words<T> {
+    type Output = T;
+
+    fn index(&self, word: Word) -> &T {
+        &self.0[word as usize]
+    }
+}
+
+impl<T> IndexMut<Word> for Words<T> {
+    fn index_mut(&mut self, word: Word) -> &mut T {
+        &mut self.0[word as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Coupling {
+    OnePole,
+    /// The second step follows from the first.
+    Serial,
+    /// Both follow from the old state.
+    Parallel,
+}
+
+/// What `level` makes up for, so that a tone leaves about as much in the state under every preset.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Levelling {
+    /// A resonance holds Q times its input.
+    pub width: bool,
+    /// Near fs/2, an integrator holds its output over the cosine of half the frequency.
+    pub height: bool,
+    /// For a gain and a frequency that may jump together: height counts from the lowest frequency
+    /// on, and a bell's gain counts half.
+    pub firm: bool,
+}
+
+/// The form that serves all the rows of a site.
+#[derive(Clone, Debug)]
+pub struct Form {
+    pub coupling: Coupling,
+    /// −1 if the state changes sign after each sample.
+    pub side: f64,
+    /// A word that is the same in every row and needs no multiply: zero, or a power of two.
+    pub constants: Words<Option<f64>>,
+    pub levelling: Levelling,
+    /// The term of the output whose word becomes [`Word::Gain`].
+    pub lead: Option<Word>,
+    /// The largest share by which the rounding of the f64 design is put right.
+    most_snap: f64,
+    /// Several outputs share the words of the high-pass with this gain.
+    pub outputs: Vec<Response>,
+    gain: f64,
+}
+
+/// A section as the sum of a high-pass, a 0 dB band-pass and a low-pass with its poles.
+pub struct Shape {
+    pub a: Poly,
+    high: f64,
+    band: f64,
+    low: f64,
+    /// See [`Row::cosine`].
+    cosine: f64,
+    widening: f64,
+    /// The share by which the rounding of the f64 design leaves those three in doubt.
+    pub rounding: f64,
+}
+
+impl Shape {
+    pub fn g(&self) -> f64 {
+        (self.a.dc / self.a.nyquist).sqrt()
+    }
+
+    pub fn k(&self) -> f64 {
+        2.0 * self.a.odd / (self.a.dc * self.a.nyquist).sqrt()
+    }
+}
+
+impl Levelling {
+    fn level(self, shape: &Shape) -> f64 {
+        let factors = [
+            (self.width, (shape.k() / shape.widening).min(1.0)),
+            (self.height, (HIGHEST * shape.cosine).min(1.0)),
+            (self.firm, shape.cosine * shape.widening.sqrt()),
+        ];
+        let wanted = factors.into_iter().filter(|(is_wanted, _)| *is_wanted);
+        wanted.map(|(_, factor)| factor).product()
+    }
+
+    /// Roughly the most that one row's state can show in another's output, over their gains.
+    fn thump(self, shapes: &[&Shape]) -> f64 {
+        let [mut held, mut shown] = [[0.0; 2]; 2];
+        for shape in shapes {
+            let (k, high) = (shape.k(), shape.high);
+            let centre = libm::hypot(shape.band, (high - shape.low) / k);
+            let gain = largest([1.0, high.abs(), shape.low.abs(), centre]);
+            let scale = self.level(shape) * libm::hypot(1.0, shape.g());
+            let weight = libm::hypot(k * (shape.band - high), shape.low - high);
+            for (most, own) in [
+                (&mut held, scale / k.min(1.0)),
+                (&mut shown, weight / scale),
+            ] {
+                *most = [own.max(most[0]), (own / gain).max(most[1])];
+            }
+        }
+        f64::min(held[1] * shown[0], held[0] * shown[1])
+    }
+
+    /// The least that keeps a switch quiet, or else the quietest.
+    fn choose(site: &Site, shapes: &[Shape]) -> Self {
+        let of_section = |levelling: Self, first: usize| {
+            let rows: Vec<&Shape> = shapes[first..].iter().step_by(site.sections).collect();
+            levelling.thump(&rows)
+        };
+        let thump = |levelling| largest((0..site.sections).map(|at| of_section(levelling, at)));
+        let harmless = if site.thumps { 0.0 } else { HARMLESS_THUMP };
+        let mut best = Self::default();
+        if site.thumps
+            && [Control::F0, Control::GainDb]
+                .iter()
+                .all(|c| site.controls.contains(c))
+        {
+            return Self {
+                width: true,
+                firm: true,
+                ..best
+            };
+        }
+        for (width, height) in [(true, false), (false, true), (true, true)] {
+            let next = Self {
+                width,
+                height,
+                firm: false,
+            };
+            // Levelling for height moves the state under a constant input, so it is a last resort.
+            if (site.thumps || !height) && thump(best) > harmless.max(1.1 * thump(next)) {
+                best = next;
+            }
+        }
+        best
+    }
+}
+
+impl Form {
+    /// The form, and its words for each row. If `is_exact`, the f64 design is taken to its last bit.
+    pub fn new(site: &Site, is_exact: bool) -> (Self, Vec<Words<f64>>) {
+        let is_first_order = |row: &Row| row.ideal.a[2] == 0.0 && row.ideal.b[2] == 0.0;
+        let ends = |side: f64| {
+            let sums = site
+                .rows
+                .iter()
+                .map(|row| Poly::new(row.ideal.a).at_end(side));
+            sums.fold(f64::INFINITY, f64::min)
+        };
+        let response = |output: &Preset| match &output.sections[0].shape {
+            filter::Shape::Cookbook(cookbook) => Some(cookbook.response),
+            _ => None,
+        };
+        let mut form = Self {
+            coupling: match (site.rows.iter().all(is_first_order), site.is_live()) {
+                (true, _) => Coupling::OnePole,
+                (false, false) => Coupling::Serial,
+                (false, true) => Coupling::Parallel,
+            },
+            // Mirrored, the steady state would depend on f0.
+            side: match ends(-1.0) < ends(1.0) && !site.is_tuned() && site.filter.outputs.is_empty()
+            {
+                true => -1.0,
+                false => 1.0,
+            },
+            constants: Words::from_fn(|_| None),
+            levelling: Levelling::default(),
+            lead: None,
+            most_snap: if is_exact { 4.0 * f64::EPSILON } else { 1e-6 },
+            outputs: site.filter.outputs.iter().filter_map(response).collect(),
+            gain: site.filter.presets[0].gain(),
+        };
+        let shapes: Vec<Shape> = site.rows.iter().map(|row| form.shape(row)).collect();
+        if form.coupling == Coupling::Parallel && !site.is_straight {
+            form.levelling = Levelling::choose(site, &shapes);
+        }
+        form.find_constants(site, &shapes);
+        let stored = |form: &Self| form.stored().len();
+        // A setter would have to divide by any other.
+        for lead in MIX
+            .into_iter()
+            .filter(|&lead| !site.is_straight && (lead == MixInput || !site.is_tuned()))
+        {
+            let mut factored = Self {
+                lead: Some(lead),
+                ..form.clone()
+            };
+            factored.find_constants(site, &shapes);
+            let is_finite = |shape| factored.words_of(shape).0.iter().all(|w| w.is_finite());
+            if stored(&factored) < stored(&form) && shapes.iter().all(is_finite) {
+                form = factored;
+            }
+        }
+        let words = shapes.iter().map(|shape| form.words_of(shape)).collect();
+        (form, words)
+    }
+
+    fn find_constants(&mut self, site: &Site, shapes: &[Shape]) {
+        self.constants = Words::from_fn(|_| None);
+        let rows: Vec<Words<f64>> = shapes.iter().map(|shape| self.words_of(shape)).collect();
+        self.constants = Words::from_fn(|word| {
+            let first = rows[0][word];
+            let constant = match first {
+                0.0 => 0.0,
+                _ if word.is_in_loop() => return None,
+                // A float is shifted by multiplying it.
+                _ if !site.format().is_fixed() => first.signum(),
+                _ => pow2(floor_log2(1.5 * first.abs())).copysign(first),
+            };
+            let is_near = |(row, shape): (&Words<f64>, &Shape)| {
+                (row[word] - constant).abs() <= 2.0 * shape.rounding * constant.abs()
+            };
+            rows.iter().zip(shapes).all(is_near).then_some(constant)
+        });
+    }
+
+    /// The words that a row of the table holds.
+    pub fn stored(&self) -> Vec<Word> {
+        let is_stored = |word: &Word| self.constants[*word].is_none();
+        Word::ALL.into_iter().filter(is_stored).collect()
+    }
+
+    pub fn shape(&self, row: &Row) -> Shape {
+        let ideal = row.scaled();
+        let [b, a] = [ideal.b, ideal.a].map(|c| Poly::from_wide(c.map(Wide::new)));
+        let [b, a] = [b, a].map(|poly| poly.mirrored(self.side));
+        let least = a.dc.min(a.nyquist).min(a.odd);
+        let rounding = (32.0 * f64::EPSILON / least).min(self.most_snap);
+        let mut gains = [b.nyquist / a.nyquist, b.odd / a.odd, b.dc / a.dc];
+        // A gain that should be zero, or should equal the high-pass's, saves a multiply.
+        let doubt = rounding * abs_sum(&gains);
+        for at in 0..gains.len() {
+            let mut near = [0.0, gains[0]].into_iter();
+            gains[at] = (near.find(|to| (gains[at] - to).abs() <= doubt)).unwrap_or(gains[at]);
+        }
+        if !self.outputs.is_empty() {
+            gains = [self.gain * row.scale(), 0.0, 0.0];
+        }
+        let [high, band, low] = gains;
+        Shape {
+            a,
+            high,
+            band,
+            low,
+            cosine: (row.cosine).unwrap_or((a.nyquist / (a.dc + a.nyquist)).sqrt()),
+            widening: row.widening,
+            rounding,
+        }
+    }
+
+    pub fn words_of(&self, shape: &Shape) -> Words<f64> {
+        let Poly { dc, nyquist, odd } = shape.a;
+        let (band, damping) = (shape.band - shape.high, (dc + 2.0 * odd) / 4.0);
+        let (c1, c2, c3, band) = match self.coupling {
+            Coupling::OnePole => (dc / 2.0, 0.0, 0.0, 0.0),
+            Coupling::Serial => (odd / 2.0, damping, dc / (2.0 * odd), band),
+            Coupling::Parallel => {
+                let c1 = (dc * nyquist).sqrt() / 4.0;
+                (c1, damping, dc / 4.0, band * shape.k())
+            }
+        };
+        let level = self.levelling.level(shape);
+        let is_used = |word| (0..self.outputs.len().max(1)).any(|at| self.sign(at, word) != 0);
+        let mut words = Words::from_fn(|word| match word {
+            _ if !is_used(word) => 0.0,
+            Level => level,
+            C1 => c1,
+            C2 => c2,
+            C3 => c3,
+            MixInput => shape.high,
+            MixBand => band / level,
+            MixLow => (shape.low - shape.high) / level,
+            Gain => 1.0,
+        });
+        if let Some(lead) = self.lead {
+            let gain = words[lead];
+            MIX.into_iter().for_each(|word| words[word] /= gain);
+            words[Gain] = gain;
+        }
+        Words::from_fn(|word| self.constants[word].unwrap_or(words[word]))
+    }
+
+    /// How an output takes a word: each is made of terms of the high-pass.
+    pub fn sign(&self, output: usize, word: Word) -> i64 {
+        match (self.outputs.get(output), word) {
+            (Some(Response::Lowpass), MixLow) | (Some(Response::Bandpass), MixBand) => -1,
+            (Some(Response::Lowpass | Response::Bandpass), MixInput | MixBand | MixLow)
+            | (Some(Response::Notch), MixLow) => 0,
+            _ => 1,
+        }
+    }
+
+    /// Which way a word is rounded: up, down, or with zero to the nearest.
+    pub fn direction(&self, word: Word) -> f64 {
+        match (self.coupling, word) {
+            (Coupling::Parallel, C1 | C2) => -1.0,
+            (Coupling::Parallel, C3) => 1.0,
+            _ => 0.0,
+        }
+    }
+
+    /// How each stored word stays safe in a glide.
+    pub fn poles(&self) -> impl Iterator<Item = Option<Pole>> {
+        let pole = |word: Word| Pole {
+            rounds_up: word == C3,
+            centre: match (word, self.coupling) {
+                (C1, Coupling::Parallel) => 0.0,
+                _ => 0.5,
+            },
+        };
+        let stored = self.stored().into_iter();
+        stored.map(move |word| word.is_in_loop().then(|| pole(word)))
+    }
+
+    /// About the most that s1 and s2 hold for an input within ±1. This only sizes them: the
+    /// planner bounds the state of the program that results.
+    pub fn state_gains(&self, words: &Words<f64>) -> [f64; 2] {
+        let [level, c1, c2, c3] = [Level, C1, C2, C3].map(|word| words[word]);
+        let (dc, odd) = match self.coupling {
+            Coupling::OnePole => (2.0 * c1, 1.0),
+            Coupling::Serial => (4.0 * c1 * c3, 2.0 * (c2 - c1 * c3)),
+            Coupling::Parallel => {
+                let dc = 4.0 * (c2 * c3 + c1 * c1);
+                (dc, 2.0 * (c2 + c3) - dc)
+            }
+        };
+        let a = [Wide::sum(dc, odd) - Wide::new(2.0), Wide::sum(1.0, -odd)];
+        let taps = match self.coupling {
+            Coupling::OnePole => [[0.0, 0.0], [dc, 0.0]],
+            _ => [[2.0 * c1, -2.0 * c1], [dc / 2.0, dc / 2.0]],
+        };
+        taps.map(|taps| {
+            let taps = taps.map(Wide::new).into();
+            level * Path { taps, a }.l1_bound()
+        })
+    }
+
+    /// The section that parallel or one-pole words amount to.
+    pub fn transfer(&self, words: &Words<f64>, output: usize) -> Transfer {
+        let words = Words::from_fn(|word| words[word] * self.sign(output, word) as f64);
+        let [c1, c2, c3] = [C1, C2, C3].map(|word| words[word]);
+        let poly = |dc, nyquist, odd| Poly { dc, nyquist, odd };
+        let (a, band, low) = if self.coupling == Coupling::OnePole {
+            let a = poly(2.0 * c1, 2.0 - 2.0 * c1, 1.0);
+            (a, Poly::default(), poly(a.dc, 0.0, c1))
+        } else {
+            let dc = 4.0 * (c2 * c3 + c1 * c1);
+            let nyquist = 4.0 * ((1.0 - c2) * (1.0 - c3) + c1 * c1);
+            (
+                poly(dc, nyquist, 2.0 * (c2 + c3) - dc),
+                poly(0.0, 0.0, 2.0 * c1),
+                poly(dc, 0.0, 2.0 * c3 - dc / 2.0),
+            )
+        };
+        let mix = |part: fn(&Poly) -> f64| {
+            let states = words[MixBand] * part(&band) + words[MixLow] * part(&low);
+            words[Gain] * (words[MixInput] * part(&a) + words[Level] * states)
+        };
+        Transfer {
+            b: poly(mix(|p| p.dc), mix(|p| p.nyquist), mix(|p| p.odd)),
+            a,
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Puts C together: as one header, or as a header and a source file.
+
+mod guard;
+mod helpers;
+mod language;
+mod legs;
+mod prune;
+mod view;
+
+use askama::Template;
+use biquad_core::emit::Origin;
+use biquad_model::cores::Target;
+use biquad_plan::built::Built;
+
+pub use guard::guard;
+use legs::Leg;
+use view::CView;
+
+#[derive(Template)]
+#[template(path = "c/header.h", escape = "none")]
+struct Header<'a> {
+    origin: &'a Origin,
+    guard: String,
+    filters: &'a [CView],
+    /// What stands ahead of a prototype.
+    linkage: &'static str,
+    /// `None` if it has a file of its own.
+    code: Option<String>,
+}
+
+#[derive(Template)]
+#[template(path = "c/source.c", escape = "none")]
+struct Source<'a> {
+    origin: &'a Origin,
+    guard: &'a str,
+    header: &'a str,
+    code: String,
+}
+
+#[derive(Template)]
+#[template(path = "c/code.h", escape = "none")]
+struct Code {
+    /// Whether the macros that steer a core's path have anything to steer.
+    has_paths: bool,
+    /// For each target that the filters name: its helpers, and then its filters.
+    groups: String,
+}
+
+#[derive(Template)]
+#[template(path = "c/definitions.h", escape = "none")]
+struct Definitions<'a> {
+    filters: Vec<&'a CView>,
+    is_split: bool,
+    /// What stands ahead of a function that users call.
+    entry: &'static str,
+}
+
+/// One self-contained header.
+pub fn c(built: &[Built], origin: &Origin) -> String {
+    let filters = &views(built);
+    let mut header = Header {
+        origin,
+        guard: String::new(),
+        filters,
+        linkage: "static ",
+        code: Some(code(built, filters, false)),
+    };
+    header.guard = guard(&header.to_string());
+    format!("{header}\n")
+}
+
+/// A header with the interface alone, and a source file that includes it by the name `header`.
+pub fn c_split(built: &[Built], origin: &Origin, header: &str) -> [String; 2] {
+    let filters = &views(built);
+    let code = code(built, filters, true);
+    let mut interface = Header {
+        origin,
+        guard: String::new(),
+        filters,
+        linkage: "",
+        code: None,
+    };
+    interface.guard = guard(&format!("{interface}{code}"));
+    let source = Source {
+        origin,
+        guard: &interface.guard,
+        header,
+        code,
+    };
+    [format!("{interface}\n"), source.to_string()]
+}
+
+fn views(built: &[Built]) -> Vec<CView> {
+    built.iter().map(CView::new).collect()
+}
+
+fn code(built: &[Built], filters: &[CView], is_split: bool) -> String {
+    let mut targets = Vec::new();
+    let mut groups = Vec::new();
+    for Built { spec, .. } in built {
+        if targets.contains(&spec.target) {
+            continue;
+        }
+        targets.push(spec.target);
+        let definitions = Definitions {
+            filters: (filters.iter().filter(|view| view.target == spec.target)).collect(),
+            is_split,
+            entry: if is_split { "BQG_PLACED" } else { "BQG_ENTRY" },
+        };
+        let has_f64_samples = definitions
+            .filters
+            .iter()
+            .any(|view| view.sample == "double");
+        let code = definitions.to_string();
+        groups.push(helpers::with_helpers(
+            &code,
+            spec.target,
+            &spec.name,
+            has_f64_samples,
+        ));
+    }
+    let code = Code {
+        has_paths: targets != [Target::Portable],
+        groups: groups.join("\n"),
+    };
+    code.to_string()
+}
