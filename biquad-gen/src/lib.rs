@@ -45,10 +45,12 @@ pub use error::Error;
 #[cfg(feature = "reports")]
 pub use schema::schema;
 
-/// For this project's binaries and tests. Any release may change it.
+/// For this project's binaries, playground and tests. Any release may change it.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::c::{c, c_split};
     #[cfg(feature = "cli")]
     pub use crate::cli::main;
+    #[cfg(feature = "reports")]
+    pub use crate::report::preview::{Curves, Summary};
 }

@@ -28,7 +28,7 @@ fn a_header_starts_with_the_whole_interface() {
             let prototype = line
                 .replace("BQG_ENTRY", "static")
                 .replace("BQG_RESTRICT ", "");
-            assert!(interface.contains(&format!("prototype;")), "{line}");
+            assert!(interface.contains(&format!("{prototype};")), "{line}");
         }
     }
 }

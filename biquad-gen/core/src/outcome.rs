@@ -114,6 +114,11 @@ impl<'a> Diagnostic<'a> {
         (source.and_then(|source| source.imported_at)).unwrap_or(self.found.span)
     }
 
+    /// Whether it lies in an imported file. `Display` then shows the place there.
+    pub fn is_in_an_import(&self) -> bool {
+        self.found.span.source > 0
+    }
+
     /// Whether it lies in a file, and not among a macro's arguments.
     #[doc(hidden)]
     pub fn has_excerpt(&self) -> bool {

@@ -11,3 +11,4 @@ pub mod plan;
 pub mod program;
 pub mod shortfall;
 pub mod structure;
+pub mod turned;

@@ -1,6 +1,5 @@
 //! Holds a built filter to its depths, stop bands and ripples, at every preset and at a sample of
-//! its knobs' settings. A setter's words come from running it, since it errs in other ways than
-//! a single rounding does.
+//! its knobs' settings.
 
 use std::f64::consts::{FRAC_1_PI, FRAC_1_SQRT_2};
 
@@ -9,8 +8,9 @@ use biquad_model::design::{Demand, Reading, Stage, design};
 use biquad_model::diagnostic::Diagnostic;
 use biquad_model::filter::{Filter, Format, Precision};
 
-use crate::kernel::{Kernel, Machine};
+use crate::kernel::Kernel;
 use crate::plan::Plan;
+use crate::turned::Turned;
 
 /// Settings at which a tuned section is read, besides the corners of its ranges.
 const SETTINGS: usize = 48;
@@ -87,25 +87,17 @@ fn read_at(
     plan: &Plan,
     kernel: &Kernel,
     (preset, section): (usize, usize),
-    mut values: Vec<f64>,
+    values: Vec<f64>,
 ) -> Vec<Reading> {
-    let mut machine = Machine::new(kernel);
-    machine.select(preset);
+    let mut running = Turned::new(filter, plan, kernel, preset);
     for knob in filter.knobs_of(section) {
-        let value = &mut values[knob];
-        let request = kernel.sample.request(*value);
-        machine.set(knob, request);
-        *value = request * kernel.sample.request_unit();
+        running.set(knob, values[knob]);
     }
-    let planned = &plan.presets[preset];
-    let biquads = (planned.sections.iter().zip(plan.runs_by_section())).zip(machine.words());
-    let (own, built): (Vec<Stage>, Vec<Transfer>) = (planned.ideal.iter().zip(biquads))
-        .filter(|(stage, _)| stage.origin == section)
-        .map(|(stage, ((biquad, run), words))| {
-            (*stage, biquad.retuned(&run.kernel.program, words).transfer)
-        })
+    let (own, built): (Vec<Stage>, Vec<Transfer>) = (plan.presets[preset].ideal.iter().enumerate())
+        .filter(|(_, stage)| stage.origin == section)
+        .map(|(at, stage)| (*stage, running.section(at)))
         .unzip();
-    let turned = filter.turned(preset, &values);
+    let turned = filter.turned(preset, &running.values);
     let demands = design(&turned).map(|stages| Demand::of(&turned, section, &stages));
     let read = |demand: &Demand| demand.read(&own, &built);
     demands.iter().flatten().map(read).collect()

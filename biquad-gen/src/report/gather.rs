@@ -12,13 +12,22 @@ use biquad_plan::plan::{self, Figures};
 use super::features::features;
 use super::measure::measure;
 use super::model::{
-    Arithmetic, Errors, FilterReport, Glide, Kernel, Limits, PresetReport, Probe, Section,
+    Arithmetic, Errors, FilterReport, Glide, Kernel, Limits, Measured, PresetReport, Probe, Section,
 };
 use super::response::readings;
 use super::subject::Subject;
 use crate::export::{CmsisFigures, CmsisTable, cmsis_figures};
 
 pub fn of_generated(built: &Built) -> FilterReport {
+    of_built(built, measure)
+}
+
+/// The same without running the kernel, which takes most of the time. Nothing in `measured` is filled in.
+pub fn unmeasured(built: &Built) -> FilterReport {
+    of_built(built, |_| Measured::default())
+}
+
+fn of_built(built: &Built, measure: fn(&Subject) -> Measured) -> FilterReport {
     let (filter, plan) = (&built.spec, &built.plan);
     let format = filter.format;
     let errors = |figures: &Figures| Errors {
@@ -59,7 +68,8 @@ pub fn of_generated(built: &Built) -> FilterReport {
                 ..finding.reading
             })
             .collect();
-        preset(&Subject::generated(built, index), errors, shortfalls)
+        let subject = Subject::generated(built, index);
+        preset(&subject, errors, shortfalls, measure(&subject))
     };
     let kernel = |run: &plan::Run| Kernel {
         sections: run.sections.clone().collect(),
@@ -117,7 +127,8 @@ pub fn of_cmsis(filter: &Filter) -> Option<FilterReport> {
             error_bound_holds_always: None,
         };
         let shortfalls = figures.shortfalls.clone();
-        preset(&Subject::cmsis(filter, spec, table), errors, shortfalls)
+        let subject = Subject::cmsis(filter, spec, table);
+        preset(&subject, errors, shortfalls, measure(&subject))
     };
     let kernel =
         |(spec, (table, figures)): (&biquad_model::filter::Preset, &(CmsisTable, CmsisFigures))| {
@@ -206,7 +217,12 @@ fn worse(p: Errors, q: Errors) -> Errors {
     }
 }
 
-fn preset(subject: &Subject, mut errors: Errors, shortfalls: Vec<Reading>) -> PresetReport {
+fn preset(
+    subject: &Subject,
+    mut errors: Errors,
+    shortfalls: Vec<Reading>,
+    measured: Measured,
+) -> PresetReport {
     errors.keeps_limits &= shortfalls.is_empty();
     let (spec, transfers) = (&subject.preset, subject.transfers());
     let grid = Grid::new(transfers.ideal.iter().chain(&transfers.built).map(|s| s.a));
@@ -240,7 +256,7 @@ fn preset(subject: &Subject, mut errors: Errors, shortfalls: Vec<Reading>) -> Pr
         analog: super::analog::compare(spec, &transfers),
         masks: super::mask::masks(subject),
         shortfalls,
-        measured: measure(subject),
+        measured,
         sections,
         written: spec.sections.iter().map(describe).collect(),
         transfers,

@@ -1,17 +1,18 @@
 //! What was built beside what was asked for: one [`model`], printed as JSON, Markdown or HTML.
 
 mod analog;
-mod exact;
+pub mod exact;
 mod families;
 mod features;
 mod gather;
 mod html;
-mod knobs;
+pub mod knobs;
 mod loudest;
 mod mask;
 mod measure;
 mod model;
 pub mod number;
+pub mod preview;
 mod response;
 mod subject;
 mod tables;
@@ -20,10 +21,8 @@ mod verdict;
 use askama::Template;
 use serde::Serialize;
 
-pub use exact::Exact;
 pub use gather::{of_cmsis, of_generated};
 pub use html::html;
-pub use knobs::unit;
 pub use model::FilterReport;
 
 use biquad_core::emit::Origin;

@@ -236,7 +236,7 @@ pub struct PresetReport {
     pub transfers: Pair<Vec<Transfer>>,
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Default, Serialize)]
 pub struct Pair<T> {
     pub ideal: T,
     pub built: T,
@@ -333,7 +333,7 @@ pub struct Margin {
 }
 
 /// From running the kernel. Levels are in LSB, or the value itself in floats.
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 pub struct Measured {
     /// Whether the filter comes to rest within `samples`.
     pub settles: bool,
@@ -350,6 +350,7 @@ pub struct Measured {
 }
 
 /// Sample numbers and levels, thinned for plotting.
+#[derive(Default)]
 pub struct Step {
     pub outputs: Pair<Vec<(f64, f64)>>,
     pub error: Vec<(f64, f64)>,

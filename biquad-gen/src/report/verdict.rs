@@ -1,11 +1,13 @@
 //! A report's sentences.
 
 use biquad_core::emit::comment::{FLUSHES, SUBNORMALS, past_boost, upward};
+use serde::Serialize;
 
 use super::model::{Arithmetic, FilterReport, Margin, MaskReport, PresetReport};
 use super::number::{count, db, dbfs, fixed, hertz, significant};
 
 /// One figure beside its limit.
+#[derive(Serialize)]
 pub struct Headline {
     pub label: &'static str,
     pub value: String,

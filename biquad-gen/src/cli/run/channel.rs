@@ -4,7 +4,7 @@ use biquad_model::analysis::decibels;
 use biquad_model::filter::{Filter, Format};
 use biquad_plan::kernel::Machine;
 
-use crate::report::Exact;
+use crate::report::exact::Exact;
 use crate::report::number::{count, dbfs, level, significant};
 
 #[derive(Clone)]

@@ -7,7 +7,7 @@ use biquad_spec::spelling::is_one_of;
 
 use crate::cli::args::Run;
 use crate::error::Error;
-use crate::report::unit;
+use crate::report::knobs::unit;
 
 /// Each knob that was named, with its value, in the order given.
 pub fn requests(args: &Run, filter: &Filter) -> Result<Vec<(usize, f64)>, Error> {

@@ -20,7 +20,7 @@ use biquad_plan::built::Built;
 use super::args::Run;
 use super::{complain, is_stdout, note, warn};
 use crate::files::{Draft, Inputs, load};
-use crate::report::Exact;
+use crate::report::exact::Exact;
 use crate::{Error, Generator};
 use channel::{Channel, Tally};
 use signal::{Sink, Source};

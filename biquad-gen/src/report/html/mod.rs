@@ -1,8 +1,8 @@
 //! One page that needs no network and no script.
 
-mod axis;
-mod chart;
-mod plots;
+pub mod axis;
+pub mod chart;
+pub mod plots;
 
 use askama::Template;
 use biquad_core::emit::Origin;

@@ -4,26 +4,24 @@ mod analog;
 mod knobs;
 mod mask;
 mod roots;
-mod sweep;
+pub mod sweep;
+pub mod traces;
 
-use biquad_model::analysis::{amplitude, decibels, magnitude};
+use biquad_model::analysis::amplitude;
 
 use super::axis::{Axis, extent};
 use super::chart::{Chart, Point};
-use crate::report::model::{FilterReport, Pair, PresetReport, Quantity};
+use crate::report::model::{FilterReport, PresetReport, Quantity};
 use crate::report::number::{hertz, time_unit};
-use crate::report::response::{at, gain, group_delay, is_null, phases};
+use crate::report::response::group_delay;
 pub use knobs::of_knobs;
 use sweep::Sweep;
+use traces::{Curves, DEPTH_DB, heights};
 
 /// As many as the style sheet has colours for.
 const MOST_COMPARED: usize = 6;
 /// A section narrower than this share of its f0 gets the close-up.
 const NARROW: f64 = 0.4;
-/// How far under its peak the magnitude is shown, unless a stopband lies lower.
-const DEPTH_DB: f64 = 100.0;
-
-type Curves = Pair<Vec<Point>>;
 
 pub fn of_preset(preset: &PresetReport, filter: &FilterReport) -> Vec<Chart> {
     if filter.starts_flat(preset) {
@@ -54,7 +52,8 @@ pub fn overview(filter: &FilterReport) -> Option<Chart> {
         return None;
     }
     let sweeps: Vec<Sweep> = presets.iter().map(Sweep::whole).collect();
-    let curve = |(preset, sweep)| levels(preset, sweep).built;
+    let curve =
+        |(preset, sweep): (&PresetReport, _)| traces::magnitude(&preset.transfers, sweep).built;
     let curves: Vec<Vec<Point>> = presets.iter().zip(&sweeps).map(curve).collect();
     let all = curves.concat();
     let x = Axis::logarithmic("Hz", extent(all.iter().map(|point| point.0), 0.0));
@@ -74,35 +73,10 @@ fn both(title: &str, x: Axis, y: Axis, curves: &Curves) -> Chart {
         .curve("built", "built", &curves.built)
 }
 
-fn heights(curves: &Curves) -> impl Iterator<Item = f64> {
-    curves
-        .ideal
-        .iter()
-        .chain(&curves.built)
-        .map(|point| point.1)
-}
-
-fn levels(preset: &PresetReport, sweep: &Sweep) -> Curves {
-    let transfers = &preset.transfers;
-    transfers.map(|sections| sweep.trace(|w| decibels(gain(sections, w).max(1e-30))))
-}
-
 fn magnitudes(title: &str, preset: &PresetReport, sweep: &Sweep) -> Chart {
-    let curves = levels(preset, sweep);
-    let [low, high] = extent(heights(&curves), 1.0);
-    let is_lobe = |three: &&[Point]| three[1].1 > three[0].1.max(three[2].1);
-    let lobes = curves
-        .ideal
-        .windows(3)
-        .filter(is_lobe)
-        .map(|three| three[1].1 - 30.0);
-    let floor = lobes.fold(high - DEPTH_DB, f64::min).max(high - 240.0);
-    both(
-        title,
-        sweep.axis.clone(),
-        Axis::around("dB", [low.max(floor), high]),
-        &curves,
-    )
+    let curves = traces::magnitude(&preset.transfers, sweep);
+    let y = traces::magnitude_axis(&curves);
+    both(title, sweep.axis.clone(), y, &curves)
 }
 
 /// The narrowest section if there is a narrow one, else the top of the response.
@@ -120,7 +94,7 @@ fn close_up(preset: &PresetReport, sweep: &Sweep) -> Chart {
         let title = format!("Magnitude near {}", hertz(f0, 6));
         return magnitudes(&title, preset, &Sweep::between(preset, range));
     }
-    let curves = levels(preset, sweep);
+    let curves = traces::magnitude(&preset.transfers, sweep);
     let floor = preset.peak_gain_db - 3.5;
     let top = curves.ideal.iter().filter(|point| point.1 > floor);
     let [low, high] = extent(top.map(|point| point.0), 0.0);
@@ -131,45 +105,27 @@ fn close_up(preset: &PresetReport, sweep: &Sweep) -> Chart {
         range
     };
     let sweep = Sweep::between(preset, range);
-    let curves = levels(preset, &sweep);
+    let curves = traces::magnitude(&preset.transfers, &sweep);
     let [low, high] = extent(heights(&curves), 0.1);
     let y = Axis::around("dB", [low.max(floor), high]);
     both("Magnitude near its peak", sweep.axis, y, &curves)
 }
 
 fn phase(preset: &PresetReport, sweep: &Sweep) -> Chart {
-    let transfers = &preset.transfers;
-    let trace = |pick: fn(Pair<f64>) -> f64| {
-        sweep.trace(
-            |w| match is_null(&transfers.ideal, w) || is_null(&transfers.built, w) {
-                true => f64::NAN,
-                false => pick(phases(transfers, w)).to_degrees(),
-            },
-        )
-    };
-    let curves = Pair {
-        ideal: trace(|phases| phases.ideal),
-        built: trace(|phases| phases.built),
-    };
-    let y = Axis::degrees(extent(heights(&curves), 1.0));
+    let curves = traces::phase(&preset.transfers, sweep);
+    let y = traces::phase_axis(&curves);
     both("Phase", sweep.axis.clone(), y, &curves)
 }
 
 fn error(preset: &PresetReport, filter: &FilterReport, sweep: &Sweep) -> Chart {
-    let (Pair { ideal, built }, peak) = (&preset.transfers, amplitude(preset.peak_gain_db));
-    let curve =
-        sweep.trace(|w| decibels((magnitude(at(built, w) - at(ideal, w)) / peak).max(1e-17)));
+    let curve = traces::error(&preset.transfers, amplitude(preset.peak_gain_db), sweep);
     let limit = filter.limits.response_error_db;
     let tuned = filter
         .tuning
         .as_ref()
         .map(|tuning| tuning.response_error_db);
     let total = tuned.unwrap_or(preset.errors.response_error_db);
-    let [_, worst] = extent(curve.iter().map(|point| point.1), 0.0);
-    let y = Axis::around(
-        "dB under the peak gain",
-        [worst.min(limit) - 70.0, total.max(limit) + 5.0],
-    );
+    let y = traces::error_axis(&curve, limit, total);
     let level = |db: f64| [(sweep.axis.low, db), (sweep.axis.high, db)];
     let mut chart = Chart::new("Response error", sweep.axis.clone(), y)
         .curve("limit", "limit", &level(limit))

@@ -1,0 +1,101 @@
+//! The generator as the playground's page calls it: a request in JSON, and an answer in JSON.
+//! `playground/src/protocol.ts` has the same requests and answers for the page.
+//!
+//! The page runs two copies. One edits the spec's text, which is always quick. The other builds the
+//! filters in a worker, which the page can stop.
+
+mod document;
+mod files;
+mod form;
+mod macro_call;
+mod session;
+#[cfg(target_family = "wasm")]
+mod wasm;
+
+use serde::Deserialize;
+use serde_json::json;
+
+use document::{Document, Place};
+use files::Bytes;
+use session::{Imports, Session, Tab};
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Request {
+    Keys {},
+    Imports {
+        spec: String,
+    },
+    Form {
+        spec: String,
+        place: Place,
+    },
+    Edit {
+        spec: String,
+        place: Place,
+        change: form::Change,
+    },
+    Open {
+        spec: String,
+        place: Place,
+        keep: bool,
+        name: String,
+        bytes: Bytes,
+    },
+    Build {
+        spec: String,
+        imports: Imports,
+    },
+    Summary {
+        filter: String,
+    },
+    Curves {
+        variant: usize,
+        stops: Vec<usize>,
+    },
+    Output {
+        tab: Tab,
+    },
+}
+
+/// Answers the page's requests. It remembers the spec that was built last.
+#[derive(Default)]
+pub struct Engine {
+    session: Option<Session>,
+}
+
+impl Engine {
+    /// The answer is `null` for a request that is malformed, or that asks for what does not exist.
+    pub fn answer(&mut self, request: &[u8]) -> String {
+        let request = serde_json::from_slice(request).ok();
+        json!(request.and_then(|request| self.serve(request))).to_string()
+    }
+
+    fn serve(&mut self, request: Request) -> Option<serde_json::Value> {
+        Some(match request {
+            Request::Keys {} => json!(form::keys()),
+            Request::Imports { spec } => json!(files::imports(Document::parse(&spec)?.0.as_item())),
+            Request::Form { spec, place } => json!(form::read(&spec, &place)),
+            Request::Edit {
+                spec,
+                place,
+                change,
+            } => json!(form::write(&spec, &place, &change)),
+            Request::Open {
+                spec,
+                place,
+                keep,
+                name,
+                bytes,
+            } => json!(files::open(&spec, &place, keep, &name, &bytes)),
+            Request::Build { spec, imports } => {
+                json!(self.session.insert(Session::new(spec, imports)).findings())
+            }
+            Request::Summary { filter } => json!(self.session.as_mut()?.show(&filter)),
+            Request::Curves { variant, stops } => {
+                json!(self.session.as_ref()?.curves(variant, &stops))
+            }
+            Request::Output { tab } => json!(self.session.as_ref()?.output(tab)),
+        })
+    }
+}
