@@ -8,8 +8,8 @@ await page.goto(PAGE);
 await settled(page);
 
 /** Runs in the page. */
-function nextUpdate(): Promise<number> {
-  return new Promise((resolve) => {
+function watch(): { time: Promise<number> } {
+  const time = new Promise<number>((resolve) => {
     const results = document.getElementById("results") as HTMLElement;
     let start = 0;
     addEventListener("keydown", (event) => (start = event.timeStamp), {
@@ -22,6 +22,7 @@ function nextUpdate(): Promise<number> {
       requestAnimationFrame(() => resolve(performance.now() - start));
     }).observe(results, { attributeFilter: ["aria-busy"] });
   });
+  return { time };
 }
 
 for (const [at, title] of (await page.locator("#recipes option").allTextContents()).entries()) {
@@ -30,8 +31,9 @@ for (const [at, title] of (await page.locator("#recipes option").allTextContents
   const times: number[] = [];
   while (times.length < 9) {
     await settled(page);
-    const [time] = await Promise.all([page.evaluate(nextUpdate), page.keyboard.press("#")]);
-    times.push(time);
+    const update = await page.evaluateHandle(watch);
+    await page.keyboard.press("#");
+    times.push(await update.evaluate(({ time }) => time));
   }
   const median = times.sort((p, q) => p - q)[4] ?? Number.NaN;
   console.log(`${median.toFixed(0).padStart(6)} ms  ${at > 0 ? title : "The first example"}`);

@@ -1,7 +1,7 @@
 // The spec's editor, the list of its problems, and the read-only views of generated code.
 
 import { autocompletion, type CompletionSource } from "@codemirror/autocomplete";
-import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { defaultKeymap, history, historyKeymap, isolateHistory } from "@codemirror/commands";
 import { StreamLanguage, syntaxHighlighting } from "@codemirror/language";
 import { c } from "@codemirror/legacy-modes/mode/clike";
 import { rust } from "@codemirror/legacy-modes/mode/rust";
@@ -88,7 +88,7 @@ export class Editor {
     let kept = 0;
     while (from + kept < old.length && old.at(-1 - kept) === rest.at(-1 - kept)) kept++;
     const insert = rest.slice(0, rest.length - kept);
-    const annotations = Transaction.addToHistory.of(old !== "");
+    const annotations = [Transaction.addToHistory.of(old !== ""), isolateHistory.of("full")];
     this.view.dispatch({ changes: { from, to: old.length - kept, insert }, annotations });
   }
 

@@ -20,7 +20,7 @@ pageTest("the form writes the spec, and the curve follows", async (page) => {
   const written =
     '[filter.eq]\nfs = 48000\nformat = "f32"\ntype = "lowpass"\nf0 = "0.5 kHz"\n\n# Remove';
   assert.ok((await spec(page)).startsWith(written), await spec(page));
-  assert.ok(await page.getByLabel("Gain").isDisabled());
+  assert.ok(await page.getByLabel("Gain, dB").isDisabled());
 
   // Butterworth's magnitude and phase, on the bilinear transform's frequency scale.
   for (const share of [0.2, 0.5, 0.8]) {

@@ -99,7 +99,7 @@ pageTest("a spec and its import open together, and a bad file changes nothing", 
   const text = '[filter.room]\r\nfs = 44100\r\nimport = "measured/room.txt"\r\n';
   await paste(page, text);
   await page.getByText("drop a file of that name").waitFor();
-  await paste(page, "");
+  await paste(page, "#");
   await pick(page, { "room.txt": REW, "mine.toml": Buffer.from(`\ufeff${text}`, "utf16le") });
   await page.getByText("f32, 1 biquad, fs = 44100 Hz").waitFor();
   await pick(page, { "song.wav": Buffer.alloc(6 << 20, 1) });

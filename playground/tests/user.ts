@@ -30,7 +30,7 @@ export function pageTest(
         faults.push(request.url());
       }
     });
-    context.setDefaultTimeout(Number(process.env.T ?? 90_000));
+    context.setDefaultTimeout(60_000);
     try {
       const page = await context.newPage();
       await page.goto(PAGE);
@@ -47,7 +47,11 @@ export function pageTest(
 export async function paste(page: Page, spec: string) {
   await page.getByRole("textbox", { name: "Spec" }).focus();
   await page.keyboard.press("Control+A");
-  await page.keyboard.insertText(spec);
+  await page.evaluate((text) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text/plain", text);
+    document.activeElement.dispatchEvent(new ClipboardEvent("paste", { clipboardData }));
+  }, spec);
 }
 
 export async function drop(page: Page, name: string, bytes: Buffer, target = "body") {

@@ -14,6 +14,7 @@ use super::html::chart::Point;
 use super::html::plots::sweep::Sweep;
 use super::html::plots::traces;
 use super::knobs::unit;
+use super::loudest::transfers;
 use super::model::{FilterReport, Pair};
 use super::number::significant;
 use super::verdict::Headline;
@@ -35,6 +36,9 @@ pub struct Summary {
     sliders: Vec<Slider>,
     #[serde(skip)]
     limit_db: f64,
+    /// Where the curves start, so that the frequency axis stays still while a slider moves.
+    #[serde(skip)]
+    lowest_hz: f64,
 }
 
 #[derive(Serialize)]
@@ -82,6 +86,7 @@ impl Summary {
             variants: names.collect(),
             sliders: knobs.map(slider).collect(),
             limit_db: report.limits.response_error_db,
+            lowest_hz: lowest_hz(filter),
         }
     }
 
@@ -103,7 +108,8 @@ impl Summary {
             built: sections.map(|at| running.section(at)).collect(),
         };
 
-        let sweep = Sweep::over(&transfers.ideal, &transfers.built, preset.fs);
+        let low = Sweep::start(&transfers.ideal, preset.fs).min(self.lowest_hz);
+        let sweep = Sweep::from(low, &transfers.ideal, &transfers.built, preset.fs);
         let magnitude = traces::magnitude(&transfers, &sweep);
         let phase = traces::phase(&transfers, &sweep);
         let error = traces::error(&transfers, reference(filter, &preset, &stages), &sweep);
@@ -126,6 +132,20 @@ impl Summary {
             ),
         })
     }
+}
+
+/// Low enough for every variant, and for each knob at either end of its range.
+fn lowest_hz(filter: &Filter) -> f64 {
+    let mut presets = filter.variants().to_vec();
+    for (at, knob) in filter.knobs.iter().enumerate() {
+        let mut values = filter.starting_values();
+        for end in knob.steps(1) {
+            values[at] = end;
+            presets.push(filter.alone(0, knob.section, &values));
+        }
+    }
+    let start = |preset: &Preset| Sweep::start(&transfers(preset), preset.fs);
+    presets.iter().map(start).fold(f64::INFINITY, f64::min)
 }
 
 /// The gain that the response error counts against. That is the ideal peak; with `tune.type`, it is

@@ -25,10 +25,19 @@ impl Sweep {
 
     /// The same for any sections. Only `ideal` sets the range.
     pub fn over(ideal: &[Transfer], built: &[Transfer], fs: f64) -> Self {
+        Self::from(Self::start(ideal, fs), ideal, built, fs)
+    }
+
+    /// The frequency at which a sweep of these sections should start.
+    pub fn start(ideal: &[Transfer], fs: f64) -> f64 {
         let poles = ideal.iter().flat_map(|section| section.a.poles());
         let corner = poles.map(|(distance, angle)| libm::hypot(distance, angle));
         let lowest = corner.fold(PI / 10.0, f64::min) / TAU * fs;
-        let low = libm::pow(10.0, libm::log10(lowest / 8.0).floor());
+        libm::pow(10.0, libm::log10(lowest / 8.0).floor())
+    }
+
+    /// From `low` up to fs/2.
+    pub fn from(low: f64, ideal: &[Transfer], built: &[Transfer], fs: f64) -> Self {
         let high = fs / 2.0;
         let even = |share: f64| low * libm::pow(high / low, share);
         Self::new(
