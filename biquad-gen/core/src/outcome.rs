@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use biquad_model::diagnostic::{self, Source, Span, draw, draw_all};
+use biquad_model::sort::Sort;
 
 /// A generated file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,7 +35,7 @@ impl<'a> Outcome<'a> {
         mut diagnostics: Vec<diagnostic::Diagnostic>,
         sources: &'a [Source],
     ) -> Self {
-        diagnostics.sort();
+        diagnostics.order_by(Ord::cmp);
         diagnostics.dedup();
         let mut outcome = Self {
             files,

@@ -13,3 +13,4 @@ pub mod design;
 pub mod diagnostic;
 pub mod filter;
 pub mod number;
+pub mod sort;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use biquad_model::diagnostic::{Diagnostic, Span, Spanned};
+use biquad_model::sort::Sort;
 use toml::de::{DeTable, DeValue};
 
 use super::limits;
@@ -21,7 +22,7 @@ pub fn parse(text: &str) -> Result<Table, Vec<Diagnostic>> {
         .iter()
         .map(|error| (error.span().unwrap_or(0..0), error.message()))
         .collect();
-    errors.sort_by_key(|(range, _)| range.start);
+    errors.order_by_key(|(range, _)| range.start);
     let mut diagnostics = Vec::new();
     let mut next_line = 0;
     for (range, message) in errors {
@@ -158,7 +159,7 @@ fn table(entries: &DeTable, depth: usize) -> Result<Table, Diagnostic> {
         };
         table.push((key, value(entry, depth + 1)?));
     }
-    table.sort_by_key(|(key, _)| key.span.start);
+    table.order_by_key(|(key, _)| key.span.start);
     Ok(table)
 }
 

@@ -3,6 +3,7 @@
 use biquad_model::diagnostic::{Diagnostic, Span, Spanned};
 use biquad_model::filter::{Range, Response, Types};
 use biquad_model::number::figure;
+use biquad_model::sort::Sort;
 
 use super::keys::{CHOICES, CONTROLS, Key, Kind, Quantity, Spellings, Unit};
 use super::limits;
@@ -156,7 +157,7 @@ fn tune(entry: &Spanned<Value>) -> Result<Datum<'_>, Diagnostic> {
             span: range.span,
         });
     }
-    ranges.sort_by_key(|range| range.control);
+    ranges.order_by_key(|range| range.control);
     Ok(Datum::Ranges(ranges))
 }
 

@@ -6,17 +6,16 @@ pub mod comment;
 pub mod fpu;
 pub mod glide;
 mod late;
+mod module;
 pub mod pass;
 pub mod print;
 mod rust;
 pub mod tune;
 pub mod view;
 
-use askama::Template;
-use biquad_plan::built::Built;
 use biquad_spec::Spec;
 
-use view::View;
+pub use module::rust;
 
 /// Where a generated file comes from, for its head.
 #[derive(Clone, Debug)]
@@ -49,21 +48,4 @@ impl Origin {
             .map_or(&*name, |(stem, _)| stem)
             .to_owned()
     }
-}
-
-#[derive(Template)]
-#[template(path = "module.rs.txt", escape = "none")]
-struct Module<'a> {
-    origin: &'a Origin,
-    filters: Vec<View>,
-}
-
-/// Items only, with no inner attributes and no `use`, so that the text can be included anywhere.
-pub fn rust(built: &[Built], origin: &Origin) -> String {
-    let view = |built: &Built| View {
-        fpu: fpu::loops::<rust::Rust>(built, 0..built.kernel.sections()).unwrap_or_default(),
-        ..View::new::<rust::Rust>(built)
-    };
-    let filters = built.iter().map(view).collect();
-    format!("{}\n", Module { origin, filters })
 }

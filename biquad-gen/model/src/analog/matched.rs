@@ -9,6 +9,7 @@ use super::{Curve, cascade, order};
 use crate::analysis::roots::Root;
 use crate::analysis::{Complex, decibels, magnitude};
 use crate::biquad::Biquad;
+use crate::sort::Sort;
 
 /// What a matched curve keeps up to [`top_hz`].
 pub const TOLERANCE_DB: f64 = 0.1;
@@ -110,7 +111,7 @@ fn splits(curve: &Curve, fs: f64, anchor_hz: f64) -> Vec<Split> {
         .map(|root| root.radius())
         .filter(|r| *r > 0.1 * fs)
         .collect();
-    high.sort_by(|p, q| q.total_cmp(p));
+    high.order_by(|p, q| q.total_cmp(p));
     high.dedup_by(|p, q| *p > 0.999 * *q);
     // A root above fs/2 would alias.
     high.retain(|radius| *radius < PI * fs);

@@ -1,5 +1,7 @@
 //! Groups poles and zeros into second-order sections.
 
+use crate::sort::Sort;
+
 use super::roots::Root;
 
 pub fn product(p: &[f64], q: &[f64]) -> Vec<f64> {
@@ -19,7 +21,7 @@ pub type Factor = [Vec<f64>; 2];
 /// even.
 pub fn paired(zeros: &[Root], delay: usize, poles: &[Root]) -> Vec<Factor> {
     let mut poles = poles.to_vec();
-    poles.sort_by(|p, q| q.radius().total_cmp(&p.radius()));
+    poles.order_by(|p, q| q.radius().total_cmp(&p.radius()));
     let mut zeros: Vec<_> = (zeros.iter())
         .map(|zero| (zero.place(), zero.factor()))
         .chain(vec![(f64::MAX.into(), vec![0.0, 1.0]); delay])

@@ -141,7 +141,9 @@ impl Path {
     pub fn l1_bound(&self) -> f64 {
         let (head, tail) = self.head_and_tail();
         let mut poles = self.denominator().poles();
-        poles.sort_by(|p, q| p.0.total_cmp(&q.0));
+        if poles[1].0 < poles[0].0 {
+            poles.reverse();
+        }
         let [(slow, angle), (fast, _)] = poles;
         // By Cauchy and Schwarz, against a geometric series that falls half as fast as the response.
         let excess = slow.min(0.9) / 2.0;

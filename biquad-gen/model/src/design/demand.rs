@@ -11,6 +11,7 @@ use super::Stage;
 use crate::analysis::{Grid, Poly, Transfer, bisect, decibels, dip, gain};
 use crate::filter::{Band, Cookbook, Family, Preset, Section, Shape};
 use crate::number::{decimal, figure};
+use crate::sort::Sort;
 
 // The ideal design touches what it was asked for, so any rounding crosses it. This much is let pass.
 /// A little more than an error of −60 dB, and at most a tenth of the ripple.
@@ -128,7 +129,7 @@ impl Demand {
                     .filter(|w| w.is_finite());
                 let all = grid.points.iter().map(|point| point.w).chain(nulls);
                 let mut samples: Vec<f64> = all.map(|w| w / TAU * fs).collect();
-                samples.sort_by(f64::total_cmp);
+                samples.order_by(f64::total_cmp);
                 samples.dedup();
                 (grid.exact_peak(&ideal), samples)
             }

@@ -3,6 +3,7 @@
 use biquad_model::analysis::{Transfer, floor_log2, largest, pow2};
 use biquad_model::design::Biquad;
 use biquad_model::filter::{Filter, Format, Precision};
+use biquad_model::sort::Sort;
 
 use super::Pass;
 use super::state::State;
@@ -209,7 +210,7 @@ fn gains(runs: &[Run], state: &State, preset: &PresetPlan, is_pinned: bool) -> (
             level = y;
         }
     }
-    gains.sort_by_key(|(slot, _)| (slot.field, slot.index));
+    gains.order_by_key(|(slot, _)| (slot.field, slot.index));
     (
         gains
             .into_iter()

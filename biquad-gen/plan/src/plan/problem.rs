@@ -6,6 +6,7 @@ use biquad_model::analysis::{Freedom, Transfer, move_gain, order, own_gains};
 use biquad_model::design::{Biquad, Demand, Law, Stage, design};
 use biquad_model::diagnostic::Diagnostic;
 use biquad_model::filter::{Control, Filter, Precision, Preset, Response};
+use biquad_model::sort::Sort;
 
 use super::assess::Spectra;
 use super::surroundings::{self, Surroundings};
@@ -63,7 +64,7 @@ impl Case {
     fn new(filter: &Filter, stages: Vec<Stage>, setting: Setting) -> Self {
         let mut origins: Vec<usize> = stages.iter().map(|stage| stage.origin).collect();
         origins.retain(|&origin| origin != usize::MAX && filter.precision == Precision::Auto);
-        origins.sort();
+        origins.order_by(Ord::cmp);
         origins.dedup();
         let (preset, transfers) = (
             filter.turned(setting.preset, &setting.values),
@@ -142,7 +143,7 @@ impl<'a> Problem<'a> {
         let filter = self.filter;
         let sections = &filter.presets[0].sections;
         let is_tuned = |place: &usize| !sections[designs[0][*place].origin].tune.is_empty();
-        self.places.sort_by_key(is_tuned);
+        self.places.order_by_key(is_tuned);
         let tuned = self.places.iter().filter(|place| is_tuned(place)).count();
         self.untuned -= tuned;
         let own = self.places.len() - tuned;

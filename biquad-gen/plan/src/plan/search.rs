@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use biquad_model::analysis::{Point, Transfer, amplitude, magnitude};
 use biquad_model::design::Reading;
+use biquad_model::sort::Sort;
 
 use super::assess::{Contribution, Figures};
 use super::ladder::{Candidate, Ladder};
@@ -318,7 +319,7 @@ impl<'a> Search<'a> {
     fn raise(&mut self, cases: &[usize], miss: Miss, Blame { fault, excess }: Blame) -> bool {
         let blame = |climber: &Climber| climber.blame(climber.at, cases, fault);
         let mut suspects: Vec<(usize, f64)> = self.climbers.iter().map(blame).enumerate().collect();
-        suspects.sort_by(|p, q| q.1.total_cmp(&p.1));
+        suspects.order_by(|p, q| q.1.total_cmp(&p.1));
         // The run, its next step, and how much of the excess that removes for each cycle.
         let mut best: Option<(usize, usize, f64)> = None;
         for (run, blame) in suspects.into_iter().filter(|suspect| suspect.1 > 0.0) {

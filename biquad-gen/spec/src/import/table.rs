@@ -1,6 +1,7 @@
 //! Second-order sections as a table: a row for each section, or all of them in one flat list.
 
 use biquad_model::diagnostic::{Diagnostic, Span};
+use biquad_model::sort::Sort;
 
 use super::letters::{self, A0, NAMES, Named};
 use super::rows::{Row, cells};
@@ -236,7 +237,7 @@ fn header(cells: &[String]) -> Result<Option<Columns>, ()> {
     let place = |name: &String| NAMES.iter().position(|known| known == name).ok_or(());
     let columns = names.iter().map(place).collect::<Result<Columns, ()>>()?;
     let mut sorted = columns.clone();
-    sorted.sort_unstable();
+    sorted.order_by(Ord::cmp);
     match sorted[..] {
         [0, 1, 2, 3, 4, 5] | [0, 1, 2, 4, 5] | [1, 2, 3, 4, 5] => Ok(Some(columns)),
         _ => Err(()),

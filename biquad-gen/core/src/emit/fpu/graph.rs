@@ -1,5 +1,6 @@
 //! What some sections do to one tile of samples, as single operations on values.
 
+use biquad_model::sort::Sort;
 use biquad_plan::kernel::Pass;
 use biquad_plan::program::{Binary, Expr, Helper, Op, Slot, Stmt, Ty};
 
@@ -124,7 +125,7 @@ impl Graph {
             }
         }
         (graph.carried)
-            .sort_by_key(|carried| (carried.channel, carried.slot.field, carried.slot.index));
+            .order_by_key(|carried| (carried.channel, carried.slot.field, carried.slot.index));
         Some(graph)
     }
 
@@ -232,7 +233,7 @@ impl Graph {
             Op::Binary(Binary::Add, left, right) => {
                 let mut operands = vec![of(left)?, of(right)?];
                 // So that x1 + x2 is seen to be the last sample's x0 + x1.
-                operands.sort_unstable();
+                operands.order_by(Ord::cmp);
                 Value::Result("vadd", operands)
             }
             Op::Call(Helper::Product, factors) => {

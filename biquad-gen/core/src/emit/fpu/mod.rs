@@ -8,6 +8,7 @@ mod listing;
 use std::ops::Range;
 
 use biquad_model::cores::Feature;
+use biquad_model::sort::Sort;
 use biquad_plan::built::Built;
 use biquad_plan::kernel::{Cost, Pass};
 use biquad_plan::program::Ty;
@@ -80,7 +81,7 @@ pub fn loops<L: Language>(built: &Built, sections: Range<usize>) -> Option<Vec<L
                 let rest = left % option.at_once;
                 (left - rest) as f64 * option.cycles + rest as f64 * prices[rest.max(1) - 1]
             };
-            options.sort_by(|p, q| total(q).total_cmp(&total(p)));
+            options.order_by(|p, q| total(q).total_cmp(&total(p)));
         }
         let mut next = options.pop()?;
         let at_once = next.at_once;

@@ -5,6 +5,7 @@
 
 use biquad_model::analysis::{Complex, Point, magnitude};
 use biquad_model::filter::Filter;
+use biquad_model::sort::Sort;
 
 use super::transient::Snapshot;
 use crate::plan::Plan;
@@ -69,7 +70,7 @@ impl<'a> Glide<'a> {
                 (new.jolt(old) / gain, call)
             };
             let mut all: Vec<(f64, T)> = calls.drain(..).map(rated).collect();
-            all.sort_by(|p, q| q.0.total_cmp(&p.0));
+            all.order_by(|p, q| q.0.total_cmp(&p.0));
             calls.extend(all.into_iter().take(most).map(|(_, call)| call));
         }
     }

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use biquad_model::analysis::{Grid, gain, gain_at, largest};
 use biquad_model::filter::Control;
+use biquad_model::sort::Sort;
 
 use super::glide::Glide;
 use super::transient::Snapshot;
@@ -205,7 +206,7 @@ impl Stretch<'_> {
         if self.knobs.len() == 1 && self.parts.len() == 1 || !self.surroundings.is_empty() {
             return worst;
         }
-        calls.sort_by(|p, q| q.0.total_cmp(&p.0));
+        calls.order_by(|p, q| q.0.total_cmp(&p.0));
         let climb = |&(peak, ends): &(f64, [&Place; 2])| {
             self.climb(peak, ends.map(|end| end.setting.clone()))
         };

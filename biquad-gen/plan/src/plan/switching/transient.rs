@@ -7,6 +7,7 @@
 use std::f64::consts::PI;
 
 use biquad_model::analysis::{Complex, Numerator, Point, Transfer, landmarks, largest, magnitude};
+use biquad_model::sort::Sort;
 
 use crate::plan::Quantized;
 use crate::plan::quantized::transfers;
@@ -182,7 +183,7 @@ impl Snapshot {
                 .take_while(|&g| g < 2.0 * highest)
                 .map(|g| 2.0 * libm::atan(g)),
         );
-        all.sort_by(f64::total_cmp);
+        all.order_by(f64::total_cmp);
         all.dedup();
         all
     }

@@ -3,6 +3,7 @@
 use biquad_model::analysis::{Transfer, abs_sum, floor_log2, pow2};
 use biquad_model::design::Biquad;
 use biquad_model::filter::{Format, Structure};
+use biquad_model::sort::Sort;
 
 use super::lattice::Lattice;
 use super::terms::{self, Term};
@@ -194,7 +195,7 @@ fn direct(writer: &mut Writer, values: &[Vec<f64>], chain: bool) -> Expr {
     let mut terms = terms::shared(&rows, in_use, &[1, 2], allowed);
     // An FPU's result is late for the very next instruction, and not every compiler schedules
     // for that. So all sums of signals come first, then all products, with the newest output last.
-    terms.sort_by_key(|term| (term.signals[A1] != 0, term.signals[B0] != 0));
+    terms.order_by_key(|term| (term.signals[A1] != 0, term.signals[B0] != 0));
 
     let (inputs, outputs) = (writer.past_inputs(), past_outputs(writer));
     let x0 = writer.input();

@@ -1,5 +1,7 @@
 //! Which multiplies a section needs: zero terms go, and equal coefficients share one.
 
+use biquad_model::sort::Sort;
+
 use super::{WORDS, sign_of};
 use crate::program::{Expr, combination, plus};
 
@@ -69,7 +71,7 @@ pub fn shared(
     let used = WORDS.into_iter().filter(|&word| in_use(word));
     let mut terms: Vec<Term> = used.map(Term::of).collect();
     let size = |term: &Term| rows.iter().map(|row| row[term.word].abs()).sum::<f64>();
-    terms.sort_by(|p, q| size(p).total_cmp(&size(q)));
+    terms.order_by(|p, q| size(p).total_cmp(&size(q)));
     let mut shared: Vec<Term> = Vec::new();
     for term in terms {
         let merged = shared.iter().enumerate().find_map(|(index, host)| {
@@ -87,6 +89,6 @@ pub fn shared(
             None => shared.push(term),
         }
     }
-    shared.sort_by_key(|term| term.word);
+    shared.order_by_key(|term| term.word);
     shared
 }

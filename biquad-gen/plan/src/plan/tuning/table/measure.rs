@@ -1,6 +1,7 @@
 //! The error of a filter with a table: what rounding leaves with any table, and what one table adds.
 
 use biquad_model::analysis::{Complex, Point, Transfer, landmarks, magnitude, pow2};
+use biquad_model::sort::Sort;
 
 use super::{Curves, Fitter, Result, Scale, Worst};
 use crate::plan::Figures;
@@ -82,7 +83,7 @@ impl Fitter<'_> {
                 return Ok((error, scale.value(position)));
             }
         }
-        found.sort_by(|p, q| q.0.total_cmp(&p.0));
+        found.order_by(|p, q| q.0.total_cmp(&p.0));
         let mut worst = found[0];
         for &(_, position) in found.iter().take(FINALISTS) {
             let [ideal, built] = self.compared(curves, position)?;

@@ -1,6 +1,7 @@
 //! The program of a fixed-point section in Direct Form 1.
 
 use biquad_model::filter::Format;
+use biquad_model::sort::Sort;
 
 use super::words::Part;
 use super::{Feedback, Fixed, Multiply, Sums};
@@ -203,7 +204,7 @@ impl Section<'_> {
         // Oldest first, which frees registers for the new input and output.
         let mut terms = self.sums.terms[part].clone();
         let ages = [B2, A2, B1, B0, A1];
-        terms.sort_by_key(|term| ages.iter().rposition(|&word| term.signals[word] != 0));
+        terms.order_by_key(|term| ages.iter().rposition(|&word| term.signals[word] != 0));
         let mut products = Vec::new();
         for term in &terms {
             let mut signal = term.operand(&self.signals);

@@ -6,6 +6,7 @@ use biquad_model::analysis::pow2;
 use biquad_model::design::Law;
 use biquad_model::filter;
 use biquad_model::filter::{Control, Response, Types, Width};
+use biquad_model::sort::Sort;
 
 use super::Sample;
 use super::poles::Poles;
@@ -174,7 +175,7 @@ impl Writer<'_> {
             }
         }
         // What the most types have needs no test.
-        choices.sort_by_key(|(_, types)| std::cmp::Reverse(types.len()));
+        choices.order_by_key(|(_, types)| std::cmp::Reverse(types.len()));
         let (mut chosen, _) = choices.remove(0);
         for (number, types) in choices {
             let condition = kind.is_among(types.iter().filter_map(|&one| all.number(one)));

@@ -1,6 +1,7 @@
 //! Sums of products in integers, and the fraction bits that they leave each word.
 
 use biquad_model::analysis::{floor_log2, pow2};
+use biquad_model::sort::Sort;
 
 use super::Code;
 use crate::program::{Expr, Helper, Op, Sum, Ty, combination, is_shift, plus};
@@ -255,7 +256,7 @@ impl Code<'_> {
             };
             signal.at(to)
         };
-        products.sort_by_key(|product| -product.exponent);
+        products.order_by_key(|product| -product.exponent);
         let (program, mut sum) = (&mut self.program, Sum::new(name));
         let mut current = products
             .first()
