@@ -6,13 +6,13 @@ import type { Slider, Summary } from "./protocol";
 const knobs = byId("knobs");
 let shownSliders = "";
 
-export function showVerdict(text: string, className: string): void {
+export function showVerdict(text: string, className: string, outline = ""): void {
+  byId("outline").textContent = outline;
   Object.assign(byId("verdict"), { textContent: text, className });
 }
 
 export function showSummary(summary: Summary, variant: number, onSlide: () => void): void {
-  showVerdict(summary.verdict, summary.keeps_limits ? "kept" : "missed");
-  byId("outline").textContent = summary.outline;
+  showVerdict(summary.verdict, summary.keeps_limits ? "kept" : "missed", summary.outline);
   byId("figures").replaceChildren(
     ...summary.headlines.map(({ label, value, detail, is_miss }) =>
       make(

@@ -1,7 +1,7 @@
 //! No input beats a stated error bound.
 
-use biquad_plan::built::Built;
-use biquad_plan::kernel::Machine;
+use biquad_kernel::built::Built;
+use biquad_kernel::kernel::Machine;
 use biquad_plan::plan::error_bound;
 
 use crate::draw;

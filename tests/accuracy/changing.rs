@@ -2,8 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use biquad_plan::built::Built;
-use biquad_plan::kernel::Machine;
+use biquad_kernel::built::Built;
+use biquad_kernel::kernel::Machine;
 use biquad_plan::program::Linear;
 use fastrand::Rng;
 

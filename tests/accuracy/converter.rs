@@ -1,6 +1,6 @@
 //! Samples of fewer bits than their word, and the sign of the output.
 
-use biquad_plan::kernel::Machine;
+use biquad_kernel::kernel::Machine;
 use biquad_plan::plan::error_bound;
 
 use crate::draw::{self, ALL_FORMATS, pick};

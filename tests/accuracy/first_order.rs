@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use biquad_plan::kernel::Machine;
+use biquad_kernel::kernel::Machine;
 use num_complex::Complex64;
 
 use crate::draw::{self, ALL_FORMATS, between, pick};

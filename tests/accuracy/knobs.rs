@@ -1,9 +1,9 @@
 //! Every setting of every knob keeps the promises.
 
+use biquad_kernel::built::Built;
+use biquad_kernel::kernel::Machine;
 use biquad_model::design::design;
 use biquad_model::filter::{Control, Knob};
-use biquad_plan::built::Built;
-use biquad_plan::kernel::Machine;
 use biquad_plan::program::Linear;
 use fastrand::Rng;
 

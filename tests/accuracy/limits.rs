@@ -1,6 +1,6 @@
 //! Whatever builds under `auto` keeps the default limits when it is run.
 
-use biquad_plan::built::Built;
+use biquad_kernel::built::Built;
 
 use crate::draw::{self, FORMATS};
 use crate::outline::outline;

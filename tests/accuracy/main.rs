@@ -27,9 +27,9 @@ mod wild;
 use std::f64::consts::PI;
 
 use biquad_gen::Generator;
+use biquad_kernel::built::Built;
+use biquad_kernel::kernel::Machine;
 use biquad_model::design::{Stage, design};
-use biquad_plan::built::Built;
-use biquad_plan::kernel::Machine;
 use biquad_plan::plan::Run;
 use biquad_plan::program::Linear;
 use num_complex::Complex64;

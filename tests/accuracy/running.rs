@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use biquad_plan::kernel::Machine;
+use biquad_kernel::kernel::Machine;
 
 use crate::draw::{self, ALL_FORMATS, between, pick};
 use crate::outline::outline;

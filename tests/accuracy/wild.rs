@@ -2,7 +2,7 @@
 
 use biquad_core::emit::{self, Origin};
 use biquad_gen::internal;
-use biquad_plan::kernel::Machine;
+use biquad_kernel::kernel::Machine;
 use fastrand::Rng;
 
 use crate::draw::{self, between, pick};

@@ -11,6 +11,7 @@ mod exports;
 #[cfg(unix)]
 mod files;
 mod imports;
+mod library;
 #[path = "../spec/mutate.rs"]
 mod mutate;
 mod run_csv;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use biquad_plan::built::Built;
+use biquad_kernel::built::Built;
 
 use crate::support::random::RANDOM;
 use crate::support::suite::{CORPUS, Suite};

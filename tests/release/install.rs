@@ -23,6 +23,8 @@ pub const COMMANDS: [&str; 6] = [
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const CRATES: [&str; 3] = ["biquad-gen", "biquad-macros", "biquad-runtime"];
+/// The crates that those are made of, which no user names.
+const PARTS: [&str; 5] = ["core", "kernel", "model", "plan", "spec"];
 const LICENCES: [&str; 2] = ["LICENSE-APACHE", "LICENSE-MIT"];
 
 const BUILD_SCRIPT: &str = r#"
@@ -168,8 +170,9 @@ fn the_readme_gives_these_commands() {
 #[test]
 fn each_crate_has_the_same_licences() {
     for name in LICENCES {
-        for folder in &CRATES[1..] {
-            let copy = Path::new(folder).join(name);
+        let parts = PARTS.map(|part| Path::new("biquad-gen").join(part));
+        for folder in CRATES[1..].iter().map(PathBuf::from).chain(parts) {
+            let copy = folder.join(name);
             assert!(read(&repository("").join(copy)) == read(&repository(name)));
         }
     }
@@ -245,19 +248,22 @@ fn from_a_git_url() {
 
 fn from_the_packages() {
     let user = User::new();
-    // Building all three from their archives, below, does what cargo's verification would. The
+    // Building them all from their archives, below, does what cargo's verification would. The
     // wheel's command was built from the same list of files.
-    let mut package = user.shell("", "cargo package --quiet --workspace --locked --no-verify");
-    succeed(package.current_dir(&*SNAPSHOT));
+    let package =
+        "cargo package --quiet --workspace --exclude biquad-playground --locked --no-verify";
+    succeed(user.shell("", package).current_dir(&*SNAPSHOT));
 
     let mut patch = "[patch.crates-io]\n".to_string();
-    for name in CRATES {
+    let parts = PARTS.map(|part| format!("biquad-{part}"));
+    for name in CRATES.into_iter().chain(parts.iter().map(String::as_str)) {
         let unpacked = format!("{name}-{VERSION}");
         user.run(
             "",
             &format!("tar -xmzf \"$CARGO_TARGET_DIR/package/{unpacked}.crate\""),
         );
-        for file in LICENCES.iter().chain(&["README.md"]) {
+        let readme = CRATES.contains(&name).then_some("README.md");
+        for file in LICENCES.into_iter().chain(readme) {
             assert!(user.path(&unpacked).join(file).exists(), "{name}: {file}");
         }
         patch += &format!("{name}.path = '{unpacked}'\n");

@@ -28,8 +28,12 @@ fn runs_elsewhere(line: &str) -> bool {
     let line = line.split(" #").next().unwrap().trim();
     let words: Vec<_> = line.split_whitespace().collect();
     match words[..] {
-        // `.ci/run` runs every test.
-        [".ci/run"] | [".ci/run", "lint" | "test"] => true,
+        // `.ci/run` runs every test, and builds and tests the playground.
+        [".ci/run"] | [".ci/run", "lint" | "test" | "playground"] => true,
+        ["scripts/build-playground"] => read(&repository(".ci/run")).contains(line),
+        ["npm", "--prefix", "playground", "run", script] => {
+            read(&repository("playground/package.json")).contains(&format!("\"{script}\":"))
+        }
         ["cargo", "test", ..] => words.windows(2).all(|pair| {
             pair[0] != "--test" || repository(&format!("tests/{}/main.rs", pair[1])).exists()
         }),

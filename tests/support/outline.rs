@@ -1,6 +1,6 @@
 //! Says which filter a test failed on.
 
-use biquad_plan::built::Built;
+use biquad_kernel::built::Built;
 
 /// Its name, its format and its kernels.
 pub fn outline(built: &Built) -> String {

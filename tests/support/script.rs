@@ -1,7 +1,7 @@
 //! What every build of a filter is asked to do, and what the interpreter answers.
 
-use biquad_plan::built::Built;
-use biquad_plan::kernel::Machine;
+use biquad_kernel::built::Built;
+use biquad_kernel::kernel::Machine;
 
 use super::turns::{TURNS, turns};
 

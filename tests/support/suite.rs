@@ -7,8 +7,8 @@ use std::sync::LazyLock;
 
 use biquad_core::emit::{self, Origin};
 use biquad_gen::{Generator, internal};
+use biquad_kernel::built::Built;
 use biquad_model::filter::{Control, Knob};
-use biquad_plan::built::Built;
 use biquad_spec::{File, Spec};
 
 use super::draw::cases;

@@ -1,7 +1,7 @@
 //! The calls to setters and `select` that the script makes: seeded, and some out of range.
 
-use biquad_plan::built::Built;
-use biquad_plan::kernel::Machine;
+use biquad_kernel::built::Built;
+use biquad_kernel::kernel::Machine;
 use fastrand::Rng;
 
 use super::script::Encoding;

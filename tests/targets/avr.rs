@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use biquad_plan::built::Built;
+use biquad_kernel::built::Built;
 
 use crate::operands;
 use crate::support::build::{WARNINGS, c_object};

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use biquad_plan::built::Built;
+use biquad_kernel::built::Built;
 
 use crate::cortex_m::{CLANG, Core, GCC, M0, M4F};
 use crate::support::build::rust_library;

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::Command;
 use std::sync::LazyLock;
 
-use biquad_plan::built::Built;
+use biquad_kernel::built::Built;
 
 use crate::support::build::{WARNINGS, c_object};
 use crate::support::suite::{CORPUS, Language, Suite};

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use biquad_plan::built::Built;
+use biquad_kernel::built::Built;
 
 use crate::cortex_m::{GCC, M0};
 use crate::support::build::WARNINGS;

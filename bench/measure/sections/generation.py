@@ -14,6 +14,7 @@ from ..tables import Table
 from ..tools import BENCH, ROOT, WORK, generator, run, write
 
 FOLDER = WORK / "generation"
+CRATES = ("biquad-macros", "biquad-runtime")
 REPEATS = 3
 MACRO_FILTERS = 28
 USE = """
@@ -55,10 +56,9 @@ def _command(filters: dict[str, ideal.Spec]) -> tuple[float, float]:
 
 def _user(filters: dict[str, ideal.Spec]) -> Path:
     folder = FOLDER / "user"
-    crates = ("biquad-macros", "biquad-runtime")
     manifest = {
         "package": {"name": "user", "edition": "2024"},
-        "dependencies": {crate: {"path": str(ROOT / crate)} for crate in crates},
+        "dependencies": {crate: {"path": str(ROOT / crate)} for crate in CRATES},
         "profile": {"dev": {"package": {"user": {"incremental": False}}}},
         "workspace": {},
     }
@@ -76,16 +76,39 @@ def _build(folder: Path) -> float:
     return _seconds("cargo", "build", "--offline", "--jobs=2", "--target-dir=target", cwd=folder)
 
 
-def _macro() -> tuple[float, float, float]:
-    """Seconds for a cold build with one filter, for each further filter, and for ten bells."""
-    folder = _user(_typical(1))
-    shutil.rmtree(folder / "target", ignore_errors=True)
-    shutil.copyfile(ROOT / "Cargo.lock", folder / "Cargo.lock")
-    run("cargo", "fetch", cwd=folder)
-    cold = _build(folder)
+def _first_builds() -> dict[str, float]:
+    """Seconds for a cold build with one filter, by where the macros come from, and with serde's
+    derive instead. The builds take turns, so that a busy spell slows them all."""
+    folders = {"path": _user(_typical(1))}
+    git = {"git": ROOT.as_uri(), "rev": run("git", "rev-parse", "HEAD", cwd=ROOT).strip()}
+    uses = {
+        "git": (dict.fromkeys(CRATES, git), 'biquad_macros::include_filters!("filters.toml");'),
+        "serde": (
+            {"serde": {"version": "1", "features": ["derive"]}},
+            "#[derive(serde::Serialize, serde::Deserialize)] pub struct One(u8);",
+        ),
+    }
+    for name, (dependencies, source) in uses.items():
+        folders[name] = FOLDER / name
+        package = {"name": "user", "edition": "2024"}
+        manifest = {"package": package, "dependencies": dependencies, "workspace": {}}
+        write(FOLDER / name / "Cargo.toml", tomli_w.dumps(manifest))
+        write(FOLDER / name / "filters.toml", tomli_w.dumps({"filter": _typical(1)}))
+        write(FOLDER / name / "src/lib.rs", source)
+    seconds: dict[str, list[float]] = {name: [] for name in folders}
+    for name, folder in REPEATS * list(folders.items()):
+        shutil.rmtree(folder / "target", ignore_errors=True)
+        shutil.copyfile(ROOT / "Cargo.lock", folder / "Cargo.lock")
+        run("cargo", "fetch", cwd=folder)
+        seconds[name].append(_build(folder))
+    return {name: min(each) for name, each in seconds.items()}
+
+
+def _macro() -> tuple[float, float]:
+    """Seconds for each further filter, and for ten bells."""
     specs = (_typical(1), _typical(1 + MACRO_FILTERS), _typical(1) | _ten_bells())
     one, many, bells = (min(_build(_user(spec)) for _ in range(REPEATS)) for spec in specs)
-    return cold, (many - one) / MACRO_FILTERS, bells - one
+    return (many - one) / MACRO_FILTERS, bells - one
 
 
 def tables(selection: Selection) -> list[Table]:
@@ -99,8 +122,13 @@ def tables(selection: Selection) -> list[Table]:
             ["Command, ten q15 bells with 30 knobs", f"{seconds:.2g} s, {megabytes:.0f} MB"]
         )
     if selection.among({"macro": None}):
-        cold, each, bells = _macro()
+        cold, (each, bells) = _first_builds(), _macro()
         rows.append(["Macro: a filter's share of a debug build", f"{1000 * each:.0f} ms"])
         rows.append(["Macro: the same for those ten bells", f"{bells:.1f} s"])
-        rows.append(["Macro: cold debug build, two jobs", f"{cold:.0f} s"])
+        for source, title in (
+            ("git", "Macro: cold debug build from git, two jobs"),
+            ("path", "The same from a path, which cargo builds incrementally"),
+        ):
+            ratio = cold[source] / cold["serde"]
+            rows.append([title, f"{cold[source]:.0f} s, {ratio:.1f} times serde's derive"])
     return [Table("generation", ["", "Measured"], rows)]

@@ -2,8 +2,8 @@
 
 use std::cell::OnceCell;
 
+use biquad_kernel::built::{self, Built};
 use biquad_model::diagnostic::Diagnostic;
-use biquad_plan::built::{self, Built};
 use biquad_spec::{File, Spec, limits};
 
 use crate::emit::Origin;

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
+use biquad_kernel::built::Built;
 use biquad_model::diagnostic::Diagnostic;
-use biquad_plan::built::Built;
 use biquad_spec::Spec;
 
 use crate::emit::{self, Origin};

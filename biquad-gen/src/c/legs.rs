@@ -6,9 +6,9 @@ use biquad_core::emit::code::Code;
 use biquad_core::emit::fpu;
 use biquad_core::emit::pass::words;
 use biquad_core::emit::print::Body;
-use biquad_plan::built::Built;
-use biquad_plan::kernel::share::Shared;
-use biquad_plan::kernel::{self, title};
+use biquad_kernel::built::Built;
+use biquad_kernel::kernel::share::Shared;
+use biquad_kernel::kernel::{self, title};
 use biquad_plan::program::{Op, Program, Stmt};
 
 use super::language::C;

@@ -9,8 +9,8 @@ mod view;
 
 use askama::Template;
 use biquad_core::emit::Origin;
+use biquad_kernel::built::Built;
 use biquad_model::cores::Target;
-use biquad_plan::built::Built;
 
 pub use guard::guard;
 use legs::Leg;

@@ -4,9 +4,9 @@ use std::ops::Deref;
 
 use biquad_core::emit::glide::Glide;
 use biquad_core::emit::view::View;
+use biquad_kernel::built::Built;
+use biquad_kernel::kernel;
 use biquad_model::cores::{Feature, Target};
-use biquad_plan::built::Built;
-use biquad_plan::kernel;
 
 use super::language::C;
 use super::legs::Legs;

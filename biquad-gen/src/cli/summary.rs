@@ -1,8 +1,8 @@
 //! The table of filters that ends the main job.
 
 use biquad_core::emit::comment::{db, upward};
-use biquad_plan::built::Built;
-use biquad_plan::kernel::{CoreCost, Cost};
+use biquad_kernel::built::Built;
+use biquad_kernel::kernel::{CoreCost, Cost};
 use biquad_plan::plan::Figures;
 
 const WIDTH: usize = 100;

@@ -3,10 +3,10 @@
 use std::f64::consts::TAU;
 
 use biquad_core::emit::comment::db;
+use biquad_kernel::built::Built;
 use biquad_model::analysis::{Grid, l1, largest, magnitude};
 use biquad_model::design::{Biquad, Reading, Stage, describe, design};
 use biquad_model::filter::Filter;
-use biquad_plan::built::Built;
 use biquad_plan::plan::{self, Figures};
 
 use super::features::features;

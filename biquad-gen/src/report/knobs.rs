@@ -1,10 +1,10 @@
 //! What a report says of a tuned filter's knobs.
 
+use biquad_kernel::built::Built;
 use biquad_model::analysis::{amplitude, decibels};
 use biquad_model::design::describe;
 use biquad_model::filter;
 use biquad_model::filter::Control;
-use biquad_plan::built::Built;
 use biquad_plan::plan;
 
 use super::families::{families, shown_variant};

@@ -1,11 +1,11 @@
 //! The facts of a report. Every field that is not skipped is part of `--emit json`, is described in
 //! `docs/reports.md`, and can never be renamed or removed.
 
+use biquad_kernel::kernel::{CoreCost, Cost};
 use biquad_model::analysis::{Complex, Transfer};
 use biquad_model::cores::Target;
 use biquad_model::design;
 use biquad_model::filter::{Control, Format};
-use biquad_plan::kernel::{CoreCost, Cost};
 use serde::{Serialize, Serializer};
 
 #[derive(Serialize)]

@@ -1,11 +1,11 @@
 //! What the playground shows of a built filter: the report's verdict, and its curves at any setting.
 
+use biquad_kernel::built::Built;
+use biquad_kernel::kernel::Cost;
+use biquad_kernel::turned::Turned;
 use biquad_model::analysis::{Grid, Transfer, largest};
 use biquad_model::design::{Stage, design};
 use biquad_model::filter::{Control, Filter, Knob, Preset};
-use biquad_plan::built::Built;
-use biquad_plan::kernel::Cost;
-use biquad_plan::turned::Turned;
 use serde::Serialize;
 
 use super::gather::unmeasured;

@@ -1,11 +1,11 @@
 //! What a report needs to know of one preset, whichever arithmetic runs it.
 
 use biquad_core::emit::comment::node_format;
+use biquad_kernel::built::Built;
+use biquad_kernel::kernel::Machine;
 use biquad_model::analysis::{Transfer, pow2};
 use biquad_model::design::{Biquad, Stage};
 use biquad_model::filter::{Filter, Preset};
-use biquad_plan::built::Built;
-use biquad_plan::kernel::Machine;
 
 use super::exact::Exact;
 use super::model::Pair;

@@ -2,9 +2,9 @@
 
 use std::marker::PhantomData;
 
+use biquad_kernel::built::Built;
 use biquad_model::cores::Feature;
 use biquad_model::filter::Format;
-use biquad_plan::built::Built;
 use biquad_plan::program::{Helper, Op, Program, Stmt};
 
 use super::print::{Body, Language, Printer};

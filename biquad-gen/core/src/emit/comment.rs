@@ -1,12 +1,12 @@
 //! What generated code and reports say about a filter, as plain ASCII.
 
+use biquad_kernel::built::Built;
+use biquad_kernel::kernel::{CoreCost, Cost};
 use biquad_model::analysis::{decibels, floor_log2};
 use biquad_model::cores::{Core, Target};
 use biquad_model::design::{Biquad, describe};
 use biquad_model::filter::{Filter, Format, Knob, Preset, Range};
 use biquad_model::number::figure;
-use biquad_plan::built::Built;
-use biquad_plan::kernel::{CoreCost, Cost};
 use biquad_plan::plan::{Figures, PresetPlan, Run, SwitchPeak};
 use biquad_plan::program::Role;
 use biquad_plan::structure::{Node, q_format};

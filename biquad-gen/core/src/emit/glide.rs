@@ -1,9 +1,9 @@
 //! The cascade as it runs while it glides. Each section takes a chunk of any length from a buffer:
 //! first the samples for which it glides, and then the rest.
 
-use biquad_plan::built::Built;
-use biquad_plan::kernel::share::{self, Shared};
-use biquad_plan::kernel::{self, Extent};
+use biquad_kernel::built::Built;
+use biquad_kernel::kernel::share::{self, Shared};
+use biquad_kernel::kernel::{self, Extent};
 use biquad_plan::program::{Op, Program, Slot, Stmt, Ty};
 
 use super::code::Code;

@@ -1,7 +1,7 @@
 //! A q31 section's output is saturated by doublings, each of which waits for the one before. Where that
 //! stalls the core, the doublings go among the multiplies of the next sample.
 
-use biquad_plan::built::Built;
+use biquad_kernel::built::Built;
 use biquad_plan::program::{Expr, Helper, Op, Program, Stmt, Ty, Var};
 
 /// With more doublings than this, a comparison is faster.

@@ -2,7 +2,7 @@
 //! compiler is slow to check one long function.
 
 use askama::Template;
-use biquad_plan::built::Built;
+use biquad_kernel::built::Built;
 
 use super::rust::Rust;
 use super::view::View;

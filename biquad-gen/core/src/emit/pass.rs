@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use biquad_kernel::built::Built;
+use biquad_kernel::kernel::{self, share::Shared};
 use biquad_model::cores::Feature;
-use biquad_plan::built::Built;
-use biquad_plan::kernel::{self, share::Shared};
 use biquad_plan::program::{Stmt, Ty};
 
 use super::code::Code;

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use biquad_kernel::built::Built;
+use biquad_kernel::kernel::{self, self_test};
 use biquad_model::filter::Name;
-use biquad_plan::built::Built;
-use biquad_plan::kernel::{self, self_test};
 use biquad_plan::program::Routine;
 
 use super::code::Code;

@@ -1,9 +1,9 @@
 //! A built filter as the pieces of text that the templates put together.
 
+use biquad_kernel::built::Built;
+use biquad_kernel::kernel::{Extent, self_test, share};
 use biquad_model::cores::{CORTEX_M0, Target};
 use biquad_model::filter::{Name, Preset};
-use biquad_plan::built::Built;
-use biquad_plan::kernel::{Extent, self_test, share};
 use biquad_plan::program::Ty;
 
 use super::code::{Code, stride};
@@ -121,7 +121,7 @@ impl View {
                 .collect::<Vec<_>>()
                 .join("\n");
         }
-        let field = |field: &biquad_plan::kernel::Field| Field {
+        let field = |field: &biquad_kernel::kernel::Field| Field {
             name: field.name,
             about: field.about,
             ty: L::ty(field.ty),

@@ -168,8 +168,8 @@ impl Scope<'_> {
             Op::Exact(inner) => self.eval(inner),
             Op::Proven(inner, claim) => {
                 let (value, (low, high)) = (self.eval(inner), claim.limits);
-                #[cfg(test)]
-                super::claims::record(claim, self.count, value.int());
+                #[cfg(feature = "trace-claims")]
+                super::trace::record(claim, self.count, value.int());
                 debug_assert!(
                     (low..=high).contains(&value.int()),
                     "{value:?} breaks {claim:?}"

@@ -6,8 +6,6 @@
 //! its cost.
 
 pub mod calculator;
-#[cfg(test)]
-mod claims;
 mod cost;
 mod expr;
 mod helper;
@@ -17,6 +15,8 @@ mod lone;
 pub mod range;
 mod routine;
 mod sum;
+#[cfg(feature = "trace-claims")]
+pub mod trace;
 
 pub use cost::{cycles, is_shift, operation};
 pub use expr::{Binary, Expr, Op, Slot, Ty};

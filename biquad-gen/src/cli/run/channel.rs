@@ -1,8 +1,8 @@
 //! One channel through the kernel and the ideal filter, and how the two compare.
 
+use biquad_kernel::kernel::Machine;
 use biquad_model::analysis::decibels;
 use biquad_model::filter::{Filter, Format};
-use biquad_plan::kernel::Machine;
 
 use crate::report::exact::Exact;
 use crate::report::number::{count, dbfs, level, significant};

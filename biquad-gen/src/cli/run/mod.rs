@@ -12,10 +12,10 @@ mod wav;
 
 use std::io::{BufWriter, Write};
 
+use biquad_kernel::built::Built;
 use biquad_model::design::design;
 use biquad_model::diagnostic::{Diagnostic, printable};
 use biquad_model::filter::Name;
-use biquad_plan::built::Built;
 
 use super::args::Run;
 use super::{complain, is_stdout, note, warn};
@@ -162,7 +162,7 @@ fn preset(args: &Run, built: &Built) -> Result<usize, Error> {
 
 fn channel<'a>(args: &Run, built: &'a Built, preset: usize) -> Result<Channel<'a>, Error> {
     let (filter, mut values) = (&built.spec, built.spec.starting_values());
-    let mut machine = biquad_plan::kernel::Machine::new(&built.kernel);
+    let mut machine = biquad_kernel::kernel::Machine::new(&built.kernel);
     machine.select(preset);
     let unit = if filter.format.is_fixed() { 1e3 } else { 1.0 };
     for (knob, value) in knobs::requests(args, filter)? {

@@ -1,8 +1,8 @@
 //! The tables that describe a whole filter, and not one of its presets.
 
 use biquad_core::emit::comment::upward;
+use biquad_kernel::kernel::{CoreCost, Cost};
 use biquad_model::cores::Target;
-use biquad_plan::kernel::{CoreCost, Cost};
 
 use super::{Table, or_none};
 use crate::report::model::{FilterReport, Kernel, Knob};

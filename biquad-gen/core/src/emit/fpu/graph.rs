@@ -1,7 +1,7 @@
 //! What some sections do to one tile of samples, as single operations on values.
 
+use biquad_kernel::kernel::Pass;
 use biquad_model::sort::Sort;
-use biquad_plan::kernel::Pass;
 use biquad_plan::program::{Binary, Expr, Helper, Op, Slot, Stmt, Ty};
 
 /// A place in [`Graph::values`].

@@ -7,10 +7,10 @@ mod listing;
 
 use std::ops::Range;
 
+use biquad_kernel::built::Built;
+use biquad_kernel::kernel::{Cost, Pass};
 use biquad_model::cores::Feature;
 use biquad_model::sort::Sort;
-use biquad_plan::built::Built;
-use biquad_plan::kernel::{Cost, Pass};
 use biquad_plan::program::Ty;
 
 use super::pass::words;

@@ -5,9 +5,9 @@ mod language;
 use std::cell::Cell;
 use std::marker::PhantomData;
 
+use biquad_kernel::kernel::{Extent, Field};
 use biquad_model::cores::Feature;
 use biquad_model::filter::{Filter, Name};
-use biquad_plan::kernel::{Extent, Field};
 use biquad_plan::program::{At, Binary, Call, Expr, Helper, Op, Program, Slot, Stmt, Ty};
 
 pub use language::{Binding, Body, Language, Shift, Text};

@@ -1,9 +1,9 @@
 //! The sections of a list of `f0` have one setter for each key, which takes an index.
 
 use biquad_model::filter::Knob;
+use biquad_plan::program::{At, Call, Program, Stmt};
 
 use super::Setter;
-use crate::program::{At, Call, Program, Stmt};
 
 /// Gives each setter of a list the program that serves them all.
 pub fn join(knobs: &[Knob], setters: &mut [Setter]) {

@@ -1,7 +1,7 @@
 //! What a filter remembers, and where each section finds its part.
 
-use crate::plan::{Plan, Run};
-use crate::program::{Expr, Memory, Op, Past, Program, Role, Slot, Stmt, Store, Ty};
+use biquad_plan::plan::{Plan, Run};
+use biquad_plan::program::{Expr, Memory, Op, Past, Program, Role, Slot, Stmt, Store, Ty};
 
 const DELAY: &Store = &Store {
     name: "delay",

@@ -1,9 +1,10 @@
 //! Neighbouring sections whose code differs only in where their state lies share one function. Code
 //! that is to be small calls it in a loop.
 
+use biquad_plan::program::{Op, Program, Slot, Stmt};
+use biquad_plan::structure::Exact;
+
 use super::{Kernel, Pass};
-use crate::program::{Op, Program, Slot, Stmt};
-use crate::structure::Exact;
 
 #[derive(Clone)]
 pub struct Shared {

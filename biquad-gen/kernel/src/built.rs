@@ -3,9 +3,9 @@
 use biquad_model::analysis::{decibels, largest};
 use biquad_model::diagnostic::Diagnostic;
 use biquad_model::filter::{Filter, Precision};
+use biquad_plan::plan::{self, Figures, Plan};
 
 use crate::kernel::Kernel;
-use crate::plan::{self, Figures, Plan};
 use crate::shortfall::{self, Finding};
 
 /// The share of its tolerance that a demand may use at the sampled settings, which leaves the rest

@@ -4,11 +4,11 @@ use biquad_model::analysis::{Transfer, floor_log2, largest, pow2};
 use biquad_model::design::Biquad;
 use biquad_model::filter::{Filter, Format, Precision};
 use biquad_model::sort::Sort;
+use biquad_plan::plan::{Plan, PresetPlan, Quantized, Run};
+use biquad_plan::program::{Expr, Helper, Op, Program, Role, Slot, Stmt, Ty};
 
 use super::Pass;
 use super::state::State;
-use crate::plan::{Plan, PresetPlan, Quantized, Run};
-use crate::program::{Expr, Helper, Op, Program, Role, Slot, Stmt, Ty};
 
 /// `program` sets the first runs, and gives `passes` their input if there are any.
 #[derive(Clone, Debug)]

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use biquad_model::cores::Lanes;
+use biquad_plan::program::Ty;
 
 use super::Kernel;
 use super::share::{self, Shared};
-use crate::program::Ty;
 
 /// A load reaches 1,020 bytes, which must span a tile.
 const MOST_CHANNELS: usize = 32;

@@ -6,11 +6,11 @@ mod lists;
 mod lookup;
 
 use biquad_model::filter::{Control, Filter, Knob};
+use biquad_plan::plan::{Method, Plan, Tuning};
+use biquad_plan::program::{Expr, Helper, Op, Program, Slot, Stmt, Store, Ty};
 
 use super::state::{Extent, State};
 use super::{Glide, Table};
-use crate::plan::{Method, Plan, Tuning};
-use crate::program::{Expr, Helper, Op, Program, Slot, Stmt, Store, Ty};
 
 const WORDS: &Store = &Store {
     name: "words",

@@ -1,9 +1,9 @@
 //! What one section of a pass does on one core.
 
 use biquad_model::cores::{Core, Feature};
+use biquad_plan::program::{Expr, Helper, Op, Program, Stmt, Ty, cycles, operation};
 
 use crate::kernel::{Kernel, Pass};
-use crate::program::{Expr, Helper, Op, Program, Stmt, Ty, cycles, operation};
 
 pub struct Work {
     /// The sections that do it.

@@ -1,9 +1,10 @@
 //! The setter of a direct form. It finds the segment of the table, interpolates the columns within
 //! it, and has the structure turn those into words.
 
+use biquad_plan::plan::{Entry, Plan, Scale, Table};
+use biquad_plan::program::{Expr, Helper, Op, Program, Stmt, Sum, Ty, plus, range};
+
 use super::Retune;
-use crate::plan::{Entry, Plan, Scale, Table};
-use crate::program::{Expr, Helper, Op, Program, Stmt, Sum, Ty, plus, range};
 
 /// Fraction bits of the position within a segment, and of the weights.
 const FRAC: u32 = 30;

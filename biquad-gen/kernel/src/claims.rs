@@ -3,40 +3,23 @@
 //! The interpreter notes every value that passes through a claim. No value may leave its range, and
 //! for each claim in the source some attack must come near an end.
 
-use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use biquad_model::analysis::bisect;
+use biquad_plan::plan::Method;
+use biquad_plan::program::interpret::{Scope, Value};
+use biquad_plan::program::trace::{TRACES, Traces};
+use biquad_plan::program::{Expr, Op, Program, Ty};
+use biquad_plan::structure::{Row, Source, Tunable};
 use biquad_spec::{File, Spec};
 use fastrand::Rng;
 
-use super::expr::Claim;
-use super::interpret::{Scope, Value};
-use super::{Expr, Op, Program, Ty};
 use crate::built::{Built, build};
 use crate::kernel::Machine;
-use crate::plan::Method;
-use crate::structure::{Row, Source, Tunable};
 
 /// A file and a line.
 type Place = (String, u32);
-/// The values of each claim in each section, under the claim's address.
-type Traces = BTreeMap<(usize, usize), (Claim, Vec<i64>)>;
-
-thread_local! {
-    static TRACES: RefCell<Option<Traces>> = const { RefCell::new(None) };
-}
-
-pub fn record(claim: &Claim, section: usize, value: i64) {
-    TRACES.with_borrow_mut(|traces| {
-        if let Some(traces) = traces {
-            let key = (std::ptr::from_ref(claim).addr(), section);
-            let trace = traces.entry(key).or_insert((*claim, Vec::new()));
-            trace.1.push(value);
-        }
-    });
-}
 
 /// For each claim, how near any value has come to its low end and to its high end, as shares of its
 /// width.
@@ -159,7 +142,7 @@ fn claims_in(path: &Path, found: &mut Vec<Place>) {
     let text = std::fs::read_to_string(path).unwrap();
     for (line, number) in text.lines().zip(1..) {
         if line.contains(".proven(") {
-            found.push((format!("biquad-gen/plan/{name}"), number));
+            found.push((name.replacen("..", "biquad-gen", 1), number));
         }
     }
 }
@@ -202,8 +185,8 @@ fn every_claimed_range_holds_at_its_extremes() {
         }
     }
     let mut places = Vec::new();
-    for folder in ["kernel", "plan", "program/calculator", "structure"] {
-        claims_in(&Path::new("src").join(folder), &mut places);
+    for folder in ["kernel/src/kernel", "plan/src"] {
+        claims_in(&Path::new("..").join(folder), &mut places);
     }
     places.sort();
     assert!(places.iter().eq(gaps.0.keys()), "{places:#?} {:#?}", gaps.0);

@@ -4,10 +4,10 @@
 mod work;
 
 use biquad_model::cores::{CORTEX_M0, CORTEX_M4, Core, Feature, Fpu};
+use biquad_plan::program::Ty;
+use biquad_plan::structure::Exact;
 
 use super::{Glide, Kernel, Leg, Pass};
-use crate::program::Ty;
-use crate::structure::Exact;
 use work::Work;
 
 /// The most registers that a function must preserve.

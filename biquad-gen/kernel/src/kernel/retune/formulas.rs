@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use biquad_model::analysis::pow2;
 use biquad_model::filter::{Control, Filter};
+use biquad_plan::plan::{Group, Plan};
+use biquad_plan::program::calculator::Columns;
+use biquad_plan::program::{At, Expr, Helper, Op, Program, Routine, Slot, Stmt, Store, Ty};
 
 use super::{Extent, Retune, Table, Workshop};
 use crate::kernel::table::with_rows;
 use crate::kernel::title;
-use crate::plan::{Group, Plan};
-use crate::program::calculator::Columns;
-use crate::program::{At, Expr, Helper, Op, Program, Routine, Slot, Stmt, Store, Ty};
 
 const KNOBS: &Store = &Store {
     name: "knobs",

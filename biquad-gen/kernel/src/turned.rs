@@ -3,9 +3,9 @@
 
 use biquad_model::analysis::Transfer;
 use biquad_model::filter::Filter;
+use biquad_plan::plan::Plan;
 
 use crate::kernel::{Kernel, Machine};
-use crate::plan::Plan;
 
 /// One preset or output of a filter, with its knobs.
 pub struct Turned<'a> {

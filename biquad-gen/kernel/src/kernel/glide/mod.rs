@@ -11,12 +11,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use biquad_model::filter::Filter;
+use biquad_plan::plan::{Plan, Run};
+use biquad_plan::program::calculator::Columns;
+use biquad_plan::program::{At, Expr, Helper, Op, Program, Routine, Slot, Stmt, Store, Ty};
 
 use super::table::with_rows;
 use super::{Extent, Pass, State, Table, title};
-use crate::plan::{Plan, Run};
-use crate::program::calculator::Columns;
-use crate::program::{At, Expr, Helper, Op, Program, Routine, Slot, Stmt, Store, Ty};
 use ramp::{Pace, Ramp};
 
 const RAMPS: &Store = &Store {

@@ -2,8 +2,7 @@
 //! and saturated on the way out.
 
 use biquad_model::filter::Filter;
-
-use crate::program::{Expr, Helper, Op, Program, Stmt, Ty};
+use biquad_plan::program::{Expr, Helper, Op, Program, Stmt, Ty};
 
 /// For a program that takes the filter's input.
 pub fn input(program: &mut Program, filter: &Filter) {

@@ -4,9 +4,10 @@
 //! filter and digest its output for a block and for single samples. A filter that glides is primed
 //! before the change, so that the glide is tested.
 
+use biquad_plan::program::Ty;
+use biquad_plan::program::interpret::Value;
+
 use super::{Kernel, Machine, Setter};
-use crate::program::Ty;
-use crate::program::interpret::Value;
 
 /// Frames in the block: odd, so that both the unrolled loop and the remainder run.
 pub const BLOCK: usize = 19;

@@ -8,10 +8,9 @@
 //! ends, and is rounded in its safe direction.
 
 use biquad_model::analysis::pow2;
-
-use crate::program::calculator::Columns;
-use crate::program::{Expr, Helper, Op, Program, Slot, Stmt, Ty};
-use crate::structure::{Pole, Word};
+use biquad_plan::program::calculator::Columns;
+use biquad_plan::program::{Expr, Helper, Op, Program, Slot, Stmt, Ty};
+use biquad_plan::structure::{Pole, Word};
 
 /// An integer's phase, in Q0.32, before the first step. The lowest number has no literal in C.
 const START: i64 = -(i32::MAX as i64);

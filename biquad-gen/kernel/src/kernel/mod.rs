@@ -25,12 +25,12 @@ pub use state::{Extent, Field, State};
 pub use stream::Leg;
 pub use table::Table;
 
-use crate::plan::{Plan, Quantized, Run};
-use crate::program::range::{self, Ranges};
-use crate::program::{Expr, Op, Program, Stmt, Ty};
-use crate::structure::Exact;
 use biquad_model::cores::{Lanes, Target};
 use biquad_model::filter::Filter;
+use biquad_plan::plan::{Plan, Quantized, Run};
+use biquad_plan::program::range::{self, Ranges};
+use biquad_plan::program::{Expr, Op, Program, Stmt, Ty};
+use biquad_plan::structure::Exact;
 
 /// Everything that one channel of a filter computes.
 #[derive(Clone, Debug)]
@@ -38,7 +38,7 @@ pub struct Kernel {
     pub sample: Ty,
     /// The type of arithmetic on samples, and of tables other than the coefficients.
     pub work: Ty,
-    /// See [`Passing`](crate::plan::Passing).
+    /// See [`Passing`](biquad_plan::plan::Passing).
     pub sweeps: bool,
     pub passed: Ty,
     pub word: Ty,

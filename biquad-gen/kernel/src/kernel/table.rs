@@ -1,6 +1,6 @@
 //! The tables that setters and `select` read.
 
-use crate::program::{Expr, Op, Program, Stmt, Ty};
+use biquad_plan::program::{Expr, Op, Program, Stmt, Ty};
 
 #[derive(Clone, Debug)]
 pub struct Table {

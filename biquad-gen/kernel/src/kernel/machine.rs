@@ -1,8 +1,9 @@
 //! One channel of a built filter, run by the interpreter.
 
+use biquad_plan::program::interpret::{Scope, Value};
+use biquad_plan::program::{Program, Ty};
+
 use super::{Kernel, Pass};
-use crate::program::interpret::{Scope, Value};
-use crate::program::{Program, Ty};
 
 /// Has the operations of the generated code, and gives the same bits.
 ///

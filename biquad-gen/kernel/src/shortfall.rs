@@ -7,9 +7,9 @@ use biquad_model::analysis::Transfer;
 use biquad_model::design::{Demand, Reading, Stage, design};
 use biquad_model::diagnostic::Diagnostic;
 use biquad_model::filter::{Filter, Format, Precision};
+use biquad_plan::plan::Plan;
 
 use crate::kernel::Kernel;
-use crate::plan::Plan;
 use crate::turned::Turned;
 
 /// Settings at which a tuned section is read, besides the corners of its ranges.

@@ -1,10 +1,10 @@
 //! How far the loops over a block are unrolled.
 
 use biquad_model::cores::{Core, Feature, Target};
+use biquad_plan::plan::MOST_SEPARATE_SECTIONS;
+use biquad_plan::program::{Helper, Op};
 
 use super::{Glide, Kernel, Pass};
-use crate::plan::MOST_SEPARATE_SECTIONS;
-use crate::program::{Helper, Op};
 
 /// The instructions for products that a loop may hold, if its coefficients change.
 const CHANGING_LOOP_SIZE: usize = 1024;

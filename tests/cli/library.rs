@@ -1,0 +1,90 @@
+//! The library's way from text to files, which needs no file system.
+
+use biquad_gen::product::{self, Language, Report};
+use biquad_gen::{Generator, Position};
+
+use crate::tools::{command, succeed};
+
+const SPEC: &str = "[filter.eq]\nfs = 48000\nformat = 'q31'\nimport = 'room/eq.txt'\n";
+const IMPORT: &str = "Filter 1: ON PK Fc 820 Hz Gain -3.5 dB Q 1.25\n";
+
+fn importing(text: impl Into<Vec<u8>> + Clone) -> Generator {
+    Generator::with_imports("specs/mine.toml", SPEC, |path| {
+        assert_eq!(path, "room/eq.txt");
+        Ok(text.clone().into())
+    })
+}
+
+#[test]
+fn each_product_has_the_names_and_the_bytes_that_the_command_writes() {
+    let forms = [Report::Markdown, Report::Json, Report::Html];
+    let cases = [
+        ("c,rust", vec![product::c(), product::rust()]),
+        ("c --split", vec![product::split_c("mine.h").unwrap()]),
+        ("report,json,html", vec![product::reports(&forms)]),
+        ("sos", vec![product::sos()]),
+        (
+            "cmsis,report,json,html",
+            vec![product::cmsis(), product::cmsis_reports(&forms)],
+        ),
+        (
+            "table --layout ti-tas58xx",
+            vec![product::table("ti-tas58xx", Language::C)],
+        ),
+    ];
+    let generator = importing(IMPORT);
+    for (options, products) in cases {
+        let folder = tempfile::tempdir().unwrap();
+        let path = |name: &str| folder.path().join(name);
+        std::fs::create_dir(path("room")).unwrap();
+        std::fs::write(path("mine.toml"), SPEC).unwrap();
+        std::fs::write(path("room/eq.txt"), IMPORT).unwrap();
+        let mut run = command(folder.path(), "env");
+        run.arg(env!("CARGO_BIN_EXE_biquad-gen"));
+        succeed(run.args(format!("mine.toml --out-dir out --emit {options}").split(' ')));
+
+        let files = generator.generate(&products).files;
+        assert_eq!(files.len(), path("out").read_dir().unwrap().count());
+        for file in files {
+            let written = std::fs::read_to_string(path("out").join(&file.name));
+            assert!(written.unwrap() == file.text, "{}", file.name);
+        }
+    }
+}
+
+#[test]
+fn a_fault_in_an_import_is_placed_at_its_key_and_drawn_in_its_file() {
+    let generator = importing(IMPORT.replace("820", "high"));
+    let outcome = generator.generate(&[product::c()]);
+    let error = outcome.diagnostics().next().unwrap();
+    let [start, end] = [10, 23].map(|column| Position { line: 4, column });
+    assert_eq!(error.place(), start..end);
+    assert!(error.is_error() && error.is_in_an_import() && outcome.files.is_empty());
+    assert!(error.to_string().contains("room/eq.txt:1:"), "{error}");
+}
+
+#[test]
+fn what_cannot_be_read_is_an_error() {
+    for (generator, cause) in [
+        (Generator::new("a.toml", SPEC), "no files were given"),
+        (Generator::new("a.toml", vec![b'#'; 5 << 20]), "4 MiB"),
+        (Generator::new("", [0xff, 0, 0, 0, 0]), "as text"),
+        (importing(vec![b'#'; 2 << 20]), "1 MiB"),
+    ] {
+        let outcome = generator.generate(&[product::rust()]);
+        let error = outcome.diagnostics().next().unwrap();
+        assert!(error.message().contains(cause), "{outcome}");
+        assert!(error.place().start.line >= 1 && !error.fix().is_empty());
+    }
+}
+
+#[test]
+fn one_call_leaves_nothing_for_the_next() {
+    let spec = "[filter.f]\nfs = 8000\ntype = 'lowpass'\ntune.f0 = [100, 1000]";
+    let generator = Generator::new("f.toml", spec);
+    let first = generator.generate(&[product::c()]).files;
+    let refused = generator.generate(&[product::c(), product::cmsis()]);
+    assert!(refused.has_errors() && refused.files.is_empty());
+    let again = generator.generate(&[product::c()]);
+    assert!(again.files == first && first.len() == 1 && !again.has_errors());
+}
