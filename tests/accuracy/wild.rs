@@ -1,6 +1,6 @@
 //! Far outside the promised range, the planner still builds or explains.
 
-use biquad_core::emit::{self, Origin};
+use biquad_emit::{self, Origin};
 use biquad_gen::internal;
 use biquad_kernel::kernel::Machine;
 use fastrand::Rng;

@@ -24,7 +24,7 @@ pub const COMMANDS: [&str; 6] = [
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const CRATES: [&str; 3] = ["biquad-gen", "biquad-macros", "biquad-runtime"];
 /// The crates that those are made of, which no user names.
-const PARTS: [&str; 5] = ["core", "kernel", "model", "plan", "spec"];
+const PARTS: [&str; 6] = ["core", "emit", "kernel", "model", "plan", "spec"];
 const LICENCES: [&str; 2] = ["LICENSE-APACHE", "LICENSE-MIT"];
 
 const BUILD_SCRIPT: &str = r#"

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use biquad_core::emit::{self, Origin};
+use biquad_emit::Origin;
 use biquad_gen::{Generator, internal};
 use biquad_kernel::built::Built;
 use biquad_model::filter::{Control, Knob};
@@ -95,16 +95,16 @@ impl Suite {
     }
 
     pub fn header(&self) -> String {
-        internal::c(&self.filters, &Origin::of(&spec("")))
+        internal::c(&self.filters, &Origin::of("filters.toml"))
     }
 
     pub fn module(&self) -> String {
-        emit::rust(&self.filters, &Origin::of(&spec("")))
+        biquad_emit::rust(&self.filters, &Origin::of("filters.toml"))
     }
 
     /// A header with the interface alone, and a source file that includes it as `header`.
     pub fn split(&self, header: &str) -> [String; 2] {
-        internal::c_split(&self.filters, &Origin::of(&spec("")), header)
+        internal::c_split(&self.filters, &Origin::of("filters.toml"), header)
     }
 
     /// The adapter's names for each filter's functions; the suffix `""` is for all of them.

@@ -2,11 +2,11 @@
 
 use std::cell::OnceCell;
 
+use biquad_emit::Origin;
 use biquad_kernel::built::{self, Built};
 use biquad_model::diagnostic::Diagnostic;
 use biquad_spec::{File, Spec, limits};
 
-use crate::emit::Origin;
 use crate::outcome::Outcome;
 use crate::product::{Job, Product};
 
@@ -54,7 +54,7 @@ impl Generator {
         let mut job = Job {
             spec: &self.spec,
             built: &[],
-            origin: &Origin::of(&self.spec),
+            origin: &Origin::of(&self.spec.sources[0].name),
             files: Vec::new(),
             diagnostics: self.spec.diagnostics.clone(),
         };

@@ -4,8 +4,6 @@
 //!
 //! This crate is a part of `biquad-gen`, and any release may change what that does not export.
 
-#[expect(missing_docs, reason = "the items are public only for the other parts")]
-pub mod emit;
 mod generator;
 mod outcome;
 mod product;

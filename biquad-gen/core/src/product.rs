@@ -2,11 +2,11 @@
 
 use std::fmt;
 
+use biquad_emit::Origin;
 use biquad_kernel::built::Built;
 use biquad_model::diagnostic::Diagnostic;
 use biquad_spec::Spec;
 
-use crate::emit::{self, Origin};
 use crate::outcome::File;
 
 /// A kind of output, such as a C header. It gives one file or several.
@@ -67,5 +67,5 @@ impl Job<'_> {
 
 /// Rust items, for `include!` or `mod`: `NAME.rs`.
 pub fn rust() -> Product {
-    Product::of_kernels(|job| job.add(".rs", emit::rust(job.built, job.origin)))
+    Product::of_kernels(|job| job.add(".rs", biquad_emit::rust(job.built, job.origin)))
 }

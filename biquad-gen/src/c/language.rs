@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use biquad_core::emit::fpu::Instruction;
-use biquad_core::emit::print::{Binding, Body, Language, Shift, Text, helper_name, list};
+use biquad_emit::fpu::Instruction;
+use biquad_emit::print::{Binding, Body, Language, Shift, Text, helper_name, list};
 use biquad_model::filter::Name;
 use biquad_plan::program::{Helper, Routine, Ty, Var};
 

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use biquad_core::emit::code::Code;
-use biquad_core::emit::fpu;
-use biquad_core::emit::pass::words;
-use biquad_core::emit::print::Body;
+use biquad_emit::code::Code;
+use biquad_emit::fpu;
+use biquad_emit::pass::words;
+use biquad_emit::print::Body;
 use biquad_kernel::built::Built;
 use biquad_kernel::kernel::share::Shared;
 use biquad_kernel::kernel::{self, title};

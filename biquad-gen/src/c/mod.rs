@@ -8,7 +8,7 @@ mod prune;
 mod view;
 
 use askama::Template;
-use biquad_core::emit::Origin;
+use biquad_emit::Origin;
 use biquad_kernel::built::Built;
 use biquad_model::cores::Target;
 

@@ -2,8 +2,8 @@
 
 use std::ops::Deref;
 
-use biquad_core::emit::glide::Glide;
-use biquad_core::emit::view::View;
+use biquad_emit::glide::Glide;
+use biquad_emit::view::View;
 use biquad_kernel::built::Built;
 use biquad_kernel::kernel;
 use biquad_model::cores::{Feature, Target};

@@ -1,6 +1,6 @@
 //! The table of filters that ends the main job.
 
-use biquad_core::emit::comment::{db, upward};
+use biquad_emit::comment::{db, upward};
 use biquad_kernel::built::Built;
 use biquad_kernel::kernel::{CoreCost, Cost};
 use biquad_plan::plan::Figures;

@@ -6,7 +6,7 @@ mod measure;
 mod tests;
 
 use askama::Template;
-use biquad_core::emit::Origin;
+use biquad_emit::Origin;
 use biquad_model::design::{Biquad, Stage};
 use biquad_model::diagnostic::Diagnostic;
 use biquad_model::filter::{Filter, Format, Precision, Structure};

@@ -1,7 +1,7 @@
 //! Coefficient arrays in a library's or a chip's layout.
 
 use askama::Template;
-use biquad_core::emit::Origin;
+use biquad_emit::Origin;
 use biquad_model::design::Biquad;
 use biquad_model::diagnostic::Diagnostic;
 use biquad_model::filter::Filter;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use biquad_core::emit::comment::db;
+use biquad_emit::comment::db;
 use biquad_kernel::built::Built;
 use biquad_model::analysis::{Grid, l1, largest, magnitude};
 use biquad_model::design::{Biquad, Reading, Stage, describe, design};

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use biquad_core::emit::comment::db;
+use biquad_emit::comment::db;
 use biquad_model::analysis::largest;
 use biquad_model::filter::{Format, Preset, Response, Shape};
 

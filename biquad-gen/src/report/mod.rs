@@ -25,7 +25,7 @@ pub use gather::{of_cmsis, of_generated};
 pub use html::html;
 pub use model::FilterReport;
 
-use biquad_core::emit::Origin;
+use biquad_emit::Origin;
 use tables::Table;
 
 /// Numbers that are not finite become null.

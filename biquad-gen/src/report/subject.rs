@@ -1,6 +1,6 @@
 //! What a report needs to know of one preset, whichever arithmetic runs it.
 
-use biquad_core::emit::comment::node_format;
+use biquad_emit::comment::node_format;
 use biquad_kernel::built::Built;
 use biquad_kernel::kernel::Machine;
 use biquad_model::analysis::{Transfer, pow2};

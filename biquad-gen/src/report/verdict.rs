@@ -1,6 +1,6 @@
 //! A report's sentences.
 
-use biquad_core::emit::comment::{FLUSHES, SUBNORMALS, past_boost, upward};
+use biquad_emit::comment::{FLUSHES, SUBNORMALS, past_boost, upward};
 use serde::Serialize;
 
 use super::model::{Arithmetic, FilterReport, Margin, MaskReport, PresetReport};

@@ -5,7 +5,7 @@ pub mod chart;
 pub mod plots;
 
 use askama::Template;
-use biquad_core::emit::Origin;
+use biquad_emit::Origin;
 
 use super::model::FilterReport;
 use super::tables;

@@ -1,6 +1,6 @@
 //! The tables that describe a whole filter, and not one of its presets.
 
-use biquad_core::emit::comment::upward;
+use biquad_emit::comment::upward;
 use biquad_kernel::kernel::{CoreCost, Cost};
 use biquad_model::cores::Target;
 
@@ -147,7 +147,7 @@ pub fn cycles(filter: &FilterReport) -> Table {
         }
         table.note = format!(
             "For one channel, in C built by {} at -O2, with zero wait states.",
-            biquad_core::emit::comment::compiler(filter.uses_lanes)
+            biquad_emit::comment::compiler(filter.uses_lanes)
         );
         if filter.core == Target::Portable {
             table.note += " They are for each core's own multiplies: portable code takes more.";

@@ -2,7 +2,7 @@
 
 mod filter;
 
-use biquad_core::emit::comment::upward;
+use biquad_emit::comment::upward;
 use biquad_model::filter::Format;
 
 use super::model::{FilterReport, Pair, PresetReport, Quantity};

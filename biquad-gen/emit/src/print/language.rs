@@ -5,7 +5,7 @@ use std::ops::Range;
 use biquad_model::filter::Name;
 use biquad_plan::program::{Helper, Routine, Ty, Var};
 
-use crate::emit::fpu::Instruction;
+use crate::fpu::Instruction;
 
 /// How tightly printed text binds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,5 +1,9 @@
 //! Spells built filters in any [`print::Language`], and puts them together in Rust. `biquad-gen`
 //! does the same for C.
+//!
+//! This crate is a part of `biquad-gen`, and any release may change it.
+
+#![expect(missing_docs, reason = "the items are public only for the other parts")]
 
 pub mod code;
 pub mod comment;
@@ -13,8 +17,6 @@ mod rust;
 pub mod tune;
 pub mod view;
 
-use biquad_spec::Spec;
-
 pub use module::rust;
 
 /// Where a generated file comes from, for its head.
@@ -25,8 +27,7 @@ pub struct Origin {
 }
 
 impl Origin {
-    pub fn of(spec: &Spec) -> Self {
-        let path = spec.sources.first().map_or("", |source| &source.name);
+    pub fn of(path: &str) -> Self {
         let name = path.rsplit(std::path::is_separator).next().unwrap_or(path);
         Self {
             spec_name: name.to_string(),
