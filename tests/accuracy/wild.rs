@@ -1,6 +1,6 @@
 //! Far outside the promised range, the planner still builds or explains.
 
-use biquad_emit::{self, Origin};
+use biquad_emit::Origin;
 use biquad_gen::internal;
 use biquad_kernel::kernel::Machine;
 use fastrand::Rng;
@@ -149,7 +149,7 @@ fn any_filter_builds_and_runs_or_is_explained() {
             let filters = [built];
             for text in [
                 internal::c(&filters, &origin),
-                emit::rust(&filters, &origin),
+                biquad_emit::rust(&filters, &origin),
             ] {
                 assert!(
                     !text.replace("or NaN", "").contains("NaN")
