@@ -63,7 +63,7 @@ pageTest("every kernel has the command's bytes, with 32-bit pointers too", async
   await compare(page, "C header", ["filters.h"]);
 });
 
-pageTest("a tab that cannot be made says why", async (page) => {
+pageTest("a tab shows the warnings that are its own", async (page) => {
   await page.selectOption("#recipes", "Tone control");
   await page.getByRole("tab", { name: "CMSIS-DSP table" }).click();
   await settled(page);

@@ -1,15 +1,15 @@
 //! The library's way from text to files, which needs no file system.
 
 use biquad_gen::product::{self, Language, Report};
-use biquad_gen::{Generator, Position};
+use biquad_gen::{File, Generator, Position};
 
-use crate::tools::{command, succeed};
+use crate::Project;
 
 const SPEC: &str = "[filter.eq]\nfs = 48000\nformat = 'q31'\nimport = 'room/eq.txt'\n";
 const IMPORT: &str = "Filter 1: ON PK Fc 820 Hz Gain -3.5 dB Q 1.25\n";
 
 fn importing(text: impl Into<Vec<u8>> + Clone) -> Generator {
-    Generator::with_imports("specs/mine.toml", SPEC, |path| {
+    Generator::with_imports("specs/filters.toml", SPEC, |path| {
         assert_eq!(path, "room/eq.txt");
         Ok(text.clone().into())
     })
@@ -20,7 +20,7 @@ fn each_product_has_the_names_and_the_bytes_that_the_command_writes() {
     let forms = [Report::Markdown, Report::Json, Report::Html];
     let cases = [
         ("c,rust", vec![product::c(), product::rust()]),
-        ("c --split", vec![product::split_c("mine.h").unwrap()]),
+        ("c --split", vec![product::split_c("filters.h").unwrap()]),
         ("report,json,html", vec![product::reports(&forms)]),
         ("sos", vec![product::sos()]),
         (
@@ -34,20 +34,14 @@ fn each_product_has_the_names_and_the_bytes_that_the_command_writes() {
     ];
     let generator = importing(IMPORT);
     for (options, products) in cases {
-        let folder = tempfile::tempdir().unwrap();
-        let path = |name: &str| folder.path().join(name);
-        std::fs::create_dir(path("room")).unwrap();
-        std::fs::write(path("mine.toml"), SPEC).unwrap();
-        std::fs::write(path("room/eq.txt"), IMPORT).unwrap();
-        let mut run = command(folder.path(), "env");
-        run.arg(env!("CARGO_BIN_EXE_biquad-gen"));
-        succeed(run.args(format!("mine.toml --out-dir out --emit {options}").split(' ')));
+        let project = Project::new(SPEC);
+        project.write("room/eq.txt", IMPORT);
+        (project.run(&format!("filters.toml --out-dir out --emit {options}"))).succeeds();
 
         let files = generator.generate(&products).files;
-        assert_eq!(files.len(), path("out").read_dir().unwrap().count());
-        for file in files {
-            let written = std::fs::read_to_string(path("out").join(&file.name));
-            assert!(written.unwrap() == file.text, "{}", file.name);
+        assert_eq!(files.len(), project.path("out").read_dir().unwrap().count());
+        for File { name, text, .. } in files {
+            assert!(project.read(&format!("out/{name}")) == text, "{name}");
         }
     }
 }
@@ -73,7 +67,7 @@ fn what_cannot_be_read_is_an_error() {
     ] {
         let outcome = generator.generate(&[product::rust()]);
         let error = outcome.diagnostics().next().unwrap();
-        assert!(error.message().contains(cause), "{outcome}");
+        assert!(error.to_string().contains(cause), "{outcome}");
         assert!(error.place().start.line >= 1 && !error.fix().is_empty());
     }
 }
@@ -83,7 +77,7 @@ fn one_call_leaves_nothing_for_the_next() {
     let spec = "[filter.f]\nfs = 8000\ntype = 'lowpass'\ntune.f0 = [100, 1000]";
     let generator = Generator::new("f.toml", spec);
     let first = generator.generate(&[product::c()]).files;
-    let refused = generator.generate(&[product::c(), product::cmsis()]);
+    let refused = generator.generate(&[product::c(), product::table("unknown", Language::C)]);
     assert!(refused.has_errors() && refused.files.is_empty());
     let again = generator.generate(&[product::c()]);
     assert!(again.files == first && first.len() == 1 && !again.has_errors());
