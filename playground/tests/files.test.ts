@@ -135,3 +135,16 @@ pageTest("what comes from a link or a file stays text", async (page) => {
   assert.equal(await page.locator("main img[src=x]").count(), 0);
   assert.equal(await page.title(), "biquad-gen playground");
 });
+
+pageTest(
+  "a link leaves out an import of over 64 KiB, and says so",
+  async (page) => {
+    await drop(page, "long.txt", Buffer.from(REW.padEnd(64 * 1024 + 1, "#")));
+    await page.locator("#editor").getByText("long.txt").waitFor();
+    await page.getByRole("button", { name: "Copy link" }).click();
+    await page.getByText("Its imports are too large").waitFor();
+    const link = await page.evaluate(() => navigator.clipboard.readText());
+    assert.deepEqual([...new URLSearchParams(new URL(link).hash.slice(1)).keys()], ["spec"]);
+  },
+  { permissions: ["clipboard-read", "clipboard-write"] },
+);
