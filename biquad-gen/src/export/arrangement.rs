@@ -15,7 +15,7 @@ pub struct Arrangement {
 impl Arrangement {
     pub fn new(stages: &[Stage]) -> Self {
         let stages = arrange(stages);
-        let sections: Vec<Transfer> = stages.iter().map(|stage| stage.biquad.into()).collect();
+        let sections = Transfer::of_stages(&stages);
         let grid = Grid::for_cascade(&sections);
         let ceiling = grid.peak(&sections).max(1.0);
         let mut prefix = vec![1.0; grid.points.len()];

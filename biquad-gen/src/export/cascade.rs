@@ -109,10 +109,7 @@ impl Cascade {
     }
 
     fn transfers(&self) -> Vec<Transfer> {
-        self.stages
-            .iter()
-            .map(|stage| stage.biquad.into())
-            .collect()
+        Transfer::of_stages(&self.stages)
     }
 
     pub fn response_limit_db(&self) -> f64 {

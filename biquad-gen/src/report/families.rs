@@ -1,6 +1,6 @@
 //! The curves that show what each setter does.
 
-use biquad_model::filter::{Control, Filter, Knob, Shape};
+use biquad_model::filter::{Control, Filter, Knob, Response, Shape};
 
 use super::knobs::unit;
 use super::loudest::transfers;
@@ -44,7 +44,7 @@ fn audible(filter: &Filter, swept: usize) -> (Vec<f64>, String) {
         let (knob, [low, high]) = (&filter.knobs[at], filter.knobs[at].range.ends);
         let shows = |&number: &f64| match filter.knobs[swept].range.control {
             Control::GainDb => filter.types[number as usize].has_gain(),
-            _ => filter.types[number as usize] != biquad_model::filter::Response::Off,
+            _ => filter.types[number as usize] != Response::Off,
         };
         let moved = match knob.range.control {
             Control::Type if !shows(&values[at]) => knob.choices.iter().copied().find(shows),

@@ -6,7 +6,7 @@ use biquad_emit::comment::db;
 use biquad_kernel::built::Built;
 use biquad_model::analysis::{Grid, l1, largest, magnitude};
 use biquad_model::design::{Biquad, Reading, Stage, describe, design};
-use biquad_model::filter::Filter;
+use biquad_model::filter::{Filter, Format, Preset};
 use biquad_plan::plan::{self, Figures};
 
 use super::features::features;
@@ -130,28 +130,27 @@ pub fn of_cmsis(filter: &Filter) -> Option<FilterReport> {
         let subject = Subject::cmsis(filter, spec, table);
         preset(&subject, errors, shortfalls, measure(&subject))
     };
-    let kernel =
-        |(spec, (table, figures)): (&biquad_model::filter::Preset, &(CmsisTable, CmsisFigures))| {
-            let owner = spec.name.as_ref().map(|name| format!(" of {}", name.snake));
-            let pad = if filter.format == biquad_model::filter::Format::Q15 {
-                " 0,"
-            } else {
-                ""
-            };
-            let shift = table
-                .post_shift()
-                .map(|n| format!(", with postShift = {n}"));
-            Kernel {
-                sections: (0..table.stages.len()).collect(),
-                name: figures.function.to_owned(),
-                formats: format!(
-                    "The words{} are b0,{pad} b1, b2, -a1 and -a2{}.",
-                    owner.unwrap_or_default(),
-                    shift.unwrap_or_default()
-                ),
-                reason: None,
-            }
+    let kernel = |(spec, (table, figures)): (&Preset, &(CmsisTable, CmsisFigures))| {
+        let owner = spec.name.as_ref().map(|name| format!(" of {}", name.snake));
+        let pad = if filter.format == Format::Q15 {
+            " 0,"
+        } else {
+            ""
         };
+        let shift = table
+            .post_shift()
+            .map(|n| format!(", with postShift = {n}"));
+        Kernel {
+            sections: (0..table.stages.len()).collect(),
+            name: figures.function.to_owned(),
+            formats: format!(
+                "The words{} are b0,{pad} b1, b2, -a1 and -a2{}.",
+                owner.unwrap_or_default(),
+                shift.unwrap_or_default()
+            ),
+            reason: None,
+        }
+    };
     let each = || filter.variants().iter().zip(&tables);
     let state_bytes = tables.iter().map(|(table, _)| table.state_bytes()).max()?;
     Some(assemble(

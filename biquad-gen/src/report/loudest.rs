@@ -21,7 +21,7 @@ const SUMMITS: usize = 6;
 /// The ideal sections; none if they cannot be designed.
 pub fn transfers(preset: &Preset) -> Vec<Transfer> {
     let stages = design(preset).unwrap_or_default();
-    stages.iter().map(|stage| stage.biquad.into()).collect()
+    Transfer::of_stages(&stages)
 }
 
 /// The ideal filter's, over every preset or output.

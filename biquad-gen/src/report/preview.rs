@@ -103,13 +103,13 @@ impl Summary {
         }
         let preset = filter.turned(variant, &running.values);
         let stages = design(&preset).ok()?;
-        let transfers: Pair<Vec<Transfer>> = Pair {
-            ideal: stages.iter().map(|stage| stage.biquad.into()).collect(),
+        let transfers = Pair {
+            ideal: Transfer::of_stages(&stages),
             built: sections.map(|at| running.section(at)).collect(),
         };
 
         let low = Sweep::start(&transfers.ideal, preset.fs).min(self.lowest_hz);
-        let sweep = Sweep::from(low, &transfers.ideal, &transfers.built, preset.fs);
+        let sweep = Sweep::above(low, &transfers.ideal, &transfers.built, preset.fs);
         let magnitude = traces::magnitude(&transfers, &sweep);
         let phase = traces::phase(&transfers, &sweep);
         let error = traces::error(&transfers, reference(filter, &preset, &stages), &sweep);
@@ -154,7 +154,7 @@ fn reference(filter: &Filter, preset: &Preset, stages: &[Stage]) -> f64 {
     let grid = Grid::new(stages.iter().map(|stage| Transfer::from(stage.biquad).a));
     let peak = |off: Option<usize>| {
         let on = stages.iter().filter(|stage| Some(stage.origin) != off);
-        let on: Vec<Transfer> = on.map(|stage| stage.biquad.into()).collect();
+        let on = Transfer::of_stages(on);
         // The first section has the overall gain, which stays when that section is off.
         let gain = if off == Some(0) { preset.gain() } else { 1.0 };
         gain.abs() * grid.exact_peak(&on)

@@ -1,6 +1,9 @@
 //! A report's sentences.
 
 use biquad_emit::comment::{FLUSHES, SUBNORMALS, past_boost, upward};
+use biquad_model::analysis::decibels;
+use biquad_model::filter::Format;
+use biquad_plan::plan::MOST_SWITCH_PEAK;
 use serde::Serialize;
 
 use super::model::{Arithmetic, FilterReport, Margin, MaskReport, PresetReport};
@@ -199,8 +202,7 @@ impl FilterReport {
             cautions.push(SUBNORMALS.to_owned());
             cautions.extend(self.uses_lanes.then(|| FLUSHES.to_owned()));
         }
-        if self.arithmetic == Arithmetic::Cmsis && self.format == biquad_model::filter::Format::Q31
-        {
+        if self.arithmetic == Arithmetic::Cmsis && self.format == Format::Q31 {
             cautions.push("CMSIS-DSP's q31 kernels wrap on overload.".to_owned());
         }
         cautions
@@ -237,7 +239,7 @@ fn shortfall(filter: &FilterReport) -> Option<Headline> {
 }
 
 fn thump_db() -> f64 {
-    biquad_model::analysis::decibels(biquad_plan::plan::MOST_SWITCH_PEAK)
+    decibels(MOST_SWITCH_PEAK)
 }
 
 pub fn bound(lsb: f64) -> String {

@@ -4,20 +4,20 @@
 //! The page runs two copies. One edits the spec's text, which is always quick. The other builds the
 //! filters in a worker, which the page can stop.
 
+mod built;
 mod document;
 mod files;
 mod form;
 mod macro_call;
-mod session;
 #[cfg(target_family = "wasm")]
 mod wasm;
 
 use serde::Deserialize;
 use serde_json::json;
 
+use built::{BuiltSpec, Imports, Tab};
 use document::{Document, Place};
 use files::Bytes;
-use session::{Imports, Session, Tab};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -61,7 +61,7 @@ enum Request {
 /// Answers the page's requests. It remembers the spec that was built last.
 #[derive(Default)]
 pub struct Engine {
-    session: Option<Session>,
+    built: Option<BuiltSpec>,
 }
 
 impl Engine {
@@ -89,13 +89,13 @@ impl Engine {
                 bytes,
             } => json!(files::open(&spec, &place, keep, &name, &bytes)),
             Request::Build { spec, imports } => {
-                json!(self.session.insert(Session::new(spec, imports)).findings())
+                json!(self.built.insert(BuiltSpec::new(spec, imports)).findings())
             }
-            Request::Summary { filter } => json!(self.session.as_mut()?.show(&filter)),
+            Request::Summary { filter } => json!(self.built.as_mut()?.show(&filter)),
             Request::Curves { variant, stops } => {
-                json!(self.session.as_ref()?.curves(variant, &stops))
+                json!(self.built.as_ref()?.curves(variant, &stops))
             }
-            Request::Output { tab } => json!(self.session.as_ref()?.output(tab)),
+            Request::Output { tab } => json!(self.built.as_ref()?.output(tab)),
         })
     }
 }

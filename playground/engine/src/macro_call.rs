@@ -6,9 +6,9 @@ use biquad_spec::keys::KEYS;
 use biquad_spec::spelling::is_one_of;
 use toml_edit::{Item, TableLike, Value};
 
+use crate::built::{Imports, generator};
 use crate::document::{Document, Path};
 use crate::files::SPEC_NAME;
-use crate::session::{Imports, generator};
 
 /// A filter's name, and each of its keys with its value.
 type Filter = (String, Vec<(String, Item)>);

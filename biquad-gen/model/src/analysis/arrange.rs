@@ -16,7 +16,7 @@ pub enum Freedom {
 /// The same filter, ordered, and scaled so that a steady sine clips no prefix before the output.
 pub fn arrange(stages: &[Stage]) -> Vec<Stage> {
     let (mut stages, _) = order(stages, Freedom::Full);
-    let sections: Vec<Transfer> = stages.iter().map(|stage| stage.biquad.into()).collect();
+    let sections = Transfer::of_stages(&stages);
     for (stage, ends) in stages.iter_mut().zip(peak_exponents(&sections).windows(2)) {
         stage.biquad = stage.biquad.scaled(pow2(ends[1] - ends[0]));
     }
@@ -31,7 +31,7 @@ pub fn order(stages: &[Stage], freedom: Freedom) -> (Vec<Stage>, Vec<usize>) {
     if stages.len() == 1 {
         return (stages.to_vec(), vec![0]);
     }
-    let written: Vec<Transfer> = stages.iter().map(|stage| stage.biquad.into()).collect();
+    let written = Transfer::of_stages(stages);
     let grid = Grid::for_cascade(&written);
     let own_gains: Vec<f64> = match freedom {
         Freedom::Full => stages.iter().map(|stage| own_gain(stage, &grid)).collect(),

@@ -1,6 +1,6 @@
 //! Second-order polynomials on the unit circle, evaluated without cancellation near z = ±1.
 
-use crate::biquad::Biquad;
+use crate::biquad::{Biquad, Stage};
 
 pub type Complex = num_complex::Complex<f64>;
 
@@ -163,6 +163,12 @@ pub struct Transfer {
 }
 
 impl Transfer {
+    /// The transfer function of each stage, in order.
+    pub fn of_stages<'a>(stages: impl IntoIterator<Item = &'a Stage>) -> Vec<Self> {
+        let stages = stages.into_iter();
+        stages.map(|stage| stage.biquad.into()).collect()
+    }
+
     pub fn at(&self, point: &Point) -> Complex {
         let (b, a) = (self.b.at(point), self.a.at(point));
         let scale = 1.0 / (a.re * a.re + a.im * a.im);

@@ -116,7 +116,7 @@ impl Demand {
             return Vec::new();
         }
         let own = stages.iter().filter(|stage| stage.origin == section);
-        let ideal: Vec<Transfer> = own.map(|stage| stage.biquad.into()).collect();
+        let ideal = Transfer::of_stages(own);
         let (unity, samples) = match &written.shape {
             Shape::Cookbook(_) => (gain(&ideal, 0.0), Vec::new()),
             _ => {

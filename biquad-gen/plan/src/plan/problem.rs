@@ -68,7 +68,7 @@ impl Case {
         origins.dedup();
         let (preset, transfers) = (
             filter.turned(setting.preset, &setting.values),
-            transfers(&stages),
+            Transfer::of_stages(&stages),
         );
         Self {
             demands: (origins
@@ -349,8 +349,4 @@ fn common_cascade(filter: &Filter) -> Option<Vec<Stage>> {
     let is_same = |other: Vec<Stage>| other.iter().map(key).eq(first.iter().map(key));
     let mut others = filter.presets[1..].iter();
     (others.all(|other| bare(other).is_some_and(is_same))).then(|| order(&first, Freedom::Full).0)
-}
-
-pub fn transfers(stages: &[Stage]) -> Vec<Transfer> {
-    stages.iter().map(|stage| stage.biquad.into()).collect()
 }

@@ -5,7 +5,7 @@ use biquad_model::analysis::{
 };
 use biquad_model::filter::{Filter, Format, Precision};
 
-use super::problem::{Problem, transfers};
+use super::problem::Problem;
 use crate::program::Ty;
 use crate::structure::Node;
 
@@ -51,7 +51,8 @@ pub fn worst_gains(problem: &Problem) -> Vec<f64> {
     }
     if problem.parts.len() > 1 {
         let starts = 0..problem.filter.presets.len();
-        let starts = starts.map(|at| [vec![1.0], norms(&transfers(&problem.stages(at)))].concat());
+        let starts =
+            starts.map(|at| [vec![1.0], norms(&Transfer::of_stages(&problem.stages(at)))].concat());
         gains = most(&mut starts.chain([gains]));
     }
     // With one scale between like sections, their inputs need no word.

@@ -1,7 +1,7 @@
 //! Fixed-point setters take whole thousandths. This warns where those miss an end of a knob's range,
 //! or lie so far apart that a value between two of them is beyond the response limit.
 
-use biquad_model::analysis::largest;
+use biquad_model::analysis::{Transfer, largest};
 use biquad_model::design::design;
 use biquad_model::diagnostic::Diagnostic;
 use biquad_model::filter::{Control, Filter};
@@ -11,7 +11,6 @@ use super::Limits;
 use super::advice::relaxation;
 use super::assess::Spectra;
 use super::limits::Miss;
-use super::problem::transfers;
 use crate::program::Ty;
 
 const STEP: f64 = 1e-3;
@@ -68,7 +67,7 @@ fn half_step_error(filter: &Filter, index: usize) -> f64 {
     let mut own = filter.knobs_of(section);
     own.retain(|&knob| filter.knobs[knob].range.control != Control::Type);
     let alone = |preset: usize, values: &[f64]| {
-        Some(transfers(
+        Some(Transfer::of_stages(
             &design(&filter.alone(preset, section, values)).ok()?,
         ))
     };

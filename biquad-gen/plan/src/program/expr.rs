@@ -4,6 +4,8 @@ use std::ops::{Add, Div, Mul, Neg, Shr, Sub};
 use std::panic::Location;
 use std::sync::Arc;
 
+use biquad_model::analysis::pow2;
+
 use super::{Helper, Routine};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +32,7 @@ impl Ty {
 
     /// The largest relative error of a float's rounding: half a unit in the last place of 1.
     pub fn unit_roundoff(self) -> f64 {
-        biquad_model::analysis::pow2(if self == Self::F32 { -24 } else { -53 })
+        pow2(if self == Self::F32 { -24 } else { -53 })
     }
 
     /// The nearest value that a float type holds.

@@ -5,14 +5,14 @@
 
 use std::ops::Range;
 
-use biquad_model::analysis::{Grid, gain, gain_at, largest};
+use biquad_model::analysis::{Grid, Transfer, gain, gain_at, largest};
 use biquad_model::filter::Control;
 use biquad_model::sort::Sort;
 
 use super::glide::Glide;
 use super::transient::Snapshot;
 use super::{SwitchPeak, most_unlike};
-use crate::plan::problem::{Case, Part, Problem, transfers};
+use crate::plan::problem::{Case, Part, Problem};
 use crate::plan::surroundings::{Surroundings, band};
 use crate::plan::{Plan, Setting};
 use crate::structure::Tuner;
@@ -116,7 +116,9 @@ fn are_alike(problem: &Problem, plan: &Plan, first: &Part, second: &Part) -> boo
 /// The presets between which `select` is tried.
 fn presets(problem: &Problem) -> Vec<usize> {
     let all = 0..problem.filter.presets.len();
-    let all: Vec<_> = all.map(|at| transfers(&problem.stages(at))).collect();
+    let all: Vec<_> = all
+        .map(|at| Transfer::of_stages(&problem.stages(at)))
+        .collect();
     most_unlike(
         &all.iter().map(Vec::as_slice).collect::<Vec<_>>(),
         MOST_PRESETS,

@@ -1,13 +1,13 @@
 //! Finds the best plan for one problem: tier by tier, climbing by estimates and checking in full.
 
-use biquad_model::analysis::largest;
+use biquad_model::analysis::{Transfer, largest};
 use biquad_model::diagnostic::Diagnostic;
 use biquad_model::filter::{Filter, Format, Precision, Structure};
 
 use super::{Attempt, noise_miss};
 use crate::plan::assess::Spectra;
 use crate::plan::limits::{Limits, Miss};
-use crate::plan::problem::{Problem, transfers};
+use crate::plan::problem::Problem;
 use crate::plan::scaling::{self, Passing, Tier};
 use crate::plan::search::{Margins, Search};
 use crate::plan::{Plan, PresetPlan, bound, tuning};
@@ -181,7 +181,7 @@ fn check(problem: &Problem, nodes: &[Node], search: &Search) -> Result<Attempt, 
         let ideal = problem.stages(index);
         let sections: Vec<_> = built.iter().flat_map(|part| part[index].clone()).collect();
         PresetPlan {
-            figures: Spectra::measure(&transfers(&ideal), &sections),
+            figures: Spectra::measure(&Transfer::of_stages(&ideal), &sections),
             ideal,
             sections,
             first_clipping: Some(0),

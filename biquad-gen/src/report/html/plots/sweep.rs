@@ -25,7 +25,7 @@ impl Sweep {
 
     /// The same for any sections. Only `ideal` sets the range.
     pub fn over(ideal: &[Transfer], built: &[Transfer], fs: f64) -> Self {
-        Self::from(Self::start(ideal, fs), ideal, built, fs)
+        Self::above(Self::start(ideal, fs), ideal, built, fs)
     }
 
     /// The frequency at which a sweep of these sections should start.
@@ -37,7 +37,7 @@ impl Sweep {
     }
 
     /// From `low` up to fs/2.
-    pub fn from(low: f64, ideal: &[Transfer], built: &[Transfer], fs: f64) -> Self {
+    pub fn above(low: f64, ideal: &[Transfer], built: &[Transfer], fs: f64) -> Self {
         let high = fs / 2.0;
         let even = |share: f64| low * libm::pow(high / low, share);
         Self::new(

@@ -6,7 +6,7 @@ use biquad_model::sort::Sort;
 use super::{Curves, Fitter, Result, Scale, Worst};
 use crate::plan::Figures;
 use crate::plan::assess::Spectra;
-use crate::plan::problem::{Case, transfers};
+use crate::plan::problem::Case;
 
 /// Where the error of a parabola through the ends and the middle peaks.
 const PEAKS: [f64; 2] = [0.211, 0.789];
@@ -20,7 +20,7 @@ impl Fitter<'_> {
     pub(super) fn floor(&self, sampled: &[Figures]) -> Result<Worst> {
         let error = |case: &Case| {
             let f0 = case.setting.values[0];
-            let slipped = transfers(&self.stages(self.scale.slipped(f0))?);
+            let slipped = Transfer::of_stages(&self.stages(self.scale.slipped(f0))?);
             let of = |(at, point): (usize, &Vec<f64>)| {
                 case.spectra.tolerance_of(at, &self.uncertain(at, point))
             };
@@ -40,7 +40,7 @@ impl Fitter<'_> {
         };
         let points = curves.interpolated(position);
         Ok([
-            transfers(&stages),
+            Transfer::of_stages(&stages),
             points.iter().enumerate().map(built).collect(),
         ])
     }

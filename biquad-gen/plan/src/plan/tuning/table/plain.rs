@@ -9,7 +9,6 @@ use biquad_model::analysis::{Transfer, largest, magnitude, pow2};
 
 use super::{Curves, Fitter, Result};
 use crate::plan::assess::Spectra;
-use crate::plan::problem::transfers;
 use crate::structure::Uncertain;
 
 /// An error this large has stopped growing with the distance from the resonance, so a table that
@@ -27,7 +26,7 @@ pub fn curves(fitter: &Fitter) -> Result<Option<Curves>> {
     for (index, point) in targets.iter().enumerate() {
         sections[index].tolerances = fitter.uncertain(index, point).tolerances;
     }
-    let least = estimate(fitter, &transfers(&start.ideal), &sections, 1.0);
+    let least = estimate(fitter, &Transfer::of_stages(&start.ideal), &sections, 1.0);
     let mut best: Option<(Curves, f64)> = None;
     for per_octave in fitter.sizes() {
         let curves = fitter.curves(per_octave)?;
@@ -71,7 +70,7 @@ fn worst(fitter: &Fitter, curves: &Curves) -> Result<f64> {
         let sections: Vec<Uncertain> = points.iter().enumerate().map(section).collect();
         worst = f64::max(
             worst,
-            estimate(fitter, &transfers(&stages), &sections, 1.15),
+            estimate(fitter, &Transfer::of_stages(&stages), &sections, 1.15),
         );
     }
     Ok(worst)

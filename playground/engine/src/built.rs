@@ -15,7 +15,7 @@ const MOST_MARKS: usize = 100;
 /// The files that were dropped on the page, by name.
 pub type Imports = BTreeMap<String, Bytes>;
 
-pub struct Session {
+pub struct BuiltSpec {
     spec: String,
     imports: Imports,
     generator: Generator,
@@ -70,7 +70,7 @@ pub fn generator(spec: &str, imports: &Imports) -> Generator {
     })
 }
 
-impl Session {
+impl BuiltSpec {
     pub fn new(spec: String, imports: Imports) -> Self {
         Self {
             generator: generator(&spec, &imports),
