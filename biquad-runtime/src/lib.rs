@@ -25,7 +25,7 @@ pub trait Filter {
     /// `i16`, `i32`, `f32` or `f64`; for a filter with channels, an array of one for each.
     type Sample: Copy;
 
-    /// Puts the filter at rest, with its first preset and the spec's `f0`.
+    /// Puts the filter at rest, with its first preset and the spec's values of its knobs.
     fn reset(&mut self);
 
     /// Sets the state as if `x` had always been the input.

@@ -1,4 +1,4 @@
-//! A program as the pieces of text that make up one function.
+//! Prints one program as the pieces of text that make up a function.
 
 use std::marker::PhantomData;
 
@@ -20,7 +20,8 @@ pub struct Code {
     pub calls_helpers: bool,
 }
 
-/// See [`Language::access`].
+/// How a function reads its input and writes its outputs, and how far it is indented. See
+/// [`Language::access`].
 type Access = (String, Vec<[String; 2]>, usize);
 
 fn access<L: Language>(built: &Built, body: Body) -> Access {
@@ -29,7 +30,7 @@ fn access<L: Language>(built: &Built, body: Body) -> Access {
     (input, late.into_iter().chain([output]).collect(), depth)
 }
 
-/// For a function with no loop over tiles, which is the only place where a value is worth holding.
+/// Removes every [`Helper::Hold`]. To hold a value in a register pays only in a loop over tiles.
 fn unheld(program: &Program) -> Program {
     let mut program = program.clone();
     program.rewrite(&mut |expr| {
@@ -41,7 +42,7 @@ fn unheld(program: &Program) -> Program {
 }
 
 impl Code {
-    /// The whole body of a function.
+    /// Prints the whole body of a function.
     pub fn plain<L: Language>(
         built: &Built,
         program: &Program,
@@ -51,18 +52,19 @@ impl Code {
         Self::new::<L>(built, &unheld(program), (input.to_owned(), outputs, 1))
     }
 
-    /// The same for a sample of a filter with several outputs.
+    /// Prints the body of the function that filters one sample, for a filter with several outputs.
     pub fn of_outputs<L: Language>(built: &Built, program: &Program) -> Self {
         let names = built.spec.outputs.iter().flat_map(|output| &output.name);
         let outputs = names.map(|name| L::output(&name.snake, L::ty(built.kernel.sample), false));
         Self::plain::<L>(built, program, "x", outputs.collect())
     }
 
-    /// For one of the templates' loops.
+    /// Prints a program for one of the loops that the templates provide.
     pub fn within<L: Language>(built: &Built, program: &Program, body: Body) -> Self {
         let access = access::<L>(built, body);
         let is_once = matches!(body, Body::Settle | Body::Chunk | Body::Loop | Body::Lone);
-        // On other cores, only Rust's compiler has to be kept from folding a word into each use.
+        // A coefficient is held so that the compiler does not fold it into each use. C needs that only
+        // on Thumb-1, and Rust needs it everywhere.
         let holds = L::ALWAYS_HAS_TILES || built.spec.target.has(Feature::Thumb1);
         match holds && !is_once {
             true => Self::new::<L>(built, program, access),
@@ -111,7 +113,7 @@ impl Code {
     }
 }
 
-/// In C, what turns a count of frames into one of samples.
+/// In C, the multiplication that turns a count of frames into a count of samples.
 pub fn stride(built: &Built) -> String {
     match built.spec.channels {
         1 => String::new(),

@@ -13,11 +13,12 @@ use biquad_plan::structure::{Node, q_format};
 
 const WIDTH: usize = 92;
 
-/// Reaching exact zero would cost cycles on every sample.
+/// The advice on subnormal numbers. The kernels do not flush them, since that would cost cycles on
+/// every sample.
 pub const SUBNORMALS: &str = "In silence the state can idle on subnormal numbers, which some hosts are \
     slow with and flush-to-zero changes. To avoid them, add noise of about 1e-20 to the input.";
 
-/// The one exception to the same bits everywhere.
+/// The notice of the one exception to the promise of the same bits everywhere.
 pub const FLUSHES: &str = "In C, blocks run in Helium lanes, which take subnormal numbers for zero. So a \
     signal that has decayed to about 1e-38 ends in other bits there than on other targets.";
 
@@ -174,7 +175,7 @@ pub fn filter(built: &Built) -> Vec<String> {
     lines
 }
 
-/// For knobs that can pass `max_boost_db`.
+/// The caution for a filter whose knobs can give more gain than `max_boost_db`.
 pub fn past_boost(format: Format, boost_db: f64, max_boost_db: f64) -> String {
     let clipping = match format.is_fixed() {
         true => " The signal may then clip inside, but nothing wraps and the filter recovers.",
@@ -231,7 +232,7 @@ fn cycles(built: &Built) -> Vec<String> {
     lines
 }
 
-/// The format of a node's words, relative to full scale.
+/// The fixed-point format of a node's values, relative to full scale.
 pub fn node_format(node: &Node, filter: &Filter) -> String {
     q_format(node.bits, node.exponent + floor_log2(filter.inner_scale()))
 }
@@ -294,7 +295,8 @@ fn kernel(built: &Built, run: &Run) -> String {
         .any(|kept| matches!(kept.role, Role::Output(_)));
     if format.is_fixed() {
         let [x, y] = [first, first + 1].map(|node| &built.plan.nodes[node]);
-        // Without a delay line, a section at either end works on the samples themselves.
+        // The first and the last section read and write the samples themselves, unless they keep a
+        // delay line.
         let is_last = run.sections.end == built.kernel.sections();
         let [x_is_node, y_is_node] = [first > 0, !is_last].map(|inner| inner || keeps_outputs);
         let formats = [(x_is_node, "x", x), (y_is_node, "y", y)];

@@ -1,5 +1,5 @@
-//! The cascade as it runs while it glides. Each section takes a chunk of any length from a buffer:
-//! first the samples for which it glides, and then the rest.
+//! Prints the cascade as it runs during a glide. Each section filters a chunk of any length in a
+//! buffer: first the samples for which it still glides, and then the rest.
 
 use biquad_kernel::built::Built;
 use biquad_kernel::kernel::share::{self, Shared};
@@ -11,39 +11,41 @@ use super::pass::{name, words};
 use super::print::{Body, Language, slot};
 
 pub struct Glide {
-    /// The count that is zero if no section glides.
+    /// The expression for the count that is zero while no section glides.
     pub gliding: String,
-    /// Whether that is apart from each section's count.
+    /// Whether that count is a field of its own. With only one gliding section, it is that section's
+    /// count.
     pub has_own_count: bool,
     pub chunk: usize,
     pub tile: usize,
-    /// The type of the buffer.
+    /// The type of the buffer's elements.
     pub carried: &'static str,
     pub functions: Vec<Function>,
     pub steps: Vec<Step>,
 }
 
-/// Runs a section, or one of a row of like ones.
+/// A function that runs one section, or several like ones, on a chunk.
 pub struct Function {
     pub name: String,
-    /// The function that runs the same sections in tiles.
+    /// The name of the function that runs the same sections in tiles, at rest.
     pub of: String,
     pub about: &'static str,
     pub count: usize,
     pub words: String,
     pub code: Code,
-    /// What only its last section stores.
+    /// The statements that only the last of its sections runs.
     pub last_stores: String,
-    /// If it glides: its count of steps, and what is stored once all channels have taken them.
+    /// For a function that glides: its count of remaining steps, and the stores that follow once all
+    /// channels have taken their steps.
     pub left: Option<(String, String)>,
 }
 
 /// The calls for some neighbouring sections.
 pub struct Step {
     pub count: usize,
-    /// Functions, and what picks the section among their arguments.
+    /// The name of the function for use at rest, and the argument that picks the section.
     pub resting: (String, String),
-    /// The last is the section's count of steps.
+    /// The same for the function that glides, and then the section's count of remaining steps.
     pub gliding: Option<(String, String, String)>,
 }
 
@@ -89,14 +91,16 @@ impl Glide {
                 steps.push(step(&shared.pass.sections, Some(call)));
                 functions.push(function);
             }
-            // A filter with several outputs takes one sample at a time, at rest as ever.
+            // A filter with several outputs takes one sample at a time, so at rest it uses its usual
+            // function.
             functions.extend((kernel.outputs == 0).then_some(at_rest));
         }
         Self {
             gliding: place(glide.gliding),
             has_own_count: glide.gliding.field != glide.left,
             chunk: kernel::Glide::CHUNK,
-            // The last sample of a glide is at rest.
+            // The last sample of a glide already runs at rest, so a glide of one chunk never fills a
+            // tile.
             tile: match built.spec.longest_glide() > kernel::Glide::CHUNK as f64 {
                 true => kernel.gliding_tile(),
                 false => 1,
@@ -154,7 +158,7 @@ impl Function {
     }
 }
 
-/// With an output of the buffer's type.
+/// Casts the program's output to the type of the buffer.
 fn widened(mut program: Program, ty: Ty) -> Program {
     for stmt in &mut program.each {
         if let Stmt::Output(value) = stmt {

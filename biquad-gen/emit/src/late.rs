@@ -1,5 +1,7 @@
-//! A q31 section's output is saturated by doublings, each of which waits for the one before. Where that
-//! stalls the core, the doublings go among the multiplies of the next sample.
+//! Saturates a q31 output during the next sample.
+//!
+//! The output is shifted up by saturating doublings, each of which waits for the one before. Where that
+//! would stall the core, they are spread among the multiplies of the next sample.
 
 use biquad_kernel::built::Built;
 use biquad_plan::program::{Expr, Helper, Op, Program, Stmt, Ty, Var};
@@ -7,8 +9,9 @@ use biquad_plan::program::{Expr, Helper, Op, Program, Stmt, Ty, Var};
 /// With more doublings than this, a comparison is faster.
 const MOST_DOUBLINGS: u32 = 3;
 
-/// A sweep's program with two outputs: `held`, the last sample's, once it is doubled, and then its own
-/// as it is. Gives the number of doublings too.
+/// Rewrites a sweep's program so that it has two outputs: first `held`, which is the previous sample's
+/// output after its doublings, and then its own output before them. Also returns the number of
+/// doublings.
 pub fn doubling(built: &Built, program: &Program) -> Option<(Program, u32)> {
     let stalls = built.spec.target.main_core().latency.saturation > 1.0;
     (stalls && built.kernel.sweeps && built.kernel.is_tiled()).then_some(())?;
@@ -21,7 +24,7 @@ pub fn doubling(built: &Built, program: &Program) -> Option<(Program, u32)> {
     };
     *output = value[0].clone();
 
-    // The templates declare both.
+    // The templates declare both of these variables.
     let [held, turn] = [("held", Ty::I32), ("i", Ty::Index)].map(|(name, ty)| {
         program.vars.push(Var {
             name: name.to_owned(),
@@ -39,7 +42,8 @@ pub fn doubling(built: &Built, program: &Program) -> Option<(Program, u32)> {
         program.each[at].uses(|op| matches!(op, Op::Call(MulHigh | MacHigh | MulLong | MacLong, _)))
     };
     let places: Vec<usize> = (0..program.each.len() - 1).filter(multiplies).collect();
-    // By its second multiply, a direct form has freed a register. The store soon frees that again.
+    // Direct Form 1 has freed a register by its second multiply, so the doublings start there. The
+    // store soon frees that register again.
     let first = usize::from(places.len() > 4);
     let turn = |doubling: usize| first + doubling * (places.len() - first) / bits as usize;
     let stored = places.get(turn(bits as usize - 1) + 1);

@@ -1,5 +1,9 @@
-//! Spells built filters in any [`print::Language`], and puts them together in Rust. `biquad-gen`
-//! does the same for C.
+//! Prints built filters in any [`print::Language`], and puts them together as Rust. `biquad-gen` does
+//! the same for C.
+//!
+//! It uses the kernel and plan crates, and makes no decision about arithmetic. Start with
+//! [`view::View`], which holds every piece of text that a template needs, and then read
+//! `templates/filter.rs.txt`.
 //!
 //! This crate is a part of `biquad-gen`, and any release may change it.
 
@@ -19,10 +23,11 @@ pub mod view;
 
 pub use module::rust;
 
-/// Where a generated file comes from, for its head.
+/// The spec that a generated file comes from, which its first lines name.
 #[derive(Clone, Debug)]
 pub struct Origin {
-    /// The spec's file name, without its folder. The user's text: see [`Origin::name`].
+    /// The spec's file name, without its folder. It is the user's text, so print it through
+    /// [`Origin::name`].
     pub spec_name: String,
 }
 
@@ -34,7 +39,8 @@ impl Origin {
         }
     }
 
-    /// The name with only such characters as mean nothing in a comment, a shell or a CSV cell.
+    /// The name, with `_` for every character that could mean something in a comment, a shell or a CSV
+    /// cell.
     pub fn name(&self) -> String {
         let harmless = |c: char| c.is_ascii_alphanumeric() || "._-".contains(c);
         self.spec_name

@@ -1,4 +1,4 @@
-//! The function that runs a section, or a row of like ones, as pieces of text.
+//! Prints the function that runs one section, or several like ones.
 
 use std::ops::Range;
 
@@ -14,14 +14,14 @@ use super::{comment, late};
 pub struct Pass {
     pub name: String,
     pub about: Vec<String>,
-    /// More than one if the pass is called in a loop.
+    /// The number of its sections. With more than one, it is called in a loop.
     pub count: usize,
-    /// The words in use.
+    /// The expression for its row of coefficients.
     pub words: String,
     pub code: Code,
-    /// What only its last section stores.
+    /// The statements that only the last of its sections runs.
     pub last_stores: String,
-    /// How many times each output is doubled during the next sample, if it is.
+    /// How many times each output is doubled during the next sample, if it is saturated that way.
     pub doublings: Option<u32>,
     pub pairs: Option<Code>,
     pub sweep16: Option<Sweep16>,
@@ -49,7 +49,8 @@ impl Pass {
         };
         let late = late::doubling(built, &program).filter(|_| kernel.outputs == 0);
         let sweep16 = Sweep16::new(built, pass);
-        // On the one core that C then has a path for, the helper takes every block.
+        // With a named core, C has no other path, and the assembly helper takes every block. So only
+        // single samples need this function.
         let is_lone = sweep16.is_some() && target.core().is_some() && !L::ALWAYS_HAS_TILES;
         let code = match (kernel.outputs, &late) {
             _ if is_lone => Code::within::<L>(built, &program.for_one_sample(), Body::Lone),
@@ -75,7 +76,7 @@ impl Pass {
         }
     }
 
-    /// One of those that `prime` calls.
+    /// A function that `prime` calls to put these sections in their steady state.
     pub fn settle<L: Language>(built: &Built, pass: &kernel::Pass) -> Self {
         Self {
             name: format!("{}_settle", name(&pass.sections)),
@@ -100,7 +101,7 @@ pub fn name(sections: &Range<usize>) -> String {
     }
 }
 
-/// The words in use for a section, or for the one of several that `at` counts.
+/// The expression for the coefficients in use: of one section, or of section `at` among several.
 pub fn words<L: Language>(built: &Built, sections: &Range<usize>) -> String {
     let row = |first: usize| match (sections.len(), first) {
         (1, _) => first.to_string(),
@@ -108,7 +109,8 @@ pub fn words<L: Language>(built: &Built, sections: &Range<usize>) -> String {
         _ => format!("at + {first}"),
     };
     let filter = &built.spec;
-    // A compiler can use the words that it knows.
+    // Sections that are alike in all presets read the first preset's row, so that the compiler sees
+    // constants.
     let preset = match sections.end > built.kernel.first_switched {
         true => format!("[{}]", L::PRESET),
         false if filter.has_presets() => "[0]".to_owned(),
@@ -128,14 +130,14 @@ pub fn words<L: Language>(built: &Built, sections: &Range<usize>) -> String {
 
 /// The arguments of the helper that runs a whole 16-bit section on Cortex-M0.
 pub struct Sweep16 {
-    /// Where its past starts in the delay line.
+    /// The index at which its past values start in the delay line.
     pub past: String,
-    /// Those that must be constants.
+    /// The arguments that must be compile-time constants.
     pub constants: String,
 }
 
 impl Sweep16 {
-    /// An instruction can step a pointer by 255 bytes.
+    /// One Thumb-1 instruction can advance a pointer by at most 255 bytes, which must cover a frame.
     const MOST_CHANNELS: usize = 127;
 
     fn new(built: &Built, pass: &kernel::Pass) -> Option<Self> {

@@ -15,7 +15,7 @@ use super::view::{row, rows};
 pub struct Tune {
     pub setters: Vec<Setter>,
     pub tables: Vec<Table>,
-    /// Each after those that it calls.
+    /// A routine comes after those that it calls.
     pub routines: Vec<Function>,
 }
 
@@ -34,10 +34,10 @@ pub struct Setter {
     pub code: Code,
 }
 
-/// What the self-test sets one knob to.
+/// The values to which the self-test sets one knob.
 pub struct Trial {
     pub name: String,
-    /// What goes before the request in the setter's arguments.
+    /// The index argument that goes before the request, if the setter takes one.
     pub index: String,
     pub requests: String,
 }
@@ -45,13 +45,13 @@ pub struct Trial {
 pub struct Function {
     pub name: String,
     pub about: String,
-    /// Its name and its type.
+    /// The name and the type of its parameter.
     pub input: Option<(&'static str, &'static str)>,
     pub output: Option<&'static str>,
     pub sections: usize,
-    /// The words in use, if it reads them.
+    /// The expression for the coefficients in use, if it reads them.
     pub words: Option<String>,
-    /// Whether copies of it in its callers would waste flash.
+    /// Whether it must not be inlined, because copies in its callers would waste flash.
     pub is_shared: bool,
     pub code: Code,
 }
@@ -166,7 +166,7 @@ impl Setter {
     }
 }
 
-/// What a setter does with a request.
+/// The comment that says what a setter does with a request.
 fn about(setter: &kernel::Setter, count: Option<usize>) -> String {
     let fault = match (setter.choices.is_empty(), setter.request.is_float()) {
         (false, _) => "A type that `tune` does not list for it is ignored.",

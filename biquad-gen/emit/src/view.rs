@@ -33,12 +33,12 @@ pub struct View {
     pub is_float: bool,
     pub sections: usize,
     pub row_length: usize,
-    /// What the columns of `coefficients` are.
+    /// The comment that names the columns of the table of coefficients.
     pub columns: Vec<String>,
     pub coefficients: String,
-    /// The number of columns, and the rows.
+    /// The table of DC gains for `prime`: its number of columns, and its rows.
     pub dc_gains: Option<(usize, String)>,
-    /// The whole state, and the part of it that each channel has.
+    /// `members` are all the fields of the state, and `fields` those of which each channel has its own.
     pub members: Vec<Field>,
     pub fields: Vec<Field>,
     pub passes: Vec<Pass>,
@@ -48,19 +48,19 @@ pub struct View {
     pub unrolls_sections: bool,
     /// In C, whether a channel's whole state can stay in the FPU's registers for a block.
     pub copies: bool,
-    /// In C, what turns a count of frames into one of samples.
+    /// In C, the multiplication that turns a count of frames into a count of samples.
     pub stride: String,
     pub prime: Code,
-    /// If there are any, `prime` calls these instead.
+    /// The functions that `prime` calls for sections whose steady state it cannot look up.
     pub settles: Vec<Pass>,
-    /// Samples to a turn of the block loop: on most cores, and on those with few registers.
+    /// The samples in one turn of the block loop: on most cores, and on those with few registers.
     pub tile: [usize; 2],
     pub select: Option<Code>,
     pub tune: Tune,
     pub glide: Option<Glide>,
-    /// In Rust only.
+    /// The loops that run as FPU listings. Only Rust keeps them here.
     pub fpu: Vec<fpu::Loop>,
-    /// The channels that each of those takes at once.
+    /// The number of channels that each of those loops takes at once.
     pub channels_in_step: usize,
     pub self_test: Option<SelfTest>,
 }
@@ -73,7 +73,7 @@ pub struct Field {
     /// Its dimensions, the outermost first. A single value has none.
     pub lengths: Vec<usize>,
     pub is_preset: bool,
-    /// Whether the first of those counts the channels.
+    /// Whether the outermost dimension counts the channels.
     pub has_channels: bool,
 }
 
@@ -194,8 +194,8 @@ impl View {
         self.channels > 1
     }
 
-    /// Rust has two registers fewer on Cortex-M0, so it gains by loading a short q15 cascade's state
-    /// half as often.
+    /// The tile for Cortex-M0 in Rust. Rust has two registers fewer there than C, so a short q15
+    /// cascade gains by loading its state half as often.
     pub fn narrow_tile_in_rust(&self) -> usize {
         let gains = self.sample == "i16" && self.passed == "i32" && self.sections <= 5;
         if gains && self.is_tiled {
@@ -205,12 +205,12 @@ impl View {
         }
     }
 
-    /// A tile that each of the FPU's loops divides.
+    /// A number of samples that is a multiple of the tile of every FPU loop.
     pub fn fpu_tile(&self) -> usize {
         self.fpu.iter().map(|part| part.tile).max().unwrap_or(1)
     }
 
-    /// Whether those loops load and store each sample themselves.
+    /// Whether the FPU loops load and store each sample themselves.
     pub fn streams(&self) -> bool {
         self.target.main_core().streams()
     }

@@ -11,8 +11,8 @@ use crate::shortfall::{self, Finding};
 /// The share of its tolerance that a demand may use at the sampled settings, which leaves the rest
 /// for those between them.
 const SAMPLED_SHARE: f64 = 0.5;
-/// Tables that lower the excess by less than this factor have met the floor of the setter's own
-/// arithmetic, and are not worth their flash.
+/// A finer table must lower the excess by at least this factor. Otherwise the error comes from the
+/// setter's own arithmetic, and the table is not worth its flash.
 const LEAST_GAIN: f64 = 0.9;
 /// The most times that a tuned filter is planned again for its demands.
 const MOST_TRIES: usize = 6;
@@ -23,7 +23,7 @@ pub struct Built {
     pub spec: Filter,
     pub plan: Plan,
     pub kernel: Kernel,
-    /// How it does on each written depth, stop band and ripple.
+    /// How well it meets each depth, stop band and ripple of the spec.
     pub findings: Vec<Finding>,
     pub warnings: Vec<Diagnostic>,
 }
@@ -39,8 +39,9 @@ pub fn build(filter: &Filter) -> Result<Built, Vec<Diagnostic>> {
     Ok(built)
 }
 
-/// The planner meets the demands with the words that it rounds itself. In a direct form a setter's
-/// words come from a table, so this makes that finer for as long as that is needed and helps.
+/// The planner meets the demands with coefficients that it rounds itself. But a direct form's setter
+/// takes them from a table, so this plans again with a finer table for as long as that is needed and
+/// helps.
 fn with_finer_tables(mut best: Built) -> Built {
     let excess = |built: &Built| {
         let sampled = built.findings.iter().filter(|finding| finding.is_sampled);
@@ -53,7 +54,8 @@ fn with_finer_tables(mut best: Built) -> Built {
         else {
             break;
         };
-        // At best the gain moves with the square of the error, as at a null that is off in frequency.
+        // At best the excess falls with the square of the table's error, as it does at a null that is
+        // off in frequency.
         let finer = attempt(&best.spec, 0.7 * tuning.table_error / missed_by.sqrt());
         let is_better = |finer: &Built| {
             excess(finer) <= SAMPLED_SHARE.max(LEAST_GAIN * excess(&best))
@@ -92,7 +94,7 @@ impl Built {
     /// The most boost that the knobs can give, if that is more than `max_boost_db`.
     pub fn excess_boost_db(&self) -> Option<f64> {
         let boost = decibels(self.plan.tuning.as_ref()?.boost);
-        // Two bands of 12 dB do not pass 24.
+        // The margin keeps two bands of 12 dB from counting as more than 24 dB.
         (boost > self.spec.max_boost_db + 0.05).then_some(boost)
     }
 
@@ -101,7 +103,7 @@ impl Built {
         (self.findings.iter()).filter(|finding| !finding.reading.is_met())
     }
 
-    /// Of each preset, and of the worst place in the tuning range.
+    /// The figures of each preset, and then those of the worst setting of the knobs.
     pub fn figures(&self) -> impl Iterator<Item = &Figures> {
         let presets = self.plan.presets.iter().map(|preset| &preset.figures);
         presets.chain(self.plan.tuning.iter().map(|tuning| &tuning.worst))

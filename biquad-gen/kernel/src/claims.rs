@@ -51,7 +51,8 @@ impl Gaps {
         all
     }
 
-    /// A value inside a linear kernel is largest for the signs of its own impulse response, reversed.
+    /// An input with the signs of a value's impulse response, reversed in time, drives that value to
+    /// its largest.
     fn attack_kernel(&mut self, built: &Built) {
         let run = |samples: &mut [f64]| Machine::new(&built.kernel).process_in_place(samples);
         let mut impulse = vec![0.0; 1500];
@@ -64,7 +65,7 @@ impl Gaps {
         }
     }
 
-    /// The ends of every knob together, requests next to them, and any in between.
+    /// Sets all knobs to their ends together, to requests next to those, and to random ones between.
     fn attack_setters(&mut self, built: &Built, random: &mut Rng) {
         let mut machine = Machine::new(&built.kernel);
         self.watch(built, || {
@@ -80,8 +81,8 @@ impl Gaps {
         });
     }
 
-    /// A setter's claims must hold for any table that its structure admits, so this goes out from
-    /// the spec's parameters in random directions for as far as they are admitted.
+    /// A setter's claims must hold for any table that its structure admits. So this moves away from the
+    /// spec's parameters in random directions, for as far as the structure admits them.
     fn attack_words(&mut self, built: &Built, section: usize, random: &mut Rng) {
         let (plan, tunable) = (&built.plan, built.plan.tunable(section));
         let start = tunable.nearest(&tunable.targets(&Row::new(
@@ -116,7 +117,7 @@ impl Gaps {
     }
 }
 
-/// Works out the words from parameters that it reads as its own words.
+/// A program that turns parameters into coefficients. It reads the parameters through `Op::Word`.
 fn words_program(tunable: &dyn Tunable) -> Program {
     let parameter = |(at, source)| match source {
         Source::Table { fine_bits: 0 } => Expr::new(Ty::I32, Op::Word(at)),

@@ -41,7 +41,8 @@ pub fn findings(filter: &Filter, plan: &Plan, kernel: &Kernel) -> Vec<Finding> {
                 let read =
                     |values: Vec<f64>| read_at(filter, plan, kernel, (preset, index), values);
                 for reading in settings(filter, index).into_iter().flat_map(read) {
-                    // A knob may set the level itself.
+                    // The level differs between settings if a knob sets it, so readings are matched by
+                    // their key.
                     let is_milder = |kept: &&mut Reading| {
                         kept.level.key().0 == reading.level.key().0
                             && kept.excess() < reading.excess()
@@ -62,7 +63,8 @@ pub fn findings(filter: &Filter, plan: &Plan, kernel: &Kernel) -> Vec<Finding> {
     all
 }
 
-/// Values for every knob, of which those of one section move. They are of f0, Q or the depth.
+/// The settings at which a section is read. Each has a value for every knob of the filter, but only
+/// this section's knobs move.
 fn settings(filter: &Filter, section: usize) -> Vec<Vec<f64>> {
     let own = filter.knobs_of(section);
     let corners = (0..1 << own.len()).map(|bits| [0, 1, 2].map(|at| f64::from(bits >> at & 1)));

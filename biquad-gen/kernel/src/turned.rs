@@ -13,7 +13,7 @@ pub struct Turned<'a> {
     kernel: &'a Kernel,
     variant: usize,
     machine: Machine<'a>,
-    /// Of each knob, as its setter received it, or else as the spec has it.
+    /// The value of each knob as its setter received it, or else as the spec has it.
     pub values: Vec<f64>,
 }
 

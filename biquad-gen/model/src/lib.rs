@@ -1,6 +1,8 @@
 //! What all stages of the generator share: the checked [`filter`], its ideal [`design`], the
 //! [`analysis`] of responses, the processor [`cores`], and [`diagnostic`]s.
 //!
+//! It uses none of the other crates. Start with [`filter::Filter`].
+//!
 //! This crate is a part of `biquad-gen`, and any release may change it.
 
 #![expect(missing_docs, reason = "the items are public only for the other parts")]

@@ -26,10 +26,11 @@ pub const TYPES: [&str; 9] = [
     "deemphasis",
     "preemphasis",
 ];
-/// Of a coefficient in z. Those in s grow as a power of the frequency.
+/// The largest coefficient of a `raw` section. Coefficients in s have no such limit, since they grow as
+/// a power of the frequency.
 const LARGEST_DIGITAL: f64 = 1e18;
 
-/// Says whom the keys of these types are for.
+/// Marks the keys of these types as having no effect here, and says which types they are for.
 pub fn refuse_keys(scope: &Scope) {
     let owners: [(&[Key], &str); 6] = [
         (
@@ -117,7 +118,7 @@ impl<'s> Reader<'_, 's, '_> {
         self.fail(self.span, cause, fix)
     }
 
-    /// The outer `None` is a fault.
+    /// Returns `Some(None)` if the key is absent, and `None` if it is faulty.
     fn prewarp(&mut self, who: &str) -> Option<Option<f64>> {
         match self.scope.peek(Key::Prewarp) {
             Some(_) => self.frequency(Key::Prewarp, who).map(|hz| Some(hz.value)),

@@ -1,4 +1,4 @@
-//! Presets beside knobs. Each must list the same tuned sections, or be a bypass.
+//! Checks the presets of a filter with knobs. Each must list the same tuned sections, or be a bypass.
 
 use std::mem::discriminant;
 
@@ -9,7 +9,7 @@ fn is_tuned(section: &Section) -> bool {
     !section.tune.is_empty()
 }
 
-/// Gives each tuned section one place in all presets, so that a knob can name it.
+/// Gives each tuned section the same index in all presets, so that a knob can name it.
 pub fn align(presets: &mut [Preset]) -> Result<(), Diagnostic> {
     let tuned = |preset: &Preset| -> Vec<Section> {
         let sections = preset.sections.iter();
@@ -50,7 +50,8 @@ pub fn align(presets: &mut [Preset]) -> Result<(), Diagnostic> {
     Ok(())
 }
 
-/// How to make one preset's tuned sections like another's, unless one set of setters serves both.
+/// Advice on making one preset's tuned sections like another's, or `None` if one set of setters already
+/// serves both.
 fn difference(first: &[Section], other: &[Section]) -> Option<String> {
     let name = |section: &Section| section.name.as_ref().map(|name| name.value.snake.clone());
     let key = |section: &Section| {

@@ -27,8 +27,8 @@ pub struct Setting<'s, 'a> {
     pub f0: Option<f64>,
 }
 
-/// What the nearest `tune` holds. If it is faulty, which has been reported, stand-ins keep the keys
-/// that it might have supplied from being missed too.
+/// The ranges of the nearest `tune`. If that is faulty, which has been reported, this returns
+/// stand-ins, so that the keys it might have supplied are not reported as missing too.
 pub fn ranges(scope: &Scope, span: Span) -> Vec<Range> {
     match scope.peek(Key::Tune).map(|field| &field.datum) {
         Some(Some(Datum::Ranges(ranges))) => ranges.clone(),
@@ -173,7 +173,7 @@ impl Checker<'_> {
             return None;
         }
         if items.len() > 1 && !setting.scope.insists_on(Key::Tune) {
-            // A cascade passes over a default `tune`, which then cannot supply its `f0`.
+            // A default `tune` does not apply to a cascade, so it cannot supply a section's `f0`.
             setting.tune = &[];
         }
         let read = |item: &Spanned<Value>| {
@@ -243,7 +243,7 @@ impl Checker<'_> {
             };
             let mut sections = self.section(scope, span, setting, fs)?;
             if index > 0 {
-                // Its warnings have been given for the first.
+                // The sections of a list are alike, and the first has already given the warnings.
                 self.diagnostics.truncate(known);
             }
             sections[0].index = f0.map(|_| index);
@@ -315,7 +315,7 @@ impl Checker<'_> {
                 return None;
             }
             _ => {
-                // A shift from further out may be meant for other filters or presets.
+                // An `import_post_shift` in an outer table may be meant for other filters or presets.
                 scope.refuse(&[Key::ImportPostShift], NEEDS_CMSIS);
                 let nearest = scope.nearest_of(&[Key::Import, Key::ImportPostShift]);
                 let mut own = nearest.iter().filter(|field| !field.is_default);

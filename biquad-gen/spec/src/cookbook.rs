@@ -56,7 +56,7 @@ impl Reader<'_, '_, '_> {
         })
     }
 
-    /// A tuned notch starts at its deepest, and only a tuned one may have no depth at all.
+    /// A tuned notch starts at its deepest. Only a tuned one may have a depth of zero.
     fn depth(&mut self) -> Option<f64> {
         let deepest = self.start(Control::DepthDb, f64::MAX);
         let depth = self.scope.number(Key::DepthDb).or(deepest)?;
@@ -80,7 +80,8 @@ impl Reader<'_, '_, '_> {
         let insists = |key: &Key| scope.insists_on(*key);
         let is_second_order = WIDTHS.iter().chain(&[Key::Harmonics]).any(insists);
         let why = match () {
-            // Released specs have shelves of second order beside such a default.
+            // Specs from earlier releases have second-order shelves beside a default `order`, and must
+            // keep them.
             _ if order.is_default => "an allpass or a shelf takes `order` only from its own table",
             _ if is(1.0) && is_second_order => {
                 "a first-order section has no width and no harmonics: remove them, or remove `order`"

@@ -65,7 +65,8 @@ impl<'a> Fields<'a> {
                 this.push(known.key, entry, datum.ok());
             }
         }
-        // A misspelt key stands in for the one that was meant, so that it is not also missed.
+        // A misspelt key stands in for the one that was meant, so that the right key is not reported as
+        // missing too.
         for (key, entry) in guesses {
             if this.get(key).is_none() {
                 this.push(key, entry, None);
@@ -156,7 +157,7 @@ fn misplaced(key: Key, span: Span, level: Level) -> Diagnostic {
     Diagnostic::error(span, cause, "move it to the filter's own table")
 }
 
-/// Tables that one filter, preset or section draws on, nearest first.
+/// The tables in which one filter, preset or section looks up its keys, the nearest first.
 pub struct Scope<'s, 'a> {
     layers: Vec<&'s Fields<'a>>,
     faulty: Cell<bool>,
@@ -202,7 +203,7 @@ impl<'s, 'a> Scope<'s, 'a> {
         self.each(keys).for_each(|field| field.used.set(true));
     }
 
-    /// Says why `keys` have no effect, should nothing take them.
+    /// Records why `keys` have no effect. That is reported only if nothing uses them.
     pub fn refuse(&self, keys: &[Key], why: &str) {
         for field in self.each(keys) {
             field.why_unused.get_or_init(|| why.to_string());

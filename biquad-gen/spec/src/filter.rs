@@ -395,7 +395,8 @@ fn structure(scope: &Scope, format: Format, precision: Precision) -> Option<Span
     Some(Spanned { value, span })
 }
 
-/// Whether the filter's `tune` applies. A default gives way to a filter's own presets or bound.
+/// Whether the filter's `tune` applies. A default one does not, if the filter has its own presets or
+/// `max_error_lsb`.
 fn takes_tune(scope: &Scope, format: Format) -> bool {
     let Some(tune) = scope.peek(Key::Tune) else {
         return false;

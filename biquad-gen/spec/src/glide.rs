@@ -8,7 +8,7 @@ use super::fields::Scope;
 use super::keys::Key;
 use super::limits;
 
-/// From this sample rate on, a filter is taken to be listened to.
+/// From this sample rate on, a filter is assumed to be for audio.
 const AUDIO_RATE: f64 = 16000.0;
 
 /// The key, if it applies to `filter`.

@@ -6,7 +6,7 @@ use biquad_model::filter::Control;
 
 use super::limits;
 
-/// The innermost table that takes a key; the tables around it take it too.
+/// The innermost kind of table that takes a key. The tables around that take it too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
     Section,
@@ -48,7 +48,7 @@ pub enum Kind {
     /// One number, or a list with one for each of several like sections.
     Each(Quantity),
     Word(&'static [Spellings]),
-    /// A list of different words.
+    /// A list of different keywords.
     Words(&'static [Spellings]),
     Flag,
     Name,
@@ -263,7 +263,7 @@ keys! {
         "The time constant of a deemphasis or preemphasis, in microseconds.";
 }
 
-/// Words that leave a unit or a meaning open, and the key that is most likely meant.
+/// Names that leave a unit or a meaning open, each with the key that is most likely meant.
 pub const NEAR_MISSES: &[(&str, Key)] = &[
     ("gain", Key::GainDb),
     ("bw", Key::BwHz),

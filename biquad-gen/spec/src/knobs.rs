@@ -63,7 +63,8 @@ pub fn refusal(section: &Section, control: Control, ranges: &[Range]) -> Option<
 }
 
 impl Checker<'_> {
-    /// Hands a filter's `tune` to its one section. A default gives only the knobs that fit.
+    /// Gives a filter's `tune` to its one section. From a default `tune`, the section takes only the
+    /// knobs that it can have.
     pub(super) fn hand_down(&mut self, scope: &Scope, ranges: &[Range], presets: &mut [Preset]) {
         let is_default = !scope.insists_on(Key::Tune);
         let has_other = !presets.iter().all(Preset::is_bypass);
@@ -264,7 +265,8 @@ impl Checker<'_> {
         }
     }
 
-    /// A harmonic may pass fs/2 where leaving it out makes sense, if it is heard at the low end.
+    /// Checks the top of a range of `f0`. A harmonic may pass fs/2 if its type can be left out and it
+    /// is below fs/2 at the bottom of the range.
     fn check_highest(&mut self, section: &Section, range: Range, fs: f64, has_rates: bool) {
         let (harmonics, may_drop) = match &section.shape {
             Shape::Cookbook(cookbook) => (

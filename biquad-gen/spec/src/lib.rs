@@ -1,4 +1,8 @@
-//! From TOML, macro tokens and imported files to checked filters. Start with [`Spec`].
+//! Reads TOML, macro tokens and imported files into checked filters, and reports every fault with its
+//! place.
+//!
+//! It uses only the model crate. Start with [`Spec`]; `keys` lists every key, and `filter` and
+//! `section` check them.
 //!
 //! This crate is a part of `biquad-gen`, and any release may change it.
 

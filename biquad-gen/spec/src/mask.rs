@@ -12,7 +12,7 @@ use super::section::Reader;
 pub(super) const KEYS: [Key; 2] = [Key::FPass, Key::FStop];
 pub(super) const UNUSED: &str =
     "a mask is for a lowpass, highpass, bandpass or bandstop without `order`, `f0` or a width";
-/// The other ways to place and shape a section.
+/// The keys that also place and shape a section, and so cannot stand beside a mask.
 const RIVALS: [Key; 8] = [
     Key::Order,
     Key::F0,

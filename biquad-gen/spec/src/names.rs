@@ -125,7 +125,7 @@ impl Identifiers {
         let name = &knob.name;
         let constant = |end| format!("{}_{}_{end}", filter.upper, name.to_ascii_uppercase());
         let mut all: Vec<String> = knob.index.iter().map(|_| constant("COUNT")).collect();
-        // Every filter has claimed the names of a plain `f0`.
+        // The names for a knob called `f0` are reserved for every filter already.
         if name != "f0" {
             all.push(format!("{}_set_{name}", filter.snake));
             let ends = ["MIN", "MAX"].into_iter();

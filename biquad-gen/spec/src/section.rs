@@ -23,7 +23,7 @@ pub struct Reader<'r, 's, 'a> {
     pub fs: Option<f64>,
     /// A key that is tuned may be left out.
     pub tune: &'r [Range],
-    /// Stands for a list of `f0`.
+    /// The entry that is being read, if `f0` is a list.
     pub f0: Option<f64>,
     pub diagnostics: &'r mut Vec<Diagnostic>,
 }
@@ -124,7 +124,7 @@ impl Reader<'_, '_, '_> {
         })
     }
 
-    /// The low-pass with its poles. The filter makes the other outputs from that.
+    /// Returns the low-pass that has its poles. The filter's other outputs are made from that.
     fn state_variable(&mut self) -> Option<Vec<Shape>> {
         let name = "state_variable";
         self.require(Key::Outputs, "`state_variable`");

@@ -1,4 +1,4 @@
-//! Words as people type them.
+//! Matches keys and keywords as people type them.
 
 fn letters(word: &str) -> impl Iterator<Item = u8> {
     let kept = word.bytes().filter(|b| !matches!(b, b'_' | b'-' | b' '));
@@ -14,7 +14,7 @@ pub fn is_one_of(word: &str, spellings: &[&str]) -> bool {
     spellings.iter().any(|spelling| same(word, spelling))
 }
 
-/// The candidate that `word` is a slip of the finger away from.
+/// The candidate of which `word` is a likely misspelling.
 pub fn nearest<'a, T>(word: &str, candidates: impl Iterator<Item = (&'a str, T)>) -> Option<T> {
     let word: Vec<_> = letters(word).take(40).collect();
     candidates

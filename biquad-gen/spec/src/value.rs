@@ -15,7 +15,7 @@ use super::tree::{Table, Value};
 pub enum Datum<'a> {
     Number(f64),
     Numbers(Vec<f64>),
-    /// The first of the word's spellings.
+    /// A keyword, in its first spelling.
     Word(&'static str),
     Words(Vec<&'static str>),
     Flag(bool),

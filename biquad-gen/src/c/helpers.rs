@@ -17,7 +17,7 @@ macro_rules! text {
     };
 }
 
-/// Each after those that it uses, and with the names that call for it.
+/// Each helper comes after those that it uses, with the names whose use calls for it.
 const HELPERS: &[(&str, &str)] = &[
     (text!("read"), "BQG_READ BQG_CONST BQG_HIDE"),
     (text!("sat"), "BQG_SAT"),
@@ -66,8 +66,8 @@ const HELPERS: &[(&str, &str)] = &[
     (text!("self_test"), "bqg_op_digest"),
 ];
 
-/// `code` with the helpers that it needs ahead of it. For a named target, both have only its path,
-/// and the helpers' names start with that of `owner`, so that they meet no others.
+/// Returns `code` with the helpers that it needs before it. For a named core, both keep only that
+/// core's path, and the helpers' names start with that of `owner` so that they clash with no others.
 pub fn with_helpers(code: &str, target: Target, owner: &Name, has_f64_samples: bool) -> String {
     let mut pruner = Pruner::new(target);
     let mut prune = |text: &str| {
@@ -102,7 +102,7 @@ pub fn with_helpers(code: &str, target: Target, owner: &Name, has_f64_samples: b
     }
 }
 
-/// The words outside its comments.
+/// The identifiers in `code`, outside its comments.
 pub fn names(code: &str) -> impl Iterator<Item = &str> {
     let parts = code.split("*/").flat_map(|part| part.split("/*").next());
     parts.flat_map(|part| part.split(|c: char| !c.is_ascii_alphanumeric() && c != '_'))

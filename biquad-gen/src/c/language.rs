@@ -7,7 +7,7 @@ use biquad_emit::print::{Binding, Body, Language, Shift, Text, helper_name, list
 use biquad_model::filter::Name;
 use biquad_plan::program::{Helper, Routine, Ty, Var};
 
-/// `IN_LANES`, each float is a vector of them.
+/// With `IN_LANES`, each float is a vector of floats.
 pub struct C<const IN_LANES: bool = false>;
 
 impl<const IN_LANES: bool> Language for C<IN_LANES> {
@@ -88,7 +88,7 @@ impl<const IN_LANES: bool> Language for C<IN_LANES> {
     }
 
     fn upper_word(whole: Text) -> Text {
-        // Shifted as signed, it stays 64 bits wide to GCC, and so does its next multiply.
+        // If it were shifted as signed, GCC would keep it 64 bits wide, and its next multiply too.
         let whole = whole.binding(Binding::Prefix);
         Text(
             format!("(int32_t)((uint64_t){whole} >> 32)"),

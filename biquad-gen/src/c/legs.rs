@@ -1,4 +1,5 @@
-//! In C, an f32 filter's blocks on a core that streams: in listings for its FPU, and in vectors.
+//! Prints the legs of an f32 filter in C, on a core that streams: as listings for its FPU, and in
+//! vectors.
 
 use std::ops::Range;
 
@@ -16,7 +17,8 @@ use super::language::C;
 pub struct Legs {
     /// The macro that is defined where they can run.
     pub guard: &'static str,
-    /// The channels of one call, and the frames of which a block must be a multiple.
+    /// The number of channels that one call takes, and the number of frames of which a block must be a
+    /// multiple.
     pub channels: usize,
     pub tile: usize,
     pub all: Vec<Leg>,
@@ -34,12 +36,12 @@ pub struct InLanes {
     pub at_once: usize,
     /// The vectors that hold words and state.
     pub names: Vec<String>,
-    /// What fills one lane of those, and what stores it.
+    /// The row of coefficients that fills one lane of those vectors.
     pub row: String,
     pub words: String,
     pub loads: String,
     pub stores: String,
-    /// What only the section at this place stores.
+    /// The index of the one section that makes further stores, and those stores.
     pub last_stores: Option<(usize, String)>,
     pub each: String,
 }

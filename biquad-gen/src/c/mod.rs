@@ -1,4 +1,7 @@
-//! Puts C together: as one header, or as a header and a source file.
+//! Puts C together, as one header or as a header and a source file.
+//!
+//! It uses the emit crate and the templates in `templates/c`. Start with [`c`]; `helpers` adds the
+//! helpers that the code names, and `prune` cuts both down to one core.
 
 mod guard;
 mod helpers;
@@ -22,7 +25,7 @@ struct Header<'a> {
     origin: &'a Origin,
     guard: String,
     filters: &'a [CView],
-    /// What stands ahead of a prototype.
+    /// The keyword before each prototype.
     linkage: &'static str,
     /// `None` if it has a file of its own.
     code: Option<String>,
@@ -40,7 +43,8 @@ struct Source<'a> {
 #[derive(Template)]
 #[template(path = "c/code.h", escape = "none")]
 struct Code {
-    /// Whether the macros that steer a core's path have anything to steer.
+    /// Whether any filter has a path for a core, so that the macros which steer those paths are worth
+    /// describing.
     has_paths: bool,
     /// For each target that the filters name: its helpers, and then its filters.
     groups: String,
@@ -51,7 +55,7 @@ struct Code {
 struct Definitions<'a> {
     filters: Vec<&'a CView>,
     is_split: bool,
-    /// What stands ahead of a function that users call.
+    /// The keyword before each function that users call.
     entry: &'static str,
 }
 

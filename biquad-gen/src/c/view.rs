@@ -34,7 +34,8 @@ impl CView {
         Self { view, legs }
     }
 
-    /// The samples of a tile, from the figures for most cores and for those with few registers.
+    /// The C expression for the samples in a tile, from the figures for most cores and for those with
+    /// few registers.
     pub fn c_tile(&self, &[most, narrow]: &[usize; 2]) -> String {
         match self.target {
             _ if !self.is_tiled || [most, narrow] == [1; 2] => "1".to_owned(),

@@ -1,4 +1,7 @@
-//! The command line.
+//! The command line: flags, files, the terminal and the exit status.
+//!
+//! Start with [`main`]. `generate` is the main job, and `run` filters a recording. This module may use
+//! all the rest of the crate, and nothing uses it.
 
 mod args;
 mod depfile;
@@ -48,7 +51,8 @@ pub fn main() -> ExitCode {
     )
 }
 
-/// clap quotes a bad argument as it is, so its complaint is made again of printable ones.
+/// Parses the arguments. clap quotes a bad argument as it is, so on an error they are parsed again with
+/// control characters replaced.
 fn arguments() -> Args {
     Args::try_parse().unwrap_or_else(|error| {
         let words = std::env::args_os().map(|word| printable(&word.to_string_lossy()));

@@ -18,10 +18,10 @@ pub enum Place<'a> {
 
 pub struct Request<'a> {
     pub spec: &'a Path,
-    /// One, unless the place is a folder.
+    /// There is one kind, unless the output goes to a folder.
     pub kinds: Vec<Kind>,
     pub place: Place<'a>,
-    /// Of a table.
+    /// The language of a table.
     language: Language,
     layout: &'a str,
     splits: bool,

@@ -1,4 +1,4 @@
-//! Spreads a cascade's gain over its sections so that the numerators fit fixed-point words.
+//! Spreads a cascade's gain over its sections, so that the numerators fit a fixed-point format.
 
 use biquad_model::analysis::{Grid, Transfer, arrange, floor_log2, largest, pow2};
 use biquad_model::design::Stage;
@@ -28,10 +28,11 @@ impl Arrangement {
         Self { stages, headroom }
     }
 
-    /// Stages whose numerators fit, and the gain that they lack for it: exactly 1 if none.
+    /// Returns stages whose numerators fit, and the gain that had to be left out for that, which is
+    /// exactly 1 if none.
     ///
-    /// Excess gain first moves towards the input, as far as headroom allows and by powers of two,
-    /// which keep a section's structure. What still does not fit moves towards the output.
+    /// Excess gain first moves towards the input, as far as headroom allows and by powers of two, which
+    /// keep a section's equalities. What still does not fit moves towards the output.
     pub fn fitted(&self, encoding: Encoding) -> (Vec<Stage>, f64) {
         let mut stages = self.stages.clone();
         for later in (1..stages.len()).rev() {

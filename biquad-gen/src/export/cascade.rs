@@ -30,7 +30,7 @@ pub fn separately(filters: &[Filter]) -> Vec<Filter> {
             report_at: filter.report_at.clone(),
             knobs: filter.knobs.clone(),
             outputs: Vec::new(),
-            // Another tool's kernel takes whole words.
+            // Another tool's kernel takes samples that fill their words.
             sample_bits: None,
             ..*filter
         }

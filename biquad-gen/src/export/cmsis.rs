@@ -1,4 +1,6 @@
 //! Tables and instances for Arm's CMSIS-DSP, with the error that its arithmetic will have.
+//!
+//! Start with [`cmsis`]. `kernel` repeats that library's arithmetic, and `measure` runs it.
 
 mod kernel;
 mod measure;

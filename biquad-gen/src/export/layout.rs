@@ -1,5 +1,7 @@
-//! Layouts: how a library or a chip wants the coefficients of a section. Built-in ones are the
-//! same data that a spec's `[layout.NAME]` table gives.
+//! Layouts, which say how a library or a chip wants the coefficients of a section.
+//!
+//! Start with [`Layout`]. `builtin` lists the built-in ones, and `parse` reads a spec's `[layout.NAME]`
+//! tables into the same data.
 
 mod builtin;
 mod parse;

@@ -6,6 +6,9 @@
 //!
 //! Every preset becomes a table of its own. CSV and miniDSP text cannot keep tables apart and warn
 //! if given several, so for a folder, export each item of [`separately`] to a file of its own.
+//!
+//! Start with `table`. This module uses the model, and the planner only for its limits and its
+//! equalities.
 
 mod arrangement;
 mod cascade;

@@ -1,4 +1,5 @@
-//! Reads specs and writes files, for the command and for `Builder`.
+//! Reads specs and writes files, for the command and for `Builder`. Start with `output`, which replaces
+//! a set of files together or not at all. This module knows nothing of what the files hold.
 
 #[cfg(feature = "cli")]
 mod draft;

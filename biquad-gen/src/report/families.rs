@@ -20,8 +20,8 @@ pub fn shown_variant(filter: &Filter) -> usize {
     (shapes.position(|shape| !matches!(shape, Shape::Bypassed(_)))).unwrap_or(0)
 }
 
-/// One for each setter. Of a list of sections, the middle one is swept; but where the gain is a knob,
-/// all are shown at its ends.
+/// One family for each setter. Of a list of sections, the middle one is swept. But if the knob is the
+/// gain, every section of the list is shown at both its ends.
 pub fn families(filter: &Filter) -> Vec<Family> {
     let family = |first: &Knob| {
         let is_own = |&at: &usize| filter.knobs[at].name == first.name;
@@ -35,8 +35,8 @@ pub fn families(filter: &Filter) -> Vec<Family> {
     firsts.map(family).collect()
 }
 
-/// The spec's values, but with each other knob of this one's section moved on if it would hide this
-/// one. Gives those moves in words too.
+/// The setting in which a knob is swept. It has the spec's values, except that another knob of the same
+/// section is moved if it would hide this one. Also returns those moves as text.
 fn audible(filter: &Filter, swept: usize) -> (Vec<f64>, String) {
     let (mut values, mut words) = (filter.starting_values(), String::new());
     let own = filter.knobs_of(filter.knobs[swept].section);

@@ -103,7 +103,7 @@ fn of_built(built: &Built, measure: fn(&Subject) -> Measured) -> FilterReport {
 
 /// Nothing if CMSIS-DSP cannot run the filter, which `export::cmsis` reports.
 pub fn of_cmsis(filter: &Filter) -> Option<FilterReport> {
-    // Its kernels take whole words, so levels and limits count in those.
+    // CMSIS-DSP's kernels take samples that fill their words, so levels and limits count in those.
     let filter = &Filter {
         sample_bits: None,
         ..filter.clone()

@@ -12,7 +12,7 @@ use super::loudest::loudest;
 use super::model::{Errors, Knob, Tuning};
 use super::number::significant;
 
-/// For what the search for the peak leaves, and for a noise floor near the default limit.
+/// A margin for the peak that the search misses, and for a noise floor near the default limit.
 const MARGIN_DB: f64 = 0.01;
 
 /// `worst` has the errors over all settings.
@@ -45,7 +45,7 @@ pub fn tuning(built: &Built, tuning: &plan::Tuning, worst: Errors) -> Tuning {
         .find(|knob| knob.name == "f0" && knob.index.is_none());
 
     let peak = loudest(filter).max(tuning.loudest);
-    // Another `scale_db` gets other words, which may use all of the limit.
+    // With another `scale_db` the coefficients are rounded anew, and may then use all of the limit.
     let error = amplitude(worst.response_error_db).max(built.plan.limits.response);
     let room = -decibels(peak * (1.0 + error)) - MARGIN_DB;
     let downward = |db: f64| (db * 10.0).floor() / 10.0 + 0.0;

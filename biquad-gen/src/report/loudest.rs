@@ -1,8 +1,8 @@
-//! The highest gain that a tuned filter has for a sine, at any setting.
+//! Finds the highest gain that a tuned filter has for a sine, at any setting.
 //!
-//! At one frequency the gain is a product in which each knob moves one factor. So each section is
-//! turned to its loudest alone, and only the frequency is searched for the whole filter. A search
-//! over all knobs at once would miss narrow peaks that pile up only when they meet.
+//! At one frequency the gain is a product, in which each knob moves one factor. So each section is set
+//! to its loudest on its own, and only the frequency is searched for the whole filter. A search over
+//! all knobs at once would miss narrow peaks that pile up only when they meet.
 
 use std::f64::consts::{PI, TAU};
 
@@ -24,7 +24,7 @@ pub fn transfers(preset: &Preset) -> Vec<Transfer> {
     Transfer::of_stages(&stages)
 }
 
-/// The ideal filter's, over every preset or output.
+/// The highest gain of the ideal filter, over every preset or output.
 pub fn loudest(filter: &Filter) -> f64 {
     largest((0..filter.variants().len()).map(|preset| of_preset(filter, preset)))
 }
@@ -43,7 +43,7 @@ fn of_preset(filter: &Filter, index: usize) -> f64 {
     let resting = transfers(&resting);
     let tuned = (0..preset.sections.len()).filter(|&at| !preset.sections[at].tune.is_empty());
     let tuned: Vec<Filter> = tuned.map(|at| filter.of_section(at)).collect();
-    // The sections of a list can all reach the same, unless they are apart in frequency for good.
+    // The sections of a list all reach the same gain, unless their frequencies are fixed and apart.
     let like: Vec<&[Filter]> = tuned
         .chunk_by(|p, q| q.knobs[0].index > Some(0) && p.knobs[0].range.control == Control::F0)
         .collect();
@@ -81,8 +81,8 @@ fn frequencies(filter: &Filter, preset: usize) -> Vec<f64> {
     all
 }
 
-/// The highest gain at `w` of a filter of one section: from each corner of Q and gain, every knob
-/// in turn goes to its best place.
+/// The highest gain at `w` of a filter of one section. From each corner of Q and gain, it moves every
+/// knob in turn to its best value.
 fn of_section(filter: &Filter, index: usize, w: f64) -> f64 {
     let (knobs, preset) = (&filter.knobs, &filter.variants()[index]);
     let harmonics = match &preset.sections[0].shape {
@@ -132,8 +132,8 @@ fn of_section(filter: &Filter, index: usize, w: f64) -> f64 {
     height
 }
 
-/// The place and height of the top of `f`: the highest `summits` of the scan are each closed in on,
-/// by `halvings` of the gap to their neighbours.
+/// The position and the value of the maximum of `f`. It refines the highest `summits` points of a scan,
+/// each by `halvings` halvings of the gap to its neighbours.
 fn climb(
     mut scan: Vec<f64>,
     summits: usize,

@@ -9,7 +9,7 @@ use biquad_model::filter::{Format, Preset, Response, Shape};
 use super::model::{Measured, Pair, Step, Tone};
 use super::subject::Subject;
 
-/// Samples times sections in one test. More than four presets share four times this.
+/// The most samples times sections in one test. More than four presets share four times this.
 const BUDGET: usize = 1 << 20;
 /// Samples over which a level is taken.
 const WINDOW: usize = 2048;
@@ -21,11 +21,11 @@ const PLOT_COLUMNS: usize = 400;
 struct Bench<'a> {
     subject: &'a Subject<'a>,
     format: Format,
-    /// In the units of the samples.
+    /// The peak of each test signal, in the units of the samples.
     level: f64,
-    /// Until the transient is lost in the rounding, or the budget is spent.
+    /// The length of a test: until the transient is lost in the rounding, or the budget is spent.
     samples: usize,
-    /// For the linear filter's transient alone.
+    /// The samples that the linear filter's transient needs.
     needed: usize,
     budget: usize,
 }

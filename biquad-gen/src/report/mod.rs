@@ -1,4 +1,7 @@
-//! What was built beside what was asked for: one [`model`], printed as JSON, Markdown or HTML.
+//! The reports, which set what was built beside what was asked for.
+//!
+//! `gather` fills one [`model`], which is printed as JSON, Markdown or HTML. Start with the model. This
+//! module reads built filters and CMSIS-DSP tables, and decides nothing about them.
 
 mod analog;
 pub mod exact;

@@ -159,11 +159,11 @@ pub struct Knob {
     pub name: String,
     /// What its setter takes first, for a list of `f0`.
     pub index: Option<usize>,
-    /// In the first preset that is no bypass.
+    /// The index of its section in the first preset that is not a bypass.
     pub spec_section: usize,
     #[serde(serialize_with = "control_name")]
     pub key: Control,
-    /// What a type can be set to. Its other figures are places in this list.
+    /// For a knob that sets the type, the types. Its other figures are then indices into this list.
     pub types: Option<Vec<&'static str>>,
     pub range: [f64; 2],
     pub start: f64,

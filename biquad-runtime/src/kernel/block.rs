@@ -31,8 +31,8 @@ pub fn cells<T>(samples: &mut [T]) -> &[Cell<T>] {
 /// Samples, and the cells for what becomes of them.
 type Block<'a, X, T> = (&'a [X], &'a [Cell<T>]);
 
-/// The frames that fill no tile, and then the rest. Where code is to be small the first are all,
-/// so that one copy of the filter serves blocks and single samples.
+/// Splits a block into the frames that fill no whole tile, and the rest. Where code is to be small, all
+/// frames go in the first part, so that one copy of the filter serves blocks and single samples.
 #[inline(always)]
 pub fn lead<'a, const CHANNELS: usize, const TILE: usize, X, T>(
     input: &'a [X],
@@ -42,7 +42,7 @@ pub fn lead<'a, const CHANNELS: usize, const TILE: usize, X, T>(
     let odd = match (SMALL, TILE) {
         (true, _) => length,
         (_, 1) => 0,
-        // Knowing how few they are, the optimiser would write out the filter for each.
+        // If the optimiser knew how few they are, it would write out the filter for each.
         _ => length.min(super::opaque((length / CHANNELS % TILE * CHANNELS) as i32) as usize),
     };
     let (inputs, outputs) = (
@@ -52,7 +52,7 @@ pub fn lead<'a, const CHANNELS: usize, const TILE: usize, X, T>(
     [(inputs.0, outputs.0), (inputs.1, outputs.1)]
 }
 
-/// Format 1: the whole tiles, and what is left.
+/// For generated Rust of format 1: splits a block into the whole tiles and what is left.
 #[inline(always)]
 pub fn cut<'a, const CHANNELS: usize, const TILE: usize, X, T>(
     input: &'a [X],
@@ -99,8 +99,8 @@ macro_rules! unrolled {
     )*}};
 }
 
-/// Calls `section` with each number below `COUNT`. If it `UNROLLS`, the words of each are constants,
-/// unless code is to be small.
+/// Calls `section` with each number below `COUNT`. With `UNROLLS` the loop is unrolled, so that each
+/// section's coefficients are constants, unless code is to be small.
 #[inline(always)]
 pub fn sections<const COUNT: usize, const UNROLLS: bool>(mut section: impl FnMut(usize)) {
     if const { UNROLLS && COUNT <= 10 && !cfg!(any(small, unoptimised)) } {
@@ -155,7 +155,7 @@ impl<const CHANNELS: usize, const TILE: usize> Lane<CHANNELS, TILE> {
                         "/* {} {} */", inout(reg) from, inout(reg) to,
                         options(pure, readonly, nostack, preserves_flags)
                     );
-                    // In memory, it leaves its register to a word.
+                    // Reading the end from memory leaves its register free for a coefficient.
                     if to == core::ptr::read_volatile(&end) {
                         return;
                     }
@@ -189,8 +189,9 @@ impl<const CHANNELS: usize, const TILE: usize> Lane<CHANNELS, TILE> {
         );
     }
 
-    /// The same where each output is to be doubled `TIMES` times. `filter` also gets the sample's place
-    /// in the tile, and the output before, which it is to double and store in the cell beside it.
+    /// As [`Self::samples`], where each output is still to be doubled `TIMES` times. `filter` also gets
+    /// the sample's index in the tile, and the previous output with its cell. It must double that
+    /// output and store it there.
     #[inline(always)]
     pub fn doubling<const TIMES: u32, X>(
         self,

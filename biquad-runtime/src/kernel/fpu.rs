@@ -4,8 +4,9 @@
 /// Whether blocks are filtered by [`fpu_loop`](crate::fpu_loop).
 pub const FPU: bool = cfg!(fpu);
 
-/// Does nothing, but the optimiser believes that `products` may have another use, and so leaves
-/// them apart from their sums. The frame pointer, too, is then set up only on the way to that use.
+/// Changes no value. It makes the optimiser believe that `products` may have another use, so that it
+/// does not chain them to their sums. The frame pointer is then set up only on the way to that use,
+/// which is never reached.
 #[inline(always)]
 pub fn apart<const N: usize>(products: [f32; N]) {
     #[cfg(fpu)]
@@ -22,8 +23,8 @@ pub fn apart<const N: usize>(products: [f32; N]) {
     let _ = products;
 }
 
-/// All that a listing may name. It takes the names from this module, to which nobody else can add;
-/// a trait could add them to a type.
+/// The only instructions and registers that a listing may name. It takes the names from this module, to
+/// which no other crate can add.
 #[allow(missing_docs, non_camel_case_types)]
 pub mod listing {
     pub use Operation::*;
@@ -47,7 +48,7 @@ pub mod listing {
         vmov,
     }
 
-    /// The distance of the furthest sample that a listing loads or stores.
+    /// The offset of the furthest sample that a listing loads or stores.
     pub const fn furthest(mut samples: &[usize]) -> usize {
         let mut most = 0;
         while let [first, rest @ ..] = samples {
@@ -71,11 +72,11 @@ pub mod listing {
     }
 }
 
-/// Gives a function `(lane, input, output, state, words) -> state` that runs the listed
+/// Gives a function `(lane, input, output, state, coefficients) -> state` that runs the listed
 /// instructions on each whole tile.
 ///
-/// The state is in the registers from s0 on. The words follow it, and then the tile's outputs. Its
-/// inputs lie two registers further on than they do.
+/// The state is in the registers from s0 on. The coefficients follow it, and then the tile's outputs.
+/// The inputs start two registers after the outputs.
 ///
 /// It expands among the user's items and traits, so it spells every path in full and calls no method.
 #[cfg(fpu)]

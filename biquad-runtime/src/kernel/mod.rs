@@ -1,5 +1,8 @@
-//! What generated code calls. It is not for use by hand, but checked-in files depend on it, so an
-//! item here keeps its meaning for as long as [`check_format`] accepts the format that uses it.
+//! What generated code calls. It is not for use by hand, but checked-in files depend on it, so an item
+//! here keeps its meaning for as long as [`check_format`] accepts the format that uses it.
+//!
+//! Each operation has a portable form, which defines it, and faster forms for some cores. Start with
+//! `multiply`; `block` has the loops. This module uses nothing but `core`.
 
 mod block;
 mod fpu;
@@ -29,7 +32,7 @@ pub const fn check_format(format: u32) {
     );
 }
 
-/// Does nothing, but between sections it keeps the optimiser from loading the state of them all at
+/// Changes no value. Between sections, it keeps the optimiser from loading the state of all of them at
 /// once, for which it has no registers.
 #[inline(always)]
 pub fn fence<T>(_filter: &mut T) {
@@ -41,15 +44,15 @@ pub fn fence<T>(_filter: &mut T) {
     }
 }
 
-/// `state`, worked out here. The optimiser would put that off until the next sample, and hold its
-/// parts in twice the registers.
+/// Returns `state` unchanged, and makes the optimiser work it out here. It would otherwise put that off
+/// until the next sample, and hold its parts in twice as many registers.
 #[inline(always)]
 pub fn now(state: i64) -> i64 {
     let [low, high] = [opaque(state as i32), opaque((state >> 32) as i32)];
     (i64::from(high) << 32) | i64::from(low as u32)
 }
 
-/// `value`, with the optimiser none the wiser about where it came from.
+/// Returns `value` unchanged, and hides from the optimiser where it came from.
 #[inline(always)]
 fn opaque(value: i32) -> i32 {
     #[cfg(any(thumb2, narrow))]

@@ -11,8 +11,9 @@ pub const fn hold(c: i32) -> i32 {
     c
 }
 
-/// `words`, for a loop over tiles. Knowing them, the optimiser would sooner build each again at every
-/// use, in two instructions, than keep it in a register.
+/// Returns the coefficients unchanged, and hides their values for a loop over tiles. If the optimiser
+/// knew them, it would build each again at every use, in two instructions, and not keep it in a
+/// register.
 #[inline(always)]
 pub fn hold_all<T>(words: &T, tile: usize) -> &T {
     match cfg!(thumb2) && tile > 1 {

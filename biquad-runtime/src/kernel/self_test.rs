@@ -1,6 +1,6 @@
 //! The noise and the hash of a generated `self_test`.
 
-/// A sample or a coefficient word.
+/// A sample or a coefficient.
 pub trait Number: Copy {
     /// The number that a 32-bit fraction of full scale comes to.
     fn from_fraction(word: i32) -> Self;

@@ -1,11 +1,11 @@
 //! A loop on the FPU whose listing loads and stores each sample itself. A Cortex-M7 does that beside
 //! its arithmetic, for nothing.
 
-/// Gives a function `(lane, input, output, state, words) -> state` that runs the listed
+/// Gives a function `(lane, input, output, state, coefficients) -> state` that runs the listed
 /// instructions on each whole tile.
 ///
-/// The state is in the registers from s0 on, and the words follow it. `vldr s9 [2];` loads the input
-/// that lies two samples after the lane's first in the tile, and `vstr` stores an output.
+/// The state is in the registers from s0 on, and the coefficients follow it. `vldr s9 [2];` loads the
+/// input that lies two samples after the lane's first in the tile, and `vstr` stores an output.
 ///
 /// It expands among the user's items and traits, so it spells every path in full and calls no method.
 #[cfg(fpu)]

@@ -1,6 +1,7 @@
-//! A whole 16-bit section on Cortex-M0, where no compiler finds room for it all: r4 to r7 hold the
-//! past, and the high registers the words. It leaves r9 alone, which a platform may reserve, so b1
-//! waits on the stack. Its sums are exact, so the bits are the same.
+//! A whole 16-bit section in assembly for Cortex-M0, where no compiler finds registers for it all. r4
+//! to r7 hold the past samples, and the high registers hold the coefficients. It leaves r9 alone, which
+//! a platform may reserve, so b1 stays on the stack. Its sums are exact, so the bits are the same as in
+//! portable code.
 
 use core::cell::Cell;
 
@@ -26,7 +27,7 @@ macro_rules! step {
     )};
 }
 
-/// Its saturation. A sum that overflowed has the wrong sign.
+/// The saturation of that sample. A sum that overflowed has the wrong sign.
 #[cfg(narrow)]
 #[rustfmt::skip]
 macro_rules! clip {

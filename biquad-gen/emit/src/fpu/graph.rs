@@ -1,26 +1,28 @@
-//! What some sections do to one tile of samples, as single operations on values.
+//! The arithmetic that some sections do on one tile of samples, as a graph of single operations.
 
 use biquad_kernel::kernel::Pass;
 use biquad_model::sort::Sort;
 use biquad_plan::program::{Binary, Expr, Helper, Op, Slot, Stmt, Ty};
 
-/// A place in [`Graph::values`].
+/// An index into [`Graph::values`].
 pub type Id = usize;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
-    /// What the last tile left, for one of the channels in step.
+    /// An element of the state as the previous tile left it, and which of the interleaved channels it
+    /// belongs to.
     State(Slot, usize),
     Word(Word),
-    /// The sample at this distance from the tile's first.
+    /// The input sample at this offset from the tile's first.
     Input(usize),
-    /// The store of a value at such a distance, where the listing has its own.
+    /// A store of a value at this offset. Only a listing that streams has stores.
     Output(usize, [Id; 1]),
     /// An instruction, and its operands.
     Result(&'static str, Vec<Id>),
-    /// A product and its sum as one instruction, which rounds both. It overwrites its first operand.
+    /// A product and a sum in one instruction, such as VMLA, which rounds after each. It overwrites its
+    /// first operand.
     Chained(&'static str, [Id; 3]),
-    /// A product that has become part of such an instruction.
+    /// A product that has been merged into a chained instruction.
     Gone,
 }
 
@@ -31,23 +33,24 @@ pub enum Word {
     Literal(f64),
 }
 
-/// A part of the state.
+/// An element of the state, with its value before the tile and after it.
 #[derive(Clone)]
 pub struct Carried {
     pub slot: Slot,
     pub channel: usize,
     pub old: Id,
     pub new: Id,
-    /// If not, it is the next section that stores it, and that needs it as it was.
+    /// Whether these sections store it. If not, the next section does, and needs to read the old value
+    /// first.
     pub is_stored: bool,
 }
 
 #[derive(Clone, Default)]
 pub struct Graph {
-    /// Each once, and after its operands.
+    /// Every value appears once, and after its operands.
     pub values: Vec<Value>,
     pub carried: Vec<Carried>,
-    /// Each with its distance from the tile's first.
+    /// Each output, with its offset from the tile's first sample.
     pub outputs: Vec<(usize, Id)>,
 }
 
@@ -55,12 +58,13 @@ pub struct Graph {
 #[derive(Clone, Copy)]
 pub struct Tile {
     pub frames: usize,
-    /// The channels that it takes of each frame, and those that a frame has.
+    /// `in_step` is the number of channels that the tile takes from each frame, and `channels` the
+    /// number that a frame has.
     pub in_step: usize,
     pub channels: usize,
 }
 
-/// One section's variables.
+/// One section of one channel, with the current value of each of its variables.
 struct Section<'a> {
     index: usize,
     channel: usize,
@@ -138,7 +142,8 @@ impl Graph {
         }
     }
 
-    /// Joins each product to its sum, where nothing else needs the product or what it is added to.
+    /// Merges each product with the sum that uses it, where nothing else needs the product or the
+    /// addend.
     pub fn chained(mut self) -> Self {
         let mut uses = vec![0; self.values.len()];
         let ends = self.carried.iter().map(|carried| carried.new);
@@ -147,7 +152,8 @@ impl Graph {
         (operands.chain(outputs).chain(ends)).for_each(|id| uses[id] += 1);
         for id in 0..uses.len() {
             let ways = match self.values[id] {
-                // The state must end in registers of its own.
+                // A value that becomes state must end in its own register, so it cannot overwrite an
+                // operand.
                 _ if self.carried.iter().any(|carried| carried.new == id) => continue,
                 Value::Result("vadd", ref both) => {
                     [("vmla", both[0], both[1]), ("vmla", both[1], both[0])]
@@ -176,14 +182,14 @@ impl Graph {
         self
     }
 
-    /// The instructions that it takes, if it loads and stores each sample.
+    /// How many instructions the graph takes, counting a load and a store for each sample.
     pub fn instructions(&self) -> usize {
         let is_free =
             |value: &&Value| matches!(value, Value::State(..) | Value::Word(_) | Value::Gone);
         self.values.len() - self.values.iter().filter(is_free).count() + self.outputs.len()
     }
 
-    /// A new value, equal to `id`, that can have a register of its own.
+    /// Adds a copy of value `id`, which can then have a register of its own.
     pub fn copy(&mut self, id: Id) -> Id {
         self.values.push(Value::Result("vmov", vec![id]));
         self.values.len() - 1
@@ -197,7 +203,7 @@ impl Graph {
         })
     }
 
-    /// Gives the output.
+    /// Adds the operations of these statements, and returns their output.
     fn run(&mut self, section: &mut Section, stmts: &[Stmt], input: Id) -> Option<Id> {
         let mut output = input;
         for stmt in stmts {
@@ -232,7 +238,8 @@ impl Graph {
             }
             Op::Binary(Binary::Add, left, right) => {
                 let mut operands = vec![of(left)?, of(right)?];
-                // So that x1 + x2 is seen to be the last sample's x0 + x1.
+                // With sorted operands, this sample's x1 + x2 is recognised as the previous sample's x0
+                // + x1.
                 operands.order_by(Ord::cmp);
                 Value::Result("vadd", operands)
             }

@@ -1,7 +1,8 @@
-//! Puts a graph's operations in order, and its values in the FPU's registers.
+//! Schedules a graph's operations, and gives each of its values one of the FPU's registers.
 //!
-//! The state is in the registers from s0 on, and the words follow it. A listing that streams loads and
-//! stores each sample itself. Any other finds a tile's inputs in registers, and leaves its outputs there.
+//! The state is in the registers from s0 on, and the coefficients follow it. A listing that streams
+//! loads and stores each sample itself. Any other finds a tile's inputs in registers, and leaves its
+//! outputs there.
 
 use std::cmp::Reverse;
 
@@ -10,13 +11,14 @@ use biquad_model::cores::Fpu;
 use super::graph::{Graph, Id, Value, Word};
 
 const REGISTERS: usize = 32;
-/// The registers that a listing needs for work in hand, if it is to keep a slow FPU busy.
+/// The registers that a listing needs for intermediate values, if it is to keep a slow FPU busy.
 const LEAST_SPARE: usize = 8;
-/// How much further on the inputs' registers lie than the outputs'. Direct Form 1 has then no more
-/// need of an input when an output takes its place.
+/// The inputs start this many registers after the outputs. An output can then overwrite the input of
+/// two samples before, which Direct Form 1 no longer needs.
 pub const LEAD: usize = 2;
-/// The ways to order a listing: how many operations, in the order written, compete for the next turn, and
-/// whether the longest chain wins. More find work to do while a result is late; fewer need fewer registers.
+/// The schedules that are tried. Each gives a window, which is how many operations compete for the next
+/// slot, and whether the one with the longest chain of dependants wins. A wide window finds work to do
+/// while a result is late, and a narrow one needs fewer registers.
 const WAYS: &[(usize, bool)] = &[(4, true), (7, true), (10, true), (16, true)];
 const STREAMING_WAYS: &[(usize, bool)] = &[
     (8, false),
@@ -32,25 +34,26 @@ const STREAMING_WAYS: &[(usize, bool)] = &[
 pub struct Listing {
     pub words: Vec<Word>,
     pub instructions: Vec<Instruction>,
-    /// For one tile.
+    /// The modelled cycles for one tile.
     pub cycles: usize,
 }
 
 pub struct Instruction {
     pub name: &'static str,
-    /// The result's first.
+    /// The register of the result, and then those of the operands.
     pub registers: Vec<usize>,
-    /// For a load or a store, the distance of its sample from the tile's first.
+    /// For a load or a store, the offset of its sample from the tile's first.
     pub sample: Option<usize>,
 }
 
 struct Problem {
     graph: Graph,
     fpu: Fpu,
-    /// By value: the register in which a tile finds it, and that in which it must leave it.
+    /// For each value, `starts` has the register that holds it when a tile begins, and `ends` the
+    /// register that must hold it when the tile ends.
     starts: Vec<Option<usize>>,
     ends: Vec<Option<usize>>,
-    /// By value: all that must be done before it.
+    /// For each value, the operations that must come before it.
     waits: Vec<Vec<Id>>,
 }
 
@@ -65,7 +68,8 @@ impl Listing {
         if !fpu.streams && (words.is_empty() || graph.carried.is_empty()) {
             return None;
         }
-        // A load of several registers needs at least one, here and in the state.
+        // The coefficients and the state are each loaded by one instruction, which must name at least
+        // one register.
         words.resize(words.len().max(1), Word::Literal(0.0));
         let problem = Problem::new(graph, words.len(), fpu)?;
         let attempt = |&(window, by_chain): &(usize, bool)| {
@@ -131,7 +135,7 @@ impl Problem {
                         .filter(|&other| graph.operands(other).contains(&old)),
                 );
             }
-            // An output may lie on its input.
+            // The caller may filter in place, so an input must be loaded before its output is stored.
             if let Value::Output(at, _) = graph.values[id] {
                 earlier.extend(
                     graph
@@ -167,8 +171,8 @@ impl Problem {
         }
     }
 
-    /// Takes, of the operations that would wait least, the first or the one with the longest chain after
-    /// it. Gives the cycles too.
+    /// List scheduling. Of the operations that would wait least, it takes the first, or with `by_chain`
+    /// the one with the longest chain of dependants. Returns the cycles and the order.
     fn order(&self, window: usize, by_chain: bool) -> Option<(usize, Vec<Id>)> {
         let all = 0..self.graph.values.len();
         let mut chain = vec![0; all.len()];
@@ -179,9 +183,10 @@ impl Problem {
         }
         let is_to_do = |&id: &Id| self.starts[id].is_none() && self.graph.values[id] != Value::Gone;
         let mut left: Vec<Id> = all.filter(is_to_do).collect();
-        // The cycle in which each value is ready, once it is under way.
+        // The cycle in which each value is ready, once it has been scheduled.
         let mut ready: Vec<_> = self.starts.iter().map(|start| start.map(|_| 0)).collect();
-        // The first cycle that has room for an instruction, and that in which the last one ends.
+        // `now` is the first cycle that has room for an instruction, and `end` the cycle in which the
+        // last one finishes.
         let (mut order, mut now, mut end, mut is_half_full) = (Vec::new(), 0, 0usize, false);
         while !left.is_empty() {
             let may_start = |&(at, id): &(usize, Id)| {
@@ -190,13 +195,14 @@ impl Problem {
             };
             let ranked = |(at, id): (usize, Id)| {
                 let needed = |(place, &operand): (usize, &Id)| {
-                    // What is added to, or is stored beside other work, is read late.
+                    // The core reads the addend of a chained instruction late, and so too the value of
+                    // a store that issues beside other work.
                     let is_late = place == 0 && self.latency(id) != self.fpu.latency;
                     let slack = self.latency(id).abs_diff(self.fpu.latency) * usize::from(is_late);
                     ready[operand].unwrap_or(0usize).saturating_sub(slack)
                 };
                 let operands = self.graph.operands(id).iter().enumerate().map(needed);
-                // No instruction ends before the one ahead of it. So the quick ones go first.
+                // Instructions finish in order, so a quick one would have to wait behind a slow one.
                 let start =
                     operands.fold(now.max(end.saturating_sub(self.latency(id))), usize::max);
                 let kind = (!self.is_transfer(id), self.is_chained(id));
@@ -216,8 +222,9 @@ impl Problem {
     /// Gives each result the first register that is free for as long as it is needed.
     fn instructions(&self, order: &[Id]) -> Option<Vec<Instruction>> {
         const FOREVER: usize = usize::MAX;
-        // The turn of each value's last use; and for each register, that until which it is taken,
-        // and that from which it is promised.
+        // `last_use` has the position at which each value is last read. For each register, `taken` has
+        // the position until which it is in use, and `promised` the one from which a final value needs
+        // it.
         let mut last_use = vec![0; self.graph.values.len()];
         let (mut taken, mut promised) = ([0; REGISTERS], [FOREVER; REGISTERS]);
         for (turn, &id) in order.iter().enumerate() {

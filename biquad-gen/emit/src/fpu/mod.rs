@@ -1,6 +1,9 @@
-//! An f32 filter's block loop as instructions for a Cortex-M's FPU, in an order that avoids stalls.
-//! Rust needs them on every such core, since it cannot keep a product from its sum. C takes the same
-//! listing on a core that streams.
+//! Writes an f32 filter's block loop as a listing: FPU instructions for a Cortex-M, in an order that
+//! avoids stalls.
+//!
+//! Rust needs a listing on every such core, because LLVM would chain each product to its sum, which is
+//! slower. C uses the same listing on a core that streams. Start with [`loops`], which builds a `graph`
+//! and has `listing` schedule it. This module uses the kernels and `print`.
 
 mod graph;
 mod listing;
@@ -19,36 +22,39 @@ use graph::{Carried, Graph, Tile, Word};
 pub use listing::Instruction;
 use listing::{LEAD, Listing};
 
-/// The frames of a tile, the faster first.
+/// The lengths of a tile that are tried, in frames, the fastest first.
 const TILES: [usize; 2] = [8, 4];
 const STREAMING_TILES: [usize; 3] = [8, 4, 2];
 /// A graph with more values than this takes a smaller tile, which keeps its listing short.
 const MOST_VALUES: usize = 144;
-/// A listing that streams then stays within the 4,095 characters of a string in C99.
+/// This keeps a listing that streams within the 4,095 characters that C99 allows a string.
 const MOST_INSTRUCTIONS: usize = 180;
-/// The cycles of a turn beyond its listing, and of a sweep beyond its turns.
+/// The cycles that a loop spends outside its listing: `TURN` for each tile, and `SWEEP` once for the
+/// block.
 const TURN: f64 = 4.0;
 const SWEEP: f64 = 40.0;
 
-/// As many sections as the registers hold. Each such loop sweeps the whole block.
+/// A loop over the whole block, for as many sections as the registers can hold at once.
 pub struct Loop {
-    /// The sections that it takes at once, and how often it is called, each time for the next of them.
+    /// `at_once` is the number of sections in the listing. The loop is called `count` times, each time
+    /// for the next sections.
     pub at_once: usize,
     pub count: usize,
-    /// Each variable that `words` takes from, and its value.
+    /// The name and the value of each variable that points to a row of coefficients.
     pub rows: Vec<(String, String)>,
     pub tile: usize,
-    /// What the registers hold, and where the state goes afterwards, if anywhere.
+    /// `state` and `coefficients` are what is loaded into the registers. `stores` says where each
+    /// element of the state goes afterwards, if anywhere.
     pub state: Vec<String>,
     pub words: Vec<String>,
     pub stores: Vec<Option<String>>,
     pub about: String,
     pub lines: Vec<String>,
-    /// For a sample of one section.
+    /// The modelled cycles for one sample of one section.
     cycles: f64,
 }
 
-/// The loops for some of the filter's sections. `None` if a part of them has no such form.
+/// The loops for some of the filter's sections, or `None` if any of them cannot be listed.
 pub fn loops<L: Language>(built: &Built, sections: Range<usize>) -> Option<Vec<Loop>> {
     let kernel = &built.kernel;
     (kernel.suits_a_listing() && built.spec.target.has(Feature::Vfp)).then_some(())?;
@@ -62,7 +68,7 @@ pub fn loops<L: Language>(built: &Built, sections: Range<usize>) -> Option<Vec<L
     };
     let (mut loops, mut first) = (Vec::new(), sections.start);
     while first < sections.end {
-        // A run of like sections that is called in a loop has the registers to itself.
+        // Like sections that are called in a loop do not share a listing with other sections.
         let run = pass_of(first);
         let is_lone = |&at: &usize| pass_of(at).sections.len() == 1;
         let alike = run.sections.end.min(sections.end) - first;
@@ -75,7 +81,8 @@ pub fn loops<L: Language>(built: &Built, sections: Range<usize>) -> Option<Vec<L
             .map_while(|count| once(first..first + count))
             .collect();
         if streams {
-            // What is left over counts too, at the price of a loop of that many.
+            // Choose the number of sections to a listing that is cheapest in all, including those that
+            // are left over.
             let prices: Vec<f64> = options.iter().map(|option| option.cycles).collect();
             let total = |option: &Loop| {
                 let rest = left % option.at_once;
@@ -85,7 +92,8 @@ pub fn loops<L: Language>(built: &Built, sections: Range<usize>) -> Option<Vec<L
         }
         let mut next = options.pop()?;
         let at_once = next.at_once;
-        // A loop works in place, so one that streams leaves the first sections, and any odd ones, to others.
+        // A repeated loop works in place. So where listings stream, it cannot take the first section,
+        // which reads the input buffer, or a number of sections that it does not divide.
         if alike > at_once && (!streams || first > 0 && alike % at_once == 0) {
             let member = |at: usize| run.part(at..at + alike - at_once + 1);
             let members: Vec<Pass> = (first..first + at_once).map(member).collect();
@@ -182,7 +190,7 @@ impl Loop {
         })
     }
 
-    /// In Rust, the pattern that takes the state afterwards.
+    /// In Rust, the pattern that receives the state after the loop.
     pub fn pattern(&self) -> String {
         let places = self
             .stores

@@ -45,16 +45,16 @@ pub enum Shift {
     Right,
 }
 
-/// The loops in which the templates put a section's statements.
+/// The kinds of loop in which the templates put a section's statements.
 #[derive(Clone, Copy)]
 pub enum Body {
     Tile,
-    /// A tile of any length.
+    /// A loop over any number of samples, as during a glide.
     Chunk,
     Sweep,
-    /// The same, with each output saturated during the next sample.
+    /// A sweep in which each output is saturated during the next sample.
     LateSweep,
-    /// A sweep that takes no tiles.
+    /// A sweep that takes one sample at a time.
     Loop,
     /// No loop: the variable `v` holds a sample in each lane.
     Lanes,
@@ -65,9 +65,9 @@ pub enum Body {
 }
 
 pub trait Language {
-    /// What leads to a field of the state.
+    /// The prefix that leads to a field of the state.
     const STATE: &'static str;
-    /// The brackets of an array's value.
+    /// The brackets around the elements of an array.
     const BRACKETS: [char; 2];
     /// The number of the current preset, as an index.
     const PRESET: &'static str;
@@ -75,76 +75,83 @@ pub trait Language {
     const SWITCH: &'static str;
     /// How many levels a filter's items are indented.
     const DEPTH: usize;
-    /// Whether the last section ends by naming its f32 products, to keep them apart from their sums.
+    /// Whether the last section must name its f32 products, so that the compiler does not chain them to
+    /// their sums.
     const NAMES_PRODUCTS: bool;
-    /// Whether a filter that takes no tiles is still written with tiles of one.
+    /// Whether a filter that is not tiled is still written as tiles of one sample.
     const ALWAYS_HAS_TILES: bool;
 
-    /// The input, what surrounds the output, and the indentation within the function.
+    /// For a kind of loop: the expression for the input, the text before and after the output, and the
+    /// indentation.
     fn access(body: Body, stride: &str) -> (String, [String; 2], usize);
-    /// What surrounds the output of the sample before, if the tile has one.
+    /// The text before and after the output of the previous sample, for a sweep that saturates late.
     fn last_output(stride: &str) -> [String; 2];
-    /// What surrounds an output that declares a variable.
+    /// The text before and after an output that declares a variable.
     fn output(name: &str, ty: &str, is_mutable: bool) -> [String; 2];
-    /// What surrounds a function's result.
+    /// The text before and after a function's result.
     fn result() -> [String; 2];
     fn ty(ty: Ty) -> &'static str;
-    /// `digits` is the number as Rust prints it.
+    /// A literal of this type. `digits` is the number as Rust prints it.
     fn literal(ty: Ty, digits: String) -> String;
-    /// A float other than zero that stands in a statement, and so in no table.
+    /// Wraps a nonzero float constant that stands in a statement, and not in a table.
     fn float_in_code(literal: Text) -> Text {
         literal
     }
-    /// A value from which a compiler could work out a float constant that no table holds.
+    /// Wraps a value from which the compiler could otherwise derive a float constant that no table
+    /// holds.
     fn hidden(value: Text) -> Text {
         value
     }
     /// The upper half of a 64-bit value.
     fn upper_word(whole: Text) -> Text;
-    /// The 32 bits of a 64-bit variable from bit `first` on, where a core's long shift would be slow.
+    /// The 32 bits of a 64-bit variable from bit `first` on, if the language has a faster way than a
+    /// 64-bit shift.
     fn middle_word(_name: &str, _first: i64) -> Option<Text> {
         None
     }
     fn cast(value: Text, from: Ty, to: Ty) -> Text;
     fn call(helper: Helper, ty: Ty, arguments: Vec<Text>) -> Text;
-    /// A 32-bit `value` shifted by a constant, where the operator would be slow on 8-bit cores.
+    /// A 32-bit `value` shifted by a constant, if the language has a faster way for 8-bit cores than
+    /// the operator.
     fn shift(_direction: Shift, _value: &Text, _bits: u32) -> Option<Text> {
         None
     }
-    /// The new value of a 64-bit word of the state, where the operator alone would be slow.
+    /// The new value of a 64-bit element of the state, if the language has a faster way to store it.
     fn wide_state(_value: &Text) -> Option<String> {
         None
     }
     fn declare(var: &Var, value: &str) -> String;
     fn load_pair(low: &str, high: &str) -> String;
     fn store_pair(low: &str, high: &str, value: &str) -> String;
-    /// Statements that put out two samples of one channel.
+    /// Statements that store two output samples of one channel.
     fn outputs(stride: &str, values: [String; 2]) -> Vec<String>;
     /// Declares `rows`: a setter's table from row `first` on. Both names end in `number`.
     fn rows(filter: &str, number: &str, ty: Ty, columns: usize, first: &str) -> String;
     /// A row of the filter's table of coefficients.
     fn stored_words(filter: &str, indices: &str) -> String;
-    /// A row of the state's words once its flag is set, and until then those `stored`.
+    /// A tuned section's coefficients: the row in the state once its flag is set, and until then the
+    /// `stored` row.
     fn tuned_words(row: &str, stored: &str) -> String;
     /// The line that opens a block which runs if `condition` holds.
     fn branch(condition: &str) -> String;
     /// The line that opens a loop in which `at` takes these values.
     fn repeat(at: &Range<usize>) -> String;
-    /// Any statement that must come first, and whether `preset` is another one of `count`.
+    /// The test that `preset` is below `count` and is not the current preset, with any statement that
+    /// must come before it.
     fn select(count: usize) -> (Option<String>, String);
-    /// Whether `index` is one of several.
+    /// The test that `index` lies in this range.
     fn is_within(indices: &Range<usize>) -> String;
     /// `then` if the condition holds, and else `otherwise`.
     fn choice(condition: &str, then: &str, otherwise: &str) -> String;
-    /// Whether two floats differ, neither of which is NaN.
+    /// The test that two floats differ. Neither is NaN.
     fn floats_differ(left: &str, right: &str) -> Text {
         Text(format!("{left} != {right}"), Binding::Comparison)
     }
-    /// The filter's enumeration of types.
+    /// The name of the filter's enumeration of types.
     fn types(filter: &Name) -> String;
-    /// One of those.
+    /// One value of that enumeration.
     fn of_types(filter: &Name, kind: &Name) -> String;
-    /// One as a number.
+    /// A value of that enumeration, converted to an integer.
     fn number_of(kind: String) -> Text;
     /// A call of one of the filter's routines.
     fn invoke(filter: &str, routine: &Routine, arguments: Vec<String>) -> String;

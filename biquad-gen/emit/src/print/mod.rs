@@ -1,4 +1,6 @@
-//! Prints programs. What C and Rust spell alike is here; the rest is behind [`Language`].
+//! Prints programs as source code. What C and Rust spell alike is here, and the rest is behind
+//! [`Language`]. This module uses only the programs and the layout of the state. Start with
+//! [`Printer`].
 
 mod language;
 
@@ -28,16 +30,16 @@ pub struct Printer<'a, L> {
     pub filter: &'a Filter,
     /// The type of the setters' tables.
     pub work: Ty,
-    /// Whether 8-bit cores are meant to run the program at speed.
+    /// Whether to use the spellings that are fast on 8-bit cores.
     pub suits_8_bits: bool,
     /// What follows a field's name to pick the channel, if there are several.
     pub channel: &'a str,
-    /// What turns a count of frames into one of samples.
+    /// The multiplication that turns a count of frames into a count of samples.
     pub stride: &'a str,
     /// What [`Op::Input`] is called.
     pub input: &'a str,
-    /// What stands before and after the value of [`Stmt::Output`].
-    /// If there are several, they take their turns.
+    /// The text before and after the value of [`Stmt::Output`]. Several outputs use these entries in
+    /// turn.
     pub outputs: &'a [[String; 2]],
     pub turn: Cell<usize>,
     pub language: PhantomData<L>,
@@ -171,7 +173,8 @@ impl<L: Language> Printer<'_, L> {
         L::shift(direction, &self.text(value), bits)
     }
 
-    /// The language's own spelling of 32 bits from the middle of a variable, if `expr` shifts them down.
+    /// The language's own spelling of `expr`, if that takes 32 bits from the middle of a 64-bit
+    /// variable.
     fn middle_word(&self, expr: &Expr) -> Option<Text> {
         match &expr.op {
             Op::Proven(inner, _) => self.middle_word(inner),
@@ -290,7 +293,7 @@ impl<L: Language> Printer<'_, L> {
                     Binary::Mul | Binary::Div => (Binding::Product, Binding::Cast),
                     _ => (Binding::Sum, Binding::Product),
                 };
-                // A compiler takes x + x for a product with two.
+                // A compiler would turn x + x into a product with a constant that no table holds.
                 let right = match expr.ty.is_float() && left == right {
                     true => L::hidden(self.text(right)),
                     false => self.text(right),
@@ -338,7 +341,7 @@ pub fn index(slot: Slot) -> String {
     }
 }
 
-/// What ends the name of a setter's table.
+/// The suffix that tells the setters' tables apart.
 pub fn table_number(table: usize) -> String {
     match table {
         0 => String::new(),

@@ -1,10 +1,10 @@
-//! Samples that do not fill their words: held to their range and moved up on the way in, and rounded
-//! and saturated on the way out.
+//! Handles `sample_bits`, where a sample does not fill its word. An input is clamped and shifted up,
+//! and an output is rounded, shifted down and saturated.
 
 use biquad_model::filter::Filter;
 use biquad_plan::program::{Expr, Helper, Op, Program, Stmt, Ty};
 
-/// For a program that takes the filter's input.
+/// Adds the clamp and the shift to a program that takes the filter's input.
 pub fn input(program: &mut Program, filter: &Filter) {
     let Some(bits) = filter.sample_bits else {
         return;
@@ -17,7 +17,7 @@ pub fn input(program: &mut Program, filter: &Filter) {
     });
 }
 
-/// For a program that gives the filter's output.
+/// Adds the rounding and the saturation to a program that gives the filter's output.
 pub fn output(program: &mut Program, filter: &Filter) {
     let Some(bits) = filter.sample_bits else {
         return;
@@ -31,7 +31,7 @@ pub fn output(program: &mut Program, filter: &Filter) {
         };
         let half = Expr::int(Ty::I32, (1 << lift) / 2);
         let rounded = match (sample, lift) {
-            // These fill their words, so the sum's saturation is the sample's.
+            // In q31 the shifted value fills its word, so saturating the sum saturates the sample too.
             (Ty::I32, _) => Helper::AddSaturating.call([word, half]) >> lift,
             (_, 0) => Helper::Limit(bits).call([word]),
             _ => Helper::Limit(bits).call([(word + half) >> lift]),

@@ -13,13 +13,13 @@ pub struct Machine<'a> {
     kernel: &'a Kernel,
     vars: Vec<Value>,
     state: Vec<Vec<Value>>,
-    /// Those in use at rest, by section.
+    /// For each section, the coefficients that it uses at rest.
     words: Vec<Vec<f64>>,
     tables: Vec<&'a [Vec<f64>]>,
     preset: usize,
-    /// What the last setter was given.
+    /// The index argument of the last setter that was called.
     index: usize,
-    /// What the last run gave: for each sample, every output.
+    /// The outputs of the last program that ran, sample by sample.
     outputs: Vec<Value>,
     output: usize,
 }
@@ -52,8 +52,8 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// The knobs keep their values. For a filter with several outputs, this picks the one that
-    /// `process` gives.
+    /// Switches to a preset, and the knobs keep their values. For a filter with several outputs, this
+    /// picks the one that `process` gives.
     pub fn select(&mut self, preset: usize) {
         if self.kernel.outputs > 0 {
             self.output = preset;
@@ -86,7 +86,7 @@ impl<'a> Machine<'a> {
         self.outputs.iter().map(|y| y.real()).collect()
     }
 
-    /// The words in use, by section. A glide is on its way to them.
+    /// The coefficients of each section. During a glide, these are the ones that it will end at.
     pub fn words(&self) -> &[Vec<f64>] {
         &self.words
     }
@@ -106,7 +106,7 @@ impl<'a> Machine<'a> {
     /// Inputs are first rounded and clamped to the format.
     pub fn process_in_place(&mut self, mut samples: &mut [f64]) {
         while !samples.is_empty() {
-            // No glide ends within a chunk.
+            // Cut the samples into chunks so that no glide ends inside one.
             let steps = self.steps_left().into_iter();
             let most = steps.filter(|&left| left > 0).fold(64, usize::min);
             let chunk;
@@ -134,7 +134,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// For each section that can glide, the samples for which it still will.
+    /// For each section that can glide, the number of steps that it has left.
     pub fn steps_left(&self) -> Vec<usize> {
         let glide = self.kernel.glide.iter();
         let counts = glide.flat_map(|glide| &self.state[glide.left]);
@@ -153,7 +153,7 @@ impl<'a> Machine<'a> {
         self.steps_left().iter().any(|&left| left > 0)
     }
 
-    /// The words with which the last section filtered the last sample, if it glided then.
+    /// The coefficients with which the last section filtered the last sample, if it was gliding then.
     pub fn passing_words(&self) -> Vec<f64> {
         let last = self
             .kernel
@@ -174,7 +174,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// If a section glides, counts these steps off and gives the pass that takes them.
+    /// If a section is gliding, takes `steps` off its count and returns the pass for a glide.
     fn take_steps(&mut self, section: usize, steps: usize) -> Option<&'a Pass> {
         let glide = self.kernel.glide.as_ref()?;
         let left = &mut self.state[glide.left][section.checked_sub(glide.sections.start)?];
@@ -217,7 +217,7 @@ impl<'a> Machine<'a> {
 }
 
 impl Kernel {
-    /// Gives `words` those that a section uses at rest.
+    /// Fills `coefficients` with those that a section uses at rest.
     fn look_up(&self, state: &[Vec<Value>], preset: usize, section: usize, words: &mut Vec<f64>) {
         words.clone_from(&self.coefficients[preset][section]);
         if let Some(retune) = self.retune.as_ref().filter(|one| section >= one.first) {

@@ -1,5 +1,7 @@
-//! Puts a plan's sections together as one filter: its tables, its state and its programs.
-//! [`Machine`] runs them, and `emit` spells them in C and Rust.
+//! Puts a plan's sections together as one filter: its tables, its state and its programs. [`Machine`]
+//! runs them, and the emitters print them in C and Rust.
+//!
+//! It uses the plan and the programs, and knows nothing of either language. Start with [`Kernel::new`].
 
 mod align;
 mod cycles;
@@ -36,7 +38,7 @@ use biquad_plan::structure::Exact;
 #[derive(Clone, Debug)]
 pub struct Kernel {
     pub sample: Ty,
-    /// The type of arithmetic on samples, and of tables other than the coefficients.
+    /// The type in which samples are computed on. Tables other than the coefficients have it too.
     pub work: Ty,
     /// See [`Passing`](biquad_plan::plan::Passing).
     pub sweeps: bool,
@@ -44,7 +46,7 @@ pub struct Kernel {
     pub word: Ty,
     /// The most words that a section has.
     pub row_length: usize,
-    /// By preset, then by section.
+    /// The table of coefficients, indexed by preset and then by section.
     pub coefficients: Vec<Vec<Vec<f64>>>,
     pub state: State,
     pub passes: Vec<Pass>,
@@ -52,15 +54,15 @@ pub struct Kernel {
     pub retune: Option<Retune>,
     pub glide: Option<Glide>,
     pub tables: Vec<Table>,
-    /// Takes the number of a preset.
+    /// The program of `select`, whose input is the number of a preset.
     pub select: Option<Program>,
-    /// How many a `state_variable` has, or else zero.
+    /// The number of outputs of a `state_variable` filter, or zero for any other.
     pub outputs: usize,
     channels: usize,
     target: Target,
     is_small: bool,
     lanes: Option<Lanes>,
-    /// The sections from this one on have words of their own in each preset.
+    /// The sections from this one on have different coefficients in each preset.
     pub first_switched: usize,
 }
 
@@ -73,7 +75,7 @@ pub struct Pass {
 }
 
 impl Pass {
-    /// The same for only some of its sections.
+    /// The pass for only some of its sections.
     pub fn part(&self, sections: Range<usize>) -> Self {
         let (skipped, mut program) = (sections.start - self.sections.start, self.program.clone());
         program.move_slots(&mut |slot| {
@@ -89,7 +91,8 @@ impl Pass {
 }
 
 impl Kernel {
-    /// `None` if a step of `prime` or of a setter could overflow. The planner has checked the sections.
+    /// Returns `None` if a step of `prime` or of a setter could overflow. The planner has already
+    /// checked the sections themselves.
     pub fn new(plan: &Plan, filter: &Filter) -> Option<Self> {
         let sample = Ty::of_samples(filter.format);
         let work = Ty::of_work(filter.format);
@@ -106,7 +109,7 @@ impl Kernel {
         if filter.has_presets() {
             state.reserve(state::PRESET, Extent::Preset, Ty::U32, [1, 1]);
         }
-        // What the code reads at rest comes first in the state, where short offsets reach it.
+        // The fields that are read at rest go first in the state, where short offsets reach them.
         let mut retune = (plan.tuning.as_ref())
             .map(|tuning| Retune::new(plan, tuning, filter, &mut state, [word, work], row_length));
         let mut tables = Vec::new();
@@ -133,7 +136,7 @@ impl Kernel {
         });
         let link = |run: usize, program: &Program, loads: bool| {
             let mut program = program.clone();
-            // The table may be narrower than the arithmetic.
+            // The table's type may be narrower than the type that the program computes in.
             program.rewrite(&mut |expr| {
                 if matches!(expr.op, Op::Word(_)) {
                     *expr = Expr::new(word, expr.op.clone()).cast(expr.ty);
@@ -227,7 +230,7 @@ impl Kernel {
     }
 }
 
-/// What a comment calls some sections.
+/// The name of some sections in a comment, such as "sections 2 to 4".
 pub fn title(sections: &Range<usize>) -> String {
     match sections.len() {
         1 => format!("section {}", sections.end),

@@ -1,4 +1,5 @@
-//! `prime`: the state that a constant input leaves, which is that input times a gain for each word.
+//! Writes `prime`, which sets the state that a constant input would leave. Each element of that state
+//! is the input times a gain.
 
 use biquad_model::analysis::{Transfer, floor_log2, largest, pow2};
 use biquad_model::design::Biquad;
@@ -10,19 +11,21 @@ use biquad_plan::program::{Expr, Helper, Op, Program, Role, Slot, Stmt, Ty};
 use super::Pass;
 use super::state::State;
 
-/// `program` sets the first runs, and gives `passes` their input if there are any.
+/// `program` sets the state of the first runs from gains. If there are `passes`, it also gives them
+/// their input.
 #[derive(Clone, Debug)]
 pub struct Prime {
-    /// Takes the sample.
+    /// Its input is the constant sample.
     pub program: Program,
-    /// By preset: the factors that `program` needs and that differ between presets.
+    /// For each preset, the gains that `program` reads because they differ between presets.
     pub gains: Vec<Vec<f64>>,
-    /// Where gains will not do, each run settles itself and passes its output on.
+    /// For the last runs, where stored gains will not do: each works out its own steady state, and
+    /// passes its output on.
     pub passes: Vec<Pass>,
 }
 
 impl Prime {
-    /// `link` gives a run's program its place in the state.
+    /// `link` adds to a run's program the statements that store its state.
     pub fn new(
         plan: &Plan,
         filter: &Filter,
@@ -31,8 +34,8 @@ impl Prime {
     ) -> Self {
         let sample = Ty::of_samples(filter.format);
         let moves = (plan.tuning.as_ref()).is_some_and(|tuning| tuning.moves_steady_state);
-        // A gain leaves a word a bit or two off, from where rounding can lead the state further.
-        // Only in q31 would the output show it.
+        // A stored gain leaves the state a bit or two off, and rounding can then lead it further away.
+        // Only in q31 would the output show that.
         let must_be_exact = filter.format == Format::Q31 && filter.is_live_under_auto();
         let mut settling = plan
             .runs
@@ -77,10 +80,10 @@ impl Prime {
     }
 }
 
-/// A word of the state, or else the output, and its steady value for an input of one.
+/// An element of the state, or `None` for the output, with its steady value for an input of one.
 type Gain = (Option<Slot>, f64);
 
-/// The program, and for each preset the gains that it reads.
+/// Returns the program, and for each preset the gains that it reads.
 fn program(
     by_preset: &[Vec<Gain>],
     state: &State,
@@ -125,7 +128,7 @@ fn program(
     (program, table)
 }
 
-/// A gain as the code will hold it, if that is as an f32.
+/// A gain as generated code will hold it, which for f32 samples is as an f32.
 fn rounded(gain: f64, sample: Ty) -> f64 {
     match sample {
         Ty::F32 => (gain as f32).clamp(f32::MIN, f32::MAX).into(),
@@ -133,7 +136,8 @@ fn rounded(gain: f64, sample: Ty) -> f64 {
     }
 }
 
-/// The input times the current preset's entry in `gains`.
+/// The expression for the input times the current preset's entry in `gains`. It adds a column to
+/// `table` if the entries differ.
 fn level(gains: &[f64], sample: Ty, stored: Ty, table: &mut [Vec<f64>]) -> Expr {
     let same = gains.iter().all(|&gain| gain == gains[0]);
     let mut factor = |ty: Ty, word: &dyn Fn(f64) -> f64| {
@@ -183,7 +187,8 @@ fn level(gains: &[f64], sample: Ty, stored: Ty, table: &mut [Vec<f64>]) -> Expr 
     }
 }
 
-/// Every word of the state of the first runs, and their steady output.
+/// The steady value of every element of the state of these runs, and their steady output, for an input
+/// of one.
 fn gains(runs: &[Run], state: &State, preset: &PresetPlan, is_pinned: bool) -> (Vec<Gain>, f64) {
     let (mut gains, mut level) = (Vec::new(), 1.0);
     for (index, run) in runs.iter().enumerate() {
@@ -220,7 +225,8 @@ fn gains(runs: &[Run], state: &State, preset: &PresetPlan, is_pinned: bool) -> (
     )
 }
 
-/// A gain that is a power of two but for the rounding of its factors costs no multiply.
+/// Makes a gain an exact power of two if only rounding keeps it from being one, since that saves a
+/// multiply.
 fn snapped(gain: f64) -> f64 {
     let power = pow2(floor_log2(1.5 * gain));
     if (gain - power).abs() < 1e-12 * power {

@@ -1,8 +1,8 @@
-//! The known answer that a generated `self_test` must reproduce.
+//! Works out the known answer that a generated `self_test` must reproduce.
 //!
-//! The templates spell out the same steps: digest the tables, then for each setting prime the
-//! filter and digest its output for a block and for single samples. A filter that glides is primed
-//! before the change, so that the glide is tested.
+//! The templates spell out the same steps. They hash the tables. Then, for each setting, they prime the
+//! filter and hash its output for a block and for single samples. A filter that glides is primed before
+//! the change, so that the glide is tested.
 
 use biquad_plan::program::Ty;
 use biquad_plan::program::interpret::Value;
@@ -50,7 +50,7 @@ pub fn settings(kernel: &Kernel) -> usize {
         .max(if kernel.retune.is_some() { 3 } else { 1 })
 }
 
-/// What one knob is set to in each of them.
+/// The request for one knob in each of those settings.
 pub fn requests(kernel: &Kernel, knob: usize) -> Vec<f64> {
     let Setter {
         range: [low, high],

@@ -1,5 +1,5 @@
-//! Neighbouring sections whose code differs only in where their state lies share one function. Code
-//! that is to be small calls it in a loop.
+//! Finds neighbouring sections whose code differs only in where their state lies, so that they can
+//! share one function. Code that is to be small calls it in a loop.
 
 use biquad_plan::program::{Op, Program, Slot, Stmt};
 use biquad_plan::structure::Exact;
@@ -9,17 +9,18 @@ use super::{Kernel, Pass};
 #[derive(Clone)]
 pub struct Shared {
     pub pass: Pass,
-    /// What its last section stores besides, since no next section does.
+    /// The stores that only the last section makes. For the others, the next section makes them.
     pub last_stores: Vec<Stmt>,
 }
 
-/// Some of the kernel's passes, with like neighbours joined.
+/// Returns these passes with like neighbours joined.
 pub fn passes(kernel: &Kernel, passes: &[Pass]) -> Vec<Shared> {
-    // Tuned sections find their words in other ways, and a sweep's first reads another buffer.
+    // Tuned sections keep their coefficients elsewhere, and the first section of a sweep reads another
+    // buffer, so neither can join the section before it.
     let first_tuned = (kernel.retune.as_ref()).map_or(usize::MAX, |retune| retune.first);
     let mut all: Vec<Shared> = Vec::new();
     for mut pass in passes.iter().cloned() {
-        // Proofs leave no trace in the code.
+        // Claims of a range do not show in generated code, so they must not keep two programs apart.
         pass.program.rewrite(&mut |expr| {
             if let Op::Proven(inner, _) = &expr.op {
                 *expr = (**inner).clone();
@@ -71,7 +72,8 @@ fn join(first: &Pass, second: &Pass) -> Option<Shared> {
     Some(Shared { pass, last_stores })
 }
 
-/// One program for both, which serve `counts` sections, if their slots lie evenly apart.
+/// One program that serves both, if they differ only in slots that lie evenly apart. `counts` has the
+/// number of sections that each serves.
 fn strided(first: &Program, second: &Program, counts: [usize; 2]) -> Option<Program> {
     let mut later = Vec::new();
     second.clone().move_slots(&mut |slot| later.push(*slot));

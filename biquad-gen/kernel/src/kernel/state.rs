@@ -19,7 +19,7 @@ pub struct Field {
     pub name: &'static str,
     pub about: &'static str,
     pub ty: Ty,
-    /// Its values, for one channel.
+    /// The number of its elements, for one channel.
     pub length: usize,
     pub extent: Extent,
 }
@@ -28,9 +28,9 @@ pub struct Field {
 pub enum Extent {
     /// An array for each channel.
     Channel,
-    /// One array for all channels.
+    /// One array that all channels share.
     Shared,
-    /// The same in rows of this length.
+    /// A shared array with rows of this length.
     Rows(usize),
     /// One value.
     Single,
@@ -39,7 +39,7 @@ pub enum Extent {
 }
 
 impl Field {
-    /// The outermost first.
+    /// The length of each dimension, the outermost first.
     pub fn dimensions(&self, channels: usize) -> Vec<usize> {
         match self.extent {
             Extent::Channel if channels > 1 => vec![channels, self.length],
@@ -57,14 +57,15 @@ pub struct State {
     places: Vec<Place>,
 }
 
-/// Where the first section of a run keeps things.
+/// Where the first section of a run keeps its state.
 #[derive(Clone, Debug, Default)]
 struct Place {
     inputs: Option<Slot>,
     outputs: Option<Slot>,
-    /// The next section needs those outputs as they were, and stores them as its own inputs.
+    /// Whether the next section uses these past outputs as its past inputs. It then stores them, after
+    /// it has read the old values.
     shares_outputs: bool,
-    /// For each array that it has a part of.
+    /// The start of this section's part of each other array.
     own: Vec<(&'static Store, Slot)>,
 }
 
@@ -133,12 +134,13 @@ impl State {
         size.next_multiple_of(alignment)
     }
 
-    /// Room for `length` values for each of `count` sections, in each channel.
+    /// Reserves `length` elements for each of `count` sections, in every channel.
     fn allot(&mut self, store: &Store, ty: Ty, length: usize, count: usize) -> Slot {
         self.reserve(store, Extent::Channel, ty, [length, count])
     }
 
-    /// The same with any extent.
+    /// Reserves room in a field of any extent. `size` is the length for one section, and the number of
+    /// sections.
     pub fn reserve(&mut self, store: &Store, extent: Extent, ty: Ty, size: [usize; 2]) -> Slot {
         let [length, count] = size;
         let known = self
@@ -164,8 +166,8 @@ impl State {
         }
     }
 
-    /// For each variable that a program of run `run` remembers: its slot, and whether it is this
-    /// program that stores it.
+    /// For each variable that a program of run `run` remembers, its slot and whether this program
+    /// stores it.
     pub fn slots(&self, run: usize, memory: &[Memory]) -> Vec<(Slot, bool)> {
         let place = &self.places[run];
         let in_line = |line: Option<Slot>, past: Past| {
@@ -189,7 +191,8 @@ impl State {
         memory.iter().enumerate().map(slot).collect()
     }
 
-    /// `program` with the statements that store what it remembers, and that load it if `loads`.
+    /// Returns `program` with the statements that store what it remembers, and with those that load it
+    /// too if `loads` is set.
     pub fn linked(&self, run: usize, mut program: Program, loads: bool) -> Program {
         let memory = std::mem::take(&mut program.memory);
         for (kept, (slot, stores)) in memory.iter().zip(self.slots(run, &memory)) {

@@ -1,4 +1,4 @@
-//! How an f32 filter's blocks run on a core that takes them in a listing for its FPU, or in vectors.
+//! Divides an f32 filter into legs, on a core that runs blocks in an FPU listing or in vectors.
 
 use std::ops::Range;
 
@@ -8,13 +8,13 @@ use biquad_plan::program::Ty;
 use super::Kernel;
 use super::share::{self, Shared};
 
-/// A load reaches 1,020 bytes, which must span a tile.
+/// The offset of a load is at most 1,020 bytes, and that must span a tile.
 const MOST_CHANNELS: usize = 32;
 
 /// Neighbouring sections that run in one way. Each leg takes the whole block before the next starts.
 pub enum Leg {
     Listed(Range<usize>),
-    /// Those of `like` that `sections` names, `at_once` of them in a vector.
+    /// Those of the like sections `like` that `sections` names, with `at_once` of them in each vector.
     InLanes {
         like: Box<Shared>,
         sections: Range<usize>,
@@ -23,7 +23,8 @@ pub enum Leg {
 }
 
 impl Kernel {
-    /// Whether its blocks are nothing but f32 arithmetic, within reach of an FPU's loads.
+    /// Whether its blocks are nothing but f32 arithmetic, with every sample of a tile within the offset
+    /// of an FPU load.
     pub fn suits_a_listing(&self) -> bool {
         let mut vars = self.passes.iter().flat_map(|pass| &pass.program.vars);
         let is_in_reach = self.channels <= MOST_CHANNELS && self.outputs == 0;
@@ -63,12 +64,13 @@ impl Kernel {
         (self.legs().iter()).any(|leg| matches!(leg, Leg::InLanes { .. }))
     }
 
-    /// The channels that a listing takes in step, so that one's arithmetic fills the other's waits.
+    /// How many channels a listing interleaves, so that one channel's arithmetic fills the other's
+    /// waits.
     pub fn channels_in_step(&self) -> usize {
         1 + usize::from(self.target.main_core().streams() && self.channels.is_multiple_of(2))
     }
 
-    /// The channels that one call of the legs takes.
+    /// How many channels one call of the legs filters.
     pub fn channels_in_legs(&self) -> usize {
         (self.lanes).map_or(self.channels_in_step(), |Lanes { channels }| channels)
     }

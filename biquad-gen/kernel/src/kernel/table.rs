@@ -9,8 +9,8 @@ pub struct Table {
 }
 
 impl Table {
-    /// Adds one with these columns, unless there are none. Gives the statement that finds the row of
-    /// one of `count` sections, in the current preset.
+    /// Adds a table with these columns to `all`, unless there are no columns. Returns the statement
+    /// that selects the row of one of `count` sections in the current preset.
     pub fn add(
         all: &mut Vec<Self>,
         columns: &[Vec<f64>],
@@ -41,7 +41,7 @@ impl Table {
     }
 }
 
-/// Starts a program with `rows`, and makes it read that table, if it reads any.
+/// If the program reads a table, puts the statement `rows` first and makes the program read that table.
 pub fn with_rows(mut program: Program, rows: Option<&Stmt>) -> Program {
     if let Some(rows @ Stmt::Rows { table, .. }) = rows
         && program.uses(|op| matches!(op, Op::Table(..)))

@@ -6,7 +6,7 @@ use biquad_plan::program::{Helper, Op};
 
 use super::{Glide, Kernel, Pass};
 
-/// The instructions for products that a loop may hold, if its coefficients change.
+/// The most instructions for products that an unrolled loop may hold, if its coefficients change.
 const CHANGING_LOOP_SIZE: usize = 1024;
 
 impl Kernel {
@@ -15,22 +15,22 @@ impl Kernel {
         !self.is_small && self.target != Target::Portable
     }
 
-    /// Whether a loop over like sections is then unrolled.
+    /// Whether a loop over like sections is unrolled too.
     pub fn unrolls_sections(&self) -> bool {
         self.is_tiled()
             && self.sections() <= MOST_SEPARATE_SECTIONS
             && !self.loops_over_changing_sections()
     }
 
-    /// Words that change are no constants, so unrolling such a loop gains little. The code is better
-    /// spent on a large tile, for which words and state are loaded once.
+    /// Coefficients that change are not constants, so unrolling a loop over such sections gains little.
+    /// The flash is better spent on a large tile, for which coefficients and state are loaded once.
     fn loops_over_changing_sections(&self) -> bool {
         let first_tuned = (self.retune.as_ref()).map_or(usize::MAX, |retune| retune.first);
         let first = first_tuned.min(self.first_switched);
         (self.passes.iter()).any(|pass| pass.sections.len() > 1 && pass.sections.start >= first)
     }
 
-    /// Samples to a turn of a section's loop while it glides, on most cores.
+    /// The samples in one turn of a section's loop during a glide, on most cores.
     pub fn gliding_tile(&self) -> usize {
         let passes = self.glide.iter().flat_map(|glide| &glide.passes);
         let size = size(passes.map(|pass| (pass, 1)), self.target.main_core());
@@ -40,10 +40,11 @@ impl Kernel {
         }
     }
 
-    /// Samples to a turn of the block loop.
+    /// The samples in one turn of the block loop.
     ///
-    /// Unrolling pays by rotating the state through names, and by loading coefficients less often. It
-    /// is held back where one sample is already much code. Rust takes no more than eight.
+    /// Unrolling pays because the state moves on by renaming variables, and because coefficients are
+    /// loaded less often. The tile is smaller where one sample is already much code. Rust takes no more
+    /// than eight.
     pub fn tile(&self, core: &Core) -> usize {
         let copies = |pass: &Pass| match self.unrolls_sections() {
             true => pass.sections.len(),
@@ -65,7 +66,8 @@ impl Kernel {
     }
 }
 
-/// Roughly the instructions for the products of one sample of these passes, each with its number of copies.
+/// Estimates the instructions for the products of one sample. Each pass comes with the number of its
+/// copies in the code.
 fn size<'a>(passes: impl Iterator<Item = (&'a Pass, usize)>, core: &Core) -> usize {
     let ([short, upper, high, long, float], mut total) = (core.product_sizes, 0);
     for (pass, copies) in passes {
@@ -84,7 +86,7 @@ fn size<'a>(passes: impl Iterator<Item = (&'a Pass, usize)>, core: &Core) -> usi
     total
 }
 
-/// The power of two, up to eight, of times that `size` fits into `budget`.
+/// How many times `size` fits into `budget`, rounded down to 1, 2, 4 or 8.
 fn fitting(size: usize, budget: usize) -> usize {
     1 << (budget / size.max(1)).clamp(1, 8).ilog2()
 }

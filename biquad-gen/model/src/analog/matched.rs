@@ -1,5 +1,6 @@
-//! Follows a curve's magnitude. The lower roots stay at exp(s/fs), and a few more are fitted to
-//! what those leave, which is smooth however sharp they are.
+//! The `matched` method, which follows a curve's magnitude. The lower roots are placed at exp(s/fs). A
+//! few more are fitted to the difference that remains, which is smooth however sharp the kept roots
+//! are.
 
 use std::f64::consts::{PI, TAU};
 
@@ -11,22 +12,23 @@ use crate::analysis::{Complex, decibels, magnitude};
 use crate::biquad::Biquad;
 use crate::sort::Sort;
 
-/// What a matched curve keeps up to [`top_hz`].
+/// A matched design stays within this of its curve, up to [`top_hz`].
 pub const TOLERANCE_DB: f64 = 0.1;
 /// No larger fit is tried once one is this near.
 const GOOD_DB: f64 = 0.03;
-/// The share of fs beyond which nothing is followed.
+/// Above this share of fs, the curve is not followed at all.
 const REACH: f64 = 0.45;
 /// The most zeros, or poles, in a fit.
 const MOST_FITTED: usize = 4;
-/// Frequencies across the band, for fitting and for checking, and between it and `REACH`.
+/// How many frequencies are used: across the band for fitting and for checking, and between the band
+/// and `REACH`.
 const FITTED: usize = 28;
 const CHECKED: usize = 112;
 const BEYOND: usize = 8;
 /// The margin covers what lies between the frequencies that are checked.
 const ACCEPTED_DB: f64 = 0.99 * TOLERANCE_DB;
-/// In falling preference: what an error above the band counts for, whether the anchor is exact, and
-/// the error in the band that ends the search.
+/// The aims of the fit, the preferred one first. Each gives the weight of an error above the band,
+/// whether the gain at the anchor is exact, and the error in the band that ends the search.
 const AIMS: [(f64, bool, f64); 4] = [
     (0.1, true, 0.05),
     (0.001, true, ACCEPTED_DB),
@@ -39,8 +41,8 @@ pub fn top_hz(fs: f64) -> f64 {
     (REACH * fs).min(20_000.0)
 }
 
-/// At most `sections` biquads, with the curve's own gain at `anchor_hz` where that can be afforded.
-/// The error is the best figure found, in dB, if that misses the tolerance.
+/// Designs at most `sections` biquads, with the curve's own gain at `anchor_hz` where that can be
+/// afforded. If the tolerance is missed, the error is the smallest gap found, in dB.
 pub fn matched(
     curve: &Curve,
     fs: f64,
@@ -99,12 +101,13 @@ fn shapes(splits: &[Split], sections: usize) -> Vec<(&Split, [usize; 2])> {
             }
         }
     }
-    // The kept roots alone are always stable, so there is a figure to give.
+    // The kept roots alone are always stable, so there is always a gap to report.
     shapes.push((&splits[0], [0, 0]));
     shapes
 }
 
-/// The ways to divide the roots: keep all that can be kept, then give up the highest to the fit.
+/// The ways to divide the roots between those that are kept and those that are fitted. The first keeps
+/// all that it can, and each later one leaves more of the highest to the fit.
 fn splits(curve: &Curve, fs: f64, anchor_hz: f64) -> Vec<Split> {
     let all = || curve.zeros.iter().chain(&curve.poles);
     let mut high: Vec<f64> = all()
@@ -135,7 +138,8 @@ struct Split {
     sign: f64,
     anchor: Rest,
     band: Vec<Rest>,
-    /// Where roots that were given up could hide a peak or dip between the points of `band`.
+    /// Extra points near the roots that were not kept, where a peak or a dip could hide between the
+    /// points of `band`.
     sharp: Vec<Rest>,
     beyond: Vec<Rest>,
 }

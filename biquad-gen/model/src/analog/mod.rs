@@ -1,4 +1,7 @@
-//! Sections that follow a curve in s.
+//! Turns a curve in s into digital sections: the standard curves, and any H(s) of the spec.
+//!
+//! Start with `curve`, and then read `bilinear` or `matched`, which are the two methods. This module
+//! uses only `analysis`. The spec's reader calls it once for each curve.
 
 mod bilinear;
 mod curve;
@@ -40,7 +43,7 @@ fn cascade(zeros: &[Root], delay: usize, poles: &[Root], gain: f64) -> Vec<Biqua
     biquads
 }
 
-/// How many roots these stand for.
+/// The number of roots, with a complex one counting for its conjugate too.
 fn order(roots: &[Root]) -> usize {
     let each = |root: &Root| if let Root::Real(_) = root { 1 } else { 2 };
     roots.iter().map(each).sum()

@@ -87,7 +87,7 @@ impl Standard {
         }
     }
 
-    /// The error is the best figure found, in dB.
+    /// If the tolerance is missed, the error is the smallest gap found, in dB.
     pub fn design(&self, fs: f64) -> Result<Vec<Biquad>, f64> {
         match self.curve.sampled {
             Some((biquads, own)) if own == fs => Ok(biquads.to_vec()),
@@ -100,7 +100,7 @@ fn corner(tau_us: f64) -> f64 {
     1e6 / (TAU * tau_us)
 }
 
-/// The root in s that K-weighting's rate samples to this one.
+/// The root in s that exp(s/fs) takes to this root in z, at K-weighting's own rate.
 fn unsampled(root: Root) -> Root {
     let z = root.place();
     let s = K_FS * Complex::new(libm::log(root.radius()), libm::atan2(z.im, z.re));

@@ -23,10 +23,11 @@ pub fn arrange(stages: &[Stage]) -> Vec<Stage> {
     stages
 }
 
-/// The same filter in a low-noise order, and where each section stood before.
+/// Returns the same filter in a low-noise order, and the index that each section had before.
 ///
-/// Noise made after a prefix reaches the output magnified by the prefix's peak (for which room must
-/// be left) times the peak of the rest. Each place takes the section that makes this least.
+/// Noise that is made after some leading sections reaches the output magnified twice: by their peak
+/// gain, for which room must be left, and by the peak gain of the rest. So each place takes the section
+/// that makes that product least.
 pub fn order(stages: &[Stage], freedom: Freedom) -> (Vec<Stage>, Vec<usize>) {
     if stages.len() == 1 {
         return (stages.to_vec(), vec![0]);
@@ -37,7 +38,8 @@ pub fn order(stages: &[Stage], freedom: Freedom) -> (Vec<Stage>, Vec<usize>) {
         Freedom::Full => stages.iter().map(|stage| own_gain(stage, &grid)).collect(),
         Freedom::WithinSections => vec![1.0; stages.len()],
     };
-    // A floor under each zero lets the rest be found by division.
+    // No gain is taken as exactly zero, so that the gain of the remaining sections can be found by
+    // division.
     let gains: Vec<Vec<f64>> = (written.iter().zip(&own_gains))
         .map(|(section, own)| {
             grid.gains(section)
@@ -82,7 +84,8 @@ pub fn order(stages: &[Stage], freedom: Freedom) -> (Vec<Stage>, Vec<usize>) {
     (ordered, places)
 }
 
-/// The gain that each section can give up and be left with unity. The first also has `overall`.
+/// The gain that can be taken out of each section to leave it with unity gain. The first also has the
+/// gain `overall`.
 pub fn own_gains(stages: &[Stage], overall: f64) -> Vec<f64> {
     let own = |(index, stage): (usize, &Stage)| {
         let given = if index == 0 { overall } else { 1.0 };
@@ -107,8 +110,9 @@ pub fn move_gain(stages: &mut [Stage], gains: &[f64], total: f64) {
     }
 }
 
-/// For the input and each section's output, the power of two that brings its peak gain just under
-/// one, or under its share of an overall loss. The input and the last output are not scaled.
+/// For the input and for each section's output, the power of two that brings its peak gain just under
+/// one. If the whole filter attenuates, it is brought under its share of that loss. The input and the
+/// last output are not scaled.
 pub fn peak_exponents(sections: &[Transfer]) -> Vec<i32> {
     let grid = Grid::for_cascade(sections);
     let loss = grid.peak(sections).min(1.0);

@@ -91,8 +91,8 @@ impl Grid {
     }
 }
 
-/// A few frequencies around each pole, and both ends of the band: where things happen, for
-/// searches that a whole grid would make too slow.
+/// A few frequencies around each pole, and DC and fs/2. They are for searches that a whole grid would
+/// make too slow.
 pub fn landmarks(sections: &[Transfer]) -> Vec<f64> {
     let mut frequencies = vec![0.0, PI];
     for (distance, angle) in sections.iter().flat_map(|section| section.a.poles()) {

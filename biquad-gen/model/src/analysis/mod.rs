@@ -1,4 +1,7 @@
-//! Responses and norms of cascades, in closed form where one exists.
+//! Frequency responses and norms of cascades, in closed form where one exists.
+//!
+//! Start with [`Transfer`] and [`Grid`]. This module knows only biquads: nothing of specs, formats or
+//! kernels.
 
 mod arrange;
 mod grid;
@@ -54,7 +57,8 @@ pub fn complex_sqrt(z: Complex) -> Complex {
     }
 }
 
-/// The last value that `holds`, on the way from `inside`, which does, to `outside`.
+/// Bisection. Returns the last value for which `holds` is true, on the way from `inside`, where it is,
+/// to `outside`.
 pub fn bisect(mut inside: f64, mut outside: f64, holds: impl Fn(f64) -> bool) -> f64 {
     for _ in 0..50 {
         let middle = (inside + outside) / 2.0;

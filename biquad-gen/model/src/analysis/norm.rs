@@ -35,7 +35,7 @@ pub struct Reach {
 }
 
 impl Reach {
-    /// `all[j][k]` is the reach from section `k` to the output of section `j`.
+    /// `all[j][k]` has the bounds from section `k` to the output of section `j`.
     pub fn all(sections: &[Transfer]) -> Vec<Vec<Self>> {
         let spectra = Spectra::new(sections);
         (1..=sections.len())
@@ -125,10 +125,10 @@ impl Signal {
     }
 }
 
-/// What a bound adds to a partial sum.
+/// What must be added to a partial sum to make it a bound.
 #[derive(Clone, Copy, Default)]
 struct Slack {
-    /// Shrinks as the sum goes on.
+    /// The part for the tail of the response, which shrinks as the sum goes on.
     tail: f64,
     rounding: f64,
 }
@@ -187,7 +187,7 @@ impl Cascade {
     }
 }
 
-/// Stretches of time that grow by a quarter each, until the budget is spent at `cost` a sample.
+/// Intervals of time that each grow by a quarter, until the budget is spent at `cost` for each sample.
 fn stretches(cost: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
     let next = |last: &std::ops::Range<usize>| Some(last.end..last.end + last.end / 4);
     std::iter::successors(Some(0..32), next)
@@ -225,8 +225,8 @@ pub fn l1_of_prefixes(sections: &[Transfer], reaches: &[Vec<Reach>]) -> Vec<f64>
     sum_until(&[1.0], sections, reaches, 0.0, 1)
 }
 
-/// The l1 norm of a cascade. An overestimate of `enough` is of no concern to the caller, who
-/// wants `sharers` such norms within one budget.
+/// A bound on the l1 norm of a cascade. It may be too high by `enough`. The budget of work is divided
+/// among `sharers` such calls.
 pub fn l1(sections: &[Transfer], enough: f64, sharers: usize) -> f64 {
     sum_until(
         &[1.0],

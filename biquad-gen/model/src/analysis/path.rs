@@ -1,4 +1,5 @@
-//! The way from one signal of a section to another: a polynomial over the section's denominator.
+//! A path is the transfer function from one signal of a section to another: a polynomial over the
+//! section's denominator.
 
 use std::f64::consts::PI;
 
@@ -44,8 +45,8 @@ impl Path {
         self.taps.len() <= 3 && (0..3).all(|delay| self.tap(delay) == wanted[delay])
     }
 
-    /// Whether the numerator is of second order too. The denominator is worked out as if the section
-    /// had two poles, and a third would leave further taps. So can a trace of the sums' own rounding.
+    /// Whether the numerator is of second order too. The denominator is worked out for two poles, so a
+    /// third pole shows as further taps. Taps that are only rounding error do not count.
     pub fn is_biquad(&self) -> bool {
         let size = |taps: &[Wide]| taps.iter().map(|tap| tap.high.abs()).sum::<f64>();
         size(self.taps.get(3..).unwrap_or_default()) <= 1e-20 * size(&self.taps)

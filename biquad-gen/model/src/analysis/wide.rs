@@ -1,4 +1,4 @@
-//! Double-double numbers: about 106 bits, enough to hold any word and any product of two exactly.
+//! Double-double numbers. Their 106 bits hold any coefficient exactly, and any product of two.
 
 use std::ops::{Add, Mul, Neg, Sub};
 

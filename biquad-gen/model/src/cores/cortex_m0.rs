@@ -53,7 +53,7 @@ pub const CORTEX_M0: Core = Core {
         section: 3.0,
         output: 20.0,
         unaligned_copy: 80.0,
-        // The price of a multiply already has most of this.
+        // The price of a multiply already includes most of this.
         word: [0.6, 0.6],
         lookup: 22.0,
         state: 1.2,

@@ -10,12 +10,12 @@ pub struct Core {
     /// Its name in reports, and in a narrow column.
     pub title: &'static str,
     pub short_title: &'static str,
-    /// What the preprocessor finds true of a GNU C compiler that builds for it.
+    /// The preprocessor's condition that is true when a GNU C compiler builds for this core.
     pub test: &'static str,
-    /// How the macros that such a compiler predefines begin.
+    /// The prefixes of the macros that such a compiler predefines.
     pub macros: &'static [&'static str],
     pub features: &'static [Feature],
-    /// The coefficients and state that a section can hold in integer registers.
+    /// How many coefficients and state variables a section can hold in integer registers.
     pub registers: f64,
     pub fpu: Option<Fpu>,
     pub prices: Prices,
@@ -23,7 +23,7 @@ pub struct Core {
     pub overhead: Overhead,
     /// Roughly the instructions for a product of each kind: short, upper, high, long and float.
     pub product_sizes: [usize; 5],
-    /// The instructions for products that an unrolled loop may hold.
+    /// The most instructions for products that an unrolled loop may hold.
     pub loop_size: usize,
 }
 
@@ -39,7 +39,7 @@ pub enum Feature {
     Vfp,
     /// Vectors of four floats.
     Helium,
-    /// Bytes for registers, and so a loop for each shift.
+    /// Registers of 8 bits, so that a shift takes a loop.
     EightBits,
 }
 
@@ -78,12 +78,12 @@ pub struct Prices {
     pub upper: [f64; 2],
     pub high: [f64; 2],
     pub long: [f64; 2],
-    /// The other helpers, by their names.
+    /// The helpers of the same names.
     pub saturate16: f64,
     pub limit: f64,
-    /// With a shift that a few saturating doublings can finish, and with any other.
+    /// `Saturate32` with a shift that a few saturating doublings can finish, and with any other shift.
     pub saturate32: [f64; 2],
-    /// For each bit, and at most.
+    /// `Grow` for each bit of its shift, and at most.
     pub grow: [f64; 2],
     pub reflect: f64,
     pub add_saturating: f64,
@@ -110,15 +110,16 @@ impl Latency {
 /// The cycles around a section's arithmetic.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Overhead {
-    /// What the planner adds to a kernel before it knows the loops: for the sample, and for each value
-    /// beyond the registers.
+    /// What the planner adds to a kernel's cost before it knows the loops: for each sample, and for
+    /// each value that finds no register.
     pub ladder: [f64; 2],
 
     /// Entering and leaving a function, with its sample and the address of its state.
     pub call: f64,
     /// Pushing and popping one register.
     pub save: f64,
-    /// The part of a call that remains in a loop of calls: with few registers, little is inlined.
+    /// The share of a call's cost that remains in a loop of calls. With few registers, little is
+    /// inlined.
     pub repeated_call: f64,
     /// A turn of the loop over channels.
     pub channel: f64,
@@ -126,8 +127,8 @@ pub struct Overhead {
     pub section: f64,
     /// Each output after the first, on its way through a struct.
     pub output: f64,
-    /// A struct of 16-bit outputs that is over a word long. Without unaligned access, it goes
-    /// through `memcpy`.
+    /// Returning a struct of 16-bit outputs that is longer than 32 bits. Without unaligned access, it
+    /// goes through `memcpy`.
     pub unaligned_copy: f64,
 
     /// Fetching a coefficient: one of 16 bits or for the FPU, and one that is a 32-bit literal.
@@ -136,9 +137,9 @@ pub struct Overhead {
     pub lookup: f64,
     /// Loading or storing 32 bits of state. Neighbours share an instruction.
     pub state: f64,
-    /// More for each of those, to index it by channel.
+    /// The extra cost of each such load or store when it is indexed by channel.
     pub indexed: f64,
-    /// More for a signed 16-bit load, which in Thumb-1 needs its offset in a register.
+    /// The extra cost of a signed 16-bit load, which in Thumb-1 needs its offset in a register.
     pub short_load: f64,
 
     /// Loading and storing a sample in a block: alone, and as half of a packed pair.
@@ -150,15 +151,16 @@ pub struct Overhead {
     pub rotate: f64,
     /// Passing a sample of an integer tile from one section to the next, on the stack.
     pub handover: f64,
-    /// Each value beyond the registers, for a sample: in a section's own loop, and where the code
-    /// of other sections competes for them.
+    /// For each sample and each value that finds no register: in a section's own loop, and where other
+    /// sections compete for the registers.
     pub spill: [f64; 2],
-    /// Saved in a section's own loop by each register left over, since the prices allow for moves.
+    /// What each spare register saves in a section's own loop, since the prices allow for moves.
     pub spare: f64,
 
     /// While a filter glides: entering that path, and for each section, counting its steps.
     pub glide: f64,
-    /// Each value beyond the registers, for a sample. Most are only read.
+    /// During a glide, for each sample and each value that finds no register. Most such values are only
+    /// read.
     pub gliding_spill: f64,
 }
 

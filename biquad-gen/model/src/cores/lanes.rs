@@ -4,7 +4,7 @@ use super::{Feature, Target};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Lanes {
-    /// The channels that run side by side. It divides the filter's.
+    /// The number of channels that run side by side, which divides the filter's number of channels.
     pub channels: usize,
 }
 
@@ -18,7 +18,7 @@ impl Lanes {
         target.has(Feature::Helium).then_some(Self { channels })
     }
 
-    /// The like sections that fill a vector. Each is a sample behind the one before.
+    /// The number of like sections that fill a vector. Each runs one sample behind the one before.
     pub fn sections(self) -> usize {
         Self::COUNT / self.channels
     }

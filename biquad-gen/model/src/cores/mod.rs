@@ -75,7 +75,8 @@ impl Target {
         }
     }
 
-    /// The core that decides what one figure must decide for all, such as the order of float operations.
+    /// The core that decides a choice which must be the same for all cores, such as the order of float
+    /// operations.
     pub fn main_core(self) -> &'static Core {
         self.core().unwrap_or(&CORTEX_M4)
     }
@@ -89,8 +90,8 @@ impl Target {
         }
     }
 
-    /// What the planner keeps low. Without a core it is a geometric mean, so that a tenth saved on a
-    /// Cortex-M0+ is worth a tenth lost on an M4F.
+    /// The cost that the planner minimises. Without a named core it is a geometric mean, so that a
+    /// tenth saved on a Cortex-M0+ is worth a tenth lost on an M4F.
     pub fn cost(self, cycles: impl Fn(&Core) -> f64) -> f64 {
         match self {
             Self::Core(core) => cycles(core),

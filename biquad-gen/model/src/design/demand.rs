@@ -13,8 +13,10 @@ use crate::filter::{Band, Cookbook, Family, Preset, Section, Shape};
 use crate::number::{decimal, figure};
 use crate::sort::Sort;
 
-// The ideal design touches what it was asked for, so any rounding crosses it. This much is let pass.
-/// A little more than an error of −60 dB, and at most a tenth of the ripple.
+// The ideal design touches the levels that it was asked for, so any rounding crosses them. These
+// tolerances allow for that.
+/// In the pass band it is a little more than an error of −60 dB causes, and at most a tenth of the
+/// ripple.
 const PASS_TOLERANCE_DB: f64 = 0.01;
 const STOP_TOLERANCE_DB: f64 = 0.1;
 
@@ -107,8 +109,8 @@ impl fmt::Display for Reading {
 }
 
 impl Demand {
-    /// Those of one written section, the pass band's first. `stages` are the ideal biquads of the
-    /// whole preset, in any order and with its gain anywhere.
+    /// The demands of one written section, the pass band's first. `stages` are the ideal biquads of the
+    /// whole preset, in any order and with the overall gain in any of them.
     pub fn of(preset: &Preset, section: usize, stages: &[Stage]) -> Vec<Self> {
         let (written, fs) = (&preset.sections[section], preset.fs);
         let levels = levels(written);
@@ -155,7 +157,8 @@ impl Demand {
         all.filter(|demand| !demand.bands_hz.is_empty()).collect()
     }
 
-    /// `built` has a biquad for each of `stages`, which tell whose it is.
+    /// Reads the gain of `built`, which has one biquad for each of `stages`. The stages tell which of
+    /// them belong to this section.
     pub fn read(&self, stages: &[Stage], built: &[Transfer]) -> Reading {
         let all = stages.iter().zip(built);
         let own = all.filter(|(stage, _)| stage.origin == self.section);
@@ -219,7 +222,7 @@ fn centres(section: &Section, notch: &Cookbook, fs: f64) -> Vec<[f64; 2]> {
         .collect()
 }
 
-/// The frequencies on the passing side of these edges, and those on the other.
+/// Returns the bands on the passing side of these edges, and the bands on the other side.
 fn sides(edges: Band, fs: f64) -> (Vec<[f64; 2]>, Vec<[f64; 2]>) {
     let (below, above) = (|hz| [0.0, hz], |hz| [hz, fs / 2.0]);
     match edges {

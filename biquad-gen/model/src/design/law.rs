@@ -10,17 +10,17 @@ use crate::filter::{Control, Range, Response, Section, Shape, Types, Width};
 /// (high·s + low) / (s + 1), where s = j at g = `ratio`·tan(π·`harmonic`·f0/fs).
 #[derive(Clone, Copy, Debug)]
 pub struct Law {
-    /// For a cookbook section. It says what `gain_db` does to g, k and the gains.
+    /// The type of a cookbook section, which decides what `gain_db` does to g, k and the gains.
     pub response: Option<Response>,
-    /// What that can be set to.
+    /// The types that a knob can set.
     pub types: Types,
     pub harmonic: f64,
     pub ratio: f64,
-    /// It gives k.
+    /// The width, which gives k.
     pub width: Width,
-    /// High, band and low, with `gain_db` at zero.
+    /// The gains high, band and low, when `gain_db` is zero.
     pub gains: [f64; 3],
-    /// Whether it is a harmonic that drops out.
+    /// Whether it is a harmonic that fades out near fs/2.
     pub fades: bool,
 }
 
@@ -28,7 +28,7 @@ impl Law {
     /// One for each biquad, in the order in which they are designed. Empty unless it can be tuned.
     pub fn all(section: &Section, fs: f64) -> Vec<Self> {
         let mut shape = section.shape.tuned().clone();
-        // There the tangent is one.
+        // Design it at fs/4, where the tangent is one.
         (shape.setting_mut(Control::F0).into_iter()).for_each(|f0| *f0 = fs / 4.0);
         match &shape {
             Shape::Cookbook(cookbook) => {

@@ -1,7 +1,10 @@
-//! The ideal filter, in f64. All elementary functions come from `libm`, so every host agrees.
+//! Designs the ideal filter, in f64. All elementary functions come from `libm`, so every host agrees.
 //!
-//! Equalities between coefficients that hold mathematically (b0 = b2, b1 = ±2·b0, b1 = a1, ...)
-//! hold exactly in the results, since the planner recognises structure by them.
+//! Equalities between coefficients that hold mathematically, such as b0 = b2 and b1 = a1, hold exactly
+//! in the results, since the planner recognises structure by them.
+//!
+//! Start with [`design`]. This module uses the checked filters and `analysis`, and knows nothing of
+//! number formats.
 
 mod bessel;
 mod classic;
@@ -111,11 +114,13 @@ fn fault(biquad: &Biquad, section: &Section) -> Option<Diagnostic> {
     }
 }
 
-/// What a section is, if a pole lies on the unit circle and none outside it.
+/// The name for a section that has a pole on the unit circle and none outside it, such as an
+/// integrator.
 fn lossless(biquad: &Biquad) -> Option<&'static str> {
     let [_, a1, a2] = biquad.a;
     let is_zero = |sum: f64| sum.abs() <= 4.0 * f64::EPSILON;
-    // Rounding may leave such a pole a hair inside. Only two slow poles do that on purpose.
+    // Rounding may leave such a pole just inside the circle. Only a section with two slow poles is
+    // meant to be that close.
     if a2.abs() > 1.0 + 4.0 * f64::EPSILON || biquad.is_stable() && a2 > 0.99 {
         None
     } else if is_zero(1.0 + a1 + a2) {

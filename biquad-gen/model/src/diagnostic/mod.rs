@@ -1,4 +1,5 @@
-//! Errors and warnings as data, so that one list serves terminals and rustc.
+//! Errors and warnings as data, so that one list serves terminals, rustc and the playground. Start with
+//! [`Diagnostic`]; `draw` prints one with an excerpt. This module uses no other.
 
 mod draw;
 

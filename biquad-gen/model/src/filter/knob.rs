@@ -36,9 +36,9 @@ impl Control {
 #[derive(Clone, Copy, Debug)]
 pub struct Range {
     pub control: Control,
-    /// The lower first. Zero for a type.
+    /// The lower end and then the upper. Both are zero for `type`.
     pub ends: [f64; 2],
-    /// Empty for any other key.
+    /// The types to choose from. It is empty for any other key.
     pub types: Types,
     pub span: Span,
 }
@@ -54,9 +54,9 @@ impl Range {
 pub struct Knob {
     /// What follows `set_`: `f0`, or `bass_gain_db`.
     pub name: String,
-    /// What its setter takes first, if its section comes from a list of `f0`.
+    /// The index that its setter takes, if its section comes from a list of `f0`.
     pub index: Option<usize>,
-    /// Its place among the sections as written, with lists written out.
+    /// The index of its section among those written, with each list of `f0` counted out.
     pub section: usize,
     pub range: Range,
     /// The values that a type can have, as places in [`Filter::types`](super::Filter::types).
@@ -70,7 +70,7 @@ impl Knob {
         self.name.clone() + &index.unwrap_or_default()
     }
 
-    /// Whether it is the first or only one of its setter.
+    /// Whether it is the only knob of its setter, or the first of a list.
     pub fn leads(&self) -> bool {
         self.index.unwrap_or(0) == 0
     }

@@ -1,4 +1,8 @@
-//! Checked filters. Every number here is finite and in range, and defaults are filled in.
+//! Checked filters, which are what the spec's reader gives to all later stages. Every number here is
+//! finite and in range, and defaults are filled in.
+//!
+//! Start with [`Filter`], which holds presets, which hold sections. This module uses `analog`, `cores`
+//! and `diagnostic`.
 
 mod knob;
 mod shape;
@@ -20,21 +24,23 @@ pub struct Filter {
     pub sample_bits: Option<u32>,
     pub precision: Precision,
     pub target: Target,
-    /// Whether flash counts, and not cycles.
+    /// Whether the spec has `optimize = "size"`.
     pub is_small: bool,
     /// As written.
     pub structure: Option<Spanned<Structure>>,
     /// Only with `plain` fixed point.
     pub frac_bits: Option<Spanned<u32>>,
     pub limits: Limits,
-    /// With knobs, the limits hold while no leading or trailing part of the cascade has more gain.
+    /// With knobs, the limits hold while no leading or trailing part of the cascade has more gain than
+    /// this.
     pub max_boost_db: f64,
     pub channels: usize,
-    /// The default first. A filter without `select` has one, with no name.
+    /// The default comes first. A filter without `select` has one preset, which has no name.
     pub presets: Vec<Preset>,
     /// What can be set at run time. Excludes `max_error_lsb`.
     pub knobs: Vec<Knob>,
-    /// All that `tune.type` lists in any section. A knob's value is a place in this list.
+    /// Every type that `tune.type` lists in any section. The value of such a knob is an index into this
+    /// list.
     pub types: Types,
     /// As written.
     pub glide_ms: Option<Spanned<f64>>,
@@ -51,12 +57,13 @@ impl Filter {
         self.presets[0].name.is_some()
     }
 
-    /// Whether `select` has more than one to take.
+    /// Whether it has more than one preset.
     pub fn is_switched(&self) -> bool {
         self.presets.len() > 1
     }
 
-    /// All that is held to the limits and reported: each output, or else each preset.
+    /// The variants are what is held to the limits and reported: each output if it has several, and
+    /// otherwise each preset.
     pub fn variants(&self) -> &[Preset] {
         match self.outputs.is_empty() {
             true => &self.presets,
@@ -73,7 +80,7 @@ impl Filter {
         self.is_switched() || self.is_tuned()
     }
 
-    /// If its blocks may run in vectors.
+    /// How its blocks are spread over the lanes of a vector, if they may run in vectors.
     pub fn lanes(&self) -> Option<Lanes> {
         let applies = self.format == Format::F32 && !self.is_small && self.outputs.is_empty();
         Lanes::new(self.target, self.channels).filter(|_| applies)
@@ -84,12 +91,12 @@ impl Filter {
         self.glide_ms.is_some_and(|ms| ms.value > 0.0)
     }
 
-    /// How many samples it takes at a preset's rate. The last of them has the new coefficients.
+    /// How many samples a glide takes at a preset's rate. The last of them has the new coefficients.
     pub fn glide_samples(&self, preset: &Preset) -> f64 {
         (self.glide_ms.map_or(0.0, |ms| ms.value) * preset.fs / 1000.0).round()
     }
 
-    /// The most that it takes at any.
+    /// The most samples that a glide takes in any preset.
     pub fn longest_glide(&self) -> f64 {
         largest(self.presets.iter().map(|one| self.glide_samples(one)))
     }
@@ -106,8 +113,8 @@ impl Filter {
         (self.sample_bits).map_or(self.format.name().into(), |bits| format!("int{bits}"))
     }
 
-    /// How many bits a sample moves up for the kernels. In q15, two spare bits stay as headroom,
-    /// which lets most filters keep a 16-bit state.
+    /// With `sample_bits`, the number of bits by which a sample is shifted up for the kernels. In q15,
+    /// two spare bits stay as headroom, which lets most filters keep a 16-bit state.
     pub fn lift(&self) -> u32 {
         match (self.format, self.sample_bits) {
             (Format::Q15, Some(bits)) => 14u32.saturating_sub(bits),
@@ -115,12 +122,12 @@ impl Filter {
         }
     }
 
-    /// A sample's last bit, as the kernels and the plan count it.
+    /// One LSB of the user's samples, in the LSB of the kernels and the plan.
     pub fn step(&self) -> f64 {
         f64::from(1u32 << self.lift())
     }
 
-    /// Full scale, as they count it.
+    /// Full scale, in the LSB of the kernels and the plan.
     pub fn inner_scale(&self) -> f64 {
         self.full_scale() * self.step()
     }
@@ -130,7 +137,7 @@ impl Filter {
         Knob::suit_a_direct_form(&self.knobs, &self.presets) && self.outputs.is_empty()
     }
 
-    /// The knobs of a section as written, by their place in `knobs`.
+    /// The indices in `knobs` of one written section's knobs.
     pub fn knobs_of(&self, section: usize) -> Vec<usize> {
         let is_own = |&at: &usize| self.knobs[at].section == section;
         (0..self.knobs.len()).filter(is_own).collect()
@@ -209,13 +216,14 @@ impl Filter {
         self.is_live() && self.precision == Precision::Auto
     }
 
-    /// Whether it changes, and the promise of `docs/changing.md` applies.
+    /// Whether it has presets or knobs, and must get a kernel that is safe to change.
+    /// `docs/changing.md` says what that promises.
     pub fn changes_safely(&self) -> bool {
         self.is_live_under_auto() && self.required_structure() != Some(Structure::Df1)
     }
 
-    /// Whether a section may have this structure. Only the state-variable form has several outputs,
-    /// and words that can be safe to change.
+    /// Whether a section may have this structure. Only the state-variable form has several outputs, and
+    /// only it can be safe to change.
     pub fn may_have(&self, structure: Structure, changes: bool) -> bool {
         let is_bound = changes && self.changes_safely() || !self.outputs.is_empty();
         let required = self
@@ -331,7 +339,7 @@ pub struct Preset {
 }
 
 impl Preset {
-    /// With only one of its sections. The first has the overall gain.
+    /// This preset with only one of its sections. The first section has the overall gain.
     fn only(&self, section: usize) -> Self {
         let mut only = self.sections[section].clone();
         if only.shape == Shape::Absent {
@@ -346,7 +354,8 @@ impl Preset {
         }
     }
 
-    /// The place that a section has in [`Self::as_written`], unless it was put in for the knobs' sake.
+    /// The index that a section has in [`Self::as_written`], or `None` if it was added to line up the
+    /// presets' knobs.
     pub fn written_place(&self, section: usize) -> Option<usize> {
         let is_written = |one: &&Section| !matches!(one.shape, Shape::Absent | Shape::Bypassed(_));
         self.sections.get(section).filter(is_written)?;

@@ -72,7 +72,8 @@ pub enum Shape {
     /// A section with knobs, in a preset that is a bypass. Its poles follow the knobs, and its zeros
     /// cancel them.
     Bypassed(Box<Shape>),
-    /// Stands where only other presets have a section, so that those with knobs have one place in all.
+    /// A placeholder where only other presets have a section. It gives each section with knobs the same
+    /// index in all presets.
     Absent,
 }
 
@@ -233,7 +234,7 @@ impl Shape {
         a: Biquad::BYPASS.a,
     };
 
-    /// What the knobs turn.
+    /// The shape that the knobs turn, which for a bypassed section is the one inside.
     pub fn tuned(&self) -> &Self {
         match self {
             Self::Bypassed(inner) => inner,
@@ -241,7 +242,7 @@ impl Shape {
         }
     }
 
-    /// That of a cookbook section.
+    /// The type, if this is a cookbook section.
     pub fn response(&self) -> Option<Response> {
         match self.tuned() {
             Self::Cookbook(cookbook) => Some(cookbook.response),

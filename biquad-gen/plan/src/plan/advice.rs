@@ -14,7 +14,8 @@ fn subject(filter: &Filter, preset: usize, miss: Miss) -> String {
     }
 }
 
-/// Where the missed limit is set if it is, and the start of a sentence that offers a looser one.
+/// Returns the limit that was missed, if the spec sets it, and the start of a sentence that offers a
+/// looser one.
 pub(super) fn relaxation(filter: &Filter, miss: Miss) -> (Option<Spanned<f64>>, String) {
     let tenth_up = |db: f64| (db * 10.0).ceil() / 10.0;
     let (set, relaxed): (Option<Spanned<f64>>, _) = match miss {
@@ -39,8 +40,8 @@ pub(super) fn relaxation(filter: &Filter, miss: Miss) -> (Option<Spanned<f64>>, 
     (set, accept)
 }
 
-/// Towards fs/2, the cookbook keeps a width in octaves by lowering Q without limit. Gives the knob
-/// whose band reaches furthest past fs/2, if any does, with the cause and the ways out.
+/// Near fs/2, the cookbook keeps a width in octaves by lowering Q without limit. This finds the knob
+/// whose band reaches furthest past fs/2, if any does, and returns it with advice.
 fn band_past_nyquist(filter: &Filter) -> Option<(&Knob, String)> {
     let rates = filter.presets.iter().map(|preset| preset.fs);
     let nyquist = rates.fold(f64::INFINITY, f64::min) / 2.0;
@@ -71,9 +72,9 @@ fn band_past_nyquist(filter: &Filter) -> Option<(&Knob, String)> {
 /// Why a filter that misses a limit is built all the same.
 #[derive(Clone, Copy)]
 pub enum Excuse {
-    /// Only Direct Form 1 could keep it, which is not safe to change.
+    /// Only Direct Form 1 could keep the limit, and that is not safe to change.
     Safety,
-    /// Each section of a cascade with knobs keeps it alone.
+    /// Each section of a cascade with knobs keeps the limit on its own.
     Sum,
 }
 

@@ -21,12 +21,12 @@ pub struct Figures {
     pub coefficient_error: f64,
     /// Floats: a bound on the rms rounding error, as a share of `peak` times the rms input.
     pub float_error: f64,
-    /// Floats: the same where the roundings are white, as on a busy signal.
+    /// Floats: that error if the roundings are white noise, as they are on a busy signal.
     pub typical_float_error: f64,
-    /// The response error to expect: `typical_float_error`, and the words' own error.
+    /// The response error to expect, which is `typical_float_error` plus the error of the coefficients.
     pub(super) typical_error: f64,
-    /// Fixed point: a bound on the rms error ahead of the output's own rounding, in LSB. It holds
-    /// however the roundings conspire, so it covers bias, dead bands and limit cycles.
+    /// Fixed point: a bound on the rms error before the output's own rounding, in LSB. It holds for any
+    /// sequence of roundings, so it covers bias, dead bands and limit cycles.
     pub(super) inner_noise: f64,
     /// Fixed point: the rms error expected on a busy signal, in LSB.
     pub typical_noise: f64,
@@ -73,7 +73,7 @@ impl Figures {
 /// What one section adds to the error of the whole.
 #[derive(Clone, Debug, Default)]
 pub struct Contribution {
-    /// As [`Figures::coefficient_error`], were this the only inexact section.
+    /// What [`Figures::coefficient_error`] would be if only this section were inexact.
     pub coefficient_error: f64,
     pub float_error: f64,
     pub noise: f64,
@@ -83,12 +83,12 @@ pub struct Contribution {
     output_rounding: f64,
 }
 
-/// A filter on a grid of frequencies: each section, and the gain ahead of it and behind it.
+/// A filter's response on a grid of frequencies, with the gain before and after each section.
 pub struct Spectra {
     pub grid: Grid,
     ideal: Vec<Transfer>,
     pub total: Vec<Complex>,
-    /// The gain of any sections that are not among these.
+    /// The gain of the rest of the cascade, if these sections are only a part of it.
     outside: Vec<f64>,
     pub peak: f64,
     pub before: Vec<Vec<f64>>,
@@ -98,7 +98,7 @@ pub struct Spectra {
 impl Spectra {
     /// Without `built`, the ideal sections stand in for it, which is right to first order.
     pub fn new(ideal: &[Transfer], built: Option<&[Transfer]>) -> Self {
-        // A pole that barely moved is resolved by the ideal one's points.
+        // A built pole that lies close to the ideal one needs no grid points of its own.
         let moved = |(built, ideal): (&Transfer, &Transfer)| {
             let [(distance, angle), (wanted, at)] = [built, ideal].map(|t| t.a.poles()[0]);
             ((distance - wanted).abs() + (angle - at).abs() > 0.05 * wanted).then_some(built.a)
@@ -133,8 +133,8 @@ impl Spectra {
         }
     }
 
-    /// Makes these sections a part of a longer cascade, with this gain ahead of them and behind them
-    /// at each point, and this peak gain in all.
+    /// Makes these sections a part of a longer cascade. `gains` has the gain before them and after them
+    /// at each point, and `peak` is the peak gain of the whole.
     pub fn surround(&mut self, gains: &[[f64; 2]], peak: f64) {
         for (at, [ahead, behind]) in gains.iter().enumerate() {
             self.outside[at] = ahead * behind;
@@ -144,7 +144,7 @@ impl Spectra {
         self.peak = peak;
     }
 
-    /// `gains` over the magnitude of `section`'s denominator.
+    /// Divides `gains` by the magnitude of `section`'s denominator at each point.
     pub fn over_poles(&self, section: &Transfer, gains: &[f64]) -> Vec<f64> {
         let points = self.grid.points.iter().zip(gains);
         points
@@ -197,14 +197,15 @@ impl Spectra {
         part
     }
 
-    /// The largest distance of a cascade from the ideal one, as a share of the peak.
+    /// The largest distance between the response of `sections` and the ideal one, as a share of the
+    /// peak gain.
     pub fn error_of(&self, sections: &[Transfer]) -> f64 {
         let built = product(&self.grid, sections);
         let gaps = (0..built.len()).map(|at| gap(built[at], self.total[at]) * self.outside[at]);
         largest(gaps) / self.peak * SAMPLING_MARGIN
     }
 
-    /// The most that the tolerances of one section add to that.
+    /// The most that the tolerances of one section can add to that distance.
     pub fn tolerance_of(&self, index: usize, section: &Uncertain) -> f64 {
         let at = |(i, point)| {
             let built = section.transfer.at(point);
@@ -236,7 +237,7 @@ impl Spectra {
         }
     }
 
-    /// The figures of `sections` as built, with nothing taken to first order.
+    /// The figures of `sections` as built, with no approximation to first order.
     pub fn measure(ideal: &[Transfer], sections: &[Quantized]) -> Figures {
         let built = transfers(sections);
         let spectra = Self::new(ideal, Some(&built));
@@ -249,9 +250,9 @@ impl Spectra {
 /// The values within a float section, for a sine of each frequency at the filter's input.
 struct Signals<'a> {
     linear: &'a Linear,
-    /// Of the section's input, then of each remembered variable.
+    /// The numerator of the path to the section's input, and then to each variable that it remembers.
     numerators: Vec<Vec<Complex>>,
-    /// What turns the magnitude of a numerator into that of a value.
+    /// The factor that turns the magnitude of such a numerator into the magnitude of the value.
     scale: Vec<f64>,
 }
 

@@ -15,13 +15,13 @@ use super::{Plan, PresetPlan, Quantized, Run};
 /// An overestimate of this many LSB in one term is not worth summing further for.
 const ENOUGH_LSB: f64 = 1e-3;
 
-/// A bound on the magnitude of the words at each node after the input, for every input, if none
-/// of them saturates.
+/// For each node after the input, a bound on the magnitude of its stored value. It holds for every
+/// input, as long as no node saturates.
 pub fn ranges(plan: &Plan, sections: &[Quantized], filter: &Filter) -> Vec<f64> {
     let built = transfers(sections);
     let reaches = Reach::all(&built);
     let lsb = |node: usize| pow2(-plan.nodes[node].exponent);
-    // Where the output is taken from the sum, the node's word lacks its remainder.
+    // Where the output is taken from the full sum, the node's stored value can be one LSB further off.
     let added = |(k, (section, run)): (usize, (&Quantized, &Run))| match filter.precision {
         Precision::Auto => (section.most_added(&run.kernel.program) + lsb(k + 1), 0.0),
         Precision::Plain => added_under_plain(section, [lsb(k), lsb(k + 1)]),
@@ -82,7 +82,7 @@ pub fn error_bound(preset: &PresetPlan, filter: &Filter) -> f64 {
     (bound / filter.step() * (1.0 + 1e-9) * 100.0).ceil() / 100.0
 }
 
-/// The most that the words' own errors change the output, for an input within ±1.
+/// The most by which the errors of the coefficients change the output, for an input within ±1.
 pub(super) fn coefficient_bound(preset: &PresetPlan, enough: f64) -> f64 {
     let ideal: Vec<Biquad> = preset.ideal.iter().map(|stage| stage.biquad).collect();
     let error = |(section, stage): (&Quantized, &Stage)| Biquad {
@@ -104,7 +104,7 @@ fn design_allowance(ideal: &[Biquad]) -> f64 {
     let sections: Vec<Transfer> = ideal.iter().map(|&biquad| biquad.into()).collect();
     let grid = Grid::for_cascade(&sections);
     let at = |point| {
-        // The gain so far, and how much it can have moved.
+        // The gain of the sections so far, and the most by which it can have moved.
         let (mut gain, mut moved) = (1.0, 0.0);
         for (section, biquad) in sections.iter().zip(ideal) {
             let own = magnitude(section.at(point));

@@ -7,13 +7,13 @@ use super::bound::coefficient_bound;
 use super::quantized::transfers;
 use crate::program::{Linear, RoundingError};
 
-/// Rounds of raising the sizes by what the roundings add to each other, before giving up.
+/// How many times the bounds are raised by what the roundings add to each other, before giving up.
 const ROUNDS: usize = 60;
-/// Each round overshoots by this factor, so that sizes which converge are passed.
+/// Each round raises the bounds by this factor more, so that a sequence which converges is overtaken.
 const OVERSHOOT: f64 = 1.001;
 
-/// The most by which the output can differ from the ideal filter's, from rest, for any input
-/// within ±1. Infinite if the roundings feed each other too strongly for the argument.
+/// The most by which the output can differ from the ideal filter's, from rest, for any input within ±1.
+/// It is infinite if the roundings feed each other too strongly for the proof.
 pub fn float_error_bound(preset: &PresetPlan) -> f64 {
     let built = transfers(&preset.sections);
     let reaches = Reach::all(&built);
@@ -37,7 +37,7 @@ pub fn float_error_bound(preset: &PresetPlan) -> f64 {
             return f64::INFINITY;
         };
         let responses = linear.responses(&linear.output);
-        // Roundings that share a path share its norm.
+        // Roundings that reach the output by the same path need only one l1 norm.
         let mut paths: Vec<(Path, f64)> = Vec::new();
         for (index, size) in sizes.into_iter().enumerate() {
             let path = responses.to_rounding(index).undelayed();
@@ -65,8 +65,9 @@ pub fn float_error_bound(preset: &PresetPlan) -> f64 {
 
 /// A bound on each rounding's error, for a section whose input is within ±`input`.
 ///
-/// Each is a share of a value that the input and the earlier roundings make up. Sizes that are
-/// at least what they would cause in each other hold for ever, by induction over the samples.
+/// Each error is a share of a value that is made up of the input and of earlier errors. If bounds on
+/// the earlier errors cause no error above its own bound, they hold for ever, by induction over the
+/// samples.
 fn sizes(linear: &Linear, input: f64) -> Option<Vec<f64>> {
     let count = linear.roundings.len();
     let causes = |rounding: &RoundingError| {

@@ -9,7 +9,7 @@ use super::{Plan, Quantized};
 /// A switch that peaks at more than this many times the signal is a thump.
 pub const MOST_SWITCH_PEAK: f64 = 3.0;
 
-/// `cases` has the last part of the cascade as built, for each preset or sample of its knobs' ranges.
+/// `cases` has the last part of the cascade as built, for each preset or sampled setting.
 pub fn warnings(filter: &Filter, plan: &Plan, cases: &[Vec<Quantized>]) -> Vec<Diagnostic> {
     let warnings = [of_overload(filter, plan), of_change(filter, plan, cases)];
     warnings.into_iter().flatten().collect()
@@ -29,7 +29,8 @@ fn of_overload(filter: &Filter, plan: &Plan) -> Option<Diagnostic> {
                 "split it into shorter filters, lower the Q or the gain of its sections, or use a float format",
             )
         }),
-        // One that changes gets the same warning, with its switch peak.
+        // A plain filter that changes gets this warning from `of_change`, together with its switch
+        // peak.
         Precision::Plain if filter.is_live() => None,
         Precision::Plain => clipping.find(|section| !recovers(section.transfer.a)).map(|_| {
             (
@@ -91,8 +92,8 @@ fn recovers(denominator: Poly) -> bool {
     a1.abs() >= 4.0 * a2 || 1.0 - a2 > a1 * a1 / (8.0 * a2)
 }
 
-/// Whether some section of a direct form grows when it alternates between two of the cases, each
-/// held for up to a quarter of its period.
+/// Whether some section of a direct form grows without bound when it alternates between two of the
+/// cases, each of which lasts for up to a quarter of the section's period.
 fn can_be_pumped(cases: &[Vec<Quantized>]) -> bool {
     type Matrix = [[f64; 2]; 2];
     let product = |p: &Matrix, q: &Matrix| -> Matrix {

@@ -1,4 +1,4 @@
-//! The kernels that one site may have, from every structure, in order of cost.
+//! The ladder of one site: the kernels that every structure offers for it, in order of cost.
 
 use std::iter::Peekable;
 use std::sync::Arc;
@@ -7,16 +7,17 @@ use super::Quantized;
 use super::limits::Miss;
 use crate::structure::{Realization, Row, STRUCTURES, Site};
 
-/// A rung, and its kernel unless that does not fit.
+/// A rung's name, and its kernel unless that does not fit.
 type Attempt = (String, Option<Realization>);
 
 pub struct Ladder<'a> {
     pub site: &'a Site<'a>,
-    /// For each structure. A kernel is not written until the one below it has been taken.
+    /// The remaining rungs of each structure. A kernel is not written until the one below it has been
+    /// taken.
     structures: Vec<Peekable<Box<dyn Iterator<Item = Attempt> + 'a>>>,
 }
 
-/// A kernel, and each row of its site as built.
+/// A kernel, and what it makes of each row of its site.
 pub struct Candidate {
     pub kernel: Arc<Realization>,
     pub rows: Vec<Quantized>,
@@ -64,7 +65,8 @@ impl<'a> Ladder<'a> {
 }
 
 impl Candidate {
-    /// Whether the state that no node covers has room for every input.
+    /// Whether the section's own state, which the proof for the nodes does not cover, has room for
+    /// every input.
     pub fn holds_its_state(&self, site: &Site) -> bool {
         let [(least, _), _] = site.ranges();
         let holds = |row: &Quantized| row.holds_its_state(&self.kernel.program, -(least as f64));

@@ -13,24 +13,25 @@ use super::Figures;
 pub struct Limits {
     /// A share of the ideal filter's peak gain.
     pub response: f64,
-    /// In the kernels' LSB, rms; fixed point only.
+    /// The rms noise, in LSB of the samples as the kernels see them. Fixed point only.
     pub noise: Option<f64>,
-    /// In the samples' LSB.
+    /// The proven error, in LSB of the user's samples.
     pub bound: Option<f64>,
 }
 
-/// The output's own rounding can be half an LSB on every sample. This is 0.04 dB above that.
+/// The lowest noise limit that can be kept, in LSB. The output's own rounding can be half an LSB on
+/// every sample, and this is 0.04 dB above that.
 const LEAST_NOISE: f64 = 0.5025;
-/// Up to this much noise, most of it is that rounding, which no kernel can lessen.
+/// Noise up to this many LSB comes mostly from the output's rounding, which no kernel can lessen.
 const MOSTLY_OUTPUT_NOISE: f64 = 0.72;
 
-/// A sample that was moved up is rounded twice.
+/// With `sample_bits`, the output is rounded twice: to its word, and then to the sample's bits.
 fn least_noise(filter: &Filter) -> f64 {
     LEAST_NOISE * (filter.step() + f64::from(filter.lift().min(1)))
 }
 
 impl Limits {
-    /// The same with the noise limit raised to what the format allows.
+    /// These limits, with the noise limit raised to what the format allows.
     pub fn attainable(self, filter: &Filter) -> Self {
         Self {
             noise: self.noise.map(|limit| limit.max(least_noise(filter))),
@@ -69,7 +70,7 @@ pub enum Miss {
         db: f64,
         limit: f64,
     },
-    /// The same, but only if the roundings conspire.
+    /// The response limit is typically kept, but missed if all roundings fall the worst way.
     WorstCase {
         db: f64,
         typical: f64,
@@ -79,7 +80,7 @@ pub enum Miss {
         dbfs: f64,
         limit: f64,
     },
-    /// The same, but through the rounding of the output itself.
+    /// The noise limit is missed because of the rounding of the output itself.
     Format {
         dbfs: f64,
         limit: f64,
@@ -92,7 +93,7 @@ pub enum Miss {
     Clips,
     /// A written depth, stop band or ripple is not met.
     Demand(Reading),
-    /// Its words are proven safe only in a glide of up to this many samples.
+    /// The coefficients are proven safe only in a glide of up to this many samples.
     Glide(f64),
     Unstable,
     DoesNotFit,
@@ -120,7 +121,7 @@ impl Miss {
         !matches!(self, Self::WorstCase { .. } | Self::Format { .. })
     }
 
-    /// Whether it leaves no kernel at all.
+    /// Whether it means that there is no kernel at all.
     pub fn is_fatal(&self) -> bool {
         matches!(self, Self::Unstable | Self::DoesNotFit | Self::NotABiquad)
     }
@@ -133,7 +134,7 @@ impl Miss {
         }
     }
 
-    /// A noise miss of the best kernel that there is.
+    /// The miss to report when even the best kernel has more noise than `wanted`.
     pub fn of_best(lsb: f64, wanted: f64, filter: &Filter) -> Self {
         match Self::noise(lsb, wanted, filter) {
             Self::Noise { dbfs, limit }
@@ -146,7 +147,7 @@ impl Miss {
     }
 }
 
-/// Completes "... would leave" and "... leaves".
+/// The text completes the sentences "... would leave" and "... leaves".
 impl fmt::Display for Miss {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

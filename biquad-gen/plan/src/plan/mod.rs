@@ -1,6 +1,9 @@
-//! From ideal sections and limits to scaling, kernels and words.
+//! The planner. From ideal sections and limits, it chooses their order, their scaling, and a kernel for
+//! each.
 //!
-//! A macro runs this unoptimised, so nothing here runs a kernel: errors come from closed forms.
+//! Start with `verdict`, which drives the rest: `problem` lists what the kernels must serve, `search`
+//! picks them, and `assess` and `bound` judge them. It uses `structure` and `program`. A macro runs all
+//! this unoptimised, so nothing here runs a kernel: every error comes from a closed form.
 
 mod advice;
 mod assess;
@@ -47,17 +50,17 @@ use biquad_model::filter::Format;
 
 #[derive(Clone, Debug)]
 pub struct Plan {
-    /// The input, then each section's output. Meaningful in fixed point only.
+    /// The node at the input, and then the one after each section. They matter only in fixed point.
     pub nodes: Vec<Node>,
     pub passing: Passing,
-    /// Covers the sections in order.
+    /// The runs cover all the sections, in order.
     pub runs: Vec<Run>,
-    /// How many sections, from the first on, keep their words.
+    /// The number of leading sections whose coefficients never change.
     pub unchanging: usize,
     pub presets: Vec<PresetPlan>,
     pub tuning: Option<Tuning>,
     pub limits: Limits,
-    /// If the filter changes.
+    /// The loudest change, if the filter has presets or knobs.
     pub switch_peak: Option<SwitchPeak>,
 }
 
@@ -86,7 +89,7 @@ pub struct PresetPlan {
 }
 
 impl PresetPlan {
-    /// Proven for every input: no signal saturates before the output does.
+    /// Whether it is proven that, for every input, no signal saturates before the output does.
     pub fn never_clips(&self) -> bool {
         self.first_clipping.is_none()
     }
@@ -110,13 +113,13 @@ impl Plan {
         }
     }
 
-    /// For a section that has a knob.
+    /// How a section with a knob finds its coefficients.
     fn tuner(&self, section: usize) -> &Tuner {
         let tuner = self.run_of(section).kernel.tuning.as_ref();
         tuner.expect("a section with a knob has a kernel that can be tuned")
     }
 
-    /// For a section that has a table.
+    /// The same for a section whose setter reads a table.
     pub fn tunable(&self, section: usize) -> &dyn Tunable {
         match self.tuner(section) {
             Tuner::Table(tunable) => &**tunable,

@@ -1,4 +1,4 @@
-//! Everything that the kernels must serve: the presets, or samples of the knobs' ranges.
+//! Lists everything that the kernels must serve: each preset, and samples of the knobs' ranges.
 
 use std::ops::Range;
 
@@ -14,9 +14,9 @@ use super::{Limits, Setting, settings};
 
 pub struct Problem<'a> {
     pub filter: &'a Filter,
-    /// What the search aims for.
+    /// The limits that the search aims for.
     pub limits: Limits,
-    /// They cover the sections in order. A filter without knobs is one part.
+    /// The parts cover all the sections, in order. A filter without knobs is one part.
     pub parts: Vec<Part>,
     /// Whether the search aims for the demands too.
     pub has_demands: bool,
@@ -27,26 +27,27 @@ pub struct Problem<'a> {
     pub thumps: bool,
     /// See [`Site::is_straight`](crate::structure::Site::is_straight).
     pub is_straight: bool,
-    /// Where each section of a filter that changes stands in its first design.
+    /// For a filter that changes, the index that each section of the running order has in the first
+    /// preset's design.
     pub places: Vec<usize>,
-    /// The sections that no knob reaches come first, and there are this many.
+    /// The number of sections without a knob. They run first.
     pub untuned: usize,
-    /// The sections that keep their words come first too, and there are this many.
+    /// The number of sections whose coefficients never change. They run first too.
     pub unchanging: usize,
     /// See [`Tuning::boost`](super::Tuning::boost).
     pub boost: f64,
-    /// By tuned section and preset.
+    /// For each tuned section and each preset, how the section follows its knobs.
     pub laws: Vec<Vec<Law>>,
 }
 
 /// Sections that are judged together: those of one written section with knobs, or all that have none.
 pub struct Part {
     pub sections: Range<usize>,
-    /// By their places in the filter's list.
+    /// The indices of its knobs in the filter's list.
     pub knobs: Vec<usize>,
-    /// The variants as they start, then samples of the knobs' ranges.
+    /// First a case for each variant as it starts, and then one for each sampled setting.
     pub cases: Vec<Case>,
-    /// What the other parts can do.
+    /// The gain that the other parts can put before it and after it.
     pub surroundings: Option<Surroundings>,
 }
 
@@ -138,7 +139,8 @@ impl<'a> Problem<'a> {
         (0..self.filter.variants().len()).map(start).collect()
     }
 
-    /// Ahead of every section that changes, a section is as safe and as cheap as in any filter.
+    /// Adds the part that has no knobs. It runs before every section that changes, where it is as safe
+    /// and as cheap as in any other filter.
     fn add_untuned(&mut self, designs: &[Vec<Stage>]) {
         let filter = self.filter;
         let sections = &filter.presets[0].sections;
@@ -148,7 +150,7 @@ impl<'a> Problem<'a> {
         self.untuned -= tuned;
         let own = self.places.len() - tuned;
         if filter.is_tuned() {
-            // Another preset may have more sections without a knob.
+            // Leave room, since another preset may have more sections without a knob.
             (self.places).splice(own..own, vec![usize::MAX; self.untuned - own]);
         }
         let common = common_cascade(filter);
@@ -184,7 +186,7 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// Adds a written section of `count` biquads.
+    /// Adds the part for one written section with knobs, which has `count` biquads.
     fn add_tuned(&mut self, origin: usize, count: usize) -> Result<(), Vec<Diagnostic>> {
         let (filter, first) = (
             self.filter,
@@ -217,7 +219,7 @@ impl<'a> Problem<'a> {
         Ok(())
     }
 
-    /// Where each biquad of a tuned part stands in the design of its written section.
+    /// For each biquad of a tuned part, its index in the design of its written section.
     fn own_order(&self, sections: Range<usize>) -> impl Iterator<Item = usize> {
         let places = &self.places[sections];
         let first = places.iter().min().copied().unwrap_or(0);
@@ -238,8 +240,8 @@ impl<'a> Problem<'a> {
         Ok(self.own_order(sections.clone()).map(placed).collect())
     }
 
-    /// The order of one preset's sections: the first preset's if it can be, so that a section keeps
-    /// its state.
+    /// The running order of one preset's sections. It is the first preset's if possible, so that each
+    /// section keeps its state across `select`.
     fn places_of(&self, stages: &[Stage], first: &[Stage]) -> Vec<usize> {
         let origin = |stage: &Stage| stage.origin;
         match stages.iter().map(origin).eq(first.iter().map(origin)) {
@@ -248,7 +250,8 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// Those of one preset's sections that run ahead of the tuned ones. `gain` has its sign.
+    /// One preset's sections that have no knob, in their running order. `gain` is the overall gain,
+    /// with its sign.
     fn without_knobs(&self, stages: &[Stage], first: &[Stage], gain: f64) -> Vec<Stage> {
         let written = &self.filter.presets[0].sections;
         let is_tuned = |stage: &Stage| !written[stage.origin].tune.is_empty();
@@ -256,14 +259,16 @@ impl<'a> Problem<'a> {
         let placed = placed.filter_map(|place| stages.get(place).copied());
         let mut own: Vec<Stage> = placed.filter(|stage| !is_tuned(stage)).collect();
         own.resize(self.untuned, Stage::new(Biquad::BYPASS, usize::MAX));
-        // A tuned section has the gain only if it is the first of every preset.
+        // The design gives the overall gain to its first section. A tuned section may keep it only if
+        // it is the first in every preset.
         if is_tuned(&stages[0]) && stages[0].origin > 0 {
             own[0].biquad = own[0].biquad.scaled(gain);
         }
         own
     }
 
-    /// One preset's `count` sections, in the order in which they run. `gain` has its sign.
+    /// One preset's sections in their running order, padded to `count`. `gain` is the overall gain,
+    /// with its sign.
     fn arranged(&self, stages: &[Stage], first: &[Stage], gain: f64, count: usize) -> Vec<Stage> {
         if !self.filter.is_live() {
             return order(stages, Freedom::Full).0;
@@ -271,7 +276,7 @@ impl<'a> Problem<'a> {
         let places = self.places_of(stages, first);
         let mut arranged: Vec<Stage> = places.iter().map(|&place| stages[place]).collect();
         arranged.resize(count, Stage::new(Biquad::BYPASS, usize::MAX));
-        // A gain that comes after every state changes none of them.
+        // Move all gain to the end, where a change of it disturbs no state.
         if self.filter.changes_safely() {
             let own = own_gains(stages, gain);
             let mut gains: Vec<f64> = places.iter().map(|&place| own[place]).collect();
@@ -289,7 +294,7 @@ impl<'a> Problem<'a> {
         &self.parts[self.part_index(section)]
     }
 
-    /// The whole cascade as a variant starts.
+    /// The whole cascade of a variant, with the knobs at the spec's values.
     pub fn stages(&self, variant: usize) -> Vec<Stage> {
         let parts = self.parts.iter();
         parts
@@ -297,7 +302,7 @@ impl<'a> Problem<'a> {
             .collect()
     }
 
-    /// For one of the filter's variants. Its outputs share a law.
+    /// How a tuned section follows its knobs in one variant. The outputs of a filter share one law.
     pub fn law(&self, section: usize, variant: usize) -> Law {
         let laws = &self.laws[section - self.untuned];
         laws[variant.min(laws.len() - 1)]
@@ -311,7 +316,7 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// The knobs that a section follows.
+    /// The keys of a section that have knobs.
     pub fn controls(&self, section: usize) -> Vec<Control> {
         let knobs = self.part_of(section).knobs.iter();
         knobs
@@ -319,7 +324,8 @@ impl<'a> Problem<'a> {
             .collect()
     }
 
-    /// A key of a tuned section, by its knob or else as it is written.
+    /// The value of a key of a tuned section: from the setting if it has a knob, and otherwise as
+    /// written.
     pub fn value(&self, section: usize, setting: &Setting, control: Control) -> Option<f64> {
         let (knobs, own) = (&self.filter.knobs, &self.part_of(section).knobs);
         let turned = own.iter().find(|&&at| knobs[at].range.control == control);
@@ -332,7 +338,8 @@ impl<'a> Problem<'a> {
     }
 }
 
-/// If the presets differ only in their gain: their sections without it, in the best order.
+/// If the presets differ only in their gain, returns their common sections without that gain, in the
+/// best order.
 fn common_cascade(filter: &Filter) -> Option<Vec<Stage>> {
     let bare = |preset: &Preset| {
         let (scale_db, invert) = (0.0, false);

@@ -8,31 +8,31 @@ use biquad_model::design::Biquad;
 use crate::program::{Form, Linear, Program, Role, RoundingError};
 use crate::structure::{Row, Site};
 
-/// `prime` sets a word to within this many of its last bits of the steady state. It works in 32
-/// bits, whatever the word has.
+/// `prime` sets each element of the state to within this many LSB of its steady value. Those are the
+/// LSB of 32 bits, even for a 64-bit element.
 pub(super) const PRIMING_ERROR: f64 = 3.0;
 
 #[derive(Clone, Debug)]
 pub struct Quantized {
     pub words: Vec<f64>,
-    /// What the words amount to, without the scaling of the nodes.
+    /// The transfer function that the coefficients give, without the scaling of the nodes.
     pub transfer: Transfer,
-    /// Built less ideal coefficients.
+    /// The built coefficients minus the ideal ones.
     pub error: Biquad,
-    /// In the program's own units.
+    /// The state-space form, in the program's own units.
     pub linear: Arc<Linear>,
-    /// All but `output_rounding`, with those that share a path taken together.
+    /// Every rounding but the output's. Those that share a path to the output are merged.
     pub(super) roundings: Vec<Rounding>,
-    /// Half an LSB, if the last thing that the filter does is to round to nearest, and half a
-    /// sample's last bit if the sample then moves down.
+    /// The most that the output's own rounding adds. That is half an LSB if the filter ends by rounding
+    /// to nearest, plus half a sample's LSB if `sample_bits` rounds it again.
     pub(super) output_rounding: f64,
-    /// The last bit of the program's output, in LSB of the samples.
+    /// The weight of the last bit of the program's output, in LSB of the samples.
     output_unit: f64,
-    /// What undoes the scaling of the nodes.
+    /// The factor that undoes the scaling of the nodes.
     pub(super) gain: f64,
 }
 
-/// Roundings inside a section, and their way to its output.
+/// One or more roundings inside a section, and their path to its output.
 #[derive(Clone, Debug)]
 pub(super) struct Rounding {
     pub size: Size,
@@ -43,7 +43,7 @@ pub(super) struct Rounding {
 pub(super) enum Size {
     /// The error lies within `spread` of `bias`, in LSB of the samples. Zero is always in range.
     Absolute { spread: f64, bias: f64 },
-    /// The error is at most the sum of these shares of these values' magnitudes.
+    /// The error is at most a weighted sum of the magnitudes of these values.
     Relative(Vec<(f64, Form)>),
 }
 
@@ -120,7 +120,8 @@ impl Quantized {
         })
     }
 
-    /// What the same program amounts to with other words, but for its errors.
+    /// The section that the same program gives with other coefficients. Its errors are not worked out
+    /// again.
     pub fn retuned(&self, program: &Program, words: &[f64]) -> Self {
         let linear = Linear::of(program, words);
         Self {
@@ -132,12 +133,13 @@ impl Quantized {
         }
     }
 
-    /// Whether each sample shortens its state, so that no sequence of such words can make it grow.
+    /// Whether every sample shortens the vector of its state, so that no sequence of such coefficients
+    /// can make the state grow.
     pub(super) fn is_safe_to_change(&self) -> bool {
         self.linear.order() == 0 || self.linear.is_contractive()
     }
 
-    /// These are the three sides of the stability triangle, summed without rounding.
+    /// Tests the three sides of the stability triangle, which were summed without rounding.
     pub(super) fn is_stable(&self) -> bool {
         let Poly { dc, nyquist, odd } = self.transfer.a;
         dc > 0.0 && nyquist > 0.0 && odd > 0.0
@@ -150,14 +152,14 @@ impl Quantized {
         (0..linear.order()).map(gain).collect()
     }
 
-    /// The same for the program's output.
+    /// The program's output once an input of one has lasted for ever.
     pub fn steady_output(&self) -> f64 {
         (self.linear.responses(&self.linear.output).to_input()).dc_gain()
     }
 
-    /// The most that `prime`'s inexactness ever adds to `value`.
+    /// The most that the inexact state from `prime` ever adds to `value`.
     fn priming_error(&self, program: &Program, value: &Form) -> f64 {
-        // Both words of a delay line get the same value, and so the same error.
+        // `prime` gives both elements of a delay line the same value, and so the same error.
         let kind = |at: usize| match program.memory[at].role {
             Role::Input(_) => -1,
             Role::Output(_) => -2,
@@ -187,9 +189,9 @@ impl Quantized {
         self.roundings.iter().map(added).sum::<f64>() + primed
     }
 
-    /// Fixed point: whether what the section keeps for itself stays within its range, without
-    /// saturating, for every input up to `input` in magnitude. Delay lines are nodes, and have
-    /// [a tighter proof](super::bound::ranges).
+    /// Fixed point: whether the section's own state stays within its range without saturating, for
+    /// every input up to `input` in magnitude. Delay lines are left out, because they are nodes and
+    /// have [a tighter proof](super::bound::ranges).
     pub(super) fn holds_its_state(&self, program: &Program, input: f64) -> bool {
         let linear = &self.linear;
         let holds = |at: usize| {

@@ -9,12 +9,12 @@ use super::problem::Problem;
 use crate::program::Ty;
 use crate::structure::Node;
 
-/// Nodes of a q15 filter within this many bits of the tightest take its scale, so that sections
-/// between them keep their equal coefficients.
+/// In q15, a node takes the scale of a coarser one that is within this many bits. A section between
+/// nodes of one scale keeps its equal coefficients equal.
 const COMMON_SCALE_BITS: i32 = 3;
-/// Room beyond a node's own bound is left for sums of up to this many times it.
+/// A node leaves room for the sums beside it, up to this many times its own bound.
 const MOST_GUARD: f64 = 8.0;
-/// Behind several sections with knobs, there is room for this many times the loudest sine.
+/// After several sections with knobs, a node has room for this many times the loudest steady sine.
 const CREST: f64 = 3.8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,12 +23,13 @@ pub enum Tier {
     Sample,
     /// The state is 32 bits with room for every input, so that only the output clamps.
     Headroom,
-    /// The same, and each section passes on its remainder, for cascades that would magnify it.
+    /// As `Headroom`, and each section also passes on the bits that it drops. This is for cascades that
+    /// would magnify that rounding.
     Linked,
 }
 
 /// For each node, the largest magnitude that any input can cause in the ideal filter, in full scales.
-/// Behind several sections with knobs it is an estimate, and holds within `max_boost_db`.
+/// After several sections with knobs it is an estimate, which holds within `max_boost_db`.
 pub fn worst_gains(problem: &Problem) -> Vec<f64> {
     let norms = |sections: &[Transfer]| l1_of_prefixes(sections, &Reach::all(sections));
     let most = |all: &mut dyn Iterator<Item = Vec<f64>>| {
@@ -55,7 +56,7 @@ pub fn worst_gains(problem: &Problem) -> Vec<f64> {
             starts.map(|at| [vec![1.0], norms(&Transfer::of_stages(&problem.stages(at)))].concat());
         gains = most(&mut starts.chain([gains]));
     }
-    // With one scale between like sections, their inputs need no word.
+    // Give the nodes between like sections one scale, so that their inputs need no multiply.
     for run in problem
         .runs
         .iter()
@@ -79,7 +80,8 @@ pub fn sample_node(format: Format) -> Node {
     }
 }
 
-/// Nodes with room for `margin` times `gains`, or saturating ones if there is no margin.
+/// Chooses the nodes so that each has room for `margin` times its entry in `gains`. With no margin,
+/// they all saturate.
 pub fn nodes(problem: &Problem, tier: Tier, gains: &[f64], margin: Option<f64>) -> Vec<Node> {
     let format = problem.filter.format;
     let sample = sample_node(format);
@@ -134,8 +136,8 @@ pub fn nodes(problem: &Problem, tier: Tier, gains: &[f64], margin: Option<f64>) 
         }
         (Tier::Sample, _) => nodes[last] = sample,
         (_, Format::Q15) => {
-            // A 32-bit sum needs more room than the nodes beside it. Where they saturate, no
-            // kernel has one.
+            // A 32-bit sum needs more room than the nodes beside it. No kernel has such a sum where the
+            // nodes saturate.
             let sum = |section: usize| {
                 let cases = problem.parts[0]
                     .cases
@@ -176,12 +178,13 @@ pub fn nodes(problem: &Problem, tier: Tier, gains: &[f64], margin: Option<f64>) 
 /// How samples get from one section to the next.
 #[derive(Clone, Copy, Debug)]
 pub struct Passing {
-    /// What a section takes and gives.
+    /// The type that every section takes and gives.
     pub ty: Ty,
-    /// Each section takes a whole block in turn, passing it on in the output buffer, so that its
-    /// words and state stay in registers. Otherwise a few samples at a time go through
-    /// all sections: floats have the registers for that, and 32-bit nodes do not fit a q15 buffer.
-    /// Small code has one loop for all sections too.
+    /// Whether each section filters the whole block in turn and passes it on in the output buffer, so
+    /// that its coefficients and state stay in registers.
+    ///
+    /// Otherwise a few samples at a time go through all sections. Floats have registers enough for
+    /// that, 32-bit nodes do not fit a q15 buffer, and small code wants one loop for all sections.
     pub sweeps: bool,
 }
 

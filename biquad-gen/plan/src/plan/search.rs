@@ -1,6 +1,6 @@
-//! Climbs the ladders: while the whole filter misses a limit, the section moves up that removes
-//! the most of the excess for each cycle. The same then goes for each written depth, stop band and
-//! ripple.
+//! The search for the cheapest kernels. While the whole filter misses a limit, one run of sections
+//! moves up its ladder: the one that removes the most error for each cycle that it adds. The same is
+//! then done for each demand.
 
 use std::cell::OnceCell;
 use std::f64::consts::TAU;
@@ -18,10 +18,10 @@ use super::quantized::transfers;
 use super::{Quantized, Run};
 use crate::structure::Site;
 
-/// A kernel that lowers its share of the blame by less than this is no step up.
+/// A dearer kernel must lower its section's error by at least this factor to count as a step up.
 const LEAST_GAIN: f64 = 0.99;
 
-/// Factors by which predictions are inflated, where a closer look found them too low.
+/// Factors by which the search inflates its estimates, where a full check has found them too low.
 #[derive(Clone, Copy, Debug)]
 pub struct Margins {
     pub response: f64,
@@ -29,12 +29,12 @@ pub struct Margins {
     pub bound: f64,
 }
 
-/// What counts against a section when something is missed.
+/// The measure by which a section is blamed for a miss.
 #[derive(Clone, Copy)]
 enum Fault {
     /// Its response error and its noise, with these weights.
     Errors { response: f64, noise: f64 },
-    /// The error of its gain at this frequency, if it is part of this written section.
+    /// The error of its gain at the frequency `w`, if it is a part of this written section.
     Gain { section: usize, w: f64 },
 }
 
@@ -45,15 +45,15 @@ struct Blame {
     excess: f64,
 }
 
-/// One rung of one run.
+/// A rung that a run has reached, with its kernel.
 struct Step {
     name: String,
     candidate: Candidate,
-    /// One for each row; found when first needed.
+    /// What each row adds to the errors, worked out when it is first needed.
     contributions: Vec<OnceCell<Contribution>>,
 }
 
-/// One run of sections, on its way up.
+/// One run of sections, and its progress up its ladder.
 struct Climber<'a> {
     problem: &'a Problem<'a>,
     sections: Range<usize>,
@@ -61,7 +61,7 @@ struct Climber<'a> {
     /// The stable kernels seen so far, cheapest first.
     steps: Vec<Step>,
     at: usize,
-    /// The kernel below, and what was wrong with it.
+    /// The name of the kernel below the current one, and what was wrong with it.
     passed: Option<(String, Miss)>,
 }
 
@@ -71,7 +71,7 @@ pub struct Search<'a> {
 }
 
 impl<'a> Climber<'a> {
-    /// On the lowest rung that can be built. The error is the highest rung's.
+    /// Starts on the lowest rung that can be built. If none can, the error is that of the highest rung.
     fn new(
         problem: &'a Problem,
         site: &'a Site,
@@ -114,7 +114,7 @@ impl<'a> Climber<'a> {
         &self.steps[step].candidate.rows[self.row(section, case)]
     }
 
-    /// A case of a section's part, and the section's place in that.
+    /// Returns a case of the part that holds this section, and the section's index in that part.
     fn ideal(&self, section: usize, case: usize) -> (&Case, usize) {
         let part = self.problem.part_of(section);
         (&part.cases[case], section - part.sections.start)
@@ -129,7 +129,7 @@ impl<'a> Climber<'a> {
         })
     }
 
-    /// `cases` has one of each part.
+    /// The run's share of a fault with the kernel of this step. `cases` picks one case for each part.
     fn blame(&self, step: usize, cases: &[usize], fault: Fault) -> f64 {
         let share = |section: usize| {
             let case = cases[self.problem.part_index(section)];
@@ -156,7 +156,7 @@ impl<'a> Climber<'a> {
         self.steps[step].candidate.kernel.cost(self.problem.filter)
     }
 
-    /// The next kernel that is less to blame, and by how much.
+    /// Finds the next step that is less to blame, and by how much.
     fn next(&mut self, cases: &[usize], fault: Fault) -> Option<(usize, f64)> {
         let now = self.blame(self.at, cases, fault);
         for step in self.at + 1.. {
@@ -217,7 +217,7 @@ impl<'a> Search<'a> {
             .collect()
     }
 
-    /// What it adds to the figures of the whole, to first order.
+    /// What one case of a part adds to the figures of the whole, to first order.
     pub fn figures(&self, part: usize, case: usize) -> Figures {
         let part = &self.problem.parts[part];
         let of = |section: usize| {
@@ -229,12 +229,13 @@ impl<'a> Search<'a> {
         part.cases[case].spectra.figures(&built, &all)
     }
 
-    /// Moves runs up until the limits are met or nothing more helps. Says whether any moved. If a
-    /// closer look has `found` a miss, that is given as the reason, and not the inflated estimate.
+    /// Moves runs up until the limits are met or nothing more helps, and returns whether any moved. If
+    /// a full check has `found` a miss, that is recorded as the reason in place of the inflated
+    /// estimate.
     pub fn climb(&mut self, margins: Margins, found: Option<Miss>) -> bool {
         let counts = self.problem.parts.iter().map(|part| part.cases.len());
         let (cases, mut moved) = (counts.max().unwrap_or(0), false);
-        // A step up for one case can be a step down for another.
+        // A step up for one case can be a step down for another, so go round until no case needs one.
         let (mut case, mut settled) = (0, 0);
         while settled < cases {
             if self.step(case, margins, found) {
@@ -267,7 +268,7 @@ impl<'a> Search<'a> {
         readings.filter(|reading| !reading.is_met()).collect()
     }
 
-    /// Of each part, the case in which a figure is worst.
+    /// For each part, the case in which `figure` is worst.
     fn worst_cases(&self, figure: fn(&Figures) -> f64) -> Vec<usize> {
         let worst = |part: usize| {
             let cases = 0..self.problem.parts[part].cases.len();
@@ -281,7 +282,7 @@ impl<'a> Search<'a> {
     fn step(&mut self, turn: usize, margins: Margins, found: Option<Miss>) -> bool {
         let parts = &self.problem.parts;
         let same: Vec<usize> = (parts.iter().map(|part| turn.min(part.cases.len() - 1))).collect();
-        // Several parts can all be at their worst together.
+        // With several parts, each can be at its own worst case at the same time.
         let cases = match (parts.len(), turn) {
             (1, _) => same.clone(),
             (_, 0) => self.worst_cases(Figures::response_error),
@@ -315,16 +316,18 @@ impl<'a> Search<'a> {
         })
     }
 
-    /// Moves up the run that helps most for its price, if any helps. `cases` has one of each part.
+    /// Moves up the run that helps most for its cost, if any helps. `cases` picks one case for each
+    /// part.
     fn raise(&mut self, cases: &[usize], miss: Miss, Blame { fault, excess }: Blame) -> bool {
         let blame = |climber: &Climber| climber.blame(climber.at, cases, fault);
         let mut suspects: Vec<(usize, f64)> = self.climbers.iter().map(blame).enumerate().collect();
         suspects.order_by(|p, q| q.1.total_cmp(&p.1));
-        // The run, its next step, and how much of the excess that removes for each cycle.
+        // The best so far: a run, its next step, and how much of the excess that step removes for each
+        // cycle.
         let mut best: Option<(usize, usize, f64)> = None;
         for (run, blame) in suspects.into_iter().filter(|suspect| suspect.1 > 0.0) {
             let climber = &mut self.climbers[run];
-            // No step costs less than a cycle, so nothing further down can do better.
+            // No step costs less than a cycle, so no run with less blame can do better.
             if best.is_some_and(|(.., worth)| worth >= blame.min(excess)) {
                 break;
             }
@@ -365,7 +368,7 @@ impl<'a> Search<'a> {
                 blame(0.0, 1.0, (noise - limit) / margins.noise),
             ));
         }
-        // A peak gain is the least that an l1 norm can be.
+        // Estimate the proven error with peak gains, which are the least that the l1 norms can be.
         let scale = figures.peak * filter.inner_scale();
         let lsb = (figures.inner_noise + figures.coefficient_error * scale) * margins.bound
             + figures.output_rounding;

@@ -2,16 +2,16 @@
 
 use biquad_model::filter::{Control, Filter, Section};
 
-/// Intervals into which the range of a table is cut.
+/// The number of intervals at which the range of a table is sampled.
 const TABLE_INTERVALS: usize = 8;
-/// The same for a section's only knob.
+/// The number of intervals for `f0`, when it is a section's only knob.
 const INTERVALS: usize = 4;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Setting {
-    /// One of the filter's variants.
+    /// The index of one of the filter's variants.
     pub preset: usize,
-    /// One for each knob.
+    /// The value of each knob.
     pub values: Vec<f64>,
 }
 
@@ -22,8 +22,8 @@ impl Setting {
         setting
     }
 
-    /// Whether, among these knobs, it has a gain raised for a type that has none. It is then the same
-    /// as with the gain at the bottom of its range.
+    /// Whether this setting only repeats another. That is so if one of `knobs` raises the gain of a
+    /// section whose type has no gain.
     pub fn repeats(&self, filter: &Filter, knobs: &[usize]) -> bool {
         let is_idle = |gain: usize| {
             let own = knobs.iter().map(|&at| (&filter.knobs[at], self.values[at]));
@@ -39,8 +39,8 @@ impl Setting {
     }
 }
 
-/// Settings that differ from `start` in the knobs of one section. Words and errors are largest
-/// where each knob is at an end, or f0 is at fs/4.
+/// The settings at which one section is sampled. They differ from `start` in that section's knobs.
+/// Coefficients and errors are largest where each knob is at an end, or where f0 is at fs/4.
 pub fn samples(filter: &Filter, knobs: &[usize], start: &Setting) -> Vec<Setting> {
     let (preset, mut all) = (&filter.variants()[start.preset], vec![start.clone()]);
     let mut centre = start.clone();
@@ -59,7 +59,8 @@ pub fn samples(filter: &Filter, knobs: &[usize], start: &Setting) -> Vec<Setting
             (Control::F0, count) => {
                 let quarter = Some(preset.fs / 4.0).filter(|hz| (low..high).contains(hz));
                 let inner = quarter.unwrap_or(knob.at(0.6));
-                // A harmonic that drops out is highest at full strength where its fade starts.
+                // A harmonic that fades out near fs/2 is at its highest frequency with full strength
+                // where the fade starts.
                 let dropping = preset.sections[knob.section]
                     .dropping(preset.fs)
                     .into_iter();

@@ -1,5 +1,7 @@
-//! In fixed point, like sections have shifts of their own, which keep them from sharing their code.
-//! With one kernel they have the same, and code that is to be small can run them in a loop.
+//! Proposes to give neighbouring sections one kernel.
+//!
+//! In fixed point, like sections each get their own shifts, which keep them from sharing code. With one
+//! kernel they have the same shifts, and code that is to be small can run them in a loop.
 
 use std::ops::Range;
 
@@ -9,9 +11,9 @@ use super::problem::Problem;
 use super::{Plan, Run};
 use crate::program::Ty;
 
-/// How much slower a cascade may be for it.
+/// The factor by which sharing may slow a cascade down.
 const PRICE: f64 = 1.06;
-/// A loop is about as much code as one more section.
+/// Sharing must save this many runs, since a loop is about as much code as one more section.
 const LEAST_RUNS_SAVED: usize = 2;
 /// Kernels whose costs differ by more than this factor are not worth trying as one.
 const LIKE_COSTS: f64 = 1.25;
@@ -19,7 +21,7 @@ const LIKE_COSTS: f64 = 1.25;
 const LOOP_BYTES: f64 = 40.0;
 const F64_BYTES: f64 = 2000.0;
 
-/// Ways to join the plan's runs, the boldest first.
+/// Ways to join the plan's runs, those that join the most first.
 pub fn proposals(problem: &Problem, plan: &Plan) -> Vec<Vec<Range<usize>>> {
     let filter = problem.filter;
     let is_slower_for_nothing = !filter.format.is_fixed() || filter.is_live();
@@ -39,7 +41,8 @@ pub fn proposals(problem: &Problem, plan: &Plan) -> Vec<Vec<Range<usize>>> {
         let runs = plan.runs.chunk_by(|p, q| may_join(p, q) && are_alike(p, q));
         runs.map(span).collect()
     };
-    // Only the first and the last section of a fixed-point filter handle samples.
+    // In fixed point, the first and the last section convert samples, so they cannot share a kernel
+    // with inner ones.
     let outer = [filter.is_small && !filter.format.is_fixed(); 2];
     let cost = |run: &Run| run.kernel.cost(filter);
     let mut proposals = vec![
@@ -68,7 +71,8 @@ pub fn is_worth_it(shared: &Plan, rival: &Plan, filter: &Filter) -> bool {
     }
 }
 
-/// Roughly the bytes of the kernels and their table. Without a loop, a compiler has no need of the table.
+/// Estimates the bytes of the kernels and their table. Code without a loop has its coefficients inline,
+/// and needs no table.
 fn flash(plan: &Plan, filter: &Filter) -> f64 {
     let code: f64 = plan.runs.iter().map(|run| run.kernel.cost(filter)).sum();
     let loops = plan

@@ -1,4 +1,4 @@
-//! Which sections share a kernel, and what each kernel is told of them.
+//! Divides the sections into runs, and describes each run to the structures as a [`Site`].
 
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -15,11 +15,11 @@ use crate::structure::{Change, Node, Row, Site};
 pub const MOST_SEPARATE_SECTIONS: usize = 10;
 
 impl<'a> Problem<'a> {
-    /// The runs that the search starts from. If `shares`, like tuned sections get one kernel, and so do
-    /// those that can fill a vector.
+    /// The runs that the search starts from. If `shares` is set, like tuned sections get one kernel,
+    /// and so do sections that can fill a vector together.
     pub fn first_runs(&self, shares: bool) -> Vec<Range<usize>> {
         let count = self.sections();
-        // A shared kernel rounds in other places, which `plain` may not.
+        // A shared kernel rounds in other places, which would change the bits of `plain`.
         let lanes =
             (self.filter.lanes()).filter(|_| shares && self.filter.precision == Precision::Auto);
         let starts_run = |&at: &usize| {
@@ -46,7 +46,8 @@ impl<'a> Problem<'a> {
                 }
                 false => is_long,
             };
-            // Only the first and the last section of a fixed-point filter handle samples.
+            // In fixed point, the first and the last section convert samples, so they cannot share a
+            // kernel with inner ones.
             let is_apart = is_outer && self.filter.format.is_fixed();
             is_apart || !(may_share && self.are_like(at - 1, at))
         };
@@ -85,7 +86,7 @@ impl<'a> Problem<'a> {
         row
     }
 
-    /// One for each run.
+    /// The site of each run.
     pub fn sites(&self, nodes: &[Node]) -> Vec<Site<'a>> {
         let widest = |nodes: &[Node]| Node {
             bound: nodes.iter().map(|node| node.bound).fold(0.0, f64::max),

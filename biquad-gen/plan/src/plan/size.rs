@@ -1,16 +1,16 @@
 //! Refuses a filter that would take too much memory to plan.
 //!
-//! Each section is held at some sixty frequencies for every section that it is judged with, and at
-//! every setting.
+//! For every setting, the planner holds each section's response at about sixty frequencies for every
+//! section that it is judged with. So memory grows with the square of the number of sections.
 
 use biquad_model::diagnostic::Diagnostic;
 use biquad_model::filter::{Filter, Section};
 
 use super::{Setting, settings};
 
-/// On a filter's presets times the square of its biquads, and what its knobs add to that.
+/// The limit on a filter's size: its presets times the square of its biquads, plus what its knobs add.
 const LIMIT: usize = 1 << 18;
-/// What a tuned section's kernels and formulas take, counted in further sections.
+/// The memory for a tuned section's kernels and formulas, as an equal number of further sections.
 const TUNED: usize = 32;
 
 pub fn check(filter: &Filter) -> Result<(), Vec<Diagnostic>> {

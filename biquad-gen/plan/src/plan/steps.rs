@@ -14,7 +14,8 @@ use super::limits::Miss;
 use crate::program::Ty;
 
 const STEP: f64 = 1e-3;
-/// An end that moves by less than this share, as 0.7071 does, is still what the user meant.
+/// An end of a range that moves by less than this share, as 0.7071 does to 0.707, is still what the
+/// user meant.
 const SAME_END: f64 = 1e-3;
 
 pub fn warnings(filter: &Filter) -> Vec<Diagnostic> {

@@ -1,8 +1,8 @@
-//! What the rest of a tuned cascade can do to one part of it.
+//! Bounds the gain that the rest of a tuned cascade can put around one part of it.
 //!
-//! Each part's gain has a floor and a ceiling in every narrow band, whatever its knobs say. Their
-//! products bound the gain ahead of a part and behind it. So a part can be judged over its own
-//! ranges alone, and the work grows in step with the number of parts.
+//! In every narrow band, each part's gain has a floor and a ceiling over all its settings. The products
+//! of those bound the gain before a part and after it. So a part can be judged over its own ranges
+//! alone, and the work grows in proportion to the number of parts.
 
 use std::f64::consts::PI;
 use std::rc::Rc;
@@ -20,17 +20,17 @@ const MOST_BANDS: f64 = 200.0;
 pub struct Envelope(pub Vec<[f64; 2]>);
 
 pub struct Surroundings {
-    /// Of the bands, from 0 to π.
+    /// The edges of the bands, from 0 to π.
     pub edges: Rc<[Point]>,
     pub before: Envelope,
     pub after: Envelope,
-    /// The most gain of a leading or a trailing part of the cascade that is allowed for.
+    /// The most gain that is allowed for in a leading or a trailing part of the cascade.
     pub room: f64,
-    /// The most gain from the input to this part's output, within that.
+    /// The most gain from the filter's input to this part's output, but no more than `room`.
     pub reach: f64,
-    /// Bands of any type can remove all that the others boost, or the whole signal, and that makes
-    /// no error louder. So in such a filter, an error also counts against the peak gain without this
-    /// part, and against this least gain.
+    /// With `tune.type`, the least gain that an error is measured against. A band of any type can
+    /// remove all that the others boost, or the whole signal, and that makes no error louder. So in
+    /// such a filter, an error is also measured against the peak gain without this part.
     floor: Option<f64>,
 }
 
@@ -59,7 +59,8 @@ impl Envelope {
                 gains.extend([gain_at(&case.transfers, &Point::new(w)), case.spectra.peak]);
             }
         }
-        // A knob for f0 takes each peak and each dip through all the bands between the samples.
+        // A knob for f0 moves each peak and each dip through all the bands between the sampled
+        // settings.
         if (part.knobs.iter()).any(|&knob| filter.knobs[knob].range.control == Control::F0) {
             let ends = [
                 gains.iter().copied().fold(f64::INFINITY, f64::min),
@@ -90,7 +91,8 @@ pub fn band(edges: &[Point], w: f64) -> usize {
     edges[1..edges.len() - 1].partition_point(|edge| edge.w <= w)
 }
 
-/// Even in the logarithm of the tangent, in which a response keeps its shape as it moves.
+/// The edges of the bands. They are evenly spaced in log tan(w/2), in which a response keeps its shape
+/// as f0 moves.
 fn edges(parts: &[Part]) -> Rc<[Point]> {
     let cases = || parts.iter().flat_map(|part| &part.cases);
     let corners = || cases().flat_map(|case| &case.transfers).map(corner);
@@ -111,8 +113,8 @@ fn edges(parts: &[Part]) -> Rc<[Point]> {
         .collect()
 }
 
-/// Puts each part's cases in their surroundings. Gives the most gain that the knobs can give a leading
-/// or a trailing part of the cascade.
+/// Gives each part its surroundings. Returns the most gain that the knobs can give a leading or a
+/// trailing part of the cascade.
 pub fn apply(filter: &Filter, parts: &mut [Part]) -> f64 {
     if let [only] = parts {
         return largest(only.cases.iter().map(|case| case.spectra.peak));
@@ -129,7 +131,7 @@ pub fn apply(filter: &Filter, parts: &mut [Part]) -> f64 {
         products
     };
     let (leading, trailing) = (products(&mut own.iter()), products(&mut own.iter().rev()));
-    // There is room for what any one section with knobs can do, unless its type is one of them: a
+    // There is always room for the gain of any one section with knobs, unless its type is tuned. A
     // shelf with the Q of a sharp bell has a resonance that nobody asked for.
     let fixed = &leading[usize::from(parts[0].knobs.is_empty())];
     let tuned = parts.iter().zip(&own).filter(|(part, _)| {
@@ -162,7 +164,7 @@ pub fn apply(filter: &Filter, parts: &mut [Part]) -> f64 {
 }
 
 impl Surroundings {
-    /// The least that the peak gain of the whole can be, given the part's gain at some frequencies.
+    /// A lower bound on the peak gain of the whole cascade, given this part's gain at some frequencies.
     pub fn least_peak(&self, gains: impl Iterator<Item = (f64, f64)>) -> f64 {
         let least = |(w, gain): (f64, f64)| {
             let band = band(&self.edges, w);
@@ -185,12 +187,13 @@ impl Surroundings {
                 let most = largest(others.0[first..=last].iter().map(|ends| ends[1]));
                 most.min(self.room / own[at].max(1.0))
             });
-            // The others cannot lift this part's error without lifting its signal too, and with it
-            // the peak that the error counts against.
+            // The other parts cannot amplify this part's error without amplifying its signal too, and
+            // so raising the peak gain that the error is measured against.
             let through = own[at].max(self.floor.unwrap_or(0.0));
             let share = (peak / (through * ahead * behind)).min(1.0);
             match is_fixed {
-                // Its noise does not depend on the signal.
+                // Fixed-point noise does not shrink with the signal, so all of the gain after the part
+                // counts.
                 true => [ahead * share, behind],
                 false => [ahead * share.sqrt(), behind * share.sqrt()],
             }

@@ -1,4 +1,5 @@
-//! What a program costs for each sample of a block, by a count of its operations and of their waits.
+//! Estimates the cost of a program for each sample of a block, by counting its operations and the waits
+//! between them.
 
 use std::collections::BTreeMap;
 
@@ -7,13 +8,14 @@ use biquad_model::cores::{Core, Latency};
 
 use super::{Binary, Expr, Helper, Op, Program, Role, Stmt, Ty};
 
-/// In Thumb-2, on average: an instruction, the load of a word, more for one of 32 bits, and a load or a
-/// store of the state.
+/// Average sizes in Thumb-2: of an instruction, of the load of a coefficient, of what a 32-bit
+/// coefficient adds to that, and of a load or a store of the state.
 const INSTRUCTION_BYTES: f64 = 3.5;
 const WORD_BYTES: f64 = 4.0;
 const LITERAL_BYTES: f64 = 2.5;
 const MOVE_BYTES: f64 = 2.5;
-/// An operation takes about an instruction for each cycle, until it is so long that it is a call.
+/// An operation takes about one instruction for each cycle. A longer one becomes a call, which takes
+/// this many.
 const CALL_INSTRUCTIONS: f64 = 5.0;
 
 /// The cycles of a loop's body, with the waits for integer results. Those for floats depend on how a
@@ -27,12 +29,12 @@ pub fn cycles(stmts: &[Stmt], core: &Core) -> f64 {
     let first = pipeline.run(stmts);
     match core.latency == Latency::NONE {
         true => first,
-        // A second turn waits for the end of the first.
+        // Measure a second turn of the loop, which has to wait for the results of the first.
         false => pipeline.run(stmts) - first,
     }
 }
 
-/// A core that starts operations in the order written.
+/// A model of a core that starts operations in the order written.
 struct Pipeline<'a> {
     core: &'a Core,
     now: f64,
@@ -51,7 +53,7 @@ impl Pipeline<'_> {
         self.now
     }
 
-    /// Gives the time at which the result is ready.
+    /// Starts the operations of `expr`, and returns the time at which its result is ready.
     fn issue(&mut self, expr: &Expr) -> f64 {
         use Helper::*;
         let Latency {
@@ -69,7 +71,7 @@ impl Pipeline<'_> {
             Op::Call(Grow(bits @ ..=3), _) => (saturation * f64::from(*bits), 0.0),
             _ => (0.0, 0.0),
         };
-        // Only the first operand of a multiply is an addend.
+        // A multiply-add reads its addend late. That is only ever the first operand.
         let mut ready = 0.0f64;
         expr.each_operand(|part| ready = ready.max(self.issue(part) - std::mem::take(&mut slack)));
         let price = operation(expr, self.core);
@@ -99,7 +101,8 @@ impl Program {
     /// Roughly the bytes of its code for one sample, with the loads of its words and of its state.
     pub fn bytes(&self, core: &Core) -> f64 {
         use Helper::{MacHigh, MacLong, MulHigh, MulLong, Product};
-        // In a cascade, a section's past inputs are the last one's past outputs.
+        // In a cascade, a section's past inputs are the previous section's past outputs, so they cost
+        // nothing more.
         let own = self
             .memory
             .iter()
@@ -124,7 +127,7 @@ impl Program {
         set_up.chain(self.memory.iter().map(|kept| kept.var))
     }
 
-    /// The f32 operations that each sample adds to the longest chain, each waiting for the last.
+    /// How many dependent f32 operations each sample adds to the longest chain.
     pub fn recursion(&self) -> f64 {
         fn depth(expr: &Expr, vars: &[f64]) -> f64 {
             let own = f64::from(expr.ty == Ty::F32);
@@ -175,7 +178,7 @@ pub fn operation(expr: &Expr, core: &Core) -> f64 {
         (Op::Binary(..), Ty::F32 | Ty::F64) => prices.float_sum[size],
         (Op::Call(..), Ty::F32 | Ty::F64) => prices.float_product[size],
         (Op::Cast(inner), _) if inner.ty.is_float() => prices.conversion,
-        // These only name a half of a pair of registers.
+        // These only pick one register of a pair.
         (Op::Binary(Binary::Shr, _, right), Ty::I64) if right.op == Op::Int(32) => 0.0,
         (Op::Binary(Binary::Mul | Binary::And, _, right), Ty::I64)
             if matches!(right.op, Op::Int(0xffff_ffff | 0x1_0000_0000)) =>
@@ -193,7 +196,7 @@ pub fn operation(expr: &Expr, core: &Core) -> f64 {
         _ if is_multiple(expr) => prices.multiple,
         (Op::Binary(..) | Op::Neg(_), _) | (Op::Cast(_), Ty::I64) => prices.simple,
         (Op::Call(helper, _), _) => match helper {
-            // The second only pairs two registers.
+            // A shift by 32 only puts two registers together.
             Helper::Hold | Helper::AddShifted(32) => 0.0,
             Helper::MulShort => prices.short[0],
             Helper::MacShort => prices.short[1],

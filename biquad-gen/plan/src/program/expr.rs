@@ -15,7 +15,7 @@ pub enum Ty {
     I32,
     I64,
     U32,
-    /// A row of a table.
+    /// The index of a row of a table.
     Index,
     F32,
     F64,
@@ -43,7 +43,7 @@ impl Ty {
         }
     }
 
-    /// The same for any type.
+    /// The nearest value that this type holds, whether it is a float or an integer.
     pub fn nearest(self, value: f64) -> f64 {
         match self.is_float() {
             true => self.round(value),
@@ -51,12 +51,12 @@ impl Ty {
         }
     }
 
-    /// What a setter's argument of one stands for, with samples of this type.
+    /// The unit of a setter's request in hertz or decibels, for samples of this type.
     pub fn request_unit(self) -> f64 {
         if self.is_float() { 1.0 } else { 1e-3 }
     }
 
-    /// A value in hertz or decibels as that setter takes it.
+    /// Converts a value in hertz or decibels to the request that such a setter takes.
     pub fn request(self, value: f64) -> f64 {
         self.nearest(if self.is_float() {
             value
@@ -137,7 +137,7 @@ pub enum Op {
     Gain(usize),
     /// A setter's table, a row counted from its [`Stmt::Rows`](super::Stmt::Rows), and a column.
     Table(usize, usize, usize),
-    /// Which of a routine's sections it has been called for.
+    /// The index of the section that a routine has been called for.
     At,
     /// The number of the current preset.
     Preset,
@@ -145,21 +145,24 @@ pub enum Op {
     Type(usize),
     Neg(Box<Expr>),
     Binary(Binary, Box<Expr>, Box<Expr>),
-    /// To the expression's type. The value fits, but for rounding to a float or down to an index.
+    /// A conversion to the expression's type. The value fits, except that it may be rounded to a float,
+    /// or down to an index.
     Cast(Box<Expr>),
     Call(Helper, Vec<Expr>),
     /// The output of a routine that reads nothing but its input.
     Apply(Arc<Routine>, Box<Expr>),
     Proven(Box<Expr>, Claim),
-    /// Floats: its roundings cancel, or change nothing, for as long as the words stay the same.
+    /// Marks a float expression whose roundings cancel or change nothing, for as long as the
+    /// coefficients stay the same.
     Exact(Box<Expr>),
 }
 
-/// A value lies within `limits` by an argument that intervals cannot make, such as an l1 norm.
+/// A claim that a value lies within `limits`, by an argument that interval analysis cannot make, such
+/// as an l1 norm.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Claim {
     pub limits: (i64, i64),
-    /// Where the source makes the argument.
+    /// The line of the generator's source that makes the claim.
     pub place: &'static Location<'static>,
 }
 
@@ -205,7 +208,8 @@ impl Expr {
         }
     }
 
-    /// Each caller needs a filter in `claims.rs` that takes its value to the extremes.
+    /// Claims that the value lies within `limits`. For each call of this, `claims.rs` in the kernel
+    /// crate needs a filter that drives the value to its extremes.
     #[track_caller]
     pub fn proven(self, limits: (i64, i64)) -> Self {
         let place = Location::caller();
@@ -324,7 +328,7 @@ impl Shr<u32> for Expr {
         let count = Self::int(self.ty, bits.into());
         match (bits, self.ty) {
             (0, _) => self,
-            // Linters frown on a signed shift by 31.
+            // C linters report a signed shift by 31 as undefined.
             (31, Ty::I32) => self >> 30 >> 1,
             _ => self.binary(Binary::Shr, count),
         }

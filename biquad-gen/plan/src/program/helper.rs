@@ -1,5 +1,6 @@
-//! The operations for which some core has a trick. The header and `biquad-runtime` each implement
-//! them several ways; [`Helper::apply`] is what all of those must compute.
+//! The operations that some core can do faster in a special way. The C header and `biquad-runtime` each
+//! implement them several times, and [`Helper::apply`] defines what all of those must compute. Each
+//! comment here starts with the arguments.
 
 use super::{Expr, Op, Ty};
 
@@ -7,23 +8,23 @@ use super::{Expr, Op, Ty};
 pub enum Helper {
     /// (c): the value itself, kept in a register for the length of a loop.
     Hold,
-    /// (x): shifted left, once and for all: the optimiser may not fold the shift into each use.
+    /// (x): shifted left once. The optimiser may not repeat the shift at each use.
     ShiftUp(u32),
     /// (c, x): the 32-bit product, for an x of up to 24 bits.
     MulShort,
-    /// (acc, c, x)
+    /// (acc, c, x): acc plus that product.
     MacShort,
     /// (c, x): the 64-bit product.
     MulLong,
-    /// (acc, c, x)
+    /// (acc, c, x): acc plus that product.
     MacLong,
     /// (c, x): bits 16 and up of the product, for a 16-bit c.
     MulUpper,
-    /// (acc, c, x)
+    /// (acc, c, x): acc plus those bits.
     MacUpper,
     /// (c, x): bits 32 and up of the product.
     MulHigh,
-    /// (acc, c, x)
+    /// (acc, c, x): acc plus those bits.
     MacHigh,
     /// (acc, x): a 64-bit sum plus a 32-bit x that is shifted left, by up to 32 bits.
     AddShifted(u32),
@@ -37,15 +38,16 @@ pub enum Helper {
     Grow(u32),
     /// (a, b): the saturated sum.
     AddSaturating,
-    /// (x, turn): twice x, saturated, in its place among the multiplies. In turn zero it is x.
+    /// (x, turn): twice x, saturated, and kept in its place among the multiplies. In turn zero of the
+    /// loop it is x.
     Double,
     /// (middle, x): 2·middle − x, which may fit though twice `middle` does not.
     Reflect,
-    /// (low, high): two 16-bit constants in a word.
+    /// (low, high): two 16-bit constants packed in one word.
     Pair,
-    /// (low, high): two samples in a word.
+    /// (low, high): two samples packed in one word.
     Pack,
-    /// (pair, next): the pair's high half, and `next` after it.
+    /// (pair, next): a new pair, with the old high half as its low half and `next` as its high half.
     Slide,
     /// (acc, a, b): adds the product of the low halves and that of the high halves.
     MacPairs,
@@ -61,7 +63,7 @@ pub enum Helper {
     Clamp,
     /// (x, low): the larger of two integers.
     AtLeast,
-    /// (a, b): conditions, which are one or zero.
+    /// (a, b): this and the next three give a condition, which is one or zero.
     Equal,
     Unequal,
     Either,

@@ -40,7 +40,7 @@ impl Value {
     }
 }
 
-/// From the state and the preset, the words that a section uses.
+/// Finds the coefficients that a section uses, given the state, the preset and the section.
 pub type Lookup<'a> = &'a dyn Fn(&[Vec<Value>], usize, usize) -> Vec<f64>;
 
 /// What a program can see and change.
@@ -52,14 +52,14 @@ pub struct Scope<'a> {
     pub lookup: Option<Lookup<'a>>,
     pub gains: &'a [f64],
     pub tables: &'a [&'a [Vec<f64>]],
-    /// The rows that were picked last.
+    /// The rows that the last [`Stmt::Rows`] selected.
     pub rows: &'a [Vec<f64>],
     pub preset: usize,
     /// Each output, if there are several.
     pub outputs: Vec<Value>,
-    /// The section's place in its run, or among those of a routine.
+    /// The section's index in its run, or among the sections of a routine.
     pub count: usize,
-    /// What a setter was given first.
+    /// The index argument of a setter.
     pub index: usize,
     /// The input, and then the output.
     pub sample: Value,

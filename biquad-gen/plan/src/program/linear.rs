@@ -9,10 +9,11 @@ use biquad_model::analysis::{Path, Wide, pow2};
 
 use super::{Binary, Expr, Helper, Op, Program, Stmt, Ty};
 
-/// A sum that is this small a share of its terms is the arithmetic's own noise, and so zero.
+/// A sum that is this small a share of its terms is only rounding error, and counts as zero.
 const CANCELLED: f64 = 1e-29;
 
-/// What a value depends on: the input, then the remembered variables, then the roundings.
+/// The index of something that a value depends on: first the input, then the remembered variables, then
+/// the roundings.
 type Source = usize;
 const INPUT: Source = 0;
 
@@ -32,7 +33,7 @@ pub enum RoundingError {
     Relative { unit: f64, of: Form },
 }
 
-/// One section with one row of words.
+/// The state-space form of one section, with one row of coefficients.
 #[derive(Clone, Debug)]
 pub struct Linear {
     /// Each remembered variable after a sample.
@@ -40,11 +41,12 @@ pub struct Linear {
     carries: Vec<bool>,
     pub output: Form,
     pub roundings: Vec<RoundingError>,
-    /// a1 and a2. A section has two poles; all else that it remembers is a delay.
+    /// a1 and a2. A section has at most two poles, so all else that it remembers is a plain delay.
     pub a: [Wide; 2],
 }
 
-/// How one value follows each source: a numerator for each, as a form for each delay.
+/// The transfer functions from every source to one value. They share the section's denominator, and
+/// this holds their numerators as one linear combination for each delay.
 pub struct Responses<'a> {
     linear: &'a Linear,
     taps: Vec<Form>,
@@ -131,7 +133,7 @@ impl Linear {
             roundings: run.roundings,
             a: [Wide::ZERO; 2],
         };
-        // The input reaches each variable that it ever will within that many samples.
+        // Within that many samples, the input reaches every variable that it ever will.
         for _ in 0..linear.order() {
             for at in 0..linear.order() {
                 let next = &linear.next[at];
@@ -173,8 +175,8 @@ impl Linear {
         self.carries[at]
     }
 
-    /// Whether each sample, with no input, shortens the vector of what the section remembers of
-    /// its signal. Remainders are not part of it: they hold nothing but rounding errors.
+    /// Whether each sample without input shortens the vector of the state. Variables that hold only
+    /// rounding errors are left out of that vector.
     pub fn is_contractive(&self) -> bool {
         let carriers: Vec<usize> = (0..self.order()).filter(|&at| self.carries(at)).collect();
         // I − AᵀA must be positive definite.
@@ -194,7 +196,7 @@ impl Linear {
         }
     }
 
-    /// From the input to itself, and to each remembered variable as it is before a sample.
+    /// The paths from the input to itself, and to each remembered variable as it is before a sample.
     pub fn signal_paths(&self) -> Vec<Path> {
         let path = |source: Source| self.responses(&Form::of(source)).to_input();
         (INPUT..=self.order()).map(path).collect()
@@ -261,7 +263,7 @@ impl Responses<'_> {
         self.path(|tap| tap.factor(1 + self.linear.order() + index))
     }
 
-    /// What follows, with no input, if these remembered variables start at one.
+    /// The response without input, if these remembered variables start at one.
     pub fn to_start(&self, memory: &[usize]) -> Path {
         self.path(|tap| {
             let factors = memory.iter().map(|at| tap.factor(1 + at));
@@ -270,14 +272,14 @@ impl Responses<'_> {
     }
 }
 
-/// The program, part-way through a sample.
+/// The state of the analysis, part of the way through a sample.
 struct Run<'a> {
     words: &'a [f64],
     vars: Vec<Form>,
     first_rounding: Source,
     roundings: Vec<RoundingError>,
-    /// Each value that has been shifted down, by how much, and the result. A remainder is the
-    /// same rounding as the shift that dropped it.
+    /// Each value that has been shifted down, with the shift and the result. A remainder that is taken
+    /// later is the same rounding as that shift.
     shifts: Vec<(Form, u32, Form)>,
 }
 
@@ -289,7 +291,8 @@ impl Run<'_> {
         value
     }
 
-    /// A constant in `value`, such as the half that makes it round to nearest, becomes bias.
+    /// Shifts a value down, which is a rounding. Any constant in `value`, such as the half that makes
+    /// it round to nearest, becomes that rounding's bias.
     fn shifted_down(&mut self, value: Form, bits: u32) -> Form {
         let unit = pow2(-(bits as i32));
         if bits == 0 {
@@ -318,7 +321,7 @@ impl Run<'_> {
         self.with_error(value, RoundingError::Relative { unit, of })
     }
 
-    /// One of the two is a constant.
+    /// Multiplies two values, one of which is a constant.
     fn product(&mut self, left: &Expr, right: &Expr) -> Form {
         let (mut factor, mut signal) = (self.eval(left), self.eval(right));
         if !factor.terms.is_empty() {

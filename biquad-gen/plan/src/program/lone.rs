@@ -3,8 +3,8 @@
 use super::{Op, Program, Stmt};
 
 impl Program {
-    /// The same as one list of statements, in `each`. A value is fetched just before its first use, and
-    /// is stored as soon as it is known.
+    /// Returns the program as one list of statements, in `each`. A value is loaded just before its
+    /// first use, and is stored as soon as it is known.
     pub fn for_one_sample(&self) -> Self {
         let mut stmts = [&self.before[..], &self.each, &self.after].concat();
         stmts.retain(|stmt| !matches!(stmt, Stmt::Break(_)));
@@ -44,7 +44,7 @@ fn may_swap(first: &Stmt, second: &Stmt) -> bool {
                 || matches!(*other, Stmt::Set(own, _) if own == var)
         }
         Stmt::Store(slot, _) => other.uses(|op| *op == Op::Load(slot)),
-        // The output may lie on the input.
+        // The caller may filter in place, so the output must wait until the input has been read.
         _ => other.uses(|op| *op == Op::Input),
     };
     !changes(first, second) && !changes(second, first)

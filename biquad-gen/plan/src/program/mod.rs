@@ -1,9 +1,10 @@
-//! The language of kernels and setters, over typed integers and floats. A kernel is straight-line
-//! code.
+//! The small language in which kernels and setters are written, over typed integers and floats. A
+//! kernel is straight-line code.
 //!
-//! A program is the only source of facts about a kernel. [`interpret`] runs it, [`range`] shows
-//! that it cannot overflow, [`Linear`] finds its response and its roundings, and [`cycles`] counts
-//! its cost.
+//! A program is the only source of facts about a kernel. [`interpret`] runs it, [`range`] shows that it
+//! cannot overflow, [`Linear`] finds its response and its roundings, and [`cycles`] counts its cost.
+//!
+//! Start with [`Program`] and [`Expr`]. This module knows nothing of structures or of the planner.
 
 pub mod calculator;
 mod cost;
@@ -33,24 +34,24 @@ pub enum Stmt {
     StorePair(Slot, Expr),
     /// Runs the statements if the condition holds.
     If(Expr, Vec<Stmt>),
-    /// Runs them if the input is one of this many presets, and not the current one.
+    /// Runs the statements if the input is below this number of presets, and is not the current preset.
     Select(usize, Vec<Stmt>),
-    /// Among those, makes it the current one.
+    /// Within `Select`, makes the input the current preset.
     Switch,
-    /// Runs them if a setter's index is in this range.
+    /// Runs the statements if a setter's index is in this range.
     Listed(std::ops::Range<usize>, Vec<Stmt>),
     Call(Call),
     /// Runs the statements with each of these values of [`Op::At`].
     For(std::ops::Range<usize>, Vec<Stmt>),
-    /// Picks the first row for [`Op::Table`].
+    /// Selects the first of the rows that [`Op::Table`] reads.
     Rows {
         table: usize,
         columns: usize,
         first: Expr,
     },
-    /// A filter with several outputs has one for each, in their order.
+    /// Gives the output. A filter with several outputs has one such statement for each, in their order.
     Output(Expr),
-    /// Two samples that do not lie side by side.
+    /// Gives two samples of one channel, which other channels lie between.
     Outputs([Expr; 2]),
     /// Starts a paragraph; the comment may be empty.
     Break(String),
@@ -86,7 +87,7 @@ impl Stmt {
         found
     }
 
-    /// Adds itself to `all`, and then the statements within it.
+    /// Adds this statement to `all`, and then the statements within it.
     fn unfold<'a>(&'a self, all: &mut Vec<&'a Self>) {
         all.push(self);
         if let Self::If(_, then)
@@ -131,14 +132,14 @@ pub struct Var {
 pub struct Memory {
     pub var: usize,
     pub role: Role,
-    /// Fixed point: what it holds between samples.
+    /// Fixed point: the range of its value between samples.
     pub range: (i64, i64),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Input(Past),
-    /// The next section may keep the same values as its inputs.
+    /// A past output. The next section may use the same element as its past input.
     Output(Past),
     /// An element of the named array of the state.
     Own(&'static Store),
@@ -149,7 +150,7 @@ pub enum Role {
 pub enum Past {
     Newer,
     Older,
-    /// Two 16-bit values in a word, the older in the low half.
+    /// Both 16-bit values packed in one word, with the older in the low half.
     Both,
 }
 
@@ -167,7 +168,7 @@ pub struct Program {
     pub memory: Vec<Memory>,
     pub before: Vec<Stmt>,
     pub each: Vec<Stmt>,
-    /// Where `each` takes two samples: what takes its place for a lone one.
+    /// If `each` takes two samples at once, the statements that take a single one.
     pub lone: Vec<Stmt>,
     pub after: Vec<Stmt>,
 }
@@ -228,7 +229,8 @@ impl Program {
         (index, Expr::new(ty, Op::Var(index)))
     }
 
-    /// A variable that is set up once, or the one of this name that already is.
+    /// Declares a variable that is set once before the samples, or returns the one that already has
+    /// this name.
     pub fn keep(&mut self, name: &str, value: Expr) -> Expr {
         if let Some(index) = self.vars.iter().position(|var| var.name == name) {
             return Expr::new(value.ty, Op::Var(index));
@@ -238,21 +240,21 @@ impl Program {
         var
     }
 
-    /// A variable of the current sample.
+    /// Declares a variable for the current sample.
     pub fn bind(&mut self, name: &str, value: Expr) -> Expr {
         let (index, var) = self.declare(name, value.ty);
         self.each.push(Stmt::Let(index, value));
         var
     }
 
-    /// A variable that starts as the last call left it.
+    /// Declares a variable that starts as the last call left it.
     pub fn remember(&mut self, name: &str, ty: Ty, role: Role, range: (i64, i64)) -> Expr {
         let (var, expr) = self.declare(name, ty);
         self.memory.push(Memory { var, role, range });
         expr
     }
 
-    /// The last two values of a signal, newer first, under `letter` and their age.
+    /// Declares the last two values of a signal, newer first, with names such as x1 and x2.
     pub fn line(
         &mut self,
         letter: char,
@@ -276,7 +278,7 @@ impl Program {
         self.each.push(Stmt::Set(index_of(var), value));
     }
 
-    /// Moves a delay line on by one sample. `line` is newest first.
+    /// Moves a delay line on by one sample. `line` has the newest value first.
     pub fn advance(&mut self, line: &[Expr], newest: Expr) {
         for at in (1..line.len()).rev() {
             self.set(&line[at], line[at - 1].clone());
@@ -299,7 +301,7 @@ impl Program {
         self.each[..first_use].rotate_left(1);
     }
 
-    /// Adds the statements for a sample of a program that remembers nothing.
+    /// Appends the statements for a sample of another program, which must remember nothing.
     pub fn append(&mut self, mut other: Self) {
         let first = self.vars.len();
         other.rewrite(&mut |expr| {
@@ -367,7 +369,7 @@ impl Program {
         names
     }
 
-    /// The same with only one of its outputs.
+    /// A copy of the program with only one of its outputs.
     pub fn with_output(&self, wanted: usize) -> Self {
         let (mut program, mut outputs) = (self.clone(), 0..);
         let is_kept =

@@ -1,14 +1,15 @@
-//! Interval analysis: shows that no step of a fixed-point program overflows its type, on any input.
+//! Interval analysis, which shows that no step of a fixed-point program overflows its type on any
+//! input.
 //!
-//! It is an induction. Every remembered variable is assumed within its range, and one sample must
-//! leave it there. A value that does not saturate rests on an l1 bound, which programs cite with
+//! It is an induction. Every remembered variable is assumed to be within its range, and one sample must
+//! leave it there. A value that does not saturate rests on an l1 bound, which the program claims with
 //! [`Op::Proven`] and the planner checks.
 
 use super::{Binary, Expr, Helper, Op, Program, Stmt, Ty};
 
 type Interval = (i128, i128);
 
-/// AVR multiplies three bytes of a short product's signal.
+/// The range of the signal in a short product, of which the AVR helper multiplies only three bytes.
 const SHORT_OPERAND: (i64, i64) = (-(1 << 23), (1 << 23) - 1);
 
 /// The ranges of all that a program reads, and of what it may give.
@@ -81,7 +82,7 @@ impl<'a> Analysis<'a> {
             for kept in &program.memory {
                 within(self.vars[kept.var], kept.range)?;
             }
-            // Where `each` takes a pair of samples, `lone` takes one.
+            // `each` takes a packed pair of samples, but `lone` takes a single one.
             self.input = widened(Ty::I16.limits());
         }
         Some(())

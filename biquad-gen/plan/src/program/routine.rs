@@ -8,15 +8,15 @@ use super::{Expr, Op, Program, Stmt, Ty};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Routine {
     pub name: String,
-    /// For its comment.
+    /// The text of its comment.
     pub about: String,
     /// The name and type of [`Op::Input`], if it takes one.
     pub input: Option<(&'static str, Ty)>,
     /// The type of its result. A routine that has one does not touch the state.
     pub output: Option<Ty>,
-    /// How many sections it serves. Of several, the caller names one.
+    /// How many sections it serves. If there are several, the caller says which one it means.
     pub sections: usize,
-    /// If it reads the words that are in use: the place in the cascade of its first section.
+    /// If it reads the coefficients in use, the index in the cascade of its first section.
     pub reads_words_of: Option<usize>,
     pub program: Program,
 }
@@ -33,7 +33,7 @@ pub struct Call {
 pub enum At {
     /// The caller's own [`Op::At`].
     Own,
-    /// That plus this.
+    /// The caller's own [`Op::At`] plus this.
     After(usize),
     Place(usize),
     /// A setter's index plus this.
@@ -41,7 +41,7 @@ pub enum At {
 }
 
 impl Routine {
-    /// A call with the caller's own input, if it takes one.
+    /// A call of this routine. If it takes an input, the caller passes on its own.
     pub fn call(self: &Arc<Self>, at: At) -> Stmt {
         Stmt::Call(Call {
             argument: self.input.map(|(_, ty)| Expr::new(ty, Op::Input)),
@@ -67,8 +67,8 @@ impl Routine {
 }
 
 impl Program {
-    /// Adds to `all` each routine that it calls, after those that this one calls in turn, and counts
-    /// the calls.
+    /// Adds to `all` each routine that this program calls, with the number of its calls. A routine
+    /// comes after those that it calls itself.
     pub fn callees(&self, all: &mut Vec<(Arc<Routine>, usize)>) {
         let mut note = |routine: &Arc<Routine>| match all
             .iter_mut()

@@ -30,7 +30,8 @@ impl Sum {
         self.update(program, |sum| plus(sum, factor, value));
     }
 
-    /// Adds a product, by the first of `helpers` to begin the sum and otherwise by the second.
+    /// Adds a product. The first of `helpers` is a multiply, which begins a sum, and the second is a
+    /// multiply-add.
     pub fn add_product(
         &mut self,
         program: &mut Program,

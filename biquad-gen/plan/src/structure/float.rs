@@ -7,12 +7,13 @@ use super::tunable::change;
 use super::{Parameter, Realization, Row, Site, Source, Tunable, Tuner};
 use crate::program::{Expr, Op, Program, Role, Store, Ty, combination, range};
 
-/// A float kernel as it is written.
+/// Builds the program of a float kernel.
 pub struct Writer {
     pub program: Program,
     /// The type of the words and of the samples.
     pub sample: Ty,
-    /// The type of the arithmetic. If it is wider, each word is the sum of two.
+    /// The type of the arithmetic. If it is wider than the samples, each coefficient is stored as the
+    /// sum of two floats.
     pub ty: Ty,
     names: Vec<&'static str>,
     rows: Vec<Vec<f64>>,
@@ -20,7 +21,7 @@ pub struct Writer {
 }
 
 impl Writer {
-    /// Rounds `values`, which has a row for each of the site's, to the words `names`.
+    /// Rounds the coefficients `names`. `values` has a row of them for each row of the site.
     pub fn new(site: &Site, ty: Ty, names: &[&'static str], values: &[Vec<f64>]) -> Self {
         let sample = site.sample();
         let row = |values: &Vec<f64>| {
@@ -39,7 +40,7 @@ impl Writer {
         }
     }
 
-    /// The same words, for another program.
+    /// A writer with the same coefficients and an empty program.
     pub fn blank(&self) -> Self {
         Self {
             program: Program::default(),
@@ -62,7 +63,7 @@ impl Writer {
         parts.map(|&(low, high)| (low == high).then_some(low)).sum()
     }
 
-    /// One word over another, where that is the same in every row.
+    /// The ratio of two coefficients, if it is the same in every row.
     pub fn ratio(&self, over: &str, under: &str) -> Option<f64> {
         let ratio = |row: &Vec<f64>| row[self.column(over)] / row[self.column(under)];
         Some(ratio(&self.rows[0])).filter(|&first| self.rows.iter().all(|row| ratio(row) == first))
@@ -117,8 +118,8 @@ impl Writer {
         Realization::new(words, rows, self.into_program(y0), about)
     }
 
-    /// Tunes by interpolating the words themselves, which suits a structure whose stable words are
-    /// a convex set.
+    /// Tunes by interpolating the coefficients themselves, which suits a structure whose stable
+    /// coefficients are a convex set.
     pub fn tuning(&self, words: impl FloatWords + 'static) -> Tuner {
         let parameter = |&name: &&'static str| Parameter {
             name,
@@ -172,7 +173,8 @@ impl<W: FloatWords> Tunable for Interpolated<W> {
         self.words.transfer(&self.rounded(point))
     }
 
-    /// Interpolation rounds twice more. Whole numbers are words that the range does not move.
+    /// Interpolation rounds twice more. A coefficient that is a whole number is one that the knob does
+    /// not move, so it is exact.
     fn tolerances(&self, point: &[f64], _: &Row) -> Vec<Transfer> {
         let words = self.rounded(point);
         let moved = |at: usize| {

@@ -1,7 +1,11 @@
-//! The ways to compute a section. Each structure has one folder, and one line in [`STRUCTURES`].
+//! The filter structures, which are the ways to compute a section. Each has one folder, and one line in
+//! [`STRUCTURES`].
 //!
-//! A structure offers a ladder of [`Rung`]s. A rung gives words and a program, and nothing else is
-//! asked of it: its cost, response, roundings and steady state are read from the program.
+//! A structure offers a ladder of [`Rung`]s. A rung gives coefficients and a program, and nothing else
+//! is asked of it: its cost, response, roundings and steady state are read from the program.
+//!
+//! Start with [`Site`], which is all that a structure is told, and then read `delta`, the shortest.
+//! This module uses `program`, and knows nothing of the planner.
 
 mod delta;
 mod direct;
@@ -35,12 +39,13 @@ pub trait Rung {
     fn realize(&self, site: &Site) -> Option<Realization>;
 }
 
-/// A kernel for all the rows of a site.
+/// The kernel of one site: a program, and its coefficients for each row.
 #[derive(Debug)]
 pub struct Realization {
     /// The columns of `rows`.
     pub words: Vec<Word>,
-    /// One for each of the site's. Every word is a 32-bit integer or a float, so f64 holds it.
+    /// The coefficients for each row of the site. Each is a 32-bit integer or a float, so an f64 holds
+    /// it exactly.
     pub rows: Vec<Vec<f64>>,
     pub program: Program,
     /// Sentences on the words and the sums, for comments and reports.
@@ -48,10 +53,12 @@ pub struct Realization {
     pub exact: Option<Exact>,
     /// How to find the words at run time, if the site is tuned.
     pub tuning: Option<Tuner>,
-    /// Sets what the kernel remembers for a constant input, from the words in use, and gives the
-    /// output. A tuned kernel needs one, since its words leave no gain to look up.
+    /// A program that sets the steady state for a constant input from the coefficients in use, and
+    /// gives the output. A tuned kernel needs one, since `prime` cannot look up gains for coefficients
+    /// that change.
     pub settle: Option<Program>,
-    /// Stands in for the derived steady state, where `plain` has promised its very last bit.
+    /// Replaces the steady state that would be read from the program, where `plain` has promised its
+    /// very last bit.
     pub pinned_steady_state: Option<SteadyState>,
     /// The most samples over which its words are proven safe to glide.
     pub longest_glide: f64,
@@ -61,16 +68,18 @@ pub struct Realization {
 /// suits it. The words are b0, b1, b2, a1 and a2.
 #[derive(Clone, Debug)]
 pub struct Exact {
-    /// The same on two packed samples at once.
+    /// The program for two packed samples at once.
     pub pairs: Program,
     pub frac: u32,
-    /// Whether the sum may need 33 bits. That of the inputs, and that of the outputs, fit in 32.
+    /// Whether the sum may need 33 bits. The sum of the input terms fits in 32 bits, and so does that
+    /// of the output terms.
     pub in_halves: bool,
     /// ±1 if the numerator is b0 times (1, ±2, 1), or else zero.
     pub double_zero: i32,
 }
 
-/// From the words, a constant input and its output: each remembered variable.
+/// Gives the steady value of each remembered variable, from the coefficients, a constant input and its
+/// output.
 pub type SteadyState = fn(&[f64], f64, f64) -> Vec<f64>;
 
 #[derive(Clone, Debug)]
@@ -78,16 +87,17 @@ pub struct Word {
     pub name: String,
     /// Its least and greatest value in any row, or anywhere in the tuning range.
     pub range: (f64, f64),
-    /// If it places the poles of a kernel that is safe to change.
+    /// How it stays safe in a glide, if it places the poles of a kernel that is safe to change.
     pub pole: Option<Pole>,
 }
 
-/// How a word stays safe while it glides. The state's matrix is affine in such words.
+/// How a coefficient that places the poles stays safe while it glides. The state's matrix is affine in
+/// such coefficients.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pole {
-    /// An integer is rounded up, or else down.
+    /// Whether an integer is rounded up. Otherwise it is rounded down.
     pub rounds_up: bool,
-    /// A float leans towards this value, at which the matrix is zero.
+    /// A float's glide is bent slightly towards this value, at which the matrix is zero.
     pub centre: f64,
 }
 
@@ -106,7 +116,7 @@ impl Realization {
         }
     }
 
-    /// What the planner keeps low: cycles, or for a small filter, bytes.
+    /// What the planner minimises: cycles, or with `optimize = "size"`, bytes.
     pub fn cost(&self, filter: &Filter) -> f64 {
         match filter.is_small {
             true => self.program.bytes(filter.target.main_core()),

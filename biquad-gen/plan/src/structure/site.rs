@@ -1,4 +1,5 @@
-//! Where a kernel stands, and all that it must serve.
+//! Describes a site: the place in a cascade for which a kernel is wanted, and every section that it
+//! must serve there.
 
 use biquad_model::analysis::{Poly, pow2};
 use biquad_model::design::Biquad;
@@ -10,17 +11,17 @@ use crate::program::{Expr, Helper, Op, Program, Ty};
 /// Fraction bits of what a section passes to the next through a linked node.
 pub const LINK_BITS: u32 = 31;
 
-/// How a signal between sections is stored.
+/// A node is the signal between two sections. This says how it is stored.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Node {
     pub bits: u32,
-    /// A word is the signal, in LSB of the samples, times 2^exponent.
+    /// The stored value is the signal, in LSB of the samples, times 2^exponent.
     pub exponent: i32,
-    /// No word is larger in magnitude.
+    /// The stored value is never larger in magnitude than this.
     pub bound: f64,
     /// Whether the bound is enforced by saturation rather than proven.
     pub clamps: bool,
-    /// Whether the next section also gets the bits that the word drops.
+    /// Whether the next section also gets the bits that the stored value drops.
     pub linked: bool,
 }
 
@@ -30,7 +31,7 @@ impl Node {
         (-bound, bound.min((1 << (self.bits - 1)) - 1))
     }
 
-    /// Fraction bits that are passed on beyond the word's own.
+    /// The fraction bits that are passed on beyond those of the stored value.
     pub fn link_bits(&self) -> u32 {
         if self.linked { LINK_BITS } else { 0 }
     }
@@ -47,16 +48,16 @@ pub struct Row {
     pub ideal: Biquad,
     pub input_exponent: i32,
     pub output_exponent: i32,
-    /// Which of the kernel's outputs it is.
+    /// For a kernel with several outputs, the one that this row describes.
     pub output: usize,
     /// In a tuned section, cos(π·f0/fs). A gain or a family may put the poles elsewhere.
     pub cosine: Option<f64>,
-    /// What a gain knob has multiplied 1/Q by.
+    /// The factor by which a gain knob has multiplied 1/Q.
     pub widening: f64,
 }
 
 impl Row {
-    /// Between the first two of `nodes`, for the first output and with no knob.
+    /// A row between the first two of `nodes`, for the first output and with no knob.
     pub fn new(ideal: Biquad, nodes: &[Node]) -> Self {
         Self {
             ideal,
@@ -68,7 +69,7 @@ impl Row {
         }
     }
 
-    /// The gain from the input's words to the output's, beyond the section's own.
+    /// The gain that the change of scale between the two nodes adds to the section's own.
     pub fn scale(&self) -> f64 {
         pow2(self.output_exponent - self.input_exponent)
     }
@@ -90,22 +91,24 @@ pub enum Change {
 /// One section, or a run of inner sections that share a kernel.
 pub struct Site<'a> {
     pub filter: &'a Filter,
-    /// In a run of sections, these have the largest bound of any.
+    /// The nodes before and after it. In a run of sections, each has the largest bound of any.
     pub input: Node,
     pub output: Node,
     pub is_first: bool,
     pub is_last: bool,
     /// The type that every section of the filter takes and gives.
     pub passed: Ty,
-    /// Each section, for each preset or sample of the tuning range in turn.
+    /// A row for each of its sections in the first case, then the same for the next case, and so on.
     pub rows: Vec<Row>,
     pub sections: usize,
     pub change: Change,
     /// The knobs that its sections follow.
     pub controls: Vec<Control>,
-    /// The filter has been found to thump, so a quieter change is worth more words and cycles.
+    /// Whether an earlier plan of this filter thumped, so that a quieter change is worth more
+    /// coefficients and cycles.
     pub thumps: bool,
-    /// No word may multiply another, since their product would swell half-way through a glide.
+    /// Whether no coefficient may multiply another, because their product would swell half-way through
+    /// a glide.
     pub is_straight: bool,
 }
 
@@ -167,7 +170,8 @@ impl Site<'_> {
             .unwrap_or(Poly::ONE)
     }
 
-    /// What the section is given: a sample if it is the first, and otherwise its input node.
+    /// The section's input: a sample if it is the first section, and otherwise the value of its input
+    /// node.
     pub fn given(&self) -> Expr {
         let ty = match self.passed {
             Ty::I16 => Ty::I32,
@@ -176,7 +180,8 @@ impl Site<'_> {
         Expr::new(ty, Op::Input)
     }
 
-    /// How many more fraction bits than its nodes' words the program's input and output have.
+    /// How many more fraction bits the program's input and output have than the stored values of their
+    /// nodes.
     pub fn extra_bits(&self) -> [i32; 2] {
         let extra = |node: &Node, is_sample: bool| match is_sample {
             true => -node.exponent,
@@ -235,8 +240,8 @@ impl Site<'_> {
     }
 }
 
-/// Whether the knobs can make the filter flat, and its samples leave 32 bits no room to spare. It is
-/// then transparent only if its signals have 64.
+/// Whether the knobs can make a q31 filter flat. Its samples fill 32 bits, so it then passes them
+/// unchanged only if its signals have 64.
 pub fn needs_every_bit(filter: &Filter) -> bool {
     let is_flat = |range: &Range| {
         range.control.is_in_decibels() && range.ends[0] <= 0.0 && 0.0 <= range.ends[1]

@@ -15,27 +15,28 @@ pub enum Tuner {
     Table(Box<dyn Tunable>),
 }
 
-/// The planner tabulates a few smooth *parameters*. The structure says what they are, and turns them
-/// into its words.
+/// A structure whose setter reads a table. The planner tabulates a few smooth *parameters*. The
+/// structure says what they are, and turns them into its coefficients.
 pub trait Tunable: Debug + Send + Sync {
     fn parameters(&self) -> Vec<Parameter>;
 
     /// The ideal value of each parameter; in fixed point, in units of its last bit.
     fn targets(&self, row: &Row) -> Vec<f64>;
 
-    /// What a table can hold of `point`.
+    /// The nearest values to `point` that a table can hold.
     fn nearest(&self, point: &[f64]) -> Vec<f64>;
 
-    /// Whether every mean of three points of the table gives words within their ranges.
+    /// Whether every weighted mean of three points of the table gives coefficients within their ranges.
     fn admits(&self, points: &[Vec<f64>; 3]) -> bool;
 
     /// The section that the parameters at `point` stand for.
     fn transfer(&self, point: &[f64], row: &Row) -> Transfer;
 
-    /// What each rounding on the way from the table to the words may change in that.
+    /// The change that each rounding between the table and the coefficients can make in that section.
     fn tolerances(&self, point: &[f64], row: &Row) -> Vec<Transfer>;
 
-    /// The words, from the parameters. Any variables that it needs end in `suffix`.
+    /// Writes the code that turns the parameters into coefficients. The names of its variables end in
+    /// `suffix`.
     fn words(&self, program: &mut Program, parameters: &[Expr], suffix: &str) -> Vec<Expr>;
 }
 
@@ -52,11 +53,11 @@ pub enum Source {
         fine_bits: u32,
     },
     Constant(f64),
-    /// Follows from the others, so that [`Tunable::words`] does not read it.
+    /// It follows from the other parameters, so [`Tunable::words`] does not read it.
     Derived,
 }
 
-/// A section, and changes that may be added to its numerator and denominator with either sign.
+/// A section, and changes that may each be added to its numerator and denominator with either sign.
 #[derive(Clone, Debug)]
 pub struct Uncertain {
     pub transfer: Transfer,
@@ -64,7 +65,8 @@ pub struct Uncertain {
 }
 
 impl Uncertain {
-    /// These are the three sides of the stability triangle.
+    /// Whether it stays inside all three sides of the stability triangle, whatever the signs of the
+    /// changes.
     pub fn is_stable(&self) -> bool {
         let sides: [fn(&Poly) -> f64; 3] = [|a| a.dc, |a| a.nyquist, |a| a.odd];
         sides.into_iter().all(|side| {
@@ -74,14 +76,14 @@ impl Uncertain {
     }
 }
 
-/// What moving `values[at]` by `amount` changes in `transfer`, to first order.
+/// The change in the result of `transfer` when `values[at]` moves by `amount`, to first order.
 pub(super) fn change(
     transfer: impl Fn(&[f64]) -> Transfer,
     values: &[f64],
     at: usize,
     amount: f64,
 ) -> Transfer {
-    // Far enough for the difference to stand clear of f64's own rounding.
+    // Move far enough for the difference to stand clear of f64's own rounding.
     let step = amount.max(1e-6 * values[at].abs()).max(f64::MIN_POSITIVE);
     let mut moved = values.to_vec();
     moved[at] += step;

@@ -1,4 +1,7 @@
-//! Equalizer APO's configuration text, which AutoEq and REW also write.
+//! Reads Equalizer APO's configuration text, which AutoEq and REW also write.
+//!
+//! Start with `read` in this file, which takes the lines in turn. `filter` reads one `Filter` line, and
+//! `table` reads REW's table.
 
 mod filter;
 mod kind;

@@ -64,7 +64,7 @@ fn gain(label: &Label, written: &str, span: Span, is_certain: bool, reader: &mut
     }
 }
 
-/// Checks a line that holds no coefficients. Gives whether it states a gain.
+/// Checks a line that holds no coefficients, and returns whether it states a gain.
 pub fn check_text(text: &str, span: Span, reader: &mut Reader) -> bool {
     if let Some(shift) = cmsis::stated_shift(text) {
         reader.post_shift.get_or_insert((span, shift));

@@ -98,7 +98,7 @@ impl Label {
         self.words.iter().filter(is_telling).count() == 1
     }
 
-    /// Whether a word gives its role, which a letter does only by convention.
+    /// Whether a whole word, such as `numerator`, gives its role. A letter gives it only by convention.
     pub fn is_spelt_out(&self) -> bool {
         self.has(&NUMERATORS) || self.has(&DENOMINATORS)
     }

@@ -37,8 +37,8 @@ pub fn push(sections: &[Named], reader: &mut Reader) -> Result<(), Diagnostic> {
         None if first[A0].is_none() => return Err(signs_needed(span)),
         None => Signs::Cookbook,
     };
-    // A resonant section has a positive last coefficient if the feedback is subtracted. An a0 of 1
-    // is also what the cookbook's names give if the line with b0 is lost.
+    // A resonant section has a positive last coefficient if its feedback is subtracted. An a0 of 1
+    // proves nothing, since the cookbook's names also give that if the line with b0 is lost.
     let is_usual = rows.iter().any(|row| row[5] > 0.0) && rows.iter().any(|row| row[0] != 1.0);
     if is_swapped && !is_usual && reader.options.signs.is_none() {
         let message = "a0, a1 and a2 are read as the numerator, and b1 and b2 as feedback that is \
@@ -62,7 +62,8 @@ pub fn signs_needed(span: Span) -> Diagnostic {
     )
 }
 
-/// Whether the rows hold whole numbers, with feedback that is far too large to be meant as it is.
+/// Whether the rows are fixed-point integers: whole numbers, with feedback that is far too large to be
+/// meant as it stands.
 pub fn are_words<'a>(mut rows: impl Iterator<Item = &'a [f64]> + Clone) -> bool {
     let is_large = |row: &[f64]| row.iter().rev().take(2).any(|a| a.abs() >= 64.0);
     rows.clone().flatten().all(|word| word.fract() == 0.0) && rows.any(is_large)
@@ -70,7 +71,7 @@ pub fn are_words<'a>(mut rows: impl Iterator<Item = &'a [f64]> + Clone) -> bool 
 
 /// Whether b starts as a denominator does in every pair of b0 and a0, while a does not.
 pub fn seem_swapped(mut firsts: impl Iterator<Item = [f64; 2]> + Clone) -> bool {
-    // In fixed point, 1 is a power of two or the largest word.
+    // In fixed point, 1 is a power of two or the largest integer.
     let is_power = |word: f64| word.fract() == 0.0 && (word as u64).is_power_of_two();
     let is_scale = |word: f64| word >= 64.0 && (is_power(word) || is_power(word + 1.0));
     let starts_with_one = |[b0, _]: [f64; 2]| b0 == 1.0 || b0 == 0.0 || is_scale(b0);

@@ -11,7 +11,7 @@ use super::{Layout, Reader, beside, polynomials};
 
 const SECOND_FIX: &str = "give each filter a file of its own, or join the sections in one array";
 
-/// A file's content, sorted by what it may be.
+/// A file's content, sorted by what each piece may be.
 #[derive(Default)]
 struct Listing {
     /// Arrays with a name, and polynomials with a label.
@@ -84,7 +84,7 @@ impl Listing {
                     {
                         array.rows.push(row);
                     } else if in_gain && is_bare && row.cells.len() == 1 {
-                        // The value of a gain that its heading has reported.
+                        // This is the value of a gain whose heading has already been reported.
                     } else if !is_bare
                         && !row.is_labelled()
                         && beside::check_text(&text, span, reader)
@@ -167,7 +167,7 @@ impl Listing {
             (table.rows, table.is_list) = (array.rows, array.is_list);
         } else {
             if self.rows.iter().map(|row| row.cells.len()).sum::<usize>() < 3 {
-                // A number or two, as in any text.
+                // A number or two can stand in any text, and needs no report.
                 return Ok(());
             } else if let Some(row) = self.intruder.take() {
                 row.numbers()?;

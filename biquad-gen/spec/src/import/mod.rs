@@ -1,4 +1,7 @@
-//! Sections read from other tools' files.
+//! Reads sections from other tools' files, and reports whatever is ambiguous or left out.
+//!
+//! Start with [`parse`]. `recognise` tells the file's format, and each format then has a reader of its
+//! own. This module knows nothing of the spec but a few options, and gives checked sections.
 
 mod apo;
 mod beside;
@@ -158,7 +161,7 @@ struct Reader {
     options: Options,
     imported: Imported,
     diagnostics: Vec<Diagnostic>,
-    /// Messages about what stands beside the filter, which mean nothing unless one is read.
+    /// Messages about the text beside the filter. They are given only if a filter is read.
     asides: Vec<Diagnostic>,
     /// CMSIS-DSP's postShift, if the file states it.
     post_shift: Option<(Span, u32)>,

@@ -56,7 +56,8 @@ pub fn format(lines: &[Line]) -> Result<Format, Diagnostic> {
     } else if scalars::marks(&code) && (!has_table || any(scalars::starts_with_b0)) {
         return Ok(Format::Scalars(code));
     } else if !has_table {
-        // Beside a table, a tool's name in a comment only says where the numbers came from.
+        // Beside a table, a tool's name in a comment only says where the numbers came from, so it is no
+        // reason to refuse the file.
         foreign::refuse(whole())?;
     }
     Ok(Format::Listing(items))

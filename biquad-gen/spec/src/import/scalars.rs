@@ -15,8 +15,8 @@ const FIX: &str = "a section is b0, b1, b2, a1 and a2, or earlevel's a0, a1, a2,
                    with `=` and a decimal number; expressions are not evaluated";
 
 enum Term {
-    /// The name without its last two characters, those in lower case, and the value if it is a
-    /// plain number.
+    /// A coefficient: its name without the last two characters, those two in lower case, and its value
+    /// if that is a plain number.
     Coefficient(String, String, Option<f64>),
     Word(String),
 }

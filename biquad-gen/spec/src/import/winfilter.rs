@@ -10,7 +10,7 @@ use super::scan::Item;
 use super::text::{is_filler, number};
 use super::{Reader, listing};
 
-/// The declaration outlasts the banner, which people delete.
+/// Whether this is WinFilter's C. It looks for the declarations, since people delete the banner.
 pub fn marks(items: &[Item]) -> bool {
     let has_banner = |item: &Item| matches!(item, Item::Comment(c, _) if c.contains("WinFilter"));
     let numerator = items.iter().find_map(|item| match item {

@@ -1,4 +1,6 @@
-//! A transfer function of any order, as second-order sections.
+//! Factors a transfer function of any order into second-order sections, and warns if the digits given
+//! leave its response in doubt. Start with [`sections`]. This module uses the model's root finder and
+//! pairing.
 
 #[cfg(test)]
 mod tests;
@@ -14,7 +16,7 @@ use num_complex::Complex64;
 
 use super::limits;
 
-/// The share of the peak gain that rounded digits may leave open without a warning.
+/// Rounded digits may leave this share of the peak gain in doubt without a warning.
 const DOUBT: f64 = 0.01;
 const EXPORT_SECTIONS: &str = "export second-order sections instead (scipy's `output=\"sos\"`, \
     MATLAB's `zp2sos`), with 17 significant digits";
@@ -55,7 +57,8 @@ pub fn sections(
     }
 
     let outermost = poles.iter().map(|pole| pole.radius()).fold(0.0, f64::max);
-    // A pole on the circle, or one that no rounding explains, is named when it is designed.
+    // A pole on the unit circle, or one further out than rounding explains, is reported later, when the
+    // section is designed.
     let doubt = doubt(&factors, &poles, uncertainty, a[0]);
     if outermost > 1.0 + 1e-12 && doubt > DOUBT {
         let cause = format!(

@@ -1,8 +1,11 @@
 //! Cuts generated C down to one core's path and the portable one.
 //!
-//! It does the part of the preprocessor's work that the target decides. `BQG_GNU` comes to mean a GNU C
-//! compiler that builds for that core, so on any other the code is as under `BQG_PORTABLE`. Conditions
-//! that are then known go, and a macro that is left with one meaning is replaced by it.
+//! It does the part of the preprocessor's work that the named core decides. `BQG_GNU` comes to mean a
+//! GNU C compiler that builds for that core, so for any other compiler the code is as under
+//! `BQG_PORTABLE`. Conditions that are then known are removed, and a macro that is left with one
+//! meaning is replaced by it.
+//!
+//! Start with `prune`. This module works on text, and uses only the descriptions of the cores.
 
 mod condition;
 mod tree;
@@ -30,7 +33,7 @@ const USERS: [&str; 7] = [
 const GNU: &str = "defined(__GNUC__) && !defined(BQG_PORTABLE)";
 
 enum Macro {
-    /// The compiler decides what it is.
+    /// Only the compiler can tell what it means.
     Open,
     /// It stands for this text.
     Text(String),
@@ -93,7 +96,8 @@ impl Pruner {
         tree::print(&items)
     }
 
-    /// `refuted` has the conditions that are false here. If it `is_certain`, these lines are compiled.
+    /// Prunes some lines. `refuted` has the conditions that are known to be false here, and
+    /// `is_certain` says whether these lines are sure to be compiled.
     fn items(&mut self, items: Vec<Item>, refuted: &[String], is_certain: bool) -> Vec<Item> {
         let mut kept = Vec::new();
         for mut item in items {
@@ -103,7 +107,8 @@ impl Pruner {
                 let meaning = match (parameters, body) {
                     _ if matches!(self.macros.get(name), Some(Macro::Text(_))) => continue,
                     _ if !is_certain || !item.comment.is_empty() => Macro::Open,
-                    // In place of its name, several others would only be longer.
+                    // Keep a macro that stands for several others, since its expansion would only be
+                    // longer.
                     _ if names(&self.expanded(body))
                         .filter(|name| is_ours(name))
                         .count()
@@ -222,7 +227,7 @@ fn is_ours(name: &str) -> bool {
     (name.starts_with("BQG_") || name.starts_with("bqg_")) && !USERS.contains(&name)
 }
 
-/// The first word of `text`, with what stands on either side of it.
+/// The first identifier in `text`, with the text on either side of it.
 fn next_name(text: &str) -> Option<(&str, &str, &str)> {
     let is_letter = |c: char| c.is_ascii_alphanumeric() || c == '_';
     let (before, rest) = text.split_at(text.find(is_letter)?);
@@ -284,7 +289,7 @@ pub fn without_unused_macros(text: &str) -> String {
     }
 }
 
-/// With the name of `owner` ahead of each helper's. Comments stay as they are.
+/// Puts the name of `owner` before each helper's name. Comments stay as they are.
 pub fn renamed(text: &str, owner: &Name) -> String {
     let (mut done, mut rest) = (String::new(), text);
     while let Some((before, name, after)) = next_name(rest) {

@@ -20,7 +20,7 @@ pub fn parse(text: &str) -> Vec<Item> {
     block(&mut text.lines()).0
 }
 
-/// Reads up to a directive that ends a branch, and gives that too.
+/// Reads up to a directive that ends a branch, and returns that directive too.
 fn block<'a>(lines: &mut Lines<'a>) -> (Vec<Item>, &'a str) {
     let (mut items, mut comment) = (Vec::new(), String::new());
     while let Some(line) = lines.next() {

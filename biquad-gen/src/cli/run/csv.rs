@@ -29,7 +29,7 @@ pub struct Reader {
     is_raw: bool,
     /// Whether every row so far would also read as one number with a decimal comma.
     may_be_decimals: bool,
-    /// The first gap in a single column, which may stand for a sample.
+    /// The first empty line in a file of one column, which may stand for a missing sample.
     gap: Option<u64>,
 }
 
@@ -173,7 +173,8 @@ fn next_row(lines: &mut Lines) -> io::Result<Option<Row>> {
     while let Some(line) = lines.next()? {
         let text = line.trim_start_matches(|c: char| c.is_whitespace() || ",;|\"".contains(c));
         let is_comment = line.trim_start().starts_with('#') && !looks_numeric(text);
-        // A spreadsheet writes the empty cell of a single column so.
+        // A spreadsheet writes an empty cell of a single column as two quotes, which is not a blank
+        // line.
         let is_blank = text.is_empty() && line.trim() != "\"\"";
         if !is_blank && !is_comment && !text.starts_with("```") {
             return Ok(Some(Row {

@@ -30,7 +30,7 @@ struct Outline {
     width: usize,
     starts_with_number: bool,
     has_number: bool,
-    /// Like `x-axis,1,2`.
+    /// Whether it numbers the channels, as `x-axis,1,2` does.
     numbers_channels: bool,
     is_oscilloscope: bool,
 }
@@ -183,7 +183,8 @@ fn settings(rows: &[Outline]) -> (usize, Option<usize>) {
         }
     }
     let numeric = rows.iter().position(|row| row.starts_with_number);
-    // Where samples start with a word too, only a heading and a change of width set them apart.
+    // If the rows of samples start with text too, only a heading and a change of width set them apart
+    // from the settings.
     let after_heading = || {
         let first = rows.iter().position(|row| row.has_number)?;
         let is_start = |&k: &usize| {

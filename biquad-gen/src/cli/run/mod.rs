@@ -1,4 +1,7 @@
-//! `biquad-gen run`: a recording through the exact kernel, in constant memory.
+//! `biquad-gen run`, which filters a recording with the exact kernel, in constant memory.
+//!
+//! `open` chooses between `wav` and `csv`, and `channel` runs the kernel and the ideal filter side by
+//! side. Start with `run` in this file. It uses the kernel crate's interpreter.
 
 mod cells;
 mod channel;

@@ -5,7 +5,7 @@ use std::io::{self, BufReader, Read};
 
 use biquad_model::filter::Format;
 
-/// Each has a state of its own, which a header should not be able to multiply without end.
+/// Each channel has a state of its own, so a file's header must not be able to ask for any number.
 pub const MOST_CHANNELS: usize = 1024;
 
 pub type Bytes = BufReader<Box<dyn Read>>;

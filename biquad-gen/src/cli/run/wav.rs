@@ -104,7 +104,8 @@ impl Reader {
         })?;
         let mut start = Vec::new();
         bytes.by_ref().take(4).read_to_end(&mut start)?;
-        // What programs put down when they cannot go back to give the length.
+        // Programs that write to a pipe cannot go back to give the length, and put these values
+        // instead.
         let is_unknown = match length {
             // FFmpeg and SoX.
             u32::MAX | 0x7fff_e000..=0x7fff_ffff => true,
@@ -133,7 +134,8 @@ impl Reader {
         })
     }
 
-    /// A zero follows an odd number of bytes, and without a length only its place gives it away.
+    /// A zero byte pads an odd number of bytes. If the length is unknown, only its position tells it
+    /// from a sample.
     fn drop_pad(&mut self, raw: &mut Vec<u8>) -> io::Result<()> {
         let frame = self.layout.frame();
         let total = self.frames_read * frame as u64 + raw.len() as u64;

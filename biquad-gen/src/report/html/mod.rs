@@ -1,4 +1,7 @@
-//! One page that needs no network and no script.
+//! The HTML report, one page that needs no network and no script.
+//!
+//! Start with `templates/report/page.html`. `plots` chooses the curves, and `chart` draws them as SVG.
+//! This module uses only the report's model and tables.
 
 pub mod axis;
 pub mod chart;

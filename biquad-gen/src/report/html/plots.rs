@@ -1,4 +1,5 @@
-//! The charts of a filter.
+//! The charts of a filter. Start with [`of_preset`]. Each file in the folder makes one kind of chart
+//! from the report's model.
 
 mod analog;
 mod knobs;

@@ -1,4 +1,5 @@
-//! The model as tables of plain text, which Markdown and HTML both show.
+//! The report's model as tables of plain text, which Markdown and HTML both show. Start with
+//! [`of_filter`] and [`of_preset`]. This module uses only the model.
 
 mod filter;
 

@@ -1,5 +1,8 @@
-//! What a whole filter costs: the planner's count of operations, and the loads, loops and calls
-//! that generated C puts around them.
+//! Models the cycles of a whole filter: the planner's count of operations, and the loads, loops and
+//! calls that generated C puts around them.
+//!
+//! The prices come from `biquad_model::cores`. Start with [`Kernel::cycles`], and see `work` for one
+//! section's share.
 
 mod work;
 
@@ -12,13 +15,15 @@ use work::Work;
 
 /// The most registers that a function must preserve.
 const MOST_SAVED: f64 = 9.0;
-/// The words and state of all sections that an FPU holds beside a tile and its products.
+/// How many coefficients and state variables fit in the FPU's registers, beside a tile and its
+/// products.
 const FPU_REGISTERS: f64 = 17.0;
-/// Each one beyond those, for a sample.
+/// The cycles a sample that each further one costs.
 const FPU_SPILL: f64 = 0.9;
-/// The share of its time that arithmetic takes where products are chained to their sums.
+/// The share of its usual time that arithmetic takes where products are chained to their sums.
 const CHAINED: f64 = 0.85;
-/// In a single call, the share of a recursion's waits that the compiler cannot fill.
+/// In a single call, the share of the waits within a recursion that the compiler cannot fill with other
+/// work.
 const FPU_STALL: f64 = 0.5;
 
 /// Modelled cycles for a sample of one channel, in C built at -O2.
@@ -26,7 +31,7 @@ const FPU_STALL: f64 = 0.5;
 pub struct Cost {
     /// On the core that the spec names.
     pub core: Option<CoreCost>,
-    /// What the plan takes with each of these cores' paths, even if the code lacks them.
+    /// The cycles of this plan on these two cores, even if the generated code has no path for them.
     pub m0plus: CoreCost,
     pub m4f: CoreCost,
 }
@@ -53,7 +58,7 @@ impl Cost {
 }
 
 impl Kernel {
-    /// From each core's cycles in blocks and in single calls.
+    /// `cycles` gives a core's cycles in blocks and in single calls.
     fn cost(&self, cycles: impl Fn(&Core) -> [f64; 2]) -> Cost {
         let rounded = |cycles: f64| {
             let steps = if cycles < 20.0 { 10.0 } else { 1.0 };
@@ -74,7 +79,7 @@ impl Kernel {
         self.cost(|core| [self.in_blocks(core), self.in_calls(core, 1.0)])
     }
 
-    /// The same while every section glides.
+    /// The cycles while every section glides.
     pub fn cycles_gliding(&self) -> Option<Cost> {
         let glide = self.glide.as_ref()?;
         let resting = self
@@ -120,7 +125,8 @@ impl Kernel {
         self.passes.iter().map(work).collect()
     }
 
-    /// Every section is visited for every sample. Each frame pays for `calls` calls.
+    /// The cycles when each sample is filtered on its own, so that every section loads and stores its
+    /// state each time. Each frame pays for `calls` calls.
     fn in_calls(&self, core: &Core, calls: f64) -> f64 {
         self.calls_of(core, &self.works(core, true), calls)
     }
@@ -162,7 +168,7 @@ impl Kernel {
         let work = |section: usize| {
             &works[(self.passes).partition_point(|pass| pass.sections.end <= section)]
         };
-        // The state and the words go through a copy on their way into a sweep.
+        // The state and the coefficients are copied once on their way into a sweep.
         let visit =
             |work: &Work| 2.0 * (work.words + work.loaded + work.stored) / Cost::BLOCK as f64;
         match leg {
@@ -170,7 +176,8 @@ impl Kernel {
                 sections, at_once, ..
             } => {
                 let (work, channels) = (work(sections.start), self.channels_in_legs() as f64);
-                // A vector takes two cycles. Its loads overlap the arithmetic, but its moves do not.
+                // A vector operation takes two cycles. Loads overlap the arithmetic, but moves between
+                // lanes do not.
                 let step = 2.0 * work.arithmetic + if *at_once > 1 { 4.0 } else { 0.5 };
                 let steps = 1.0 + (at_once - 1) as f64 / Cost::BLOCK as f64;
                 sections.len() as f64 * (step * steps / *at_once as f64 / channels + visit(work))
@@ -184,7 +191,8 @@ impl Kernel {
                     let recursion = works.iter().map(|work| work.recursion).fold(0.0, f64::max);
                     let waits = fpu.latency as f64 * recursion / in_step as f64;
                     let visits: f64 = works.iter().copied().map(visit).sum();
-                    // The last sample of a tile leaves the FPU with little to do beside it.
+                    // At the last sample of a tile, the FPU has no other sample to work on while it
+                    // waits.
                     let drain = fpu.latency as f64 * works.len() as f64 / 6.0;
                     (arithmetic + if fpu.issues_two { 1.0 } else { 2.0 }).max(waits)
                         + drain
@@ -196,7 +204,8 @@ impl Kernel {
         }
     }
 
-    /// Each section is visited once for the block, and has its own loop over the samples.
+    /// The cycles when each section loads its state once for the block, and has its own loop over the
+    /// samples.
     fn in_sweeps(&self, core: &Core, works: &[Work], tile: f64) -> f64 {
         let sweep = |(pass, work): (&Pass, &Work)| {
             let in_assembly = core.has(Feature::Thumb1) && self.word == Ty::I16;
@@ -216,8 +225,8 @@ impl Kernel {
         self.passes.iter().zip(works).map(sweep).sum()
     }
 
-    /// One loop takes each tile through all sections. Each is visited once for the tile, unless it
-    /// can stay in the FPU for the block.
+    /// The cycles when one loop takes each tile through all sections. A section loads its state for
+    /// each tile, unless it can stay in the FPU's registers for the block.
     fn in_one_pass(&self, core: &Core, works: &[Work], tile: f64) -> f64 {
         let uses_fpu = self.uses_fpu(core);
         let (mut arithmetic, mut recursion, mut held) = (0.0, 0.0f64, 0.0);
@@ -257,7 +266,8 @@ fn latency(core: &Core) -> f64 {
     core.fpu.map_or(1.0, |fpu| fpu.latency as f64)
 }
 
-/// A sample of a 16-bit section in Thumb-1 assembly, and a visit to it: counted from its listing.
+/// The cycles of the Thumb-1 assembly for a 16-bit section, counted from its listing: for each sample,
+/// and once for the block.
 fn sweep16(exact: &Exact) -> (f64, f64) {
     let inputs = if exact.double_zero == 0 { 11.0 } else { 7.0 };
     let (outputs, turn) = (14.0 + f64::from(exact.in_halves), 5.0 / 4.0);

@@ -1,4 +1,4 @@
-//! What one section of a pass does on one core.
+//! What one section of a pass has to do on one core, counted in cycles and in registers.
 
 use biquad_model::cores::{Core, Feature};
 use biquad_plan::program::{Expr, Helper, Op, Program, Stmt, Ty, cycles, operation};
@@ -6,7 +6,7 @@ use biquad_plan::program::{Expr, Helper, Op, Program, Stmt, Ty, cycles, operatio
 use crate::kernel::{Kernel, Pass};
 
 pub struct Work {
-    /// The sections that do it.
+    /// The number of sections in the pass.
     pub count: f64,
     /// Cycles of arithmetic for a sample.
     pub arithmetic: f64,
@@ -14,12 +14,12 @@ pub struct Work {
     pub visit: f64,
     /// The registers that its words fill.
     pub words: f64,
-    /// The same for the state that it loads, and for what it stores.
+    /// The registers of state that it loads, and that it stores.
     pub loaded: f64,
     pub stored: f64,
-    /// The integer registers that it would like.
+    /// The integer registers that it needs to avoid spills.
     pub pressure: f64,
-    /// With an FPU, the operations for a sample that each wait for the last.
+    /// With an FPU, the length of the chain of dependent operations that each sample adds.
     pub recursion: f64,
     /// Whether the compiler knows its words.
     pub is_constant: bool,
@@ -51,7 +51,7 @@ impl Work {
                 _ => {}
             });
             match load {
-                // A first-order section only writes its older values.
+                // A first-order section never reads the older values of its delay lines.
                 Some(_) if !is_read[*var] => continue,
                 Some(_) => loaded += registers(expr.ty),
                 None => words += registers(expr.ty),
@@ -118,8 +118,8 @@ fn reads(program: &Program, stmts: &[Stmt]) -> Vec<bool> {
     is_read
 }
 
-/// The float products that a compiler need not repeat, since a word of equal size has multiplied
-/// the same value: b2 x after b0 x, say, in a transposed low-pass.
+/// The cycles that a compiler saves by reusing a float product, where two coefficients of equal
+/// magnitude multiply the same value. An example is b0 x and b2 x in a transposed low-pass.
 fn repeats(program: &Program, row: &[f64], core: &Core) -> f64 {
     let word = |factor: &Expr| {
         program.before.iter().find_map(|stmt| match stmt {

@@ -1,9 +1,13 @@
-//! Glides: a section's words go to their new values in a straight line, a step for each sample.
+//! Glides: a section's coefficients go to their new values in a straight line, one step for each
+//! sample.
 //!
-//! A call that changes words first *pauses* their section, which notes where its words are, and
+//! A call that changes coefficients first *pauses* their section, which notes where they are now, and
 //! afterwards *aims* it at the new ones. While a section has steps left, a copy of its program runs
-//! that takes the words from its ramp. After the last step it is at rest again, and uses the words
-//! that it would have without a glide. `docs/changing.md` shows why every step is safe.
+//! that takes the coefficients from its ramp. After the last step it is at rest again, with the
+//! coefficients that it would have without a glide. `docs/changing.md` shows why every step is safe.
+//!
+//! This module works on finished programs, so it uses no structure. Start with [`Glide::new`]; `ramp`
+//! has the arithmetic.
 
 mod ramp;
 
@@ -36,11 +40,11 @@ const GLIDING: &Store = &Store {
 pub struct Glide {
     /// The sections that change.
     pub sections: Range<usize>,
-    /// For each run of those, its program while it glides. The caller counts its steps down.
+    /// For each run of those sections, its program during a glide. The caller counts the steps down.
     pub passes: Vec<Pass>,
-    /// The field of the state that has those counts.
+    /// The field of the state that counts each section's remaining steps.
     pub left: usize,
-    /// The largest count, which the caller counts down too unless it is the only one.
+    /// The largest of those counts. The caller counts it down too, unless it is the only one.
     pub gliding: Slot,
     groups: Vec<Group>,
 }
@@ -50,7 +54,7 @@ pub struct Glide {
 struct Group {
     sections: Range<usize>,
     ramp: Ramp,
-    /// To pause one of them, and to aim it.
+    /// The routine that pauses one of the sections, and the routine that aims it.
     routines: [Arc<Routine>; 2],
 }
 
@@ -58,7 +62,8 @@ impl Glide {
     /// The most frames that pass through the cascade together while it glides.
     pub const CHUNK: usize = 16;
 
-    /// With no passes yet. `word` is the type of the stored words.
+    /// Reserves the state and writes the routines, but adds no passes yet. `coefficient` is the type of
+    /// the stored coefficients.
     pub fn new(
         plan: &Plan,
         filter: &Filter,
@@ -134,7 +139,8 @@ impl Glide {
                 routines,
             }
         };
-        // Tuned sections find their words in another way. Those of one setter have like words.
+        // Tuned sections keep their coefficients in the state, so they cannot share routines with the
+        // others.
         let first_tuned = plan.tuning.as_ref().map(|tuning| tuning.first);
         let like = runs
             .chunk_by(|p, q| Some(q.sections.start) != first_tuned && ramp(p).is_like(&ramp(q)));
@@ -162,13 +168,13 @@ impl Glide {
         group.routines.each_ref().map(|routine| routine.call(at))
     }
 
-    /// The same for every section.
+    /// The calls that pause every section, and those that aim every section.
     pub fn all_calls(&self) -> [Vec<Stmt>; 2] {
         let call = |group: &Group, at: usize| group.routines[at].call_for(0..group.sections.len());
         [0, 1].map(|at| self.groups.iter().map(|group| call(group, at)).collect())
     }
 
-    /// What ends every glide at once.
+    /// The statements that end every glide at once.
     pub fn end(&self) -> Vec<Stmt> {
         let clear = |slot: Slot| Stmt::Store(slot, Expr::int(Ty::U32, 0));
         let each = Slot {
@@ -181,7 +187,7 @@ impl Glide {
         all.into_iter().chain([clear(self.gliding)]).collect()
     }
 
-    /// Makes its passes from those that run at rest.
+    /// Makes the passes for a glide from the passes that run at rest.
     pub fn add_passes(&mut self, passes: &[Pass]) {
         let moving = |pass: &Pass| {
             let (sections, group) = (pass.sections.clone(), self.group(pass.sections.start));
@@ -203,7 +209,7 @@ impl Glide {
     }
 }
 
-/// Among the sections whose values start at `all`, the place of `count` of them from `first` on.
+/// The slot of `count` sections from `first` on, in an array whose first section is at `all`.
 fn place(all: Slot, first: usize, count: usize) -> Slot {
     Slot {
         stride: if count > 1 { all.stride } else { 0 },
@@ -211,7 +217,7 @@ fn place(all: Slot, first: usize, count: usize) -> Slot {
     }
 }
 
-/// `resting` with words that take a step before each sample.
+/// A copy of the program `resting` whose coefficients take a step before each sample.
 fn gliding(resting: &Program, ramp: &Ramp) -> Program {
     let mut program = resting.clone();
     let each = std::mem::take(&mut program.each);
@@ -237,7 +243,7 @@ fn gliding(resting: &Program, ramp: &Ramp) -> Program {
         Op::Call(Helper::Hold, held) => *expr = held[0].clone(),
         _ => {}
     });
-    // A variable that only names a word again is replaced by it.
+    // Replace each variable that is only another name for a coefficient.
     for stmt in program.each.clone() {
         if let Stmt::Let(var, value) = stmt
             && words.contains(&value)

@@ -1,18 +1,19 @@
 //! The arithmetic of a glide.
 //!
-//! A float takes a step by one addition. Its roundings add up, so the words that place the poles aim
-//! at a slightly more damped section, which makes up for them.
+//! A float takes a step by one addition. The roundings of those add up, so the coefficients that place
+//! the poles aim at a slightly more damped section, which makes up for them.
 //!
-//! An integer would be too coarse for that. It is worked out afresh for each sample, from the middle
-//! and the span of its line and a phase that goes from −½ to ½. It never leaves the range between its
-//! ends, and is rounded in its safe direction.
+//! An integer would be too coarse for that. It is worked out afresh for each sample as middle + span ×
+//! phase, where the phase goes from −½ to ½. It never leaves the range between its ends, and is rounded
+//! in the direction that is safe.
 
 use biquad_model::analysis::pow2;
 use biquad_plan::program::calculator::Columns;
 use biquad_plan::program::{Expr, Helper, Op, Program, Slot, Stmt, Ty};
 use biquad_plan::structure::{Pole, Word};
 
-/// An integer's phase, in Q0.32, before the first step. The lowest number has no literal in C.
+/// The phase before the first step, in Q0.32. It is one above the lowest number, which has no literal
+/// in C.
 const START: i64 = -(i32::MAX as i64);
 
 /// The constants that follow from the length of a glide.
@@ -20,19 +21,20 @@ const START: i64 = -(i32::MAX as i64);
 pub struct Pace {
     /// The share of the way that one step goes. For integers it is in Q0.32.
     share: Expr,
-    /// Floats: what each step shortens the state by, over the sum of the words that place the poles.
+    /// For floats: the extra damping of each step, as a multiple of the sum of the coefficients that
+    /// place the poles.
     damping: Expr,
 }
 
 impl Pace {
-    /// `samples` has the length for each preset.
+    /// `samples` has the length of the glide in each preset.
     pub fn new(work: Ty, samples: &[f64], columns: &mut Columns) -> Self {
         let share = |&count: &f64| match work.is_float() {
             true => work.round(1.0 / count),
             false => ((pow2(32) - 2.0) / count).floor(),
         };
-        // A step's rounding moves the matrix by up to twice a unit roundoff of that sum, and the four
-        // roundings in the step itself are spread over the glide.
+        // Rounding a step can move the state's matrix by twice the unit roundoff times that sum. The
+        // four roundings in working out the step are shared among all the samples of the glide.
         let shortest = samples.iter().copied().fold(f64::INFINITY, f64::min);
         let damping = 2.5 * (1.0 + 4.0 / shortest) * work.unit_roundoff();
         Self {
@@ -42,7 +44,7 @@ impl Pace {
     }
 }
 
-/// How far apart the ends of an integer's line can be.
+/// How far apart the two ends of an integer coefficient's glide can be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Span {
     /// Both fit 16 bits, so a 32-bit product will do.
@@ -59,12 +61,14 @@ struct Line {
     span: Span,
 }
 
-/// The words of one section, and its row in the state. For each word, a float's row has the value
-/// and the step. An integer's has the start, the middle and the span, and it ends with the phase.
+/// The glide of one section's coefficients, and the row of the state that holds it.
+///
+/// For each float, the row has the current value and the step. For each integer it has the start, the
+/// middle and the span, and the row ends with the phase.
 #[derive(Clone, Debug)]
 pub struct Ramp {
     lines: Vec<Line>,
-    /// The types of the stored words and of the row.
+    /// `coefficient` is the type of the stored coefficients, and `work` the type of the row.
     word: Ty,
     work: Ty,
     pace: Pace,
@@ -76,7 +80,7 @@ fn int(ty: Ty, value: i64) -> Expr {
 }
 
 impl Ramp {
-    /// With no row yet.
+    /// The row is still to be chosen, with [`Self::at`].
     pub fn new(words: &[Word], [word, work]: [Ty; 2], pace: &Pace) -> Self {
         let is_short = |word: &Word| word.range.1.max(-word.range.0) <= f64::from(i16::MAX);
         let line = |word: &Word| Line {
@@ -116,7 +120,7 @@ impl Ramp {
         self.lines.iter().map(key).eq(other.lines.iter().map(key))
     }
 
-    /// That ramp.
+    /// A ramp that serves the sections of both.
     pub fn or(mut self, other: Self) -> Self {
         for (own, other) in self.lines.iter_mut().zip(other.lines) {
             own.span = own.span.max(other.span);
@@ -128,7 +132,7 @@ impl Ramp {
         if self.work.is_float() { 2 } else { 3 }
     }
 
-    /// Whether the row ends with the phase's step, since that depends on the preset.
+    /// Whether the row also holds the step of the phase, which it must if that depends on the preset.
     fn keeps_share(&self) -> bool {
         !self.work.is_float() && matches!(self.pace.share.op, Op::Table(..))
     }
@@ -156,7 +160,8 @@ impl Ramp {
         Expr::new(self.word, Op::Word(column)).cast(self.work)
     }
 
-    /// Puts the words as they are now at the start of each line. `left` counts the steps.
+    /// The program that notes the current coefficients as the start of a new glide. `left` counts the
+    /// remaining steps.
     pub fn pause(&self, left: Slot) -> Program {
         let (mut program, columns) = (Program::default(), 0..self.lines.len());
         let note = |column: usize, word: Expr| Stmt::Store(self.slot(column, 0), word);
@@ -177,7 +182,8 @@ impl Ramp {
         program
     }
 
-    /// Draws each line from its start to the word that the section has at rest.
+    /// The program that works out the line from each noted start to the coefficient that the section
+    /// has at rest.
     pub fn aim(&self) -> Program {
         let mut program = Program::default();
         match self.work.is_float() {
@@ -192,7 +198,8 @@ impl Ramp {
         let ends = |(at, Line { name, pole, .. }): (usize, &Line)| {
             let mut from = program.bind(&format!("{name}_from"), self.load(at, 0));
             if pole.is_some_and(|pole| pole.centre == 0.0) {
-                // Rounding can take this word below zero, where it would hide from the sum.
+                // Rounding can take this coefficient below zero, where it would lower the sum that sets
+                // the damping.
                 let held = Helper::Clamp.call([from, constant(0.0), constant(1.0)]);
                 from = program.bind(&format!("{name}_held"), held);
                 program
@@ -235,7 +242,8 @@ impl Ramp {
                     false => (middle, way),
                 }
             } else {
-                // The span is cut to an even number, which moves one end inwards, the safe way.
+                // The span is cut to an even number. That moves one end of the line inwards, in the
+                // safe direction.
                 let bits = 1 + u32::from(ty == Ty::I64);
                 let sign = way.clone() >> if ty == Ty::I64 { 33 } else { 31 };
                 let half = (way.clone() + sign.low_bits(bits)) >> bits;
@@ -272,7 +280,8 @@ impl Ramp {
         }
     }
 
-    /// Adds to a section's program what takes a step, and gives the words after it.
+    /// Adds the statements that take one step to a section's program. Returns the coefficients after
+    /// the step.
     pub fn step(&self, program: &mut Program) -> Vec<Expr> {
         let carried = |program: &mut Program, name: &str, slot: Slot, step: Expr| {
             let var = program.keep(name, slot.load(self.work));

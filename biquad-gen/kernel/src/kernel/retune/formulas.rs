@@ -1,5 +1,7 @@
-//! Setters that work the words out. Like sections share one routine for each knob, which notes the
-//! request, and one that turns the knobs into words.
+//! Writes the setters that work out coefficients by formulas.
+//!
+//! Like sections share their routines. There is one for each knob, which stores the request, and one
+//! that turns all the knobs into coefficients.
 
 use std::sync::Arc;
 
@@ -23,21 +25,22 @@ const TYPES: &Store = &Store {
     about: "The same for their types.",
 };
 
-/// The programs of one group. A knob is named by its place among those of a section.
+/// Writes the programs of one group of like sections. Here a knob is named by its index among the knobs
+/// of one section.
 struct Writer<'a> {
     retune: &'a Retune,
     filter: &'a Filter,
     group: &'a Group,
-    /// For each section, its knobs' places in the filter's list.
+    /// For each section, the indices of its knobs in the filter's list.
     knobs: &'a [Vec<usize>],
     flag: Slot,
-    /// Where each knob's setting is. Empty if no other call needs them.
+    /// Where the state keeps each knob's setting. It is empty if no other call needs the settings.
     kept: Vec<(Slot, Ty)>,
     columns: Columns,
 }
 
 impl Writer<'_> {
-    /// A constant of a knob, which may differ between sections.
+    /// The expression for a constant of a knob, which may differ between sections.
     fn read(&mut self, knob: usize, of: impl Fn(usize) -> f64) -> Expr {
         let rows = self.knobs.len() * self.filter.presets.len();
         let values = self
@@ -67,7 +70,8 @@ impl Writer<'_> {
         }
     }
 
-    /// Takes a knob's request. Either it makes the words of that, or it keeps it and goes on to `then`.
+    /// The program that takes a knob's request. If the settings are kept, it stores the request and
+    /// runs `then`. Otherwise it works out the coefficients at once.
     fn turn(&mut self, knob: usize, then: &[Stmt]) -> Program {
         let (retune, frac) = (self.retune, self.group.formulas.fracs[knob]);
         let (work, setter) = (retune.work, &retune.setters[self.knobs[0][knob]]);
@@ -93,7 +97,7 @@ impl Writer<'_> {
         }
         let choices = setter.choices.iter().map(|&number| number as usize);
         let is_listed = (!setter.choices.is_empty()).then(|| request.is_among(choices));
-        // A request that is repeated must not hold up its own glide.
+        // A request that changes nothing is ignored, or repeating it would restart its glide for ever.
         let is_new = self.filter.glides().then(|| {
             let differs = Helper::Unequal.call([slot.load(ty), request]);
             Helper::Either.call([self.flag.is_zero(), differs])
@@ -105,7 +109,7 @@ impl Writer<'_> {
         program
     }
 
-    /// Goes on from `program` to the words, with `input` for each knob.
+    /// Appends to `program` the formulas for the coefficients, with `input` as the value of each knob.
     fn update(&self, mut program: Program, input: impl Fn(usize) -> Expr) -> Program {
         let Group { sections, formulas } = self.group;
         let mut words = formulas.program.clone();
@@ -126,7 +130,7 @@ impl Writer<'_> {
 }
 
 impl Retune {
-    /// Adds a group's routines, and the calls of them to the setters of its sections.
+    /// Adds a group's routines, and adds calls of them to the setters of its sections.
     pub(super) fn compute(
         &mut self,
         plan: &Plan,
@@ -173,7 +177,8 @@ impl Retune {
                 program: with_rows(program, rows.as_ref()),
             })
         };
-        // The table is complete once every knob has asked for its columns.
+        // Write each knob's program once and discard it, so that all columns are known before the table
+        // is added.
         (0..own).for_each(|knob| _ = writer.turn(knob, &[]));
         let what = format!("the setters of {whose}");
         let rows = Table::add(shop.tables, &writer.columns.0, count, &what);

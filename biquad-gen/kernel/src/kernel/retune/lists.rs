@@ -1,4 +1,5 @@
-//! The sections of a list of `f0` have one setter for each key, which takes an index.
+//! Joins the setters of a list of `f0`. Its sections have one setter for each key, which takes an
+//! index.
 
 use biquad_model::filter::Knob;
 use biquad_plan::program::{At, Call, Program, Stmt};
@@ -31,7 +32,8 @@ pub fn join(knobs: &[Knob], setters: &mut [Setter]) {
     }
 }
 
-/// The calls that are made for one index, with their sections worked out from it.
+/// Rewrites the calls for one index so that each finds its section from the index. Calls that are then
+/// equal can share a branch.
 fn by_index((index, calls): &(usize, Vec<Stmt>)) -> Vec<Stmt> {
     let relative = |stmt: &Stmt| match stmt {
         Stmt::Call(Call {

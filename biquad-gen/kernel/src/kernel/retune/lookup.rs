@@ -1,5 +1,5 @@
-//! The setter of a direct form. It finds the segment of the table, interpolates the columns within
-//! it, and has the structure turn those into words.
+//! Writes the setter of a direct form. It finds the request's segment in the table, interpolates each
+//! column within it, and has the structure turn the results into coefficients.
 
 use biquad_plan::plan::{Entry, Plan, Scale, Table};
 use biquad_plan::program::{Expr, Helper, Op, Program, Stmt, Sum, Ty, plus, range};
@@ -72,17 +72,19 @@ impl Retune {
     }
 }
 
-/// The table, at the place of one request.
+/// Writes the statements that read the table at the position of a request.
 struct Lookup<'a> {
     program: Program,
     table: &'a Table,
     work: Ty,
-    /// Fixed point: the weights of the segment's three rows. Floats: t.
+    /// In fixed point, the weights of the segment's three rows. In floats, the position t within the
+    /// segment.
     weights: Vec<Expr>,
 }
 
 impl Lookup<'_> {
-    /// Points at the rows of `segment`, held to the table so that compilers can see that it is.
+    /// Selects the rows of `segment`. The index is clamped, so that compilers can see that it is within
+    /// the table.
     fn look_up(&mut self, segment: Expr, rows: i64) {
         let table = self.table;
         if table.rows.is_empty() {
@@ -110,7 +112,7 @@ impl Lookup<'_> {
             let octave = self
                 .program
                 .bind("octave", Helper::Log2.call([grown.clone().cast(Ty::U32)]));
-            // Brings every octave up to the last one, which runs from `top` to twice that.
+            // Scale each octave up to the highest one, which runs from `top` to twice that.
             let top = 1 << (scale.octaves - 1);
             let factor = Expr::int(Ty::U32, top)
                 .shifted_down(octave.clone())
@@ -234,7 +236,7 @@ impl Lookup<'_> {
 
     fn fixed(&mut self, name: &str, column: usize, fine_bits: u32) -> Expr {
         let fine = (fine_bits > 0).then(|| {
-            // Starting at three makes up for what the three products drop.
+            // Each of the three products is rounded down by up to one, so the sum starts at three.
             let start = Some(Expr::int(Ty::I32, 3));
             let sum = self.weighted(&format!("{name}_fine"), column + 1, Helper::MacUpper, start);
             sum.cast(Ty::I64).shifted_up(16 - fine_bits)
@@ -242,7 +244,7 @@ impl Lookup<'_> {
         let sum = self.weighted(&format!("{name}_sum"), column, Helper::MacLong, fine);
         let mut value = sum >> (FRAC - fine_bits);
         if fine_bits == 0 {
-            // A mean of a column's entries lies among them.
+            // A weighted mean of a column's entries lies between the least and the greatest of them.
             let (low, high) = range::of_columns(&self.table.rows)[column];
             value = value.proven((low as i64, high as i64)).cast(Ty::I32);
         }

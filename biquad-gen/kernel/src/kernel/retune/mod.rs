@@ -1,5 +1,9 @@
-//! The setters, and what they keep in the state. Each leaves a section's words there and sets a flag,
-//! until which the section uses its stored ones.
+//! Writes the setters, and reserves what they keep in the state.
+//!
+//! A setter stores a section's new coefficients in the state and sets a flag. Until then, the section
+//! uses its row of the constant table. Start with [`Retune::write`]: `formulas` serves the
+//! state-variable form, and `lookup` the direct forms. This module uses the plan's tuning and the
+//! glides.
 
 mod formulas;
 mod lists;
@@ -25,11 +29,12 @@ const TUNED: &Store = &Store {
 pub struct Retune {
     /// One for each knob.
     pub setters: Vec<Setter>,
-    /// What `select` does to keep the knobs' values at another rate.
+    /// The statements with which `select` works the coefficients out again, so that the knobs keep
+    /// their values at another sample rate.
     pub renewals: Vec<Stmt>,
     /// The sections from this one on are tuned.
     pub first: usize,
-    /// The fields of the state that hold their flags and their words.
+    /// The field of the state that holds their flags, and the field that holds their coefficients.
     pub fields: [usize; 2],
     word: Ty,
     work: Ty,
@@ -38,20 +43,20 @@ pub struct Retune {
 
 #[derive(Clone, Debug)]
 pub struct Setter {
-    /// Takes the request.
+    /// Its input is the request.
     pub program: Program,
     pub request: Ty,
-    /// The name of the request.
+    /// The name of the parameter, which is its unit.
     pub unit: &'static str,
-    /// As requests.
+    /// The ends of the range, in that unit.
     pub range: [f64; 2],
     /// See [`Knob::index`].
     pub index: Option<usize>,
-    /// The only requests that it heeds, if it takes the number of a type.
+    /// If it takes the number of a type, the numbers that it accepts.
     pub choices: Vec<f64>,
 }
 
-/// What the setters add to, and what they call.
+/// What writing the setters adds to, and the glide that they start.
 pub struct Workshop<'a> {
     pub state: &'a mut State,
     pub tables: &'a mut Vec<Table>,
@@ -59,7 +64,7 @@ pub struct Workshop<'a> {
 }
 
 impl Setter {
-    /// With no program yet.
+    /// Its program is still empty.
     fn new(knob: &Knob, work: Ty) -> Self {
         let (request, units) = match knob.range.control {
             Control::F0 => (Ty::U32, ["millihertz", "hertz"]),
@@ -81,7 +86,7 @@ impl Setter {
         }
     }
 
-    /// The request, held to a range.
+    /// The request, clamped to a range.
     fn clamped(&self, program: &mut Program, [low, high]: [Expr; 2]) -> Expr {
         let request = Expr::new(self.request, Op::Input);
         program.bind("request", Helper::Clamp.call([request, low, high]))
@@ -89,7 +94,7 @@ impl Setter {
 }
 
 impl Retune {
-    /// With room in the state for its words, but with setters that do nothing yet.
+    /// Reserves room in the state for the coefficients. The setters' programs are still empty.
     pub fn new(
         plan: &Plan,
         tuning: &Tuning,
@@ -127,7 +132,7 @@ impl Retune {
         Some(())
     }
 
-    /// The flag of the first of `count` sections.
+    /// The slot of the flags of `count` sections from `section` on.
     fn flag(&self, section: usize, count: usize) -> Slot {
         Slot {
             field: self.fields[0],
@@ -136,7 +141,8 @@ impl Retune {
         }
     }
 
-    /// Ends a program that has found the words of one of `count` sections from `section` on.
+    /// Appends the statements that store new coefficients and set the flag, for one of `count` sections
+    /// from `section` on.
     fn store(&self, program: &mut Program, section: usize, count: usize, words: Vec<Expr>) {
         let flag = self.flag(section, count);
         let row = Slot {

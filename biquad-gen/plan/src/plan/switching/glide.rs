@@ -1,7 +1,7 @@
-//! How loud a glide from one set of words to another can be.
+//! Finds how loud a glide between two sets of coefficients can be.
 //!
-//! It has no closed form, so the sections' equations are followed sample by sample. The sine is a
-//! phasor, which covers all its phases at once.
+//! That has no closed form, so the sections' equations are followed sample by sample. The sine is a
+//! complex phasor, which covers all its phases at once.
 
 use biquad_model::analysis::{Complex, Point, magnitude};
 use biquad_model::filter::Filter;
@@ -11,15 +11,16 @@ use super::transient::Snapshot;
 use crate::plan::Plan;
 use crate::program::{Form, Linear};
 
-/// What one search may spend, in samples of one section at one frequency.
+/// The work that one search may do, counted in samples of one section at one frequency.
 const WORK: f64 = 1e6;
 /// About how many frequencies a call is tried at.
 const FREQUENCIES: f64 = 20.0;
-/// Calls that are followed whatever they cost.
+/// This many calls are always followed, whatever they cost.
 const LEAST_CALLS: usize = 2;
 /// Covers the frequencies and the settings between those that are tried.
 const MARGIN: f64 = 1.1;
-/// A factor of a section's equations is a product of at most three words that glide.
+/// Each factor of a section's equations is a product of at most three gliding coefficients. So it is a
+/// cubic in time, which four knots determine.
 const KNOTS: usize = 4;
 
 /// Some neighbouring sections of a filter that glides.
@@ -27,14 +28,14 @@ pub struct Glide<'a> {
     filter: &'a Filter,
     plan: &'a Plan,
     first: usize,
-    /// For each, the parts of its state that hold its signal.
+    /// For each section, the variables of its state that hold signal, and not only rounding errors.
     carriers: &'a [Vec<usize>],
 }
 
-/// What a sine at `w` radians a sample does.
+/// The response to a glide under a sine at `w` radians a sample.
 pub struct Found {
     pub w: f64,
-    /// The larger of its two steady gains.
+    /// The larger of the steady gains before and after the glide.
     pub steady: f64,
     pub peak: f64,
 }
@@ -54,8 +55,9 @@ impl<'a> Glide<'a> {
         }
     }
 
-    /// Keeps the calls that would jolt most if made at once, as many as one of `searches` can afford.
-    /// `ends` gives a call's two settings, and the gain that its peak counts against.
+    /// Keeps the calls that would disturb the output most if they were made at once, and only as many
+    /// as one of `searches` searches can afford. `ends` gives a call's two settings, and the gain that
+    /// its peak is measured against.
     pub fn keep_loudest<'s, T>(
         &self,
         calls: &mut Vec<T>,
@@ -79,7 +81,8 @@ impl<'a> Glide<'a> {
     pub fn peaks(&self, [old, new]: [&Snapshot; 2], variant: usize) -> Vec<Found> {
         let samples = self.filter.glide_samples(&self.filter.variants()[variant]) as usize;
         let frequencies = new.scan(old, 2.0);
-        // For each frequency: the signal's turn in a sample, its phasor, the state, and the peak.
+        // For each frequency: the sine's rotation in one sample, its phasor, the state, and the peak
+        // power so far.
         let start = |&w: &f64| {
             let (sin, cos) = libm::sincos(w);
             let (_, state) = old.steady(&Point::new(w));
@@ -122,8 +125,9 @@ impl<'a> Glide<'a> {
         frequencies.iter().zip(runs).map(found).collect()
     }
 
-    /// A section's equations at even shares of the way. Each has a row for every part of the state and
-    /// then for the output, and in each row the factors of those parts and then of the input.
+    /// A section's equations at each knot of the glide. There is a row for every variable of the state
+    /// and then one for the output. Each row has the factors of those variables and then the factor of
+    /// the input.
     fn knots(&self, at: usize, [old, new]: [&Vec<f64>; 2], variant: usize) -> [Vec<f64>; KNOTS] {
         let (carriers, run) = (&self.carriers[at], self.plan.run_of(self.first + at));
         let output = if self.filter.outputs.is_empty() {
@@ -165,7 +169,7 @@ fn lagrange(share: f64) -> [f64; KNOTS] {
     ]
 }
 
-/// One sample of one section. Gives its output.
+/// Runs one section for one sample, and returns its output.
 fn step(
     factors: &[f64],
     state: &mut [Complex],

@@ -1,7 +1,7 @@
-//! The loudest single call of a filter with knobs.
+//! Searches for the loudest single call of a setter or of `select`, in a filter with knobs.
 //!
-//! With a few knobs, the whole cascade is searched. With more, each section is searched alone, and
-//! the others are taken to be at their worst for the sine and for the transient at once.
+//! With a few knobs, the whole cascade is searched. With more, each section is searched alone, and the
+//! others are assumed to be at their worst both for the sine and for the transient.
 
 use std::ops::Range;
 
@@ -19,13 +19,13 @@ use crate::structure::Tuner;
 
 /// The most knobs whose settings are searched together.
 const MOST_KNOBS: usize = 4;
-/// Of more presets than this, those that are most unlike each other are searched.
+/// With more presets than this, only those that are most unlike each other are searched.
 const MOST_PRESETS: usize = 3;
-/// The climb starts from this many of the loudest calls between corners.
+/// Hill climbing starts from this many of the loudest calls between corners of the ranges.
 const CLIMBS: usize = 2;
-/// Its steps, as shares of a knob's range.
+/// The steps of that climb, as shares of a knob's range.
 const STEPS: [f64; 4] = [0.25, 0.12, 0.05, 0.02];
-/// Covers what the climb leaves, where resonances can be moved towards each other.
+/// Covers the peaks that the climb misses, where resonances can be moved towards each other.
 const MARGIN: f64 = 1.05;
 
 /// Neighbouring parts, searched together.
@@ -35,7 +35,7 @@ struct Stretch<'a> {
     carriers: &'a [Vec<usize>],
     parts: Range<usize>,
     knobs: Vec<usize>,
-    /// Those of each part that it stands for. Empty if it is the whole cascade.
+    /// The surroundings of each like part that this one stands for. It is empty for the whole cascade.
     surroundings: Vec<&'a Surroundings>,
 }
 
@@ -43,11 +43,11 @@ struct Stretch<'a> {
 struct Place {
     setting: Setting,
     snapshot: Snapshot,
-    /// Its own peak gain.
+    /// The peak gain of the stretch alone.
     peak: f64,
-    /// In each of the surroundings, the least that the peak gain of the whole can be.
+    /// For each of the surroundings, a lower bound on the peak gain of the whole cascade.
     peaks: Vec<f64>,
-    /// At the edges of the surroundings' bands.
+    /// The gain of the stretch at each edge of the surroundings' bands.
     gains: Vec<f64>,
 }
 
@@ -126,7 +126,8 @@ fn presets(problem: &Problem) -> Vec<usize> {
 }
 
 impl Stretch<'_> {
-    /// The corners of its ranges, and with few knobs some settings between, in each of `variants`.
+    /// The settings to search, in each of `variants`: the corners of the ranges, and with few knobs
+    /// some settings between them.
     fn places(&self, variants: &[usize]) -> Vec<Place> {
         let (filter, values) = (self.problem.filter, self.problem.filter.starting_values());
         let start = |&preset: &usize| Setting {
@@ -156,7 +157,7 @@ impl Stretch<'_> {
             .collect()
     }
 
-    /// The pairs of them that one call leads between.
+    /// The pairs of settings between which a single call leads.
     fn calls<'p>(&self, places: &'p [Place]) -> Vec<[&'p Place; 2]> {
         let pairs = places
             .iter()
@@ -166,7 +167,7 @@ impl Stretch<'_> {
             .collect()
     }
 
-    /// The loudest call that glides. This is one of `searches`.
+    /// The loudest call that glides. The budget of work is shared among `searches` searches.
     fn worst_glide(&self, places: &[Place], searches: usize) -> SwitchPeak {
         let (parts, mut calls) = (&self.problem.parts[self.parts.clone()], self.calls(places));
         let sections = parts[0].sections.start..parts[parts.len() - 1].sections.end;
@@ -183,7 +184,8 @@ impl Stretch<'_> {
         for call @ [old, new] in calls {
             let ((snapshots, gain), weight) = (ends(&call), self.weight(old, new));
             for found in glide.peaks(snapshots, new.setting.preset) {
-                // In any surroundings, the steady sine stays within the peak gain.
+                // Whatever the surroundings, the steady sine stays within the peak gain, so only the
+                // overshoot is weighted.
                 let piled = 1.0 + (found.peak - found.steady) * weight(found.w, found.steady);
                 let sure = found.peak / gain;
                 let most = if self.surroundings.is_empty() {
@@ -197,7 +199,7 @@ impl Stretch<'_> {
         worst
     }
 
-    /// The loudest call that is made at once, or less if it is under `floor`.
+    /// The peak of the loudest call without a glide. A peak under `floor` need not be found.
     fn worst(&self, places: &[Place], floor: f64) -> f64 {
         let (filter, mut calls, mut worst) = (self.problem.filter, Vec::new(), floor);
         for [old, new] in self.calls(places) {
@@ -220,10 +222,10 @@ impl Stretch<'_> {
         margin * largest(calls.iter().take(CLIMBS).map(climb))
     }
 
-    /// How many calls lead from one to the other.
+    /// How many calls it takes to get from one setting to the other.
     fn changes(&self, old: &Place, new: &Place) -> usize {
         let (old, new, filter) = (&old.setting, &new.setting, self.problem.filter);
-        // A gain that a type makes no use of could have had any value.
+        // The gain of a type that has none could have had any value, so it takes no call to change it.
         let is_moved = |&&at: &&usize| {
             let is_idle = |one: &Setting, other: &Setting| {
                 one.with(at, other.values[at]).repeats(filter, &self.knobs)
@@ -233,7 +235,8 @@ impl Stretch<'_> {
         self.knobs.iter().filter(is_moved).count() + usize::from(old.preset != new.preset)
     }
 
-    /// Turns one knob after another, before the call or after it, for as long as that is louder.
+    /// Hill climbing. It moves one knob after another, in the setting before the call or after it, and
+    /// keeps each move that makes the call louder.
     fn climb(&self, mut peak: f64, mut ends: [Setting; 2]) -> f64 {
         let knobs = &self.problem.filter.knobs;
         let numbers = || {
@@ -257,7 +260,8 @@ impl Stretch<'_> {
                         true => value + knob.at(step) - low,
                         false => value * knob.at(step) / low,
                     });
-                // Resonances pile up where they meet, which a step can pass over.
+                // Resonances pile up where they meet, and a step could jump over that. So also try each
+                // other knob's f0.
                 let is_f0 = |&other: &usize| knobs[other].range.control == Control::F0;
                 let others = self.knobs.iter().copied().filter(|other| {
                     *step == STEPS[0] && is_f0(&at) && is_f0(other) && *other != at
@@ -282,7 +286,7 @@ impl Stretch<'_> {
         peak
     }
 
-    /// `None` if it cannot be designed there.
+    /// The stretch at a setting, or `None` if it cannot be designed there.
     fn place(&self, setting: Setting) -> Option<Place> {
         let (problem, plan, mut sections) = (self.problem, self.plan, Vec::new());
         for (index, part) in self.parts.clone().zip(&problem.parts[self.parts.clone()]) {
@@ -342,8 +346,8 @@ impl Stretch<'_> {
                 room,
                 ..
             } = around;
-            // The later sections cannot lift a transient at some frequency without raising the peak
-            // gain too, but for what the others take away there.
+            // The later sections cannot amplify a transient at some frequency without raising the peak
+            // gain too, except as far as the other sections attenuate there.
             let lift = |at: usize| {
                 let own = [old, new].map(|end| end.gains[at].min(end.gains[at + 1]));
                 after.0[at][1]

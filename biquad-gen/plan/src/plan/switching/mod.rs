@@ -1,4 +1,8 @@
-//! How loud one call of `select` or of a setter can be, under a steady sine.
+//! Finds the switch peak: how loud one call of `select` or of a setter can make the output, under a
+//! steady sine.
+//!
+//! Start with [`worst_peak`]. `transient` handles a change that is made at once, `glide` one that takes
+//! time, and `knobs` searches the settings. This module uses the plan and its quantized sections.
 
 mod glide;
 mod knobs;
@@ -11,15 +15,16 @@ use super::{Plan, Quantized};
 use glide::Glide;
 use transient::Snapshot;
 
-/// Of more presets than this, those that are most unlike each other are compared.
+/// With more presets than this, only those that are most unlike each other are compared.
 const MOST_PRESETS: usize = 16;
 
-/// The worst peak after one call, for a steady sine, over the larger of the input and the two peak
-/// gains.
+/// The worst peak after one call under a steady sine, divided by the largest of the input and the peak
+/// gains before and after the call.
 #[derive(Clone, Copy, Debug)]
 pub struct SwitchPeak {
     pub most: f64,
-    /// What a warning goes by. Where many knobs glide, it is for each section with the others flat.
+    /// The peak that decides a warning. Where many knobs glide, it is that of one section while the
+    /// others are flat.
     pub sure: f64,
 }
 
@@ -39,7 +44,8 @@ impl SwitchPeak {
     }
 }
 
-/// `built` has the sections by part and case. Unless the change `glides`, it is made at once.
+/// `built` has the sections as built, indexed by part and by case. Unless `glides` is set, a change is
+/// made at once.
 pub fn worst_peak(
     problem: &Problem,
     plan: &Plan,
@@ -79,7 +85,7 @@ pub fn worst_peak(
     SwitchPeak::of(largest(calls.into_iter().map(peak)))
 }
 
-/// For each section of a part, what it remembers of its signal in any case.
+/// For each section of a part, the variables of its state that hold signal in at least one case.
 fn carriers(cases: &[Vec<Quantized>]) -> Vec<Vec<usize>> {
     let of_section = |index: usize| {
         let carries = |at: &usize| cases.iter().any(|case| case[index].linear.carries(*at));
@@ -90,7 +96,8 @@ fn carriers(cases: &[Vec<Quantized>]) -> Vec<Vec<usize>> {
     (0..cases[0].len()).map(of_section).collect()
 }
 
-/// Starts with the first, and adds whichever is furthest from all so far.
+/// Picks up to `most` cases that differ widely. It starts with the first, and keeps adding the one that
+/// is furthest from all those picked so far.
 fn most_unlike(cases: &[&[Transfer]], most: usize) -> Vec<usize> {
     if cases.len() <= most {
         return (0..cases.len()).collect();

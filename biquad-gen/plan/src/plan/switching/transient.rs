@@ -1,8 +1,8 @@
-//! How loud the switch from one set of words to another can be.
+//! Finds how loud an instant switch between two sets of coefficients can be.
 //!
 //! Under a steady sine, each setting has a steady state. After a switch, the output is the new
-//! setting's steady output plus its free response to the difference between the two states. Both
-//! are phasors, so the worst phase of the sine needs no search. Frequencies and times do.
+//! setting's steady output plus its free response to the difference between the two states. Both are
+//! phasors, so the worst phase of the sine needs no search. Frequencies and times do.
 
 use std::f64::consts::PI;
 
@@ -12,41 +12,45 @@ use biquad_model::sort::Sort;
 use crate::plan::Quantized;
 use crate::plan::quantized::transfers;
 
-/// Times at which the free response is looked at, in each doubling of the time.
+/// The free response is sampled this many times in each doubling of the time.
 const TIMES_PER_OCTAVE: usize = 32;
 /// The free response is followed for this many of its slowest time constants.
 const HORIZON: f64 = 6.0;
 const LATEST: f64 = 1e12;
-/// Each halves the distance to the worst frequency.
+/// How many times the distance to the worst frequency is halved.
 const REFINEMENTS: usize = 4;
 
 /// A square matrix, by rows. Later sections do not drive earlier ones, so half of it is zero.
 type Matrix = Vec<Vec<f64>>;
 
-/// What a peak counts for, given the sine's frequency and the larger of its two steady gains.
+/// The factor by which a peak is weighted, given the sine's frequency and the larger of its two steady
+/// gains.
 pub type Weight<'a> = &'a dyn Fn(f64, f64) -> f64;
 
 /// Some neighbouring sections with one set of words.
 pub struct Snapshot {
-    /// For each section, the numerators of its input, its output and each part of its state.
+    /// For each section, the numerators of the paths to its input, its output and each variable of its
+    /// state.
     numerators: Vec<Vec<Numerator>>,
-    /// Times after a switch, and the output then for each part of the state at the switch.
+    /// Times after a switch, each with the factors by which the state at the switch appears in the
+    /// output then.
     free_response: Vec<(f64, Vec<f64>)>,
-    /// The largest magnitude in each column of that.
+    /// For each variable of the state, the largest of those factors in magnitude.
     envelope: Vec<f64>,
     pub frequencies: Vec<f64>,
     pub transfers: Vec<Transfer>,
-    /// By section.
+    /// The coefficients of each section.
     pub words: Vec<Vec<f64>>,
-    /// What undoes the scaling of the nodes.
+    /// The factor that undoes the scaling of the nodes.
     pub gain: f64,
 }
 
 impl Snapshot {
-    /// `carriers` has the parts of each section's state that hold its signal.
+    /// `carriers` has the variables of each section's state that hold signal.
     pub fn new(sections: &[Quantized], carriers: &[Vec<usize>]) -> Self {
         let order: usize = carriers.iter().map(Vec::len).sum();
-        // The state's next value, and the signal so far, each in terms of the state.
+        // `step` gives the next state, and `signal` the output of the sections so far, both in terms of
+        // the current state.
         let (mut step, mut signal): (Matrix, _) = (Vec::new(), vec![0.0; order]);
         let mut numerators = Vec::new();
         for (section, carriers) in sections.iter().zip(carriers) {
@@ -109,8 +113,8 @@ impl Snapshot {
         (signal, state)
     }
 
-    /// The steady output at `point`; how far `state` is from the steady state; and the most that this
-    /// can add to the output.
+    /// Returns the steady output at `point`, the difference between `state` and the steady state, and a
+    /// bound on what that difference adds to the output.
     fn upset(&self, point: &Point, state: &[Complex]) -> (Complex, Vec<Complex>, f64) {
         let (output, wanted) = self.steady(point);
         let offsets: Vec<Complex> = state.iter().zip(wanted).map(|(p, q)| p - q).collect();
@@ -126,7 +130,8 @@ impl Snapshot {
         largest(points.map(|point| self.upset(&point, &old.steady(&point).1).2))
     }
 
-    /// The peak after a switch from `old` at `w` radians a sample, or less if it is under `floor`.
+    /// The weighted peak after a switch from `old`, under a sine at `w` radians a sample. A peak under
+    /// `floor` need not be found.
     fn peak_at(&self, old: &Self, w: f64, floor: f64, weight: Weight) -> f64 {
         let point = Point::new(w);
         let (earlier, left) = old.steady(&point);
@@ -136,12 +141,13 @@ impl Snapshot {
         self.peak_of(w, upset, steady, floor / weight) * weight
     }
 
-    /// The peak from the moment at which the state's phasors are `state`, or else `floor`.
+    /// The peak from a moment at which the state has the phasors `state`, but at least `floor`.
     pub fn peak_from(&self, w: f64, state: &[Complex], floor: f64) -> f64 {
         self.peak_of(w, self.upset(&Point::new(w), state), floor, floor)
     }
 
-    /// The peak that follows an upset, if that is above `peak`. One under `floor` may be missed.
+    /// The larger of `peak` and the peak that follows a result of [`Self::upset`]. A peak under `floor`
+    /// need not be found.
     fn peak_of(
         &self,
         w: f64,
@@ -170,8 +176,8 @@ impl Snapshot {
         peak
     }
 
-    /// Those at which a switch from `old` is tried: the poles', and between them steps by `ratio` in
-    /// tan(w/2).
+    /// The frequencies at which a switch from `old` is tried: those around the poles, and a series that
+    /// rises by `ratio` in tan(w/2).
     pub fn scan(&self, old: &Self, ratio: f64) -> Vec<f64> {
         let mut all = [&self.frequencies[..], &old.frequencies].concat();
         let warped = |w: &f64| libm::tan(w / 2.0);
@@ -188,10 +194,11 @@ impl Snapshot {
         all
     }
 
-    /// The peak after a switch from `old` at the worst frequency, or less if it is under `floor`.
+    /// The peak after a switch from `old`, at the worst frequency. A peak under `floor` need not be
+    /// found.
     pub fn peak_after(&self, old: &Self, floor: f64, weight: Weight) -> f64 {
         let all = self.scan(old, 1.5);
-        // A frequency a little under the floor may have a neighbour above it.
+        // A frequency whose peak is a little under the floor may have a neighbour above it.
         let (mut worst, mut peak) = (0, 0.0);
         for (index, &w) in all.iter().enumerate() {
             let found = self.peak_at(old, w, f64::max(peak, 0.9 * floor), weight);
@@ -224,7 +231,7 @@ fn times(row: &[f64], matrix: &Matrix) -> Vec<f64> {
             product[at] += factor * other[at];
         }
     }
-    // Subnormal numbers are slow.
+    // Flush tiny values, since subnormal numbers are slow.
     product
         .iter_mut()
         .filter(|p| p.abs() < 1e-100)

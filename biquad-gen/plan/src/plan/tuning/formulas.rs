@@ -1,5 +1,5 @@
-//! Gives like neighbours one set of formulas, and judges each part of the cascade with the words
-//! that those make.
+//! Writes one set of formulas for each group of like neighbours, and judges each part of the cascade
+//! with the coefficients that those formulas give.
 
 use std::ops::Range;
 
@@ -10,8 +10,8 @@ use super::{Case, Figures, Part, Plan, Problem, Worst};
 use crate::program::Ty;
 use crate::structure::{Formulas, Recipe, Sample, Tuner, Uncertain};
 
-/// Covers the settings between the samples. The roundings count at their worst in each, and their
-/// gains are largest at the ends of the ranges.
+/// The margin for the settings between the samples. It can be small, because every rounding counts at
+/// its worst in each sample, and its effect is largest at the ends of the ranges.
 const BETWEEN: f64 = 1.05;
 
 /// Neighbouring sections whose setters share their code. Its table has a row for each of them, for
@@ -29,7 +29,7 @@ fn recipe(plan: &Plan, section: usize) -> &Recipe {
     }
 }
 
-/// The groups, and the worst of each part. `None` if a step could overflow.
+/// Returns the groups, and the worst figures of each part, or `None` if a step could overflow.
 pub fn write(
     problem: &Problem,
     plan: &Plan,
@@ -39,7 +39,7 @@ pub fn write(
     let tuned: Vec<usize> = (problem.untuned..problem.sections()).collect();
     let are_like =
         |&p: &usize, &q: &usize| problem.are_like(p, q) && recipe(plan, p).is_like(recipe(plan, q));
-    // By section and case.
+    // The sections as a setter builds them, indexed by section and by case.
     let mut built: Vec<Vec<Uncertain>> = vec![Vec::new(); problem.untuned];
     let mut groups = Vec::new();
     for like in tuned.chunk_by(are_like) {
@@ -78,7 +78,7 @@ pub fn write(
     ))
 }
 
-/// The most that a part adds to the response error with a setter's words.
+/// The most that a part adds to the response error, with the coefficients that a setter gives.
 fn error(case: &Case, built: &[&Uncertain]) -> f64 {
     let transfers: Vec<Transfer> = built.iter().map(|one| one.transfer).collect();
     let rounding = |(at, one): (usize, &&Uncertain)| case.spectra.tolerance_of(at, one);

@@ -1,4 +1,7 @@
-//! How the setters find their words, and the worst figures that they leave.
+//! Decides how the setters find their coefficients, and judges the filter over all its settings.
+//!
+//! Start with [`fit`]. `formulas` serves the state-variable form, and `table` the direct forms. This
+//! module uses the structures through their `Tuner`.
 
 mod formulas;
 mod table;
@@ -15,7 +18,7 @@ use super::{Figures, Plan, Quantized, Setting};
 use crate::program::Ty;
 use crate::structure::Tuner;
 
-/// Of the most that a setter's roundings can do together, the share to expect at some setting.
+/// The share of a setter's worst-case rounding error that is typical at some setting.
 const TYPICAL_SHARE: f64 = 0.25;
 
 #[derive(Clone, Debug)]
@@ -27,13 +30,13 @@ pub struct Tuning {
     pub worst: Figures,
     /// The part of the response error that a table adds.
     pub table_error: f64,
-    /// Each section's knobs where it adds most to the response error.
+    /// The setting that has each section's knobs where that section adds most to the response error.
     pub worst_setting: Setting,
     /// A gain that the filter is known to reach at some setting.
     pub loudest: f64,
     /// The most gain that the knobs can give a leading or a trailing part of the cascade.
     pub boost: f64,
-    /// Whether a constant input leaves one state at one setting, and another at another.
+    /// Whether the state that a constant input leaves depends on the setting.
     pub moves_steady_state: bool,
 }
 
@@ -46,15 +49,15 @@ pub enum Method {
 /// What one part of the cascade adds at most to the figures of the whole.
 struct Worst {
     figures: Figures,
-    /// Where it adds most to the response error.
+    /// The setting at which it adds most to the response error.
     setting: Setting,
 }
 
 type Result<T> = std::result::Result<T, Vec<Diagnostic>>;
 
 impl Worst {
-    /// For each case, `sampled` has the figures with the nearest words, and `errors` the response
-    /// error with a setter's. `between` covers the settings between the cases.
+    /// For each case, `sampled` has the figures with the nearest coefficients, and `errors` has the
+    /// response error with a setter's. `between` is the margin for the settings between the cases.
     fn of(cases: &[Case], sampled: &[Figures], errors: &[f64], between: f64) -> Self {
         let whole = |&at: &usize| errors[at] + sampled[at].float_error;
         let worst = (0..cases.len()).max_by(|p, q| whole(p).total_cmp(&whole(q)));
@@ -73,8 +76,9 @@ impl Worst {
     }
 }
 
-/// `None` if there is no setter that keeps the filter stable and within its words. By part and case,
-/// `built` has the sections with the nearest words, and `sampled` their figures.
+/// Returns `None` if no setter keeps the filter stable and its coefficients in range. `built` has the
+/// sections with the nearest coefficients, and `sampled` their figures, both indexed by part and by
+/// case.
 pub fn fit(
     problem: &Problem,
     plan: &Plan,
@@ -123,8 +127,8 @@ pub fn fit(
     }))
 }
 
-/// Whether some case's steady state differs from the first's by more than its last bit or two. The
-/// cases are of the sections from `first` on.
+/// Whether some case's steady state differs from the first case's by more than a bit or two. The cases
+/// hold the sections from `first` on.
 fn moves_steady_state(plan: &Plan, first: usize, cases: &[Vec<Quantized>], sample: Ty) -> bool {
     let steady =
         |section: &Quantized| [section.steady_state(), vec![section.steady_output()]].concat();

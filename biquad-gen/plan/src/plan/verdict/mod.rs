@@ -1,4 +1,7 @@
-//! Checks what the search proposes, and gives a plan or says why there is none.
+//! Drives the search, checks what it proposes, and gives a plan or says why there is none.
+//!
+//! Start with [`plan`]. `tiers` finds the best plan for one problem, and this file varies the problem
+//! to share kernels or to quieten changes. It may use all the rest of the planner.
 
 mod tiers;
 
@@ -13,16 +16,17 @@ use super::problem::Problem;
 use super::{Plan, Quantized, advice, hazard, sharing, switching};
 use tiers::best;
 
-/// A glide that peaks above this many times the signal is worth other words.
+/// If a glide peaks above this many times the signal, the filter is planned again with other
+/// coefficients.
 const MOST_SWELL: f64 = 2.0;
 
-/// The best that one tier can do.
+/// The best plan that one tier gives, and what it misses.
 struct Attempt {
     /// `None` if it cannot be built at all.
     plan: Option<Plan>,
-    /// Every section as built, by part and case.
+    /// Every section as built, indexed by part and by case.
     built: Vec<Vec<Vec<Quantized>>>,
-    /// What is wrong, and in which preset.
+    /// Each miss, with the index of its preset.
     misses: Vec<(usize, Miss)>,
     /// The demands that it misses. They steer the search, but never refuse a filter.
     shortfalls: Vec<Reading>,
@@ -58,7 +62,7 @@ impl Attempt {
         own < others
     }
 
-    /// Becomes the best plan for `problem`, if that is better. Says whether it was.
+    /// Plans `problem`, and takes the result if it is better. Returns whether it was.
     fn improve(&mut self, problem: &Problem) -> Result<bool, Vec<Diagnostic>> {
         let other = best(problem)?;
         let is_better = other.is_better_than(self);
@@ -68,7 +72,7 @@ impl Attempt {
         Ok(is_better)
     }
 
-    /// Finds the loudest change, whether it `glides` or is made at once.
+    /// Finds and records the switch peak, for a change that `glides` or for one that is made at once.
     fn switched(&mut self, problem: &Problem, glides: bool) -> f64 {
         let Some(plan) = &mut self.plan else {
             return 0.0;
@@ -78,7 +82,8 @@ impl Attempt {
         peak.sure
     }
 
-    /// Becomes the best plan for `problem`, if that lowers `peak` and loses nothing.
+    /// Plans `problem`, and takes the result if it has a lower switch peak than `peak` and misses
+    /// nothing more.
     fn quieten(
         &mut self,
         problem: &Problem,
@@ -95,7 +100,7 @@ impl Attempt {
         Ok(())
     }
 
-    /// Gives `reason` to each run that is still on its lowest rung.
+    /// Records `reason` for each run that has none, because it is still on its lowest rung.
     fn because(mut self, reason: &str) -> Self {
         for run in self.plan.iter_mut().flat_map(|plan| &mut plan.runs) {
             run.reason.get_or_insert_with(|| reason.to_owned());
@@ -128,7 +133,8 @@ pub fn plan(filter: &Filter, table_error: f64) -> Result<(Plan, Vec<Diagnostic>)
     }
     let mut cases = problem.parts.iter().flat_map(|part| &part.cases);
     if best.sound().is_none() && cases.any(|case| !case.demands.is_empty()) {
-        // A step up for a demand can be a step down for a limit, and the limits come first.
+        // A step up for a demand can be a step down for a limit. The limits come first, so try without
+        // the demands.
         problem.has_demands = false;
         problem.has_demands = !best.improve(&problem)?;
     }
@@ -147,7 +153,7 @@ pub fn plan(filter: &Filter, table_error: f64) -> Result<(Plan, Vec<Diagnostic>)
     }
     let is_refused = best.misses.iter().any(|(_, miss)| miss.is_final());
     let excuse = (best.plan.is_some() && is_refused).then(|| excuse(&problem));
-    // The search has aimed at what the format allows, which may be more than was asked for.
+    // The search has aimed at the noise that the format allows, and the spec may have asked for less.
     if let Some(plan) = &best.plan {
         let noises = plan.judged().into_iter().map(|figures| figures.noise());
         for (preset, noise) in noises.enumerate() {
@@ -178,8 +184,8 @@ pub fn plan(filter: &Filter, table_error: f64) -> Result<(Plan, Vec<Diagnostic>)
     Ok((plan, diagnostics))
 }
 
-/// The plan in which the most sections share their code, of those that are hardly slower. For a small
-/// filter it is the one with the least flash.
+/// Of the plans that are hardly slower than `separate`, the one in which the most sections share their
+/// code. With `optimize = "size"` it is the one with the least flash.
 fn with_shared_kernels(
     problem: &mut Problem,
     separate: &Attempt,
@@ -214,11 +220,12 @@ fn noise_miss(filter: &Filter, noise: f64, aim: f64) -> Miss {
     }
 }
 
-/// `best` with its switch peak, or a plan with other words if `best` thumps and that one is quieter.
-/// A glide has a say only where it would swell, so that it mostly leaves a filter's bits alone.
+/// Finds the switch peak of `best`. If it thumps, this plans again with more coefficients, and takes
+/// that plan if it is quieter. A glide causes a new plan only if it would swell, so that `glide_ms`
+/// seldom changes a filter's bits.
 fn quietest(problem: &mut Problem, mut best: Attempt) -> Result<Attempt, Vec<Diagnostic>> {
     let filter = problem.filter;
-    // More words make up for a change of frequency or of Q, but not of type.
+    // More coefficients can make up for a change of frequency or of Q, but not for a change of type.
     let moves = |knob: &Knob| matches!(knob.range.control, Control::F0 | Control::Q);
     let may_help = filter.changes_safely()
         && filter.types.is_empty()

@@ -1,4 +1,5 @@
-//! Finds the best plan for one problem: tier by tier, climbing by estimates and checking in full.
+//! Finds the best plan for one problem. In each tier in turn, it searches by estimates and then checks
+//! the result in full.
 
 use biquad_model::analysis::{Transfer, largest};
 use biquad_model::diagnostic::Diagnostic;
@@ -13,12 +14,12 @@ use crate::plan::search::{Margins, Search};
 use crate::plan::{Plan, PresetPlan, bound, tuning};
 use crate::structure::{Node, needs_every_bit};
 
-/// Room left above the ideal filter's largest signal, for coefficient error and noise.
+/// The first room to leave above the ideal filter's largest signal, for coefficient error and noise.
 const FIRST_HEADROOM: f64 = 1.03;
 const HEADROOM_ROUNDS: usize = 3;
 const MARGIN_ROUNDS: usize = 8;
 
-/// The first tier in which the limits can be met, or else the last.
+/// The plan of the first tier in which the limits can be met, or else that of the last tier.
 pub fn best(problem: &Problem) -> Result<Attempt, Vec<Diagnostic>> {
     let filter = problem.filter;
     if !filter.format.is_fixed() {
@@ -83,12 +84,13 @@ fn attempt(problem: &Problem, tier: Tier, gains: &[f64]) -> Result<Attempt, Vec<
         let Some(plan) = attempt.plan.as_mut().filter(|_| format.is_fixed()) else {
             return Ok(attempt);
         };
-        // The proof would only cost time for a plan that is to be refused.
+        // Skip the proof of ranges for a plan that will be refused anyway.
         let may_stand = problem.filter.precision == Precision::Plain || problem.filter.is_live();
         if !may_stand && attempt.misses.iter().any(|(_, miss)| miss.is_final()) {
             return Ok(attempt);
         }
-        // The nodes of a filter that changes saturate for its transients, but not for its signal.
+        // The nodes of a filter that changes may saturate in a transient, but must have room for a
+        // steady signal.
         let wants_room = headroom.is_some() && tier != Tier::Sample;
         let excess = prove_ranges(plan, problem.filter, wants_room);
         if excess <= 1.0 {
@@ -107,8 +109,8 @@ fn attempt(problem: &Problem, tier: Tier, gains: &[f64]) -> Result<Attempt, Vec<
     unreachable!("without headroom every node saturates, so none can exceed its bound")
 }
 
-/// Notes which presets never clip. Gives the most by which a node can exceed its bound, if it
-/// does not saturate or if the caller `wants_room` all the same.
+/// Records where each preset may first clip. Returns the largest ratio of a node's proven range to its
+/// room. Nodes that saturate count only if `wants_room` is set.
 fn prove_ranges(plan: &mut Plan, filter: &Filter, wants_room: bool) -> f64 {
     let mut excess = 0.0;
     for index in 0..plan.presets.len() {
@@ -127,7 +129,8 @@ fn prove_ranges(plan: &mut Plan, filter: &Filter, wants_room: bool) -> f64 {
     excess
 }
 
-/// Climbs by estimates, then checks in full, with wider margins each time the check fails.
+/// Searches by estimates and then checks in full. Each time that the check fails, it searches again
+/// with wider margins.
 fn refine(
     problem: &Problem,
     nodes: &[Node],
@@ -167,7 +170,7 @@ fn refine(
     Ok(attempt)
 }
 
-/// Something for each case of each part.
+/// Calls `of` for each case of each part.
 fn each_case<T>(problem: &Problem, of: impl Fn(usize, usize) -> T) -> Vec<Vec<T>> {
     let cases = |part: usize| 0..problem.parts[part].cases.len();
     let of_part = |part: usize| cases(part).map(|case| of(part, case)).collect();

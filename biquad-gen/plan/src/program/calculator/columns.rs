@@ -1,13 +1,14 @@
-//! The constants of a program that serves several sections or presets.
+//! Collects the constants of a program that serves several sections or presets.
 
 use crate::program::{Expr, Op, Ty};
 
-/// Those that differ between rows, each with its value in every row.
+/// The constants that differ between rows. Each column has one constant's value in every row.
 #[derive(Clone, Debug, Default)]
 pub struct Columns(pub Vec<Vec<f64>>);
 
 impl Columns {
-    /// A literal if `values` are all the same, and otherwise a column of the first table.
+    /// The expression for a constant with these values: a literal if they are all the same, and
+    /// otherwise a read of the first table.
     pub fn read(&mut self, ty: Ty, values: Vec<f64>) -> Expr {
         if values.iter().all(|&value| value == values[0]) {
             return Expr::constant(ty, values[0]);

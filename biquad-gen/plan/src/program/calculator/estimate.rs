@@ -4,7 +4,7 @@
 #[derive(Clone, Debug)]
 pub struct Estimate {
     pub value: f64,
-    /// For each rounding, what it adds at one end of its range. The other end takes as much away.
+    /// For each rounding, the most that it can add to the value. It can take away as much.
     pub errors: Vec<f64>,
 }
 
@@ -14,7 +14,8 @@ impl Estimate {
         Self { value, errors }
     }
 
-    /// `function` gives the result of two values, and its slope along each.
+    /// The result of an operation on two values. `function` gives that result, and its derivative with
+    /// respect to each.
     pub(super) fn combined(&self, other: &Self, function: impl Fn(f64, f64) -> [f64; 3]) -> Self {
         let [value, along_self, along_other] = function(self.value, other.value);
         let mut errors = vec![0.0; self.errors.len().max(other.errors.len())];
@@ -26,7 +27,7 @@ impl Estimate {
         Self { value, errors }
     }
 
-    /// Adds rounding number `index`, which errs by up to `spread` either side of `bias`.
+    /// Adds rounding number `index`, whose error is within `spread` of `bias`.
     pub(super) fn round(&mut self, index: usize, [bias, spread]: [f64; 2]) {
         self.value += bias;
         self.errors.resize(index, 0.0);

@@ -1,5 +1,5 @@
-//! Sines, powers of two, quotients and roots. The polynomials are routines, which all the sections
-//! of a filter share.
+//! Sines, powers of two, quotients and roots for the calculator. Each polynomial is a routine, which
+//! all the sections of a filter share.
 
 use std::f64::consts::{LN_2, PI};
 use std::sync::Arc;
@@ -12,10 +12,10 @@ use crate::program::{Expr, Helper, Op, Program, Routine, Ty};
 /// Fraction bits of a polynomial's argument, which is less than a half.
 const ARGUMENT_FRAC: i32 = 32;
 
-/// A function on an interval, as the polynomial that meets it at Chebyshev's points.
+/// A polynomial that interpolates a function at the Chebyshev points of an interval.
 struct Polynomial {
     ty: Ty,
-    /// The lowest power's first.
+    /// In rising powers.
     coefficients: Vec<f64>,
     /// Fraction bits of the coefficients and of the result.
     frac: i32,
@@ -28,7 +28,7 @@ impl Polynomial {
             (low + high + (high - low) * swing) / 2.0
         };
         let points: Vec<f64> = (0..terms).map(point).collect();
-        // Newton's divided differences, which are then multiplied out.
+        // Find Newton's divided differences, and then multiply them out.
         let mut all: Vec<f64> = points.iter().map(|&point| function(point)).collect();
         for order in 1..terms {
             for at in (order..terms).rev() {
@@ -53,7 +53,7 @@ impl Polynomial {
         }
     }
 
-    /// Horner's rule.
+    /// Writes its evaluation by Horner's rule.
     fn write(&self, program: &mut Program, x: &Expr) -> Expr {
         let constant = |at: usize| Expr::constant(self.ty, self.coefficients[at] * pow2(self.frac));
         let last = self.coefficients.len() - 1;
@@ -82,7 +82,7 @@ impl Polynomial {
         self.coefficients.iter().rev().fold([0.0; 2], step)
     }
 
-    /// The largest share by which it misses `function` on an interval, but for those roundings.
+    /// Its largest relative error against `function` on an interval, apart from those roundings.
     fn miss(&self, function: impl Fn(f64) -> f64, [low, high]: [f64; 2]) -> f64 {
         let points = (0..=48).map(|step| low + (high - low) * f64::from(step) / 48.0);
         1.05 * largest(points.map(|x| (self.at(x)[0] / function(x) - 1.0).abs()))
@@ -113,7 +113,8 @@ fn int(value: i64) -> Expr {
     Expr::int(Ty::I32, value)
 }
 
-/// Two steps of Newton's method from a cubic. Each falls short, whichever side it starts from.
+/// The routine for an integer reciprocal. It starts from a cubic and takes two steps of Newton's
+/// method, each of which ends below the true value.
 fn reciprocal() -> Arc<Routine> {
     let about = "At most 2^61 / x, and within two of it, for x from 2^30 on.";
     routine("reciprocal", about, Ty::I32, |program, x| {
@@ -121,7 +122,7 @@ fn reciprocal() -> Arc<Routine> {
         let w = program.bind("w", (x.clone() - int(3 << 29)).shifted_up(1));
         let r0 = Polynomial::new(Ty::I32, cubic, 28).write(program, &w);
         let r0 = program.bind("r0", r0);
-        // The cubic is off by at most 1/577, which is 1/T4(3), and a step squares that.
+        // The cubic's relative error is at most 1/577, which is 1/T4(3), and each step squares that.
         let miss = int((1 << 27) - 1) - Helper::MulHigh.call([x.clone(), r0.clone()]);
         let miss = miss.proven((-(1 << 27) / 570, (1 << 27) / 570));
         let r1 = Helper::MacHigh.call([r0.clone(), r0, miss.shifted_up(5)]);
@@ -135,12 +136,13 @@ fn reciprocal() -> Arc<Routine> {
 }
 
 impl Calculator {
-    /// Terms enough for the type's last bit.
+    /// The number of terms that the type needs: `double` for f64, and `single` for all others.
     fn terms(&self, single: usize, double: usize) -> usize {
         if self.ty == Ty::F64 { double } else { single }
     }
 
-    /// `function` of `x` by a routine, which gives `frac` fraction bits and errs by up to `error`.
+    /// Calls a routine that approximates `function` of `x`. Its result has `frac` fraction bits, and
+    /// errs by up to `error`.
     fn approximate(
         &mut self,
         x: &Number,
@@ -184,8 +186,8 @@ impl Calculator {
         self.approximate(x, sinc, (routine, polynomial.frac), error)
     }
 
-    /// 2^x, which is exactly one if x is zero. A large x is halved, and the result squared, as often
-    /// as need be.
+    /// 2^x, which is exactly one if x is zero. A large x is halved until it is in range, and the result
+    /// is squared as many times.
     pub fn exp2(&mut self, name: &str, x: &Number) -> Number {
         let (range, ty) = ([-0.5, 0.5], self.ty);
         let rest = Polynomial::fit(|x| libm::expm1(x * LN_2) / x, range, self.terms(6, 12));
@@ -210,19 +212,20 @@ impl Calculator {
         self.name(name, power)
     }
 
-    /// `p` over a positive `q`, which `name` stands for.
+    /// `p` divided by a positive `q`. `name` is the stem for the names of the variables.
     pub fn over(&mut self, p: &Number, name: &str, q: &Number) -> Number {
         if self.ty.is_float() && q.expr.is_some() && p.constant() != Some(0.0) {
             let p = self.coded(p);
             let exact = p.combined(q, |p, q| [p / q, 1.0 / q, -p / (q * q)]);
             return self.inexact(exact.with(p.expr() / q.expr(), 0));
         }
-        // The samples may miss the least value of `q`, but not by this much.
+        // The samples may miss the least value of `q`, but not by a factor of 16.
         let reciprocal = self.reciprocal(name, q, q.least() / 16.0);
         self.times(p, &reciprocal)
     }
 
-    /// An integer falls short, and takes a `number` below `least` for that.
+    /// The reciprocal. In integers it is never above the true value, and a `number` below `least` is
+    /// first raised to that.
     pub fn reciprocal(&mut self, name: &str, number: &Number, least: f64) -> Number {
         let exact = |number: &Number| number.mapped(|value| [1.0 / value, -1.0 / (value * value)]);
         if number.expr.is_none() || self.ty.is_float() {
@@ -252,7 +255,7 @@ impl Calculator {
         self.name(&format!("per_{name}"), result)
     }
 
-    /// Heron's method, from the tangent in the middle of the range.
+    /// The square root by Heron's method, which starts from the tangent in the middle of the range.
     pub fn sqrt(&mut self, name: &str, square: Number) -> Number {
         if square.expr.is_none() {
             return Number::known(square.values().map(f64::sqrt));

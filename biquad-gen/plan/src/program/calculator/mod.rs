@@ -1,11 +1,13 @@
-//! Writes formulas as programs, in floats or in 32-bit integers.
+//! The calculator, which writes a setter's formulas as a program in floats or in 32-bit integers.
 //!
-//! One program serves several sections and presets, which are the rows of its table. What depends
-//! on no knob is worked out here, and becomes a literal or a column of that table. An integer gets
-//! the most fraction bits that its interval allows, and is rounded down.
+//! One program serves several sections and presets, which are the rows of its table. Whatever depends
+//! on no knob is worked out here, and becomes a literal or a column of that table. An integer gets the
+//! most fraction bits that its interval allows, and is rounded down.
 //!
-//! Every number is also followed through a list of samples, each a setting of the knobs for one row,
-//! with what each rounding so far can add to it.
+//! Every number is also evaluated for a list of samples, each of which is one setting of the knobs for
+//! one row. That gives the error that each rounding can add to it.
+//!
+//! Start with [`Calculator`]. This module uses only the rest of `program`.
 
 mod columns;
 mod estimate;
@@ -20,7 +22,7 @@ pub use estimate::Estimate;
 
 #[derive(Clone, Debug)]
 pub struct Number {
-    /// `None` if it depends on no knob.
+    /// The code that computes it, or `None` if it depends on no knob and so is known now.
     expr: Option<Expr>,
     /// Fraction bits of an integer.
     frac: i32,
@@ -33,7 +35,7 @@ pub struct Calculator {
     pub columns: Columns,
     /// Whether no step so far can overflow.
     pub fits: bool,
-    /// The row of each sample.
+    /// The table row that each sample belongs to.
     rows: Vec<usize>,
     /// The range of each input, which the program reads as an [`Op::Word`].
     inputs: Vec<(f64, f64)>,
@@ -57,7 +59,7 @@ impl Number {
         self.values().fold(f64::INFINITY, f64::min)
     }
 
-    /// The value of its last bit.
+    /// The weight of its last bit.
     pub fn unit(&self) -> f64 {
         pow2(-self.frac)
     }
@@ -66,7 +68,7 @@ impl Number {
         self.frac
     }
 
-    /// Once [`Calculator::in_format`] has given it one.
+    /// Its code. A known number has code only after [`Calculator::in_format`].
     pub fn expr(&self) -> Expr {
         self.expr.clone().expect("the number has been given code")
     }
@@ -87,7 +89,8 @@ impl Number {
         Self { expr, frac, ..self }
     }
 
-    /// `function` gives the result of two values, and its slope along each.
+    /// The result of an operation on two numbers. `function` gives that result, and its derivative with
+    /// respect to each.
     fn combined(&self, other: &Self, function: impl Fn(f64, f64) -> [f64; 3]) -> Self {
         let pairs = self.samples.iter().zip(&other.samples);
         Self {
@@ -97,7 +100,7 @@ impl Number {
         }
     }
 
-    /// `function` gives the result of a value, and its slope.
+    /// The result of a function of this number. `function` gives that result, and its derivative.
     fn mapped(&self, function: impl Fn(f64) -> [f64; 2]) -> Self {
         self.combined(self, |value, _| {
             let [result, slope] = function(value);
@@ -129,22 +132,23 @@ impl Calculator {
         Number::known(self.rows.iter().map(|_| value))
     }
 
-    /// The next input, with `frac` fraction bits. `range` is that of its word, and `doubt` the share
-    /// by which it may be off.
+    /// Declares the next input, with `frac` fraction bits. `range` is that of the stored integer, and
+    /// `doubt` is its relative error.
     pub fn input(&mut self, values: Number, frac: i32, range: (f64, f64), doubt: f64) -> Number {
         let expr = Expr::new(self.ty, Op::Word(self.inputs.len()));
         self.inputs.push(range);
         self.rounded(values.with(expr, frac), |value| [0.0, doubt * value.abs()])
     }
 
-    /// The next input, which is the number of a type.
+    /// Declares the next input as the number of a type.
     pub fn input_type(&mut self) -> Expr {
         let expr = Expr::new(Ty::U32, Op::Word(self.inputs.len()));
         self.inputs.push((0.0, 0.0));
         self.program.bind("type_knob", expr)
     }
 
-    /// `then` where a condition holds, and elsewhere `otherwise`. `holds` has it for each sample.
+    /// Chooses `then` where a condition holds, and `otherwise` elsewhere. `holds` has the condition's
+    /// value in each sample.
     pub fn choose(
         &mut self,
         (condition, holds): (Expr, &[bool]),
@@ -163,7 +167,7 @@ impl Calculator {
         }
     }
 
-    /// Gives it a variable, so that it can be used twice.
+    /// Gives the number a variable, so that it can be used twice.
     pub fn name(&mut self, name: &str, mut number: Number) -> Number {
         let is_simple = |expr: &Expr| matches!(expr.op, Op::Var(_) | Op::Int(_) | Op::Float(_));
         if let Some(expr) = number.expr.as_mut().filter(|expr| !is_simple(expr)) {
@@ -189,7 +193,8 @@ impl Calculator {
         found.unwrap_or((1, 1))
     }
 
-    /// Adds a rounding. `error` gives its middle for a value, and how far from that it can be.
+    /// Records a rounding. For a value, `error` gives the middle of the error's range and the distance
+    /// from there to either end.
     fn rounded(&mut self, mut number: Number, error: impl Fn(f64) -> [f64; 2]) -> Number {
         for sample in &mut number.samples {
             sample.round(self.roundings, error(sample.value));
@@ -198,7 +203,7 @@ impl Calculator {
         number
     }
 
-    /// Adds the rounding of the operation that has made it.
+    /// Records the rounding of the operation that made this number.
     fn inexact(&mut self, number: Number) -> Number {
         let (ty, half) = (self.ty, number.unit() / 2.0);
         self.rounded(number, |value| match ty.is_float() {
@@ -218,12 +223,13 @@ impl Calculator {
         }
     }
 
-    /// The number with code, even if it is known.
+    /// Gives the number code even if it is known, with as many fraction bits as fit.
     pub fn coded(&mut self, number: &Number) -> Number {
         self.in_format(number, self.finest(number))
     }
 
-    /// The same, and an integer with `frac` fraction bits. It saturates if it does not fit them.
+    /// Gives the number code with `frac` fraction bits, if it is an integer. It saturates if it does
+    /// not fit them.
     pub fn in_format(&mut self, number: &Number, frac: i32) -> Number {
         let (ty, most) = (self.ty, f64::from(i32::MAX));
         let frac = if ty.is_float() { 0 } else { frac };
@@ -279,7 +285,7 @@ impl Calculator {
     }
 
     /// A product that the program works out. An integer gets `frac` fraction bits, or else all that
-    /// fit. The caller vouches that it is less than `below`.
+    /// fit. The caller guarantees that the product is less than `below`.
     pub fn product(&mut self, p: &Number, q: &Number, frac: Option<i32>, below: f64) -> Number {
         let [p, q] = [p, q].map(|factor| self.coded(factor));
         let exact = p.combined(&q, |p, q| [p * q, q, p]);
@@ -290,7 +296,7 @@ impl Calculator {
         let whole = Helper::MulLong.call(factors.clone());
         let (low, unproven) = self.interval(&whole);
         let high = unproven.min(((below * pow2(all)).ceil() as i64).saturating_sub(1));
-        // Left to choose, it leaves room to round up.
+        // If the format is free, leave room for the caller to round up by one.
         let spare = i64::from(frac.is_none());
         let least =
             (0..32).find(|&bits| holds((low >> bits, (high >> bits).saturating_add(spare))));
@@ -310,7 +316,7 @@ impl Calculator {
         self.in_format(&product, frac.unwrap_or(product.frac))
     }
 
-    /// `p` plus `q` with a sign.
+    /// `p` plus `sign` times `q`.
     pub fn sum(&mut self, p: &Number, sign: f64, q: &Number) -> Number {
         let exact = |p: &Number, q: &Number| p.combined(q, |p, q| [p + sign * q, 1.0, sign]);
         if p.expr.is_none() && q.expr.is_none() {
@@ -342,8 +348,8 @@ impl Calculator {
         self.product(p, q, Some(frac), f64::INFINITY)
     }
 
-    /// The sum of two integers of one format, which it keeps. The caller vouches that the sum is
-    /// positive and less than `below`.
+    /// The sum of two integers of one format, in that same format. The caller guarantees that the sum
+    /// is positive and less than `below`.
     pub fn sum_below(&mut self, p: &Number, q: &Number, below: f64) -> Number {
         let limits = (0, (below * pow2(p.frac)) as i64 - 1);
         let (_, high) = self.interval(&(p.expr().cast(Ty::I64) + q.expr().cast(Ty::I64)));
@@ -354,7 +360,7 @@ impl Calculator {
         p.combined(q, |p, q| [p + q, 1.0, 1.0]).with(sum, p.frac)
     }
 
-    /// `number`, held between two that are known. It gets a variable called `name`.
+    /// Clamps `number` between two known numbers, and gives it a variable called `name`.
     pub fn clamp(&mut self, name: &str, number: &Number, ends: [&Number; 2]) -> Number {
         let held = |[low, high]: [&Number; 2]| {
             let pick = |is_first: bool, p: f64, q: f64| match is_first {
@@ -385,7 +391,7 @@ impl Calculator {
         self.name(name, held([&low, &high]).with(expr, number.frac))
     }
 
-    /// The same between constants.
+    /// Clamps `number` between two constants.
     pub fn hold(&mut self, name: &str, number: &Number, ends: [f64; 2]) -> Number {
         let [low, high] = ends.map(|end| self.constant(end));
         self.clamp(name, number, [&low, &high])

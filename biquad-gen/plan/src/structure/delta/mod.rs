@@ -9,6 +9,9 @@
 //!
 //! k is the gain at the far end of the band, so w is slow and d is small, and no rounding of a
 //! large value is magnified by the poles. For poles near z = −1, every odd delay changes sign.
+//!
+//! Start with `Delta::program`. This module uses `program` and the shared float writer, and is the
+//! shortest example of a structure.
 
 use biquad_model::analysis::{Poly, Transfer, abs_sum};
 use biquad_model::filter::Structure;
@@ -39,7 +42,7 @@ struct Delta {
     compensated: bool,
 }
 
-/// The words for poles near z = `side`.
+/// Turns a section into the delta form's coefficients, for poles near z = `side`.
 #[derive(Clone, Copy, Debug)]
 struct Words {
     side: f64,
@@ -108,13 +111,14 @@ impl Rung for Delta {
 }
 
 impl Delta {
-    /// w1 and d1, then what each has lost.
+    /// Declares w1 and d1, and in the compensated form what each has lost to rounding.
     fn variables(&self, writer: &mut Writer) -> Vec<Expr> {
         let names = &["w1", "d1", "w_lost", "d_lost"][..if self.compensated { 4 } else { 2 }];
         names.iter().map(|name| writer.own(name, STORE)).collect()
     }
 
-    /// If presets differ in k, the program `rebases`: it converts w and d after a switch.
+    /// Writes one sample. If presets differ in k, `rebases` is set, and the program converts w and d
+    /// after a switch.
     fn program(&self, writer: &mut Writer, side: i64, rebases: bool) -> Expr {
         let [x1, x2] = writer.past_inputs();
         let own = self.variables(writer);
@@ -178,7 +182,7 @@ impl Delta {
         let mut writer = words.blank();
         let (inputs, own) = (writer.past_inputs(), self.variables(&mut writer));
         let x0 = writer.input();
-        // Near z = −1, w has no part in a constant output.
+        // For poles near z = −1, w is zero under a constant input.
         let slow = writer.times((1 + side) / 2, "h", x0.clone() + x0.clone());
         let (slow, zero) = (writer.sum([slow]), writer.sum([]));
         writer.program.overwrite(&inputs, &x0);

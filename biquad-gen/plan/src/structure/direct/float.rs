@@ -25,7 +25,7 @@ const PRECISE: &Store = &Store {
 enum Float {
     Plain,
     Transposed,
-    /// In f64 within an f32 filter.
+    /// Direct Form 1 in f64, for an f32 filter.
     Double,
 }
 
@@ -43,9 +43,10 @@ pub fn ladder(site: &Site) -> Ladder {
     rungs.iter().map(|&rung| Box::new(rung) as _).collect()
 }
 
-/// Alone, the transpose has half as much state to load and store; in a cascade, neighbours share a
-/// delay line. But only Direct Form 1 saves an addition on a double zero at DC or fs/2, and can keep a
-/// slow FPU busy. Vector registers are so few that the state decides.
+/// A lone section has half as much state to load and store in the transposed form, whereas in a cascade
+/// Direct Form 1 shares its delay lines. But only Direct Form 1 saves an addition on a double zero at
+/// DC or fs/2, and only it can keep a slow FPU busy. Vector registers are so few that there the smaller
+/// state decides.
 fn is_cheaper_transposed(site: &Site) -> bool {
     let has_double_zero = |row: &Row| {
         let [b0, b1, b2] = row.ideal.b;
@@ -57,13 +58,13 @@ fn is_cheaper_transposed(site: &Site) -> bool {
         || is_whole && !waits_long(site) && !site.rows.iter().any(has_double_zero)
 }
 
-/// Whether the wait for the last output would take longer than a sample's arithmetic.
+/// Whether waiting for the previous output would take longer than a sample's arithmetic.
 fn waits_long(site: &Site) -> bool {
     let fpu = site.filter.target.main_core().fpu;
     !site.is_plain() && fpu.is_some_and(|fpu| fpu.latency > 2)
 }
 
-/// The coefficients as they are.
+/// Uses b0, b1, b2, a1 and a2 themselves as the kernel's coefficients.
 #[derive(Clone, Copy, Debug)]
 struct Words {
     sample: Ty,
@@ -71,7 +72,7 @@ struct Words {
 
 impl FloatWords for Words {
     fn of(&self, row: &Row) -> Vec<f64> {
-        // The cosine of π/2 is not quite zero in f64.
+        // At fs/4, b1 and a1 should be zero, but the cosine of π/2 is not quite zero in f64.
         let mut words = flatten(&row.ideal);
         let sizes = [(B1, abs_sum(&row.ideal.b)), (A1, 1.0)];
         for (middle, size) in sizes.into_iter().filter(|_| self.sample == Ty::F32) {
@@ -89,7 +90,7 @@ impl FloatWords for Words {
     }
 }
 
-/// Rounds to f32 on a lattice whose steps are each coefficient's last place.
+/// Rounds to f32 and keeps the section's equalities. Each coefficient's step is its last place in f32.
 fn structured(ideal: &Biquad) -> [f64; 5] {
     const FRAC: i32 = 80;
     let coefficients = flatten(ideal);
@@ -155,7 +156,7 @@ impl Float {
         let mut writer = words.blank();
         let x0 = writer.input();
         let [b0, b1, b2, a1, a2] = NAMES.map(|name| writer.word(name));
-        // In this order the sums are exact when they are small.
+        // In this order, a sum that nearly cancels is exact.
         let one = Expr::constant(x0.ty, 1.0);
         let gain = (b0.clone() + b1 + b2.clone()) / (one + a1 + a2.clone());
         let gain = writer.program.bind("gain", gain);
@@ -182,7 +183,8 @@ fn past_outputs(writer: &mut Writer) -> [Expr; 2] {
     }
 }
 
-/// If the sums are a `chain`, the last output passes through only one of them. Otherwise they are a tree.
+/// Writes one sample of Direct Form 1. With `chain`, the products are added one after another, and the
+/// previous output passes through only one addition. Otherwise they are added in pairs.
 fn direct(writer: &mut Writer, values: &[Vec<f64>], chain: bool) -> Expr {
     let ty = writer.ty;
     let rounded = |row: &Vec<f64>| std::array::from_fn(|word| ty.round(row[word]));
@@ -193,8 +195,8 @@ fn direct(writer: &mut Writer, values: &[Vec<f64>], chain: bool) -> Expr {
         term.signals.iter().all(|f| f.abs() < 2) || matches!(term.signals, [1, _, 1, 0, 0])
     };
     let mut terms = terms::shared(&rows, in_use, &[1, 2], allowed);
-    // An FPU's result is late for the very next instruction, and not every compiler schedules
-    // for that. So all sums of signals come first, then all products, with the newest output last.
+    // An FPU's result is not ready for the very next instruction, and not every compiler schedules for
+    // that. So all sums of signals come first and then all products, with the newest output last.
     terms.order_by_key(|term| (term.signals[A1] != 0, term.signals[B0] != 0));
 
     let (inputs, outputs) = (writer.past_inputs(), past_outputs(writer));
@@ -231,7 +233,8 @@ fn direct(writer: &mut Writer, values: &[Vec<f64>], chain: bool) -> Expr {
     y0
 }
 
-/// If it `regroups`, words of equal size share a multiply even where that changes the rounding.
+/// Writes one sample of the transposed form. With `regroups`, coefficients of equal magnitude share a
+/// multiply even where that changes the rounding.
 fn transposed(writer: &mut Writer, regroups: bool) -> Expr {
     let [s1, s2] = ["s1", "s2"].map(|name| writer.own(name, PARTIAL));
     let x0 = writer.input();
@@ -244,7 +247,7 @@ fn transposed(writer: &mut Writer, regroups: bool) -> Expr {
         let (sign, product) = writer.times(sign, name, signal.clone());
         (sign, writer.program.bind(&format!("{name}_term"), product))
     };
-    // An FPU's result is late for the very next instruction, so the products of x0 come first.
+    // An FPU's result is not ready for the very next instruction, so the products of x0 come first.
     let b0 = term(writer, 1, "b0", &x0);
     let mut forward = |name: &'static str| match ratio(writer, name, "b0") {
         Some(sign @ (-1.0 | 1.0)) => (b0.0 * sign as i64, b0.1.clone()),

@@ -61,7 +61,7 @@ impl Lattice {
             });
             exact.then_some((word, value))
         };
-        // The numerator gives way first, since the poles matter more.
+        // Prefer to derive a coefficient of the numerator, since the poles matter more.
         let mut words = [B1, B0, A1, A2, B2]
             .into_iter()
             .filter(|&word| equation[word] != 0.0);
@@ -110,7 +110,8 @@ impl Lattice {
                 (steps * self.steps[word]) as i128
             };
             let mut words = self.complete(std::array::from_fn(|word| round(word, 0.0)));
-            // The middle words make up for the outer ones at the resonance, where it counts.
+            // At the resonance, where the error counts most, b1 and a1 can make up for the rounding of
+            // the others.
             let off = offsets(words, targets);
             words[B1] = round(B1, -(off[B0] + off[B2]) * cosine);
             words[A1] = round(A1, -off[A2] * cosine);

@@ -6,6 +6,9 @@
 //!
 //! It is the cheapest in the middle of the band. Its state is the signal's own history, which
 //! means something else under other words, so it can thump, latch or diverge when they change.
+//!
+//! Start with `fixed` or `float`. Both round through `equalities`, and find their multiplies with
+//! `terms`.
 
 mod fixed;
 mod float;
@@ -16,7 +19,8 @@ use biquad_model::design::Biquad;
 
 use super::{Ladder, Site};
 
-/// The words, in the order of a row. The arrays of five in this folder are in the same order.
+/// The names of the coefficients, in the order of a row. Every array of five in this folder has that
+/// order.
 const NAMES: [&str; 5] = ["b0", "b1", "b2", "a1", "a2"];
 const B0: usize = 0;
 const B1: usize = 1;

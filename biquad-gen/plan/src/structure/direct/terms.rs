@@ -5,18 +5,18 @@ use biquad_model::sort::Sort;
 use super::{WORDS, sign_of};
 use crate::program::{Expr, combination, plus};
 
-/// One multiply: a word times a small integer combination of signals.
+/// One multiply: a coefficient times a sum of signals with small integer factors.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Term {
     pub word: usize,
-    /// Factors of x0, x1, x2, y1 and y2: the signal of each word.
+    /// The factors of x0, x1, x2, y1 and y2 in that sum.
     pub signals: [i64; 5],
     /// An integer part that is taken out of the coefficient and added without a multiply.
     pub whole: i64,
 }
 
 impl Term {
-    /// A word times its own signal.
+    /// The term for one coefficient times its own signal.
     pub fn of(word: usize) -> Self {
         Self {
             word,
@@ -25,7 +25,8 @@ impl Term {
         }
     }
 
-    /// The sign of the first factor, which reads better on the word than on the signals.
+    /// The sign of the first factor. The code reads better with that sign on the coefficient than on
+    /// the signals.
     pub fn sign(&self) -> i64 {
         self.signals
             .iter()
@@ -33,7 +34,7 @@ impl Term {
             .map_or(1, |factor| factor.signum())
     }
 
-    /// The largest magnitude of the combination, given that of each signal.
+    /// The largest magnitude of the sum of signals, given the largest magnitude of each.
     pub fn reach(&self, bounds: &[f64; 5]) -> f64 {
         self.signals
             .iter()
@@ -47,7 +48,8 @@ impl Term {
         let factors = self.signals.map(|factor| factor * self.sign());
         let [x0, x1, x2, y1, y2] = signals.clone();
         let sum = match factors {
-            // The first half is the next sample's second half.
+            // Write x0 ± 2·x1 + x2 as (x0 ± x1) ± (x1 ± x2), since the next sample can reuse the first
+            // half.
             [1, middle @ (2 | -2), 1, of_y1, of_y2] => {
                 let halves = [(x0, x1.clone()), (x1, x2)];
                 let [first, second] = halves.map(|(new, old)| plus(Some(new), middle / 2, old));
@@ -60,8 +62,8 @@ impl Term {
     }
 }
 
-/// The terms of the words that are `in_use`. Those whose words differ by one of `ratios`, or its
-/// negative, in every row are merged, as long as `allowed` accepts the result.
+/// The terms for the coefficients that are `in_use`. Two terms are merged if, in every row, one
+/// coefficient is plus or minus one of `ratios` times the other, and `allowed` accepts the result.
 pub fn shared(
     rows: &[[f64; 5]],
     in_use: impl Fn(usize) -> bool,

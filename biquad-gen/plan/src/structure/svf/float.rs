@@ -20,7 +20,7 @@ enum Float {
     Simple,
     /// Each integrator carries what it rounded away into the next sample.
     Compensated,
-    /// In f64 within an f32 filter.
+    /// The arithmetic is f64, in an f32 filter.
     Double,
 }
 
@@ -49,7 +49,8 @@ impl Rung for Float {
         };
         let (form, rows) = Form::new(site, ty == Ty::F64 && *self != Self::Simple);
         let stored = form.stored();
-        // A push that rounding to nearest cannot undo. Two f32 words hold 48 bits.
+        // Each pole coefficient is pushed in its safe direction by this share, which rounding to
+        // nearest cannot undo. The sum of two f32 holds 48 bits.
         let push = match (sample, ty) {
             (Ty::F64, _) => 8.0 * f64::EPSILON,
             (_, Ty::F64) => 4.0 * sample.unit_roundoff() * sample.unit_roundoff(),
@@ -135,9 +136,9 @@ struct Code<'a> {
 /// What an integrator is to become when it advances.
 enum Next {
     Simple(Expr),
-    /// A compensated one, by its whole step.
+    /// A compensated integrator, with the whole step that is still to be added.
     Step(Expr),
-    /// The same, as its new state and what that has lost.
+    /// A compensated integrator, with its new state and what rounding has lost from that.
     Known([Expr; 2]),
 }
 
@@ -200,7 +201,7 @@ impl Arithmetic for Code<'_> {
         let kept = self.kept(integrator);
         let whole = kept.get(1).cloned().map(|lost| match self.form.coupling {
             _ if self.is_doubled => step.clone() + lost,
-            // Apart, the two steps leave the scheduler more freedom.
+            // With the two steps added separately, the scheduler has more freedom.
             Coupling::Parallel => step.clone() + lost + step.clone(),
             _ => step.clone() + step.clone() + lost,
         });
@@ -230,7 +231,7 @@ impl Arithmetic for Code<'_> {
             Next::Step(whole) => self.compensated(integrator, whole).into(),
             Next::Known(both) => both.into(),
         };
-        // What is lost follows from the old state, so it is set first.
+        // What is lost is computed from the old state, so it is set before the state is.
         for (var, value) in kept.iter().zip(values).rev() {
             let signed = plus(None, self.form.side as i64, value);
             self.writer.program.set(var, signed);

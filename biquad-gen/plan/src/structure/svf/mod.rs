@@ -21,6 +21,10 @@
 //! Then a sample shortens the vector (s1, s2) whenever c1² < c3·(1 − c2) and c3 ≤ c2. Exact words
 //! meet the first with equality, so rounding c1 and c2 down and c3 up is enough. In fixed point the
 //! state saturates, which cannot lengthen it either. `docs/changing.md` has the argument.
+//!
+//! Start with `program`, which has these equations once for every arithmetic. `coefficients` works out
+//! the ideal values, `fixed` and `float` supply the arithmetic, and `setter` writes the formulas for
+//! knobs. The folder uses `program` and nothing of the planner.
 
 mod fixed;
 mod float;

@@ -40,26 +40,26 @@ impl Integrator {
 /// What a sum is for, which decides its scale in fixed point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
-    /// It is compared with the low-pass integrator.
+    /// The sum `drive`, from which the low-pass integrator is subtracted.
     Drive,
     Mix,
 }
 
-/// A sign, a word unless it is one, and a signal.
+/// A sign, a coefficient or `None` for one, and a signal.
 pub type Term<'a, S> = (i64, Option<Word>, &'a S);
 
 pub trait Arithmetic {
     type Signal: Clone;
 
     fn input(&mut self) -> Self::Signal;
-    /// As the last sample left it.
+    /// An integrator's state, as the previous sample left it.
     fn state(&mut self, integrator: Integrator) -> Self::Signal;
     fn sum(&mut self, name: &str, purpose: Purpose, terms: &[Term<Self::Signal>]) -> Self::Signal;
-    /// The state plus a step that is the sum of `terms`.
+    /// An integrator's output, which is its state plus a step. The step is the sum of `terms`.
     fn integrate(&mut self, integrator: Integrator, terms: &[Term<Self::Signal>]) -> Self::Signal;
     /// Adds twice that step to the state.
     fn advance(&mut self, integrator: Integrator);
-    /// What an integrator gives out while its steps are zero.
+    /// An integrator's output while its steps are zero.
     fn at_rest(&mut self, state: &Self::Signal) -> Self::Signal {
         state.clone()
     }
@@ -68,7 +68,7 @@ pub trait Arithmetic {
     fn paragraph(&mut self);
 }
 
-/// One sample. Gives each output.
+/// Writes one sample, and returns each output.
 pub fn filter<A: Arithmetic>(form: &Form, code: &mut A) -> Vec<A::Signal> {
     use Integrator::{Band, Low};
     let x = code.input();
@@ -99,7 +99,7 @@ pub fn filter<A: Arithmetic>(form: &Form, code: &mut A) -> Vec<A::Signal> {
     (0..form.outputs.len().max(1)).map(output).collect()
 }
 
-/// The state in which a constant input makes both steps zero. Gives the output.
+/// Writes the steady state, in which a constant input makes both steps zero. Returns the output.
 pub fn settle<A: Arithmetic>(form: &Form, code: &mut A) -> A::Signal {
     let x = code.input();
     let low = code.sum("low", Purpose::Drive, &[(1, Some(Level), &x)]);

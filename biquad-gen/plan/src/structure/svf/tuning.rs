@@ -1,4 +1,4 @@
-//! The formats of a tuned section's words, which must hold them at every setting.
+//! Chooses the formats of a tuned section's coefficients, which must hold them at every setting.
 
 use biquad_model::analysis::{floor_log2, largest, pow2};
 
@@ -9,7 +9,7 @@ use crate::structure::{Row, Tuner};
 /// Room for the values that a word takes between the sampled settings.
 const MARGIN: f64 = 1.5;
 
-/// What a setter must make for one kernel.
+/// The coefficients that a setter must make for one kernel, and their formats.
 #[derive(Clone, Debug)]
 pub struct Recipe {
     pub(super) form: Form,
@@ -20,8 +20,8 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    /// Whether one setter can serve both. The words that place the poles must be rounded in their
-    /// own formats, and any other can be scaled.
+    /// Whether one setter can serve both. The coefficients that place the poles must have the same
+    /// formats, because they are rounded safely in those. Any other can be rescaled.
     pub fn is_like(&self, other: &Self) -> bool {
         let [own, others] = [self, other].map(|one| {
             let Form {
@@ -53,7 +53,7 @@ pub fn size(form: &Form, rows: &[Words<f64>], word: Word) -> f64 {
     let size = most * if moves { MARGIN } else { 1.01 };
     match word {
         C1 if form.coupling == Coupling::Parallel => {
-            // It peaks where g is one, which may lie between two samples.
+            // c1 has its peak of a half where g is one, which may lie between two samples.
             let sides =
                 [true, false].map(|high| rows.iter().any(|row| high == (row[C3] > row[C1])));
             if sides == [true; 2] {
@@ -67,7 +67,7 @@ pub fn size(form: &Form, rows: &[Words<f64>], word: Word) -> f64 {
     }
 }
 
-/// The range of each stored word over the whole tuning range, given that over its samples.
+/// The range of each stored coefficient over all settings, given its range over the sampled ones.
 pub fn ranges(
     form: &Form,
     fracs: &Words<i32>,
@@ -79,7 +79,8 @@ pub fn ranges(
             .max(high)
             .max(-low);
         match word.is_in_loop() {
-            // With all that its bits can hold, a setter can mostly show that it needs no clamp.
+            // Allow all that its bits can hold. A setter's interval analysis can then mostly show that
+            // it needs no clamp.
             true => (0.0, pow2(floor_log2(most.max(1.0)) + 1) - 1.0),
             false => (-most, most),
         }

@@ -8,9 +8,10 @@ use biquad_model::filter::{Control, Preset, Response};
 
 use crate::structure::{Pole, Row, Site};
 
-/// A thump that is estimated at less than this is not worth a multiply.
+/// A change whose estimated peak is less than this is not worth a multiply to quieten it.
 const HARMLESS_THUMP: f64 = 1.5;
-/// If the state holds more than this many times a tone, a switch to a low corner cannot hide it.
+/// Near fs/2, the state may hold up to this many times a tone before it is scaled down. More than that
+/// would be heard after a switch to a low corner.
 pub const HIGHEST: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,13 +47,13 @@ impl Word {
         }
     }
 
-    /// Whether it places the poles.
+    /// Whether it is in the feedback loop, and so places the poles.
     pub fn is_in_loop(self) -> bool {
         matches!(self, C1 | C2 | C3)
     }
 }
 
-/// Something for each word.
+/// A value for each coefficient.
 #[derive(Clone, Copy, Debug)]
 pub struct Words<T>([T; 8]);
 
@@ -79,43 +80,49 @@ impl<T> IndexMut<Word> for Words<T> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Coupling {
     OnePole,
-    /// The second step follows from the first.
+    /// The second integrator's step is computed from the first one's output. It saves a multiply, but
+    /// is not safe to change.
     Serial,
-    /// Both follow from the old state.
+    /// Both steps are computed from the old state.
     Parallel,
 }
 
-/// What `level` makes up for, so that a tone leaves about as much in the state under every preset.
+/// The rule for the coefficient `level`, which scales the input down where the state would be large. A
+/// tone then leaves about as much in the state at every setting, and a change between them is quiet.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Levelling {
-    /// A resonance holds Q times its input.
+    /// Whether to scale by 1/Q, since a resonance holds Q times its input.
     pub width: bool,
-    /// Near fs/2, an integrator holds its output over the cosine of half the frequency.
+    /// Whether to scale down near fs/2, where an integrator holds its output divided by cos(π·f0/fs).
     pub height: bool,
-    /// For a gain and a frequency that may jump together: height counts from the lowest frequency
-    /// on, and a bell's gain counts half.
+    /// Whether to scale by cos(π·f0/fs) at every frequency, and by the square root of the factor by
+    /// which a bell's gain has changed 1/Q. This is for a filter whose gain and frequency may jump
+    /// together.
     pub firm: bool,
 }
 
-/// The form that serves all the rows of a site.
+/// The variant of the state-variable form that serves all the rows of a site.
 #[derive(Clone, Debug)]
 pub struct Form {
     pub coupling: Coupling,
-    /// −1 if the state changes sign after each sample.
+    /// −1 if the state changes sign after each sample, and otherwise 1.
     pub side: f64,
-    /// A word that is the same in every row and needs no multiply: zero, or a power of two.
+    /// The value of each coefficient that needs no multiply, because it is zero or a power of two in
+    /// every row.
     pub constants: Words<Option<f64>>,
     pub levelling: Levelling,
-    /// The term of the output whose word becomes [`Word::Gain`].
+    /// The term of the output whose coefficient is factored out as [`Word::Gain`].
     pub lead: Option<Word>,
-    /// The largest share by which the rounding of the f64 design is put right.
+    /// The largest relative change that may be made to a gain, to undo the f64 rounding of the design.
     most_snap: f64,
-    /// Several outputs share the words of the high-pass with this gain.
+    /// For a filter with several outputs, their types. They share the coefficients of a high-pass with
+    /// the overall gain `gain`.
     pub outputs: Vec<Response>,
     gain: f64,
 }
 
-/// A section as the sum of a high-pass, a 0 dB band-pass and a low-pass with its poles.
+/// A section written as a weighted sum of a high-pass, a 0 dB band-pass and a low-pass that have its
+/// poles.
 pub struct Shape {
     pub a: Poly,
     high: f64,
@@ -124,7 +131,7 @@ pub struct Shape {
     /// See [`Row::cosine`].
     cosine: f64,
     widening: f64,
-    /// The share by which the rounding of the f64 design leaves those three in doubt.
+    /// The relative uncertainty that the f64 rounding of the design leaves in the three weights.
     pub rounding: f64,
 }
 
@@ -149,7 +156,8 @@ impl Levelling {
         wanted.map(|(_, factor)| factor).product()
     }
 
-    /// Roughly the most that one row's state can show in another's output, over their gains.
+    /// Estimates the peak of a switch between these rows: the most that one row's state can show in
+    /// another's output, relative to their gains.
     fn thump(self, shapes: &[&Shape]) -> f64 {
         let [mut held, mut shown] = [[0.0; 2]; 2];
         for shape in shapes {
@@ -168,7 +176,7 @@ impl Levelling {
         f64::min(held[1] * shown[0], held[0] * shown[1])
     }
 
-    /// The least that keeps a switch quiet, or else the quietest.
+    /// The least levelling that keeps a switch quiet, or else the quietest.
     fn choose(site: &Site, shapes: &[Shape]) -> Self {
         let of_section = |levelling: Self, first: usize| {
             let rows: Vec<&Shape> = shapes[first..].iter().step_by(site.sections).collect();
@@ -194,7 +202,8 @@ impl Levelling {
                 height,
                 firm: false,
             };
-            // Levelling for height moves the state under a constant input, so it is a last resort.
+            // Scaling down near fs/2 makes the steady state depend on the setting, so it is a last
+            // resort.
             if (site.thumps || !height) && thump(best) > harmless.max(1.1 * thump(next)) {
                 best = next;
             }
@@ -204,7 +213,8 @@ impl Levelling {
 }
 
 impl Form {
-    /// The form, and its words for each row. If `is_exact`, the f64 design is taken to its last bit.
+    /// Returns the form, and its ideal coefficients for each row. With `is_exact`, no gain of the f64
+    /// design is snapped to a simpler value.
     pub fn new(site: &Site, is_exact: bool) -> (Self, Vec<Words<f64>>) {
         let is_first_order = |row: &Row| row.ideal.a[2] == 0.0 && row.ideal.b[2] == 0.0;
         let ends = |side: f64| {
@@ -224,7 +234,7 @@ impl Form {
                 (false, false) => Coupling::Serial,
                 (false, true) => Coupling::Parallel,
             },
-            // Mirrored, the steady state would depend on f0.
+            // A tuned section is never mirrored, since its steady state would then depend on f0.
             side: match ends(-1.0) < ends(1.0) && !site.is_tuned() && site.filter.outputs.is_empty()
             {
                 true => -1.0,
@@ -243,7 +253,8 @@ impl Form {
         }
         form.find_constants(site, &shapes);
         let stored = |form: &Self| form.stored().len();
-        // A setter would have to divide by any other.
+        // A tuned section can factor out only the input's coefficient, since its setter would have to
+        // divide by any other.
         for lead in MIX
             .into_iter()
             .filter(|&lead| !site.is_straight && (lead == MixInput || !site.is_tuned()))
@@ -270,7 +281,7 @@ impl Form {
             let constant = match first {
                 0.0 => 0.0,
                 _ if word.is_in_loop() => return None,
-                // A float is shifted by multiplying it.
+                // For a float, a power of two still costs a multiply.
                 _ if !site.format().is_fixed() => first.signum(),
                 _ => pow2(floor_log2(1.5 * first.abs())).copysign(first),
             };
@@ -294,7 +305,7 @@ impl Form {
         let least = a.dc.min(a.nyquist).min(a.odd);
         let rounding = (32.0 * f64::EPSILON / least).min(self.most_snap);
         let mut gains = [b.nyquist / a.nyquist, b.odd / a.odd, b.dc / a.dc];
-        // A gain that should be zero, or should equal the high-pass's, saves a multiply.
+        // Snap a gain that is nearly zero, or nearly the high-pass's, since that saves a multiply.
         let doubt = rounding * abs_sum(&gains);
         for at in 0..gains.len() {
             let mut near = [0.0, gains[0]].into_iter();
@@ -347,7 +358,8 @@ impl Form {
         Words::from_fn(|word| self.constants[word].unwrap_or(words[word]))
     }
 
-    /// How an output takes a word: each is made of terms of the high-pass.
+    /// The sign with which an output uses a coefficient, or zero. Each output is made from the terms of
+    /// the high-pass.
     pub fn sign(&self, output: usize, word: Word) -> i64 {
         match (self.outputs.get(output), word) {
             (Some(Response::Lowpass), MixLow) | (Some(Response::Bandpass), MixBand) => -1,
@@ -357,7 +369,8 @@ impl Form {
         }
     }
 
-    /// Which way a word is rounded: up, down, or with zero to the nearest.
+    /// The direction in which a coefficient is safely rounded: 1 for up, −1 for down, or 0 for the
+    /// nearest.
     pub fn direction(&self, word: Word) -> f64 {
         match (self.coupling, word) {
             (Coupling::Parallel, C1 | C2) => -1.0,
@@ -379,8 +392,8 @@ impl Form {
         stored.map(move |word| word.is_in_loop().then(|| pole(word)))
     }
 
-    /// About the most that s1 and s2 hold for an input within ±1. This only sizes them: the
-    /// planner bounds the state of the program that results.
+    /// Estimates the most that s1 and s2 hold for an input within ±1. This only chooses their scale;
+    /// the planner then proves the range of the resulting program.
     pub fn state_gains(&self, words: &Words<f64>) -> [f64; 2] {
         let [level, c1, c2, c3] = [Level, C1, C2, C3].map(|word| words[word]);
         let (dc, odd) = match self.coupling {
@@ -402,7 +415,7 @@ impl Form {
         })
     }
 
-    /// The section that parallel or one-pole words amount to.
+    /// The transfer function that these coefficients give, with parallel coupling or one pole.
     pub fn transfer(&self, words: &Words<f64>, output: usize) -> Transfer {
         let words = Words::from_fn(|word| words[word] * self.sign(output, word) as f64);
         let [c1, c2, c3] = [C1, C2, C3].map(|word| words[word]);

@@ -81,7 +81,7 @@ fn read_row(line: &Line, cells: &[String], headings: &[String], reader: &mut Rea
     filter::read(&words, line.span, None, reader);
 }
 
-/// In lower case. Blanks part the cells of a line that lacks the `separator` of the headings.
+/// A line's cells, in lower case. A line that lacks the `separator` of the headings is cut at blanks.
 fn cells(line: &Line, separator: Option<char>) -> Vec<String> {
     let text = line.code().to_lowercase();
     let separator = separator.filter(|separator| text.contains(*separator));

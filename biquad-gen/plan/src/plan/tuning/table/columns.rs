@@ -1,4 +1,5 @@
-//! Lays out the parameters that vary, and cannot be derived from others, as columns.
+//! Lays out the tuning table. It has a column for each parameter that varies and cannot be derived from
+//! the others.
 
 use biquad_model::analysis::pow2;
 
@@ -13,19 +14,19 @@ pub struct Table {
     /// Fixed point: Bézier points, of which segment `s` uses rows 2s to 2s + 2.
     /// Floats: the factors of 1, t and t², in rows 3s to 3s + 2.
     pub rows: Vec<Vec<f64>>,
-    /// By section and parameter.
+    /// Where each parameter of each section comes from.
     pub entries: Vec<Vec<Entry>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Entry {
     Constant(f64),
-    /// If there are fine bits, they are in the next column.
+    /// A column of the table. Any fine bits are in the next column.
     Column {
         index: usize,
         fine_bits: u32,
     },
-    /// The structure does not read it.
+    /// The structure derives it from other parameters.
     Derived,
 }
 
@@ -56,7 +57,7 @@ impl Table {
     }
 }
 
-/// One parameter of one section, row by row.
+/// The column of one parameter of one section.
 fn points(segments: &[Segment], [section, at]: [usize; 2], sample: Ty) -> Vec<f64> {
     let rows = |segment: &Segment| match segment[section].each_ref().map(|point| point[at]) {
         [p0, p1, p2] if sample.is_float() => vec![p0, 2.0 * (p1 - p0), (p0 - p1) + (p2 - p1)],

@@ -1,4 +1,4 @@
-//! Fits the parabolas.
+//! Fits a parabola to each parameter on each segment of the range.
 
 use biquad_model::design::Stage;
 use biquad_model::filter::Precision;
@@ -84,15 +84,16 @@ impl<'a> Fitter<'a> {
             .take_while(move |&size| size == 1 || size * rows <= MOST_ROWS)
     }
 
-    /// The smallest table whose error is `allowed`, or the best one. `floor` is the error that no
-    /// table can lessen. `None` if none is stable.
+    /// The smallest table whose error is at most `allowed`, or else the best one, or `None` if none is
+    /// stable. `floor` is the error that no table can lessen.
     pub fn smallest(&self, allowed: f64, floor: f64) -> Result<Option<Curves>> {
         let mut sizes = self.sizes().peekable();
         let mut last = f64::INFINITY;
         while let Some(per_octave) = sizes.next() {
             let curves = self.curves(per_octave)?;
             let (error, _) = self.interpolation_error(&curves, allowed.max(floor))?;
-            // The rounding of the table is part of this error, and does not shrink.
+            // The rounding of the table's own entries is part of this error, and a larger table does
+            // not lessen it.
             let has_stalled = error <= floor && error > 0.9 * last;
             let is_enough = error <= allowed || has_stalled || sizes.peek().is_none();
             last = error;

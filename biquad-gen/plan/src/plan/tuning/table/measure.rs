@@ -1,4 +1,5 @@
-//! The error of a filter with a table: what rounding leaves with any table, and what one table adds.
+//! Measures the error of a filter with a tuning table: the rounding error that it has with any table,
+//! and the error that one table's interpolation adds.
 
 use biquad_model::analysis::{Complex, Point, Transfer, landmarks, magnitude, pow2};
 use biquad_model::sort::Sort;
@@ -8,7 +9,7 @@ use crate::plan::Figures;
 use crate::plan::assess::Spectra;
 use crate::plan::problem::Case;
 
-/// Where the error of a parabola through the ends and the middle peaks.
+/// The positions within a segment at which a parabola through its ends and its middle errs most.
 const PEAKS: [f64; 2] = [0.211, 0.789];
 /// Covers the settings between those that are checked.
 pub const BETWEEN: f64 = 1.15;
@@ -16,7 +17,7 @@ pub const BETWEEN: f64 = 1.15;
 const FINALISTS: usize = 3;
 
 impl Fitter<'_> {
-    /// The worst figures over all settings, were the parameters interpolated without error.
+    /// The worst figures over all settings, if the parameters were interpolated without error.
     pub(super) fn floor(&self, sampled: &[Figures]) -> Result<Worst> {
         let error = |case: &Case| {
             let f0 = case.setting.values[0];
@@ -59,7 +60,8 @@ impl Fitter<'_> {
         };
         let segments = (0..count).rev().filter(is_checked);
         let mut positions: Vec<f64> = segments.flat_map(|s| PEAKS.map(|t| s as f64 + t)).collect();
-        // Near the ends of the band, the same change of a parameter matters ever more.
+        // Near DC and fs/2, the same error in a parameter matters more and more, so add positions that
+        // crowd towards both ends.
         let [low, high] = scale.ends();
         let gaps = [low, self.problem.filter.presets[0].fs / 2.0 - high];
         for (end, inward, gap) in [(0.0, 1.0, gaps[0]), (count as f64, -1.0, gaps[1])] {

@@ -1,8 +1,10 @@
 //! The table behind `set_f0` in a direct form.
 //!
-//! The range is cut into segments, and on a segment each of a section's parameters follows a
-//! parabola. A parabola stays inside the triangle of its three Bézier points, so checking those
-//! points covers every setting in between.
+//! The range is cut into segments, and on a segment each of a section's parameters follows a parabola.
+//! A parabola stays inside the triangle of its three Bézier points, so checking those points covers
+//! every setting in between.
+//!
+//! Start with [`fit`]. This module knows a structure only through its `Tunable`.
 
 mod columns;
 mod curves;
@@ -19,8 +21,9 @@ use super::{Plan, Problem, Result, Worst};
 use crate::plan::Figures;
 use curves::{Curves, Fitter};
 
-/// The smallest table that keeps the response limit, or the best one, with its figures and the part
-/// of the response error that it adds. `None` if no table is stable. `sampled` has each case's figures.
+/// Finds the smallest table that keeps the response limit, or else the best one. Returns it with its
+/// figures and the part of the response error that it adds, or `None` if no table is stable. `sampled`
+/// has each case's figures.
 pub fn fit(
     problem: &Problem,
     plan: &Plan,
@@ -32,7 +35,7 @@ pub fn fit(
     let curves = match problem.filter.precision {
         Precision::Plain => plain::curves(&fitter)?,
         Precision::Auto => {
-            // Far below the floor, a larger table would only cost flash.
+            // An error far below the floor would only cost flash.
             let allowed = (plan.limits.response - floor).max(0.1 * floor);
             fitter.smallest(allowed.min(problem.table_error), floor)?
         }

@@ -1,4 +1,4 @@
-//! Where a setter's argument falls in its table.
+//! Maps a setter's request to a position in its table.
 
 use biquad_model::analysis::pow2;
 
@@ -9,21 +9,21 @@ const MOST_OCTAVES: f64 = 12.0;
 /// The range is cut into octaves, each twice as wide as the last, and those into equal segments.
 #[derive(Clone, Copy, Debug)]
 pub struct Scale {
-    /// As the setter takes them: thousandths in fixed point.
+    /// The ends of the range as the setter takes them, which is in thousandths in fixed point.
     pub range: [f64; 2],
     pub octaves: u32,
-    /// In all; each octave has as many.
+    /// The number of segments in all. Every octave has the same number.
     pub segments: usize,
     sample: Ty,
-    /// Floats: the table may be laid out for the rounded [`Self::travel_per_unit`], and not for the
-    /// exact one, if it then stays below this.
+    /// Floats: half the sample rate. The table is laid out for the rounded [`Self::travel_per_unit`],
+    /// and not for the exact one, if its top then stays below this.
     ceiling: Option<f64>,
 }
 
 impl Scale {
     /// `limit` is the response limit.
     pub fn new(range: [f64; 2], sample: Ty, limit: f64, ceiling: Option<f64>) -> Self {
-        // Each octave costs fixed point a bit of the value, which a tight limit cannot spare.
+        // In fixed point each octave costs one bit of the position, which a tight limit cannot spare.
         let affordable = match sample.is_float() {
             true => MOST_OCTAVES,
             false => libm::log2(limit) + 21.0,
@@ -55,8 +55,8 @@ impl Scale {
         self.range.map(|end| end * self.sample.request_unit())
     }
 
-    /// How far the whole range takes a position: through all segments if there is one octave, and
-    /// otherwise from 1 to 2^octaves.
+    /// How far the position moves over the whole range: by the number of segments if there is one
+    /// octave, and otherwise from 1 to 2^octaves.
     pub fn travel(&self) -> i64 {
         match self.octaves {
             1 => self.segments as i64,
@@ -64,7 +64,8 @@ impl Scale {
         }
     }
 
-    /// Floats. Rounded well down, so that the position stays inside the last segment.
+    /// Floats: how far the position moves for each unit of the request. It is rounded well down, so
+    /// that the position stays inside the last segment.
     pub fn travel_per_unit(&self) -> f64 {
         let exact = self.travel() as f64 / (self.range[1] - self.range[0]);
         match self.sample {
@@ -84,7 +85,7 @@ impl Scale {
         low + (if is_exact { reached } else { high } - low) * share
     }
 
-    /// `value` as far as rounding can move it on its way to a place in the table.
+    /// `value`, moved as far as rounding can move it while it is turned into a position.
     pub fn slipped(&self, value: f64) -> f64 {
         let [low, high] = self.ends();
         let first_octave = (high - low) / (pow2(self.octaves as i32) - 1.0);

@@ -3,6 +3,9 @@
 //! ```text
 //! y0 = (Σ terms + (Σ fine terms >> fine_bits) + error feedback) >> frac, plus the whole parts
 //! ```
+//!
+//! This file lists the rungs and chooses their formats. Start with `program`, which writes one sample.
+//! The folder uses the equalities and terms of its parent.
 
 mod pairs;
 mod program;
@@ -24,10 +27,12 @@ use words::{Layout, Parts};
 enum Fixed {
     /// 16-bit words and state, rounded to nearest.
     Narrow,
-    /// 16-bit words times 32-bit state, keeping the upper bits. If `split`, the integer part of
-    /// each coefficient costs an add, which leaves the word 16 fraction bits.
+    /// 16-bit coefficients times 32-bit state, keeping the upper bits of each product. With `split`,
+    /// the integer part of each coefficient becomes an addition, which leaves 16 fraction bits for the
+    /// rest.
     Upper { split: bool },
-    /// 32-bit words and a 64-bit sum. Each word may have a second with `fine_bits` more.
+    /// 32-bit coefficients and a 64-bit sum. Each coefficient may have a fine part with `fine_bits`
+    /// more bits.
     Long { fine_bits: u32, feedback: Feedback },
 }
 
@@ -35,15 +40,17 @@ enum Fixed {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Feedback {
     None,
-    /// They are added to the next sum, or near fs/2 taken from it.
+    /// They are added to the next sum, or for poles near fs/2 subtracted from it.
     FirstOrder,
-    /// They go through a1 and a2, which doubles the state's precision.
+    /// They are multiplied by a1 and a2 like the state, which doubles the state's precision.
     Full,
-    /// The same through the fine words too, and what the fine sum drops is carried as well.
+    /// They are multiplied by the fine parts too, and the bits that the fine sum drops are also carried
+    /// over.
     FullInBothSums,
 }
 
-/// The most fine bits that `set_f0` can interpolate, and all that f64 knows.
+/// `FINE_BITS` is the most that `set_f0` can interpolate, and `FINEST_BITS` covers all the digits of an
+/// f64.
 const FINE_BITS: u32 = 15;
 const FINEST_BITS: u32 = 28;
 
@@ -130,14 +137,14 @@ enum Multiply {
     Long,
 }
 
-/// All that the program is written from.
+/// Everything that is decided before the program is written.
 #[derive(Clone, Debug)]
 struct Sums {
     rung: Fixed,
     layout: Layout,
     multiply: Multiply,
     terms: Parts<Vec<Term>>,
-    /// Of each word, over all that share the kernel.
+    /// The range of each coefficient, over all the rows that share the kernel.
     ranges: Parts<[(f64, f64); 5]>,
 }
 
@@ -153,7 +160,7 @@ impl Fixed {
         let tuned = site.is_tuned();
         let layout = Layout::new(self, frac, sections, !tuned && !site.input.linked);
         let lattice = |sections: &[Biquad]| Lattice::new(sections, layout.total_bits(), [1.0; 5]);
-        // A table can keep only the structure that the whole range has.
+        // A tuning table can keep only the equalities that hold over the whole range.
         let shared = tuned.then(|| lattice(sections));
         let quantize = |section: &Biquad| match &shared {
             Some(shared) => layout.split(shared.quantize(section)),
@@ -195,7 +202,7 @@ impl Fixed {
     }
 }
 
-/// The largest magnitude of each word's signal.
+/// The largest magnitude of the signal that each coefficient multiplies.
 fn bounds(site: &Site) -> [f64; 5] {
     let (x, y) = (site.input.bound, site.output.bound);
     [x, x, x, y, y]
@@ -221,7 +228,8 @@ impl Sums {
                 }
                 self.checked(site).ok()
             }
-            // Giving up a fraction bit is faster than splitting, so only `frac_bits` forces a split.
+            // Giving up a fraction bit is faster than splitting a coefficient, so only `frac_bits`
+            // forces a split.
             Fixed::Long { .. } if site.filter.frac_bits.is_some() => self.split_until_it_fits(site),
             Fixed::Long { .. } => self.checked(site).ok(),
         }
@@ -235,7 +243,8 @@ impl Sums {
         }
     }
 
-    /// Takes whole parts out, the most rewarding first. The result's bits do not change.
+    /// Takes the integer part out of one coefficient after another, until the sum cannot overflow. It
+    /// starts where that shrinks the sum most. The output's bits do not change.
     fn split_until_it_fits(mut self, site: &Site) -> Option<(Self, Program)> {
         loop {
             self = match self.checked(site) {
@@ -252,7 +261,7 @@ impl Sums {
         }
     }
 
-    /// The largest magnitude of a term's word once its whole part is taken out.
+    /// The largest magnitude of a term's coefficient, once its integer part is taken out.
     fn rest(&self, term: &Term) -> f64 {
         let (low, high) = self.ranges.main[term.word];
         let whole = term.whole as f64 * pow2(self.layout.frac as i32);

@@ -1,6 +1,7 @@
 //! The plain q15 section on two packed samples, for cores with dual 16-bit multipliers.
 //!
-//! The sums are exact, so their order does not matter and the bits are those of the program for one.
+//! The sums are exact, so their order does not matter, and the bits are the same as for one sample at a
+//! time.
 
 use biquad_model::analysis::abs_sum;
 
@@ -17,11 +18,12 @@ type Step<'a> = (Helper, &'a Expr, &'a Expr);
 #[derive(Clone, Copy)]
 struct Sums {
     frac: u32,
-    /// A sum that needs 33 bits is made in halves. If joining them saturates, so does the output.
+    /// Whether the sum needs 33 bits, and so is made in two halves. If adding the halves saturates, the
+    /// output would have saturated anyway.
     in_halves: bool,
 }
 
-/// `None` where packing does not apply.
+/// The packed program, or `None` if this section cannot use one.
 pub fn exact(site: &Site, frac: u32, rows: &[Vec<f64>]) -> Option<Exact> {
     let fits = |Exact { pairs: program, .. }: &Exact| {
         rows.iter().all(|row| {

@@ -10,7 +10,8 @@ use crate::structure::direct::terms::Term;
 use crate::structure::direct::{A1, A2, B0, B1, B2, NAMES, WORDS};
 use crate::structure::{LINK_BITS, Site};
 
-/// A state with this many bits below the sample's last loses nothing of note to the output.
+/// If the state has this many bits below the sample's LSB, the output is taken from the state. With
+/// fewer, it is taken from the full sum.
 const MOST_RESTORED_EXPONENT: i32 = 8;
 
 const CARRY: &Store = &Store {
@@ -18,7 +19,7 @@ const CARRY: &Store = &Store {
     about: "What rounding dropped from past values, newer first.",
 };
 
-/// What a section remembers, each newer first.
+/// What a section remembers. Each list has the newest value first.
 pub struct History {
     pub inputs: [Expr; 2],
     pub outputs: [Expr; 2],
@@ -33,7 +34,7 @@ struct Section<'a> {
     site: &'a Site<'a>,
     /// x0, x1, x2, y1, y2.
     signals: [Expr; 5],
-    /// What is added without a multiply.
+    /// The integer parts of the coefficients, each with its signal. They are added without a multiply.
     wholes: Vec<(i64, Expr)>,
 }
 
@@ -44,7 +45,8 @@ struct Product {
 }
 
 impl Sums {
-    /// Whether remainders that are fed back can join the fine sum, and so lose less.
+    /// Whether the remainders that are fed back can be added to the fine sum, where they lose fewer
+    /// bits.
     fn feeds_fine_sum(&self) -> bool {
         !self.terms.fine.is_empty() && self.layout.frac >= self.layout.fine_bits
     }
@@ -74,7 +76,7 @@ impl Sums {
     }
 }
 
-/// The input as a word of its node.
+/// The input, scaled as its node stores it.
 pub fn input(program: &mut Program, site: &Site) -> Expr {
     let word = (site.given() >> site.input.link_bits()).cast(Ty::I32);
     let scale = if site.is_first {
@@ -98,7 +100,7 @@ pub fn write(sums: &Sums, site: &Site) -> Program {
         let remainder = site.given().low_bits(LINK_BITS).cast(Ty::I32);
         program.bind("f0", remainder >> (LINK_BITS - frac))
     });
-    // The remainders of x0, x1, x2, y1 and y2, or of the last two alone.
+    // The remainders of x0, x1, x2, y1 and y2. Without a linked input there are only the last two.
     let remainders = [
         f0.as_slice(),
         &history.input_remainders,
@@ -133,7 +135,8 @@ pub fn write(sums: &Sums, site: &Site) -> Program {
     if let Some(f0) = f0 {
         program.advance(&history.input_remainders, f0);
     }
-    // With full error feedback, the sum is worth more bits than the state.
+    // With full error feedback, the sum has more correct bits than the state, so the output is taken
+    // from it.
     let from_sum = history.output_remainders.len() == 2
         && (1 - frac as i32..MOST_RESTORED_EXPONENT).contains(&site.output.exponent);
     let output = match site.is_last {
@@ -150,7 +153,7 @@ pub fn write(sums: &Sums, site: &Site) -> Program {
     program.pruned()
 }
 
-/// A term's word, less its whole part, with the term's sign.
+/// The expression for a term's coefficient, without its integer part and with the term's sign.
 fn word(program: &mut Program, sums: &Sums, part: Part, term: &Term) -> Expr {
     let suffix = match (part, term.whole) {
         (Part::Fine, _) => "_fine",
@@ -158,7 +161,7 @@ fn word(program: &mut Program, sums: &Sums, part: Part, term: &Term) -> Expr {
         _ => "_rest",
     };
     let whole = term.whole.abs() << sums.layout.frac;
-    // The whole part alone can be one more than a 32-bit word holds.
+    // The integer part alone can be one more than 32 bits hold.
     let ty = if whole > i32::MAX.into() {
         Ty::I64
     } else {
@@ -185,7 +188,7 @@ fn shift_up(value: Expr, bits: u32) -> Expr {
     }
 }
 
-/// The last node's value as a sample.
+/// Converts the value of the last node to a sample.
 fn to_sample(y0: Expr, site: &Site) -> Expr {
     let exponent = site.output.exponent;
     if site.output.bits == 16 {
@@ -201,7 +204,7 @@ fn to_sample(y0: Expr, site: &Site) -> Expr {
 
 impl Section<'_> {
     fn products(&mut self, part: Part) -> Vec<Product> {
-        // Oldest first, which frees registers for the new input and output.
+        // Multiply the oldest signals first, which frees registers for the new input and output.
         let mut terms = self.sums.terms[part].clone();
         let ages = [B2, A2, B1, B0, A1];
         terms.order_by_key(|term| ages.iter().rposition(|&word| term.signals[word] != 0));
@@ -233,7 +236,8 @@ impl Section<'_> {
         }
     }
 
-    /// Adds `products` to `part`, and that to `sum` without its last `bits`. Gives the whole part.
+    /// Adds `products` to `part`, and then adds `part`, shifted down by `bits`, to `sum`. Returns
+    /// `part` before the shift.
     fn add_shifted(
         &mut self,
         sum: &mut Sum,
@@ -250,7 +254,8 @@ impl Section<'_> {
         Some(part)
     }
 
-    /// The products of `remainders` with as many words, counted back from a2.
+    /// Multiplies `remainders` by the last coefficients of the row, so that the last remainder meets
+    /// a2.
     fn through(&mut self, part: Part, remainders: &[Expr]) -> Vec<Product> {
         let words = &WORDS[WORDS.len() - remainders.len()..];
         let in_use = |(word, _): &(&usize, _)| self.sums.ranges[part][**word] != (0.0, 0.0);
@@ -262,7 +267,7 @@ impl Section<'_> {
         used.map(product).collect()
     }
 
-    /// The sum and the new output, from exact products.
+    /// Returns the sum and the new output, for a kernel whose products are exact.
     fn exact(
         &mut self,
         mut products: Vec<Product>,
@@ -316,7 +321,7 @@ impl Section<'_> {
         let wholes = wholes.map(|(factor, signal)| (factor, signal.cast(ty)));
         let with_wholes = combination([(1, sum.clone() >> frac)].into_iter().chain(wholes))
             .expect("the sum is there");
-        // A saturating helper does the shift itself, where nothing is added after it.
+        // A saturating helper can do the shift itself, if nothing is added after the shift.
         let (value, shift) = if with_wholes == sum.clone() >> frac {
             (sum.clone(), frac)
         } else {
@@ -332,7 +337,7 @@ impl Section<'_> {
         (sum, output)
     }
 
-    /// The sum and the new output, from products that lose their low 16 bits.
+    /// Returns the sum and the new output, for a kernel whose products lose their low 16 bits.
     fn upper(&mut self, products: Vec<Product>) -> (Expr, Expr) {
         let mut sum = Sum::new("acc");
         if let Some(wholes) = combination(std::mem::take(&mut self.wholes)) {

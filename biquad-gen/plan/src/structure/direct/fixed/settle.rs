@@ -1,4 +1,5 @@
-//! The state that a constant input leaves in fixed-point Direct Form 1, from the words in use.
+//! Writes the program that sets the steady state of fixed-point Direct Form 1, from the coefficients in
+//! use.
 
 use super::words::Part;
 use super::{Sums, program};
@@ -7,13 +8,14 @@ use crate::structure::Site;
 use crate::structure::direct::{A1, A2, B0, B1, B2};
 
 pub fn program(site: &Site, sums: &Sums) -> Option<Program> {
-    // With `frac_bits`, the numerator's sum alone can need one bit more than there is.
+    // With `frac_bits`, the numerator's sum alone can need 65 bits. The second try drops one bit of the
+    // input.
     let mut programs = [0, 1].into_iter().map(|guard| write(site, sums, guard));
     programs.find(|settle| site.fits(settle, &sums.layout.row(&sums.ranges)))
 }
 
-/// y = x · (b0 + b1 + b2) / (1 + a1 + a2), with `guard` bits of x left out of the sum.
-/// Rounded down, y is a value at which a kernel that rounds down stays.
+/// Computes y = x · (b0 + b1 + b2) / (1 + a1 + a2), without the lowest `guard` bits of x. The quotient
+/// is rounded down, so a kernel that rounds down stays at it.
 fn write(site: &Site, sums: &Sums, guard: u32) -> Program {
     let (mut program, fine_bits) = (Program::default(), sums.layout.fine_bits);
     let history = sums.history(&mut program, site);

@@ -1,5 +1,6 @@
-//! Tunes fixed-point Direct Form 1 by interpolating its coefficients. The stable ones are a convex
-//! set, and those that the lattice derives are derived again at run time.
+//! Tunes fixed-point Direct Form 1 by interpolating its coefficients, which is safe because the stable
+//! ones are a convex set. A coefficient that follows from the others by an equality is derived again at
+//! run time.
 
 use biquad_model::analysis::{Poly, Transfer, pow2};
 
@@ -79,7 +80,8 @@ impl Tunable for Interpolated {
         self.exact(point).map(|word| word as f64).into()
     }
 
-    /// Interpolation may leave each free word a unit off, and so a derived one several.
+    /// Interpolation may leave each free coefficient one unit off, and so a derived one several units
+    /// off.
     fn admits(&self, points: &[Vec<f64>; 3]) -> bool {
         let in_range = |point: &Vec<f64>, word: usize| {
             let reach = |[factors @ .., _]: Equation| factors.iter().map(|f| f.abs() as i128).sum();

@@ -1,4 +1,5 @@
-//! How many fraction bits coefficients get, and how they are cut into words.
+//! Chooses how many fraction bits the coefficients get, and how each is cut into a main and a fine
+//! part.
 
 use std::ops::Index;
 
@@ -8,7 +9,7 @@ use biquad_model::design::Biquad;
 use super::Fixed;
 use crate::structure::direct::{A1, NAMES, WORDS, flatten};
 
-/// A coefficient is (main word + fine word / 2^fine_bits) / 2^frac.
+/// A coefficient is (main part + fine part / 2^fine_bits) / 2^frac.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
     Main,
@@ -22,7 +23,7 @@ pub struct Parts<T> {
 }
 
 impl Part {
-    /// The place of a word in a row.
+    /// The column of this part of a coefficient in the table.
     pub fn column(self, word: usize) -> usize {
         match self {
             Self::Main => word,
@@ -68,9 +69,9 @@ pub fn fractions(rung: Fixed, sections: &[Biquad]) -> impl Iterator<Item = u32> 
 pub struct Layout {
     pub frac: u32,
     pub fine_bits: u32,
-    /// The largest magnitude of a word.
+    /// The largest magnitude that a stored part may have.
     most: f64,
-    /// The numerator is small enough to live in the fine words alone.
+    /// Whether the numerator is so small that its main parts can be zero.
     fine_numerator: bool,
 }
 
@@ -95,7 +96,7 @@ impl Layout {
         (self.frac + self.fine_bits) as i32
     }
 
-    /// The main words, then any fine ones.
+    /// A row of the table: the main parts, and then any fine ones.
     pub fn row<T: Clone>(&self, parts: &Parts<[T; 5]>) -> Vec<T> {
         let fine = parts.fine.iter().filter(|_| self.fine_bits > 0);
         parts.main.iter().chain(fine).cloned().collect()
@@ -120,8 +121,8 @@ impl Layout {
         }
     }
 
-    /// The range of each word over `rows`, or `None` if one does not fit. A tuned filter gets a
-    /// margin for the coefficients between its sampled frequencies.
+    /// The range of each stored part over `rows`, or `None` if one does not fit. A tuned filter gets a
+    /// margin for the frequencies between its samples.
     pub fn ranges(&self, rows: &[Parts<[f64; 5]>], tuned: bool) -> Option<Parts<[(f64, f64); 5]>> {
         let hull = |part: Part, word: usize| {
             let values = || rows.iter().map(|row| row[part][word]);

@@ -12,14 +12,15 @@ use crate::structure::svf::words::{Form, Word, Words};
 use crate::structure::{Site, q_format};
 use sums::Product;
 
-/// With this many fraction bits, a word times an upper half is twice a step, in the state's scale.
+/// With this many fraction bits, a coefficient times the upper half of a signal is twice a step in the
+/// state's scale, so it needs no shift.
 const IN_PLACE_FRAC: i32 = 33;
-/// The bits that a word gives up to save a 64-bit shift.
+/// The fraction bits that a coefficient may give up to save a 64-bit shift.
 const WIDE_SLACK: i32 = 2;
-/// A node saturates by its upper half alone if that has this many bits.
+/// To saturate a node, it is enough to clamp its upper half if that has at least this many bits.
 const LEAST_UPPER_BITS: i32 = 16;
 
-/// How an integrator is stored: as [`Signal::exponent`], and within `range`.
+/// How an integrator is stored: scaled as in [`Signal::exponent`], and within `range`.
 #[derive(Clone, Copy)]
 pub struct Scale {
     pub exponent: i32,
@@ -31,17 +32,17 @@ pub struct Code<'a> {
     pub form: &'a Form,
     /// The largest magnitude of each word.
     pub sizes: Words<f64>,
-    /// The fraction bits of each word, which the first sum to use it settles.
+    /// The fraction bits of each coefficient. The first sum that uses a coefficient decides them.
     pub fracs: Words<Option<i32>>,
     rung: Fixed,
-    /// Whether 64-bit sums give up their last few bits for speed. A section that changes has twice
-    /// the work, and no cheaper structure.
+    /// Whether 64-bit sums give up their last few bits for speed. That is for sections that change,
+    /// which have twice the work and no cheaper structure to turn to.
     is_lean: bool,
     /// Whether a step's products are added straight to the 64-bit state.
     is_in_place: bool,
     scales: [Scale; 2],
     program: Program,
-    /// Each integrator's next value, until it advances.
+    /// Each integrator's next value, which is kept here until the integrator advances.
     next: [Option<Expr>; 2],
     /// Statements that wait for an integrator to advance.
     deferred: Vec<Stmt>,
@@ -68,10 +69,12 @@ impl<'a> Code<'a> {
             next: [None, None],
             deferred: Vec::new(),
         };
-        // The poles are only as exact as their coarsest word, so the others can do with its bits.
+        // The poles are only as exact as the coarsest of c1, c2 and c3, so the other two need no more
+        // fraction bits than it has.
         let in_loop = [Word::C1, Word::C2, Word::C3];
         let frac = in_loop.map(|word| code.most_frac(word)).into_iter().min();
-        // With knobs, the response limit is looser, and there is a more exact rung to fall back on.
+        // A filter with knobs can give up more, since its response limit is looser and it has a more
+        // exact rung to fall back on.
         let slack = WIDE_SLACK * (1 + i32::from(site.is_tuned() && rung == Fixed::WideSignals));
         if let Some(frac) = frac.filter(|&frac| code.is_lean && frac <= IN_PLACE_FRAC + slack) {
             code.is_in_place = true;
@@ -82,7 +85,7 @@ impl<'a> Code<'a> {
         code
     }
 
-    /// Takes the program so far, with these outputs.
+    /// Adds these outputs, and returns the program.
     pub fn finish(&mut self, outputs: impl IntoIterator<Item = Signal>) -> Program {
         for y0 in outputs {
             let output = self.output(&y0);
@@ -143,7 +146,7 @@ impl<'a> Code<'a> {
         Some(Expr::new(self.program.vars[index].ty, Op::Var(index)))
     }
 
-    /// The whole of an integrator.
+    /// An integrator's state, in its full width.
     fn kept(&mut self, integrator: Integrator) -> Signal {
         let (Scale { exponent, range }, ty) = (self.scales[integrator as usize], self.rung.state());
         let [name, ..] = integrator.names(self.form);
@@ -184,7 +187,7 @@ impl<'a> Code<'a> {
         }
     }
 
-    /// A 32-bit variable, shifted up into its guard bits.
+    /// Shifts a 32-bit variable up to `exponent`, using its guard bits.
     fn lifted(&mut self, signal: &Signal, exponent: i32) -> Signal {
         let expr = match signal.expr.op {
             Op::Var(index) if exponent > signal.exponent => {
@@ -200,7 +203,7 @@ impl<'a> Code<'a> {
         }
     }
 
-    /// What an integrator gives out.
+    /// Narrows a value to the width of this rung's signals.
     fn narrowed(&mut self, signal: Signal) -> Signal {
         match signal.expr.ty == self.rung.signal() {
             true => signal,
@@ -208,14 +211,14 @@ impl<'a> Code<'a> {
         }
     }
 
-    /// The bits that a word outside the loop gives up to save a 64-bit shift. Nothing magnifies its
-    /// error, which stays a small share of the limit.
+    /// The fraction bits that a coefficient outside the feedback loop may give up to save a 64-bit
+    /// shift. Nothing magnifies its error, which stays a small share of the limit.
     fn outer_slack(&self) -> i32 {
         let limit = self.site.filter.limits.response_error_db;
         floor_log2(limit.map_or(1.0, |db| amplitude(db.value)) * pow2(18)).clamp(WIDE_SLACK, 8)
     }
 
-    /// Makes `var` the next value of an integrator that saturates.
+    /// Sets `var` to the next value of an integrator, saturated.
     fn set_saturated(&mut self, var: &Expr, integrator: Integrator, next: Expr) {
         let bits = self.scales[integrator as usize].range.1.ilog2() + 2;
         let next = plus(None, self.form.side as i64, next);
@@ -228,7 +231,8 @@ impl<'a> Code<'a> {
         self.program.set(var, limited(var.clone(), bits));
     }
 
-    /// Adds twice the step to the state. The integrator gives out the mean of old and new.
+    /// Adds twice the step to the state. Returns the integrator's output, which is the mean of the old
+    /// and the new state.
     fn integrate_in_place(&mut self, integrator: Integrator, terms: &[Term<Signal>]) -> Signal {
         let (state, terms) = (self.kept(integrator), self.sorted(terms, Ty::I64));
         let [state_name, step_name, name] = integrator.names(self.form);
@@ -244,7 +248,8 @@ impl<'a> Code<'a> {
             ..state
         };
         let middle = self.narrowed(middle);
-        // The old and the new state take four registers, which are free once the other step is made.
+        // The old and the new state take four registers, so wait with them until the other integrator
+        // has made its step.
         if integrator == Integrator::Band {
             self.deferred = self.program.each.split_off(start);
         }
@@ -252,8 +257,8 @@ impl<'a> Code<'a> {
     }
 }
 
-/// A 64-bit variable, saturated to `bits`. The lower half is left as it is, which is as good to
-/// within the last bit of the upper.
+/// Saturates a 64-bit variable to `bits` by clamping only its upper half. That is within one LSB of the
+/// upper half of a full saturation.
 fn limited(value: Expr, bits: u32) -> Expr {
     let upper = Helper::Limit(bits - 32).call([(value.clone() >> 32).cast(Ty::I32)]);
     Helper::AddShifted(32).call([value.low_bits(32), upper])
@@ -281,8 +286,8 @@ impl Arithmetic for Code<'_> {
     }
 
     fn sum(&mut self, name: &str, purpose: Purpose, terms: &[Term<Signal>]) -> Signal {
-        // A node has more fraction bits than the state's upper half, so a 32-bit sum would have to
-        // round it, and then to saturate as it is shifted back.
+        // A node has more fraction bits than the state's upper half. A 32-bit sum would have to round
+        // it, and then saturate when it is shifted back.
         let ty = match purpose {
             Purpose::Mix if self.is_lean && !self.site.is_last => Ty::I64,
             _ => self.rung.signal(),
@@ -321,8 +326,8 @@ impl Arithmetic for Code<'_> {
         let (state, ty) = (self.kept(integrator), self.rung.state());
         let [_, step_name, name] = integrator.names(self.form);
         let terms = self.sorted(terms, ty);
-        // Products in the state's own scale are added straight to it, which saves an operation.
-        // Whole 32-bit words can spare the bits that this costs them.
+        // A product in the state's own scale is added straight to the state, which saves an operation.
+        // 32-bit coefficients can spare the fraction bits that this costs.
         let slack = match self.rung {
             Fixed::Short => 1,
             Fixed::Long => 31,
@@ -349,14 +354,16 @@ impl Arithmetic for Code<'_> {
                 reach: terms.reach,
             };
             let mut half = step.at(state.exponent);
-            // A second rounding is nothing in 64 bits, and a second shift is dear.
+            // Shift the step once and use it twice. In 64 bits the second rounding does not matter, and
+            // a second shift is dear.
             if ty == Ty::I64 && half != step.expr {
                 self.program.set(&step.expr, half);
                 half = step.expr.clone();
             }
             let mut middle = state.expr.clone() + half.clone();
             if !self.site.is_live() {
-                // It lies half-way between two values of the state.
+                // The output lies half-way between the old and the new state, so it is within their
+                // range.
                 middle = middle.proven(range);
             }
             let middle = self.program.bind(name, middle);

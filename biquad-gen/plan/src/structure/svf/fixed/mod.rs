@@ -1,4 +1,8 @@
-//! The state-variable form in fixed point. Each word is a mantissa with a shift of its own.
+//! The state-variable form in fixed point, in which each coefficient has its own number of fraction
+//! bits.
+//!
+//! This file lists the rungs. Start with `code`, which writes their arithmetic; `round` rounds their
+//! coefficients.
 
 mod code;
 mod round;
@@ -13,26 +17,28 @@ use crate::program::{Ty, range};
 use crate::structure::{Ladder, Realization, Rung, Site, needs_every_bit, q_format};
 use code::{Code, Scale};
 
-/// Room in the state beyond the ideal words' largest value, for rounded words and for noise.
+/// Room in the state beyond its largest value with ideal coefficients, for rounded coefficients and for
+/// noise.
 const MARGIN: f64 = 1.05;
 /// The most bits that are left free above the state, for the sums that it enters.
 const MOST_GUARD_BITS: i32 = 5;
-/// Fraction bits of a word's second part.
+/// Fraction bits of a coefficient's fine part.
 const FINE_BITS: i32 = 31;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Fixed {
     /// 16-bit words times 32-bit signals, keeping the upper bits.
     Short,
-    /// The same with 32-bit words, whose products go straight into the state.
+    /// The same with 32-bit coefficients, whose products are added straight to the state.
     Long,
     /// The integrators keep whole products, in 64 bits, and give out their upper halves.
     WideState,
     /// Every signal has 64 bits, and is multiplied a half at a time.
     WideSignals,
-    /// The same with every bit of each product, as a last resort for a section with knobs.
+    /// As `WideSignals`, with every bit of each product. It is the last resort for a section with
+    /// knobs.
     WideProducts,
-    /// The same, and each word has a second part.
+    /// As `WideProducts`, and each coefficient has a fine part.
     WideWords,
 }
 
@@ -105,16 +111,19 @@ impl Fixed {
         if self == Self::Short { 16 } else { 32 }
     }
 
-    /// Whether rounding each word in its safe direction would cost too much of its precision.
+    /// Whether to search for safe coefficients, because rounding each in its safe direction would cost
+    /// too much precision.
     fn searches_safe_words(self, form: &Form) -> bool {
         self == Self::Short && form.coupling == Coupling::Parallel
     }
 
-    /// The scale of each integrator, which must hold `held` in words of the input.
+    /// The scale of each integrator. `held` has the most that each must hold, in the units of the input
+    /// node.
     fn scales(self, site: &Site, sizes: &Words<f64>, held: [f64; 2], guard: i32) -> [Scale; 2] {
         let room = pow2(self.state().bits() - 1 - guard);
         if site.is_live() {
-            // One word serves both integrators, and saturation is cheapest at a power of two.
+            // c1 feeds both integrators, so they share a scale. Their range is a power of two, at which
+            // saturation is cheapest.
             let exponent = floor_log2(room / largest(held));
             let range = (-room as i64, room as i64 - 1);
             return [Scale { exponent, range }; 2];

@@ -6,12 +6,13 @@ use super::{FINE_BITS, Fixed};
 use crate::structure::svf::words::Word::{C1, C2, C3, Gain, Level, MixBand};
 use crate::structure::svf::words::{Coupling, Form, Words};
 
-/// How far c1 may move from its nearest value, in search of a better product with c3.
+/// How many LSB c1 may move from its nearest value, in search of a better product with c3.
 const NEIGHBOURS: i32 = 12;
 /// No word moves by more than this share in that search.
 pub const MOST_MOVE: f64 = 1e-3;
 
-/// The stored words with `fracs` fraction bits each, and then any fine ones.
+/// A row of the table: the stored coefficients with `fracs` fraction bits each, and then any fine
+/// parts.
 pub fn row(rung: Fixed, form: &Form, fracs: &Words<i32>, ideal: &Words<f64>) -> Vec<f64> {
     let mut ideal = *ideal;
     if rung.searches_safe_words(form)
@@ -30,7 +31,8 @@ pub fn row(rung: Fixed, form: &Form, fracs: &Words<i32>, ideal: &Words<f64>) -> 
     });
     let (mut main, mut fine) = (Vec::new(), Vec::new());
     for word in form.stored() {
-        // The push covers the rounding of the ideal word itself.
+        // Push the value a little further in its safe direction, to cover the f64 rounding of the ideal
+        // coefficient.
         let direction = form.direction(word);
         let value = ideal[word] * (1.0 + 8.0 * f64::EPSILON * direction);
         let value = value * pow2(fracs[word]) * fine_unit;
@@ -45,12 +47,13 @@ pub fn row(rung: Fixed, form: &Form, fracs: &Words<i32>, ideal: &Words<f64>) -> 
     [main, fine].concat()
 }
 
-/// The product c1·c3 sets the frequency, to which a resonance is Q times as sensitive as to its
-/// width. So a c1 that is a little off can buy a better product.
+/// Chooses c1, c2 and c3 together. The product c1·c3 sets the frequency, and a resonance is Q times as
+/// sensitive to its frequency as to its width. So it pays to take a c1 that is a little off if that
+/// gives a better product.
 fn best_neighbour(fracs: &Words<i32>, ideal: &Words<f64>) -> Words<f64> {
     let units = Words::from_fn(|word| pow2(-fracs[word]));
     let nearest = |word, value: f64| (value / units[word]).round() * units[word];
-    // sin²(π·f0/fs)
+    // This is sin²(π·f0/fs).
     let frequency = ideal[C1] * ideal[C3] / (1.0 - ideal[C1]);
     let q = (frequency * (1.0 - ideal[C1]) * (1.0 - ideal[C2])).sqrt() / ideal[C1];
     let (mut best, mut least) = (*ideal, f64::INFINITY);
@@ -70,10 +73,10 @@ fn best_neighbour(fracs: &Words<i32>, ideal: &Words<f64>) -> Words<f64> {
     best
 }
 
-/// The 16-bit words that shorten the state and err least.
+/// Searches for the 16-bit coefficients that err least among those that are safe to change.
 ///
-/// The frequency follows c1² + c2·c3, and the width c2 + c3. So moving a part of c2 to c3 makes up
-/// for a c1 that is rounded down, and is safe while c3 ≤ c2. It leaves the band-pass pure, but not
+/// The frequency follows c1² + c2·c3, and the width c2 + c3. So moving a part of c2 to c3 makes up for
+/// a c1 that is rounded down, and is safe while c3 ≤ c2. That keeps the band-pass output exact but not
 /// the low-pass, so smaller moves are tried too.
 fn best_safe_neighbour(form: &Form, fracs: &Words<i32>, ideal: &Words<f64>) -> Option<Words<f64>> {
     let units = Words::from_fn(|word| pow2(-fracs[word]));
@@ -122,7 +125,8 @@ fn best_safe_neighbour(form: &Form, fracs: &Words<i32>, ideal: &Words<f64>) -> O
     Some(errors.min_by(|p, q| p.0.total_cmp(&q.0))?.1)
 }
 
-/// About the largest c3 that [`best_safe_neighbour`] needs, to make up for the last bit of c1.
+/// Estimates the largest c3 that [`best_safe_neighbour`] needs in order to make up for the last bit of
+/// c1.
 pub fn most_c3(rows: &[Words<f64>]) -> f64 {
     let unit = largest(rows.iter().map(|row| row[C1])) * pow2(-13);
     let moved = |row: &Words<f64>| {
@@ -132,8 +136,9 @@ pub fn most_c3(rows: &[Words<f64>]) -> f64 {
     largest(rows.iter().map(moved))
 }
 
-/// The most samples in a glide that keep c3 ≤ c2, however often it starts afresh. Each start can round
-/// two last bits of each word out of c2 − c3, and regains at least one step's share of what is missing.
+/// The longest glide, in samples, in which c3 ≤ c2 holds however often the glide is restarted. Each
+/// restart can lose two LSB of each coefficient from c2 − c3 to rounding, and each step regains at
+/// least its share of what is missing.
 pub fn longest_glide(form: &Form, fracs: &Words<i32>, rows: &[Vec<f64>]) -> f64 {
     let (stored, units) = (form.stored(), [C2, C3].map(|word| pow2(-fracs[word])));
     let Some(c2) = stored.iter().position(|&word| word == C2) else {
@@ -144,10 +149,11 @@ pub fn longest_glide(form: &Form, fracs: &Words<i32>, rows: &[Vec<f64>]) -> f64 
             .map(|row| [0, 1].map(|at| row[c2 + at] * units[at]))
     };
     let least = |of: fn([f64; 2]) -> f64| pairs().map(of).fold(f64::INFINITY, f64::min);
-    // No word leaves its range, so this is the least that a glide can make of the difference.
+    // No coefficient leaves its range in a glide. So if the ranges of c2 and c3 are well apart, any
+    // glide is safe.
     if least(|[c2, _]| c2) + least(|[_, c3]| -c3) > 0.1 * least(|[c2, _]| c2) {
         return f64::INFINITY;
     }
-    // A tenth is left for the settings between the rows.
+    // A tenth is left as a margin for the settings between the rows.
     0.9 * least(|[c2, c3]| c2 - c3) / (2.0 * (units[0] + units[1]))
 }

@@ -2,18 +2,18 @@
 
 use crate::program::{Expr, Ty};
 
-/// `expr` is a value, in words of the section's input, times 2^`exponent`.
+/// `expr` is a value, in the units of the section's input node, times 2^`exponent`.
 #[derive(Clone, Debug)]
 pub struct Signal {
     pub expr: Expr,
     pub exponent: i32,
-    /// About the largest value, from which a sum's scale is chosen.
+    /// An estimate of the largest value, from which a sum's scale is chosen.
     pub reach: f64,
 }
 
 impl Signal {
-    /// The same value in another scale. A shift that the type cannot make is cut short, and then
-    /// the kernel is found to overflow or to be wrong.
+    /// The same value in another scale. A shift that is too long for the type is cut short, and the
+    /// planner's checks then reject the kernel.
     pub fn at(&self, exponent: i32) -> Expr {
         let most = self.expr.ty.bits() - 2;
         match (exponent - self.exponent).clamp(-most, most) {
@@ -22,7 +22,8 @@ impl Signal {
         }
     }
 
-    /// The same in another type too. The shift is made in the wider of the two.
+    /// The same value in another scale and another type. The shift is made in the wider of the two
+    /// types.
     pub fn to(&self, ty: Ty, exponent: i32) -> Expr {
         match ty {
             Ty::I64 => {

@@ -1,7 +1,11 @@
-//! Works out the words of like sections from their knobs, as a setter does.
+//! Writes the formulas with which a setter works out the state-variable form's coefficients from its
+//! knobs.
 //!
-//! With x = f0/fs, g is sin(π·x) over cos(π·x), and the two are never divided. A bell divides k by
-//! A = 10^(gain_db/40), and a shelf multiplies the sine by √A or by its reciprocal.
+//! With x = f0/fs, g is sin(π·x) over cos(π·x), but the two are kept apart and never divided. A bell
+//! divides k by A = 10^(gain_db/40), and a shelf multiplies the sine by √A or by its reciprocal.
+//!
+//! Start with [`Formulas::new`]. `section` goes from the knobs to g, k and the weights, and `poles`
+//! from there to c1, c2 and c3. All of it is written with the calculator.
 
 mod poles;
 mod section;
@@ -29,30 +33,30 @@ pub struct Sample<'a> {
     pub fs: f64,
     /// The filter's overall gain, if this biquad has it.
     pub gain: f64,
-    /// One for each of [`Control::NUMBERS`].
+    /// The value of each of [`Control::NUMBERS`].
     pub values: [f64; 4],
-    /// As its type is set.
+    /// The section's type at this setting.
     pub response: Option<Response>,
     pub is_bypassed: bool,
     /// For each of its knobs, in the setter's units: the ends of the range, and the start.
     pub knobs: Vec<[f64; 3]>,
 }
 
-/// A program that reads the knobs as its words.
+/// A setter's formulas. The program reads the knobs through `Op::Word`.
 #[derive(Clone, Debug)]
 pub struct Formulas {
     pub program: Program,
     pub columns: Columns,
-    /// One for each stored word.
+    /// The result for each stored coefficient.
     pub words: Vec<Expr>,
-    /// For each knob, the fraction bits that its request is given. They let a knob that has not been
-    /// set keep a starting value between two requests.
+    /// For each knob, the fraction bits that are added to its request. With them, a knob that has not
+    /// been set can keep a starting value that lies between two requests.
     pub fracs: Vec<i32>,
 }
 
 impl Formulas {
-    /// The formulas, and what they make of each sample. `None` if a step could overflow. `types` are
-    /// the whole filter's.
+    /// Returns the formulas, and the section that they give for each sample, or `None` if a step could
+    /// overflow. `types` are the whole filter's.
     pub fn new(
         ty: Ty,
         types: Types,
@@ -89,7 +93,7 @@ impl Formulas {
     }
 }
 
-/// A knob, in the units that its setter takes.
+/// Declares a knob as an input, in the units that its setter takes.
 fn input(calculator: &mut Calculator, samples: &[Sample], at: usize, control: Control) -> Number {
     let (ty, unit) = (calculator.ty, calculator.ty.request_unit());
     let ends = || samples.iter().flat_map(|sample| sample.knobs[at]);
@@ -119,7 +123,7 @@ fn words(calculator: &mut Calculator, samples: &[Sample], section: Section) -> V
     let one = calculator.constant(1.0);
     let lift = calculator.over(&one, "level", &level);
     let lift = calculator.name("lift", lift);
-    // Each section's scale goes into its constants, which costs nothing.
+    // Each section's scale is folded into its constants, where it costs nothing.
     let mix = |calculator: &mut Calculator, word: Word| {
         let scale = |(one, high): (&Sample, f64)| {
             let rescale = pow2(one.recipe.fracs[word] - fracs[word]);
@@ -154,7 +158,8 @@ fn words(calculator: &mut Calculator, samples: &[Sample], section: Section) -> V
             return calculator.in_format(&scaled, 0);
         }
         let value = calculator.in_format(&value, fracs[word]);
-        // The kernels have been proven for these ranges, which no setting should leave.
+        // The kernels have been proven for coefficients in these ranges. No setting should leave them,
+        // and the clamp makes sure.
         let low = each(&|one| one.recipe.ranges[column].0 * value.unit());
         let high = each(&|one| one.recipe.ranges[column].1 * value.unit());
         calculator.clamp(&format!("{}_word", word.name()), &value, [&low, &high])
@@ -162,7 +167,7 @@ fn words(calculator: &mut Calculator, samples: &[Sample], section: Section) -> V
     form.stored().into_iter().enumerate().map(stored).collect()
 }
 
-/// As `Levelling` has it.
+/// The coefficient `level`, by the same rule as `Levelling::level`.
 fn level(calculator: &mut Calculator, samples: &[Sample], section: &Section) -> Number {
     let levelling = samples[0].recipe.form.levelling;
     let mut factors = Vec::new();
@@ -181,7 +186,8 @@ fn level(calculator: &mut Calculator, samples: &[Sample], section: &Section) -> 
     calculator.name("level", level)
 }
 
-/// The section that the words make of sample number `at`, and what each rounding can change in it.
+/// The section that the coefficients give for sample number `at`, and the change that each rounding can
+/// make in it.
 fn uncertain(words: &[Number], at: usize, sample: &Sample) -> Uncertain {
     let Recipe { form, fracs, .. } = sample.recipe;
     let stored = form.stored();

@@ -12,26 +12,26 @@ use biquad_model::analysis::{floor_log2, pow2};
 
 use crate::program::calculator::{Calculator, Number};
 
-/// Floats round to nearest, so r and c1 are each made smaller by this many roundings. The safe
-/// side of c1² < c3·(1 − c2) then has twelve of them to set against eleven.
+/// Floats round to nearest, so r and c1 are each made smaller by this many unit roundoffs. That gives
+/// c1² < c3·(1 − c2) a margin of twelve roundoffs, and its roundings can use at most eleven.
 const SHRINK: f64 = 4.0;
 
 pub struct Poles {
     pub sine: Number,
     pub cosine: Number,
-    /// `None` for one pole.
+    /// 1/Q, or `None` for a section with one pole.
     pub k: Option<Number>,
-    /// The least that sine is multiplied by, beyond being a sine.
+    /// The least factor by which a shelf or a family multiplies the sine.
     pub tilt: f64,
-    /// What r is, if that does not depend on the knobs.
+    /// The value of r, if that does not depend on the knobs.
     pub steady: Option<Number>,
 }
 
 impl Poles {
-    /// c1, and with two poles c2 and c3. Integers get `fracs` fraction bits.
+    /// Computes c1, and with two poles also c2 and c3. Integers get `fracs` fraction bits.
     pub fn words(&self, calculator: &mut Calculator, fracs: [i32; 3]) -> Vec<Number> {
-        // From here on, nothing is worked out ahead: the argument needs every product to be one of
-        // the very numbers that the program has.
+        // From here on nothing is worked out in advance. The proof of safety needs every product to be
+        // made from the very numbers that the program holds.
         let mut operand = |name: &str, number: &Number| {
             let coded = calculator.coded(number);
             match calculator.ty.is_float() {
@@ -68,7 +68,8 @@ impl Poles {
         let most_sum = most_sine * (most_sine + most(&k) * most_cosine) + most_cosine * most_cosine;
         // The sum is at least this, since the squares of a sine and a cosine add up to one.
         let least = (self.tilt * self.tilt).min(1.0);
-        // Every term is rounded up. The upper halves of the products will do.
+        // Every term of the sum is rounded up, so that r is not too large. The upper halves of the
+        // products are exact enough.
         let cross = calculator.upper_product(sine, cosine);
         let cross = calculator.name("cross", cross.raised(1));
         let frac = floor_log2(pow2(31) / (1.01 * most_sum));
@@ -77,16 +78,16 @@ impl Poles {
             let term = calculator.product(p, q, Some(frac), any);
             sum = calculator.sum(&sum, 1.0, &term);
         }
-        // r falls short by what the roundings below can add to c2.
+        // Make r smaller still, by what the roundings below can add to c2.
         let excess = most_sine * most_sine / least * pow2(-29) + pow2(-frac3) + 2.0 * pow2(-frac2);
         let sum = calculator.name("terms", sum);
-        // A share of less than the last bit is among the five that are added.
+        // A share of less than one LSB is covered by the five LSB that are added below.
         let share = Some(pow2(floor_log2(excess) + 1)).filter(|&share| share > pow2(-31));
         let share = calculator.constant(share.unwrap_or(0.0));
         let excess = calculator.times(&sum, &share);
         let sum = calculator.sum(&sum, 1.0, &excess).raised(5);
         let r = match &self.steady {
-            // One step of Newton's method falls short from any start.
+            // One step of Newton's method for a reciprocal ends below the true value, from any start.
             Some(start) => {
                 let start = calculator.in_format(start, 30);
                 let product = calculator.product(&sum, &start, Some(29), any);

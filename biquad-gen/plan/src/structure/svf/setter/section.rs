@@ -1,4 +1,4 @@
-//! From its knobs to a section's poles and the weights of its outputs.
+//! Goes from a section's knobs to the values that place its poles, and to the weights of its outputs.
 
 use std::f64::consts::{LOG2_10, PI};
 
@@ -13,18 +13,19 @@ use super::poles::Poles;
 use crate::program::Expr;
 use crate::program::calculator::{Calculator, Number};
 
-/// No sine or cosine is more than this many times the true one.
+/// No computed sine or cosine is more than this many times the true one.
 const ROUNDED: f64 = 1.0 + 1e-6;
 
 pub struct Section {
     pub poles: Poles,
-    /// The weights of the input, of the band-pass integrator and of the low-pass one.
+    /// The weights of the input, of the band-pass integrator and of the low-pass integrator in the
+    /// output.
     pub high: Number,
     pub band: Number,
     pub low: Number,
-    /// 1/Q as written, or with a gain that has no knob as the poles have it.
+    /// 1/Q without the effect of a gain knob.
     pub width: Number,
-    /// The root of what a gain knob has multiplied that by.
+    /// The square root of the factor by which a gain knob has multiplied 1/Q.
     pub root_of_widening: Number,
 }
 
@@ -32,22 +33,22 @@ struct Writer<'a> {
     calculator: &'a mut Calculator,
     samples: &'a [Sample<'a>],
     controls: &'a [Control],
-    /// The number of the type, if that is a knob, and the list in which it is a place.
+    /// If the type is a knob: the expression for its number, and the list that the number indexes.
     kind: Option<(Expr, Types)>,
 }
 
-/// π·x as its sine and its cosine.
+/// The angle π·x, as its sine and its cosine.
 struct Angle {
     sine: Number,
     cosine: Number,
     /// The sine over x.
     sinc: Number,
-    /// What is left of a harmonic that fades.
+    /// The strength of a harmonic that fades out near fs/2, from one down to zero.
     presence: Number,
 }
 
 impl Section {
-    /// `knobs` has f0, Q, the gain and the depth: as a setter takes them if they are among `controls`.
+    /// The array has f0, Q, the gain and the depth. Those among `controls` are in their setters' units.
     pub fn new(
         calculator: &mut Calculator,
         samples: &[Sample],
@@ -63,7 +64,7 @@ impl Section {
         };
         let (law, one) = (samples[0].law, writer.each(|_| 1.0));
         let angle = writer.angle(f0);
-        // What a section does not need of these is pruned.
+        // Whichever of these a section does not need are removed from the program later.
         let [root, per_root] = writer.root_of_a(&gain);
         let a = writer.times("a", &root, &root);
         let per_a = writer.times("per_a", &per_root, &per_root);
@@ -100,7 +101,7 @@ impl Section {
         let [band, low] = [band, low].map(|gain| writer.calculator.sum(&gain, -1.0, &high));
         let band = writer.calculator.times(&band, &k);
         let band = writer.by_type("band_weight", |_, response| match response {
-            // Its gain is Q.
+            // The peak gain of this band-pass is Q, which cancels k.
             Some(Response::BandpassSkirt) => one.clone(),
             _ => band.clone(),
         });
@@ -112,7 +113,7 @@ impl Section {
         let high = writer.calculator.sum(&high, 1.0, &through);
         let is_widened =
             law.response == Some(Response::Peaking) && controls.contains(&Control::GainDb);
-        // A width in hertz keeps k·sine·cosine the same.
+        // With a width in hertz, k·sine·cosine is constant, and so is r.
         let steady = |(one, widening): (&Sample, f64)| match one.law.width {
             Width::Hz(hz) if controls == [Control::F0] && tilt.values().all(|tilt| tilt == 1.0) => {
                 Some(1.0 / (1.0 + widening * libm::tan(PI * hz / one.fs)))
@@ -143,7 +144,7 @@ impl Writer<'_> {
         Number::known(self.samples.iter().map(of))
     }
 
-    /// What a value of one stands for.
+    /// The unit of a key's value, in hertz or decibels.
     fn unit(&self, control: Control) -> f64 {
         match self.controls.contains(&control) {
             true => self.calculator.ty.request_unit(),
@@ -156,7 +157,8 @@ impl Writer<'_> {
         self.calculator.name(name, product)
     }
 
-    /// What `of` gives for the section's type, which the program chooses if that is a knob.
+    /// The number that `of` gives for the section's type. If the type is a knob, the program chooses
+    /// among the results at run time.
     fn by_type(
         &mut self,
         name: &str,
@@ -174,7 +176,7 @@ impl Writer<'_> {
                 None => choices.push((number, vec![response])),
             }
         }
-        // What the most types have needs no test.
+        // The result that the most types share is the default, and needs no test.
         choices.order_by_key(|(_, types)| std::cmp::Reverse(types.len()));
         let (mut chosen, _) = choices.remove(0);
         for (number, types) in choices {
@@ -196,7 +198,8 @@ impl Writer<'_> {
         self.calculator.exp2("bottom", &exponent)
     }
 
-    /// √A and its reciprocal, for which a float takes a quotient and an integer another power.
+    /// √A and its reciprocal. A float gets the reciprocal by division, and an integer by a second power
+    /// of two.
     fn root_of_a(&mut self, gain: &Number) -> [Number; 2] {
         let rate = self.unit(Control::GainDb) * LOG2_10 / 80.0;
         let exponent = self.times("octaves", gain, &self.each(|_| rate));
@@ -213,7 +216,7 @@ impl Writer<'_> {
 
     fn angle(&mut self, mut f0: Number) -> Angle {
         let (unit, [start, end]) = (self.unit(Control::F0), filter::Section::FADE);
-        // The knob's value at which a biquad has this share of fs.
+        // The knob's value at which this biquad's frequency is `share` times fs.
         let at =
             |writer: &Self, share: f64| writer.each(|one| share * one.fs / one.law.harmonic / unit);
         let step = self.each(|one| one.law.harmonic * unit / one.fs);
@@ -235,7 +238,7 @@ impl Writer<'_> {
         };
         let x = self.calculator.name("x", x);
         let rest = if is_integer {
-            // The one bit that is missing from a half makes up for x having been rounded down.
+            // Subtract from one LSB less than a half, which makes up for x having been rounded down.
             self.calculator
                 .sum(&self.each(|_| 0.5 - pow2(-32)), -1.0, &x)
         } else {
@@ -247,7 +250,8 @@ impl Writer<'_> {
         let [sinc, other] = [&x, &rest].map(|x| self.calculator.sinc(x));
         let sinc = self.calculator.name("sinc", sinc);
         let sine = if is_integer {
-            // A low x has few bits, and the request has them all.
+            // A low x has few significant bits, so the sine is made from the request, which has them
+            // all.
             let top = (self.calculator.interval(&x.expr()).1 + 2) as f64 * x.unit();
             let slope = self.calculator.upper_product(&sinc, &step);
             (self.calculator)

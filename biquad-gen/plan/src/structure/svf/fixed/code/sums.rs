@@ -1,4 +1,5 @@
-//! Sums of products in integers, and the fraction bits that they leave each word.
+//! Writes the state-variable form's sums of products in integers, and chooses each coefficient's
+//! fraction bits on the way.
 
 use biquad_model::analysis::{floor_log2, pow2};
 use biquad_model::sort::Sort;
@@ -11,14 +12,16 @@ use crate::structure::svf::fixed::{FINE_BITS, Fixed};
 use crate::structure::svf::program::Term;
 use crate::structure::svf::words::Word;
 
-/// The most fraction bits of a word, which a setter can still make from a 64-bit product.
+/// The most fraction bits that a coefficient may have, so that a setter can still make it from a 64-bit
+/// product.
 const MOST_FRAC: i32 = 56;
 
 /// The terms of a sum, by whether they need a multiply.
 pub struct Terms {
     pub plain: Vec<(i64, Signal)>,
     multiplied: Vec<(i64, Word, Signal)>,
-    /// A mix gains nothing by being finer than any of these. The input alone is exact.
+    /// The exponent of each term but the input, which is exact. The output's sum gains nothing by being
+    /// finer than any of them.
     pub exponents: Vec<i32>,
     pub reach: f64,
 }
@@ -37,7 +40,8 @@ enum Factor {
 }
 
 impl Product {
-    /// A term that needs no multiply, if a 64-bit sum of this scale can take it in one step.
+    /// Writes a term without a coefficient as a product with a power of two, if a 64-bit sum of this
+    /// scale can then add it in one instruction.
     pub fn shifted(sign: i64, term: &Signal, exponent: i32) -> Option<Self> {
         let bits = exponent - term.exponent;
         (sign > 0 && term.expr.ty == Ty::I32 && (0..32).contains(&bits)).then(|| Self {
@@ -47,7 +51,7 @@ impl Product {
         })
     }
 
-    /// The product alone, by the first of `helpers`, or added to `sum` by the second.
+    /// The product on its own by the helper `multiply`, or added to `sum` by the helper `accumulate`.
     fn onto(self, sum: Option<Expr>, [multiply, accumulate]: [Helper; 2]) -> Expr {
         match (self.factor, sum) {
             (Factor::Word(word), None) => multiply.call([word, self.signal]),
@@ -68,13 +72,13 @@ impl Code<'_> {
         }
     }
 
-    /// The exponent of the product of `signal` with a word that has no fraction bits.
+    /// The exponent of the product of `signal` with a coefficient that has no fraction bits.
     fn product_exponent(&self, signal: &Signal, ty: Ty) -> i32 {
         signal.exponent - (signal.expr.ty.bits() - 32) - self.dropped(ty)
     }
 
     pub(super) fn most_frac(&self, word: Word) -> i32 {
-        // A tuned word's size is one that it stays below.
+        // The size of a tuned coefficient already includes a margin.
         let margin = if self.site.is_tuned() {
             1.0
         } else {
@@ -82,7 +86,7 @@ impl Code<'_> {
         };
         let room = pow2(self.rung.word_bits() as i32 - 1) / (self.sizes[word] * margin);
         let fitting = floor_log2(room.min(pow2(MOST_FRAC)));
-        // Those that place the poles of a filter that changes are all below one.
+        // In a filter that changes, the coefficients that place the poles are all below one.
         let least = self.rung.word_bits() as i32 - 1;
         let is_below_one = self.site.is_live() && word.is_in_loop();
         self.fracs[word].unwrap_or(if is_below_one {
@@ -100,8 +104,8 @@ impl Code<'_> {
         exponents.iter().copied().fold(finest, i32::min)
     }
 
-    /// Gives each word that has none its fraction bits: all that fit, but for up to `slack` where
-    /// that saves a shift.
+    /// Chooses the fraction bits of each coefficient that has none yet. It gets all that fit, less up
+    /// to `slack` where that saves a shift.
     fn settle_fracs(&mut self, terms: &[(i64, Word, Signal)], ty: Ty, wanted: i32, slack: i32) {
         let finest = |&(_, word, ref signal): &(_, Word, Signal)| {
             (self.product_exponent(signal, ty) + self.most_frac(word)).min(wanted + ty.bits() - 3)
@@ -150,7 +154,8 @@ impl Code<'_> {
         sorted
     }
 
-    /// A 16-bit sample is moved to the top of its word, where a product keeps its bits.
+    /// Shifts a 16-bit sample to the top of its 32 bits, so that the upper half of a product keeps all
+    /// its precision.
     fn filled(&mut self, signal: &Signal, word: Word) -> Signal {
         let is_input = matches!(word, Word::Level | Word::MixInput);
         if !(is_input && self.site.is_first && self.site.sample() == Ty::I16) {
@@ -201,7 +206,8 @@ impl Code<'_> {
                 products.push(product(&fine, frac + FINE_BITS, upper));
             }
         }
-        // Only the upper word of a lower half's product counts, and 32 bits hold the sum of two.
+        // Only the upper 32 bits of a lower half's product count, and two such products can be summed
+        // in 32 bits.
         let pairs = (lowers.chunk_by(|p, q| p.0 == q.0)).flat_map(|like| like.chunks(2));
         for (at, pair) in pairs.enumerate() {
             let mut sum = Sum::new(&format!("{name}_rest{}", ["", "2", "3"][at]));
@@ -219,7 +225,7 @@ impl Code<'_> {
         products
     }
 
-    /// A stored word, or its second part, as the kernel holds it.
+    /// The expression for a stored coefficient, or for its fine part, with this sign.
     fn word(&mut self, sign: i64, word: Word, is_fine: bool) -> Expr {
         let stored = self.form.stored();
         let column = stored.iter().take_while(|&&other| other != word).count();
@@ -234,7 +240,8 @@ impl Code<'_> {
         (self.program).keep(&format!("{prefix}{}{suffix}", word.name()), value)
     }
 
-    /// Adds up `products` from the finest on, shifting the sum down as it goes, and `plain` too.
+    /// Adds up `products` and the terms `plain`. It starts with the finest product, and shifts the sum
+    /// down as it goes.
     pub(super) fn accumulate(
         &mut self,
         name: &str,
@@ -268,15 +275,16 @@ impl Code<'_> {
             .is_some_and(|first| first.exponent == exponent)
             && let Some(start) = plain.take_if(is_lone)
         {
-            // A multiply-add would need a copy of the variable to work in.
+            // Start with a shifted term if there is one, since a multiply-add would first have to copy
+            // the variable.
             let is_shift = |p: &Product| matches!(p.factor, Factor::Power(_));
             let first = products.iter().position(is_shift);
             let first = first.filter(|&at| products[at].exponent == exponent);
             let first = products.remove(first.unwrap_or(0));
             sum.update(program, |_| first.onto(Some(start), helpers));
         }
-        // Thumb-2 shifts within a subtraction but not within a negation, so such a term goes last.
-        // So does the state in a lean sum, which then needs no negation.
+        // Thumb-2 can shift within a subtraction but not within a negation, so a negated shift goes
+        // last. In a lean sum the negated state goes last too, which saves its negation.
         let mut subtracted = None;
         if let Some(Op::Neg(term)) = plain.as_ref().map(|plain| &plain.op)
             && (is_shift(term) || self.is_lean)
