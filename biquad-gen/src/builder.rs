@@ -6,7 +6,7 @@ use crate::files::{Inputs, Output, load, source_beside, write_all};
 use crate::{Error, Generator, product};
 
 #[derive(Clone, Copy, Debug)]
-enum Kind {
+enum Artifact {
     C,
     SplitC,
     Rust,
@@ -28,7 +28,7 @@ enum Kind {
 #[must_use = "nothing is generated until `run` is called"]
 pub struct Builder {
     spec: PathBuf,
-    outputs: Vec<(PathBuf, Kind)>,
+    outputs: Vec<(PathBuf, Artifact)>,
 }
 
 impl Builder {
@@ -43,21 +43,21 @@ impl Builder {
 
     /// Asks for a C header at `path`.
     pub fn emit_c(self, path: impl AsRef<Path>) -> Self {
-        self.emit(path.as_ref(), Kind::C)
+        self.emit(path.as_ref(), Artifact::C)
     }
 
     /// Asks for a C header with the interface alone at `path`, and for its code beside it, in a file
     /// of the same name that ends in `.c`.
     pub fn emit_c_split(self, path: impl AsRef<Path>) -> Self {
-        self.emit(path.as_ref(), Kind::SplitC)
+        self.emit(path.as_ref(), Artifact::SplitC)
     }
 
     /// Asks for Rust items at `path`, to be used with `include!` or `mod`.
     pub fn emit_rust(self, path: impl AsRef<Path>) -> Self {
-        self.emit(path.as_ref(), Kind::Rust)
+        self.emit(path.as_ref(), Artifact::Rust)
     }
 
-    fn emit(mut self, path: &Path, kind: Kind) -> Self {
+    fn emit(mut self, path: &Path, kind: Artifact) -> Self {
         self.outputs.push((path.to_path_buf(), kind));
         self
     }
@@ -93,9 +93,9 @@ impl Builder {
         for (path, kind) in &self.outputs {
             paths.push(path.clone());
             match kind {
-                Kind::C => products.push(product::c()),
-                Kind::Rust => products.push(product::rust()),
-                Kind::SplitC => {
+                Artifact::C => products.push(product::c()),
+                Artifact::Rust => products.push(product::rust()),
+                Artifact::SplitC => {
                     products.push(product::split_c_at(path)?);
                     paths.push(source_beside(path)?);
                 }

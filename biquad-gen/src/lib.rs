@@ -33,6 +33,8 @@ mod error;
 #[cfg(feature = "reports")]
 mod export;
 mod files;
+#[cfg(feature = "reports")]
+mod noise;
 pub mod product;
 #[cfg(feature = "reports")]
 mod report;

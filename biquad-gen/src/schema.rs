@@ -1,15 +1,15 @@
 //! A JSON Schema of the spec, for completion in editors.
 
-use biquad_spec::keys::{CHOICES, CONTROLS, KEYS, Key, Kind, Level, Quantity};
+use biquad_spec::keys::{CHOICES, CONTROLS, KEYS, Key, Nesting, Quantity, ValueKind};
 use biquad_spec::{VERSION, limits};
 use serde_json::{Map, Value, json};
 
 /// A JSON Schema of the spec, for completion in editors.
 ///
-/// Editors offer each key and word in its first spelling. The schema lets other spellings pass,
+/// Editors offer each key and keyword in its first spelling. The schema lets other spellings pass,
 /// since it cannot ignore letter case as the checker does.
 pub fn schema() -> String {
-    let mut top = table(Level::Filter);
+    let mut top = table(Nesting::Filter);
     top["$schema"] = json!("http://json-schema.org/draft-07/schema#");
     top["title"] = json!("biquad-gen spec");
     top["properties"]["version"] = json!({
@@ -24,14 +24,14 @@ pub fn schema() -> String {
         "additionalProperties": { "type": "object" },
     });
     top["definitions"] = json!({
-        "filter": table(Level::Filter),
-        "preset": table(Level::Preset),
-        "section": table(Level::Section),
+        "filter": table(Nesting::Filter),
+        "preset": table(Nesting::Preset),
+        "section": table(Nesting::Section),
     });
     format!("{top:#}\n")
 }
 
-fn table(level: Level) -> Value {
+fn table(level: Nesting) -> Value {
     let mut properties = Map::new();
     for known in KEYS.iter().filter(|known| known.is_allowed_in(level)) {
         let mut property = value(known.kind);
@@ -41,29 +41,33 @@ fn table(level: Level) -> Value {
     json!({ "type": "object", "properties": properties })
 }
 
-fn value(kind: Kind) -> Value {
+fn value(kind: ValueKind) -> Value {
     match kind {
-        Kind::Number(quantity) => number(quantity),
-        Kind::Integer(min, max) => {
+        ValueKind::Number(quantity) => number(quantity),
+        ValueKind::Integer(min, max) => {
             json!({ "type": ["integer", "string"], "minimum": min, "maximum": max })
         }
-        Kind::Numbers(quantity, least, most) => list(number(quantity), least, most),
-        Kind::Edges(of) => json!({ "anyOf": [number(of), list(number(of), 1, 2)] }),
-        Kind::Each(of) => json!({ "anyOf": [number(of), list(number(of), 1, limits::BIQUADS)] }),
-        Kind::Word(words) => {
-            let names: Vec<_> = words.iter().map(|spellings| spellings[0]).collect();
+        ValueKind::Numbers(quantity, least, most) => list(number(quantity), least, most),
+        ValueKind::Edges(of) => json!({ "anyOf": [number(of), list(number(of), 1, 2)] }),
+        ValueKind::Each(of) => {
+            json!({ "anyOf": [number(of), list(number(of), 1, limits::BIQUADS)] })
+        }
+        ValueKind::Keyword(keywords) => {
+            let names: Vec<_> = keywords.iter().map(|spellings| spellings[0]).collect();
             json!({ "anyOf": [{ "enum": names }, { "type": "string" }] })
         }
-        Kind::Flag => json!({ "type": ["boolean", "string"] }),
-        Kind::Words(words) => list(value(Kind::Word(words)), 1, words.len()),
-        Kind::Name | Kind::Path => json!({ "type": "string" }),
-        Kind::Sections => list(reference("section"), 0, limits::BIQUADS),
-        Kind::Presets => named("preset", limits::PRESETS),
-        Kind::Tune => {
+        ValueKind::Flag => json!({ "type": ["boolean", "string"] }),
+        ValueKind::Keywords(keywords) => {
+            list(value(ValueKind::Keyword(keywords)), 1, keywords.len())
+        }
+        ValueKind::Name | ValueKind::Path => json!({ "type": "string" }),
+        ValueKind::Sections => list(reference("section"), 0, limits::BIQUADS),
+        ValueKind::Presets => named("preset", limits::PRESETS),
+        ValueKind::Tune => {
             let range = |(_, key): &(_, Key)| {
                 let setting = match key.definition().kind {
-                    Kind::Number(of) | Kind::Each(of) => list(number(of), 2, 2),
-                    _ => list(value(Kind::Word(CHOICES)), 2, CHOICES.len()),
+                    ValueKind::Number(of) | ValueKind::Each(of) => list(number(of), 2, 2),
+                    _ => list(value(ValueKind::Keyword(CHOICES)), 2, CHOICES.len()),
                 };
                 (key.name().to_owned(), setting)
             };

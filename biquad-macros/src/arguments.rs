@@ -2,7 +2,7 @@
 
 use biquad_model::diagnostic::{Span, Spanned};
 use biquad_spec::limits::NESTING;
-use biquad_spec::tree::{Table, Value};
+use biquad_spec::tree::{Entries, SpecValue};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::{Error, Lit};
@@ -31,8 +31,8 @@ impl Arguments {
     }
 
     /// Reads `notch, f0 = 50, q = 30`.
-    pub fn table(&mut self, tokens: TokenStream, depth: usize) -> Table {
-        let mut table = Table::new();
+    pub fn table(&mut self, tokens: TokenStream, depth: usize) -> Entries {
+        let mut table = Entries::new();
         for (index, tokens) in split(tokens).iter().enumerate() {
             let Some((key, value)) = self.entry(tokens, index == 0, depth) else {
                 continue;
@@ -43,7 +43,7 @@ impl Arguments {
                 .iter_mut()
                 .find(|(known, _)| is_dotted && known.value == key.value);
             match (known.map(|(_, known)| &mut known.value), value.value) {
-                (Some(Value::Table(entries)), Value::Table(more)) => entries.extend(more),
+                (Some(SpecValue::Table(entries)), SpecValue::Table(more)) => entries.extend(more),
                 (_, own) => table.push((
                     key,
                     Spanned {
@@ -67,7 +67,7 @@ impl Arguments {
         tokens: &[TokenTree],
         is_first: bool,
         depth: usize,
-    ) -> Option<(Spanned<String>, Spanned<Value>)> {
+    ) -> Option<(Spanned<String>, Spanned<SpecValue>)> {
         let Some(at) = tokens.iter().position(|token| is_punct(token, '=')) else {
             return match (word(tokens), tokens) {
                 (Some(_), _) if is_first => {
@@ -85,7 +85,7 @@ impl Arguments {
         if let [outer @ TokenTree::Ident(name), dot, _] = key
             && is_punct(dot, '.')
         {
-            let inner = Value::Table(vec![self.entry(&tokens[2..], false, depth + 1)?]);
+            let inner = SpecValue::Table(vec![self.entry(&tokens[2..], false, depth + 1)?]);
             return Some((
                 self.mark(name.to_string(), outer),
                 self.mark(inner, stream(tokens)),
@@ -97,24 +97,24 @@ impl Arguments {
         Some((self.mark(name, stream(key)), self.value(value, depth)?))
     }
 
-    fn value(&mut self, tokens: &[TokenTree], depth: usize) -> Option<Spanned<Value>> {
+    fn value(&mut self, tokens: &[TokenTree], depth: usize) -> Option<Spanned<SpecValue>> {
         let Spanned { span, .. } = self.mark((), stream(tokens));
         let value = match tokens {
             [TokenTree::Group(_)] if depth >= NESTING => {
                 return self.fail(tokens, "tables and lists are nested too deeply");
             }
             [TokenTree::Group(group)] if group.delimiter() == Delimiter::Brace => {
-                Value::Table(self.table(group.stream(), depth + 1))
+                SpecValue::Table(self.table(group.stream(), depth + 1))
             }
             [TokenTree::Group(group)] if group.delimiter() == Delimiter::Bracket => {
                 let items = split(group.stream());
                 let items = items.iter().filter_map(|item| self.value(item, depth + 1));
-                Value::Array(items.collect())
+                SpecValue::Array(items.collect())
             }
             [TokenTree::Ident(flag)] if flag == "true" || flag == "false" => {
-                Value::Bool(flag == "true")
+                SpecValue::Bool(flag == "true")
             }
-            _ => match word(tokens).map(Value::Text).or_else(|| number(tokens)) {
+            _ => match word(tokens).map(SpecValue::Text).or_else(|| number(tokens)) {
                 Some(value) => value,
                 None if tokens.iter().any(|token| is_punct(token, '=')) => {
                     let message = "expected one value\nput commas between arguments, and braces round a section";
@@ -180,7 +180,7 @@ fn word(tokens: &[TokenTree]) -> Option<String> {
 }
 
 /// `-3`, `0.707_f32`, `50Hz` or `44.1 kHz`. The checker knows the units, so those go on as text.
-fn number(tokens: &[TokenTree]) -> Option<Value> {
+fn number(tokens: &[TokenTree]) -> Option<SpecValue> {
     let (sign, rest) = match tokens {
         [first, rest @ ..] if is_punct(first, '-') => ("-", rest),
         [first, rest @ ..] if is_punct(first, '+') => ("", rest),
@@ -201,8 +201,11 @@ fn number(tokens: &[TokenTree]) -> Option<Value> {
     let is_type = matches!(width, Some("8" | "16" | "32" | "64" | "128" | "size"));
     let unit = format!("{}{unit}", if is_type { "" } else { suffix });
     if unit.is_empty() {
-        format!("{sign}{digits}").parse().ok().map(Value::Number)
+        format!("{sign}{digits}")
+            .parse()
+            .ok()
+            .map(SpecValue::Number)
     } else {
-        Some(Value::Text(format!("{sign}{digits} {unit}")))
+        Some(SpecValue::Text(format!("{sign}{digits} {unit}")))
     }
 }

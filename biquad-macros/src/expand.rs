@@ -5,11 +5,11 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
 use biquad_core::{Generator, rust};
-use biquad_model::diagnostic::{Source, Span, printable};
+use biquad_model::diagnostic::{SourceFile, Span, printable};
 use biquad_model::filter::Filter;
 use biquad_spec::Spec;
 use biquad_spec::disk::Inputs;
-use biquad_spec::tree::Value;
+use biquad_spec::tree::SpecValue;
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
@@ -168,14 +168,14 @@ fn inline(name: &Ident, input: TokenStream, folder: &Path) -> Result<Generated, 
     if !arguments.errors.is_empty() {
         return Err(arguments.errors);
     }
-    let filter = (key, arguments.mark(Value::Table(table), name));
-    let filters = arguments.mark(Value::Table(vec![filter]), name);
+    let filter = (key, arguments.mark(SpecValue::Table(table), name));
+    let filters = arguments.mark(SpecValue::Table(vec![filter]), name);
     let tree = vec![(arguments.mark("filter".to_string(), name), filters)];
 
     let mut inputs = Inputs::default();
-    let source = Source {
+    let source = SourceFile {
         name: "a macro call".to_string(),
-        ..Source::default()
+        ..SourceFile::default()
     };
     let mut spec = inputs.check(&tree, source, folder);
     for filter in &mut spec.filters {

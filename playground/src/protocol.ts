@@ -55,7 +55,7 @@ export interface Summary {
   outline: string;
   headlines: { label: string; value: string; detail: string; is_miss: boolean }[];
   cautions: string[];
-  variant_word: string;
+  variant_label: string;
   variants: string[];
   sliders: Slider[];
 }

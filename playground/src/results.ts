@@ -24,7 +24,7 @@ export function showSummary(summary: Summary, variant: number, onSlide: () => vo
     ),
   );
   byId("cautions").replaceChildren(...summary.cautions.map((text) => make("li", {}, text)));
-  byId("variant-word").textContent = summary.variant_word;
+  byId("variant-label").textContent = summary.variant_label;
   fillMenu(byId("variant"), summary.variants, variant);
 
   // The sliders stay where they are through an edit that leaves the knobs alone.

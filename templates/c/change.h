@@ -15,8 +15,8 @@ static BQG_STORED const {{ f.work }} {{ f.snake }}_table{{ table.number }}[{{ ta
 {%- if routine.sections > 1 %}
     BQG_KEEP_STORES(s);
 {%- endif %}
-{%- if let Some(words) = routine.words %}
-    const {{ f.word }} *c = {{ words }};
+{%- if let Some(coefficients) = routine.coefficients %}
+    const {{ f.coefficient_type }} *c = {{ coefficients }};
 {%- endif %}
 {{ routine.code.each }}
 }

@@ -3,7 +3,7 @@
 
 {% for line in f.columns %}{% if loop.first %}/* {% else %}
  * {% endif %}{{ line }}{% endfor %} */
-{% if !is_split %}static {% endif %}BQG_STORED const {{ f.word }} {{ f.c_coefficients() }} = {
+{% if !is_split %}static {% endif %}BQG_STORED const {{ f.coefficient_type }} {{ f.c_coefficients() }} = {
 {{ f.coefficients }}
 };
 {%- if f.outputs.is_empty() %}
@@ -43,11 +43,11 @@ static BQG_STORED const {{ f.work }} {{ f.snake }}_dc_gains[{{ f.presets.len() }
 {%- endif %}
 {%- for pass in f.settles %}
 
-/* What a constant input leaves in a section, with the words in use.{% if pass.code.has_output %} Gives its output.{% endif %} */
+/* What a constant input leaves in a section, with the coefficients in use.{% if pass.code.has_output %} Gives its output.{% endif %} */
 static inline BQG_PLACED {% if pass.code.has_output %}{{ f.passed }}{% else %}void{% endif %} {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{% if pass.count > 1 %}size_t at, {% endif %}{{ f.passed }} x)
 {
-{%- if pass.code.reads_words %}
-    const {{ f.word }} *c = {{ pass.words }};
+{%- if pass.code.reads_coefficients %}
+    const {{ f.coefficient_type }} *c = {{ pass.coefficients }};
 {%- endif %}
 {%- if !pass.code.before.is_empty() %}
 {{ pass.code.before }}

@@ -8,8 +8,8 @@ BQG_LOCAL void {{ f.snake }}_{{ function.name }}({{ f.snake }}_state *s, {{ f.mu
 {%- if f.is_multi() && function.left.is_none() && function.code.after.is_empty() %}
     (void)channel;
 {%- endif %}
-{%- if function.code.reads_words %}
-    const {{ f.word }} *c = {{ function.words }};
+{%- if function.code.reads_coefficients %}
+    const {{ f.coefficient_type }} *c = {{ function.coefficients }};
 {%- endif %}
 {{ function.code.before }}
 {%- if function.left.is_some() %}

@@ -81,5 +81,5 @@ typedef struct {
 {%- endif %}
 {%- if linkage.is_empty() %}
 
-extern const {{ f.word }} {{ f.c_coefficients() }};
+extern const {{ f.coefficient_type }} {{ f.c_coefficients() }};
 {%- endif %}

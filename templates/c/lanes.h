@@ -6,14 +6,14 @@
     {% if has_at %}for (size_t first = {{ leg.places.start }}; first < {{ leg.places.end }}; first += {{ leg.at_once }}) {% endif %}{
         bqg_lanes v = bqg_op_all_lanes(0.0f){% for name in leg.names %}, {{ name }} = v{% endfor %};
         size_t frame = 0;
-{%- if !leg.words.is_empty() %}
+{%- if !leg.coefficients.is_empty() %}
         BQG_UNROLL
         for (size_t lane = 0; lane < 4; lane++) {
 {%- if has_at %}
             const size_t at = first{% if lag > 0 %} + lane / {{ width }} % {{ leg.at_once }}{% endif %};
 {%- endif %}
             const float *c = {{ leg.row }};
-{{ leg.words.replace("                ", "            ") }}
+{{ leg.coefficients.replace("                ", "            ") }}
         }
 {%- endif %}
         BQG_UNROLL

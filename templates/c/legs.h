@@ -8,7 +8,7 @@ BQG_NEVER_INLINE BQG_PLACED void {{ f.snake }}_stream({{ f.snake }}_state *BQG_R
 {%- endif %}
 {%- for leg in legs.all %}
 {%- match leg %}
-{%- when Leg::Listed(part) %}
+{%- when LegView::Listed(part) %}
     /* {{ part.about }} */
     {% if part.count > 1 %}for (size_t at = 0; at < {{ part.count * part.at_once }}; at += {{ part.at_once }}) {% endif %}{
 {%- for (name, row) in part.rows %}
@@ -18,7 +18,7 @@ BQG_NEVER_INLINE BQG_PLACED void {{ f.snake }}_stream({{ f.snake }}_state *BQG_R
 {%- for places in part.state.chunks(4) %}
             {{ places.join(", ") }},
 {%- endfor %}
-            {{ part.words.join(", ") }},
+            {{ part.coefficients.join(", ") }},
         };
         BQG_FPU_LOOP(held, in, out, n / {{ part.tile }}, {{ part.tile * f.channels }},
 {%- for line in part.lines %}
@@ -27,7 +27,7 @@ BQG_NEVER_INLINE BQG_PLACED void {{ f.snake }}_stream({{ f.snake }}_state *BQG_R
 {%- for store in part.stores %}{% if let Some(place) = store %}
         {{ place }} = held[{{ loop.index0 }}];
 {%- endif %}{% endfor %}
-{%- when Leg::InLanes(leg) %}
+{%- when LegView::InLanes(leg) %}
 {%- include "c/lanes.h" %}
 {%- endmatch %}
 {%- if !loop.last || leg.repeats() %}

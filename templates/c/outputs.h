@@ -24,7 +24,7 @@ BQG_NEVER_INLINE BQG_PLACED {{ f.snake }}_outputs {{ f.snake }}_glide({{ f.snake
         return {{ f.snake }}_glide(s, {{ f.multi("channel, ") }}x);
     }
 {%- endif %}
-    const {{ f.word }} *c = {{ pass.words }};
+    const {{ f.coefficient_type }} *c = {{ pass.coefficients }};
 {{ pass.code.before }}
 
 {{ pass.code.each }}

@@ -5,8 +5,8 @@ BQG_LOCAL void {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi(
 {%- if f.is_multi() && code.after.is_empty() && !pass.is_lone %}
     (void)channel;
 {%- endif %}
-{%- if code.reads_words %}
-    const {{ f.word }} *c = {{ pass.words }};
+{%- if code.reads_coefficients %}
+    const {{ f.coefficient_type }} *c = {{ pass.coefficients }};
 {%- if *f.tile[0] > 8 %}
     BQG_FENCE(c);
 {%- endif %}

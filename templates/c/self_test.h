@@ -16,7 +16,7 @@ bqg_op_noise(&seed, {{ quieter }})
     {{ f.snake }}_state s;
     {{ f.sample }} v[{{ test.block }}{{ f.stride }}];
     uint32_t seed = BQG_HIDE(UINT32_C(1));
-    uint32_t digest = bqg_op_digest(0, {{ f.snake }}_coefficients, sizeof {{ f.snake }}_coefficients, sizeof({{ f.word }}));
+    uint32_t digest = bqg_op_digest(0, {{ f.snake }}_coefficients, sizeof {{ f.snake }}_coefficients, sizeof({{ f.coefficient_type }}));
 {%- for table in f.tune.tables %}
     digest = bqg_op_digest(digest, {{ f.snake }}_table{{ table.number }}, sizeof {{ f.snake }}_table{{ table.number }}, sizeof({{ f.work }}));
 {%- endfor %}

@@ -6,8 +6,8 @@ static inline BQG_PLACED {% if f.sweeps %}void{% else %}{{ f.passed }}{% endif %
 {%- if f.is_multi() && pass.code.after.is_empty() %}
     (void)channel;
 {%- endif %}
-{%- if pass.code.reads_words %}
-    const {{ f.word }} *c = {{ pass.words }};
+{%- if pass.code.reads_coefficients %}
+    const {{ f.coefficient_type }} *c = {{ pass.coefficients }};
 {%- endif %}
 {{ pass.code.before }}
 {%- if f.sweeps %}

@@ -19,13 +19,13 @@
 {%- let name = entry.cascade.name() %}
 {%- let upper = name.to_uppercase() %}
 {%- let cmsis = entry.table.kernel.names() %}
-{%- let helium = entry.table.kernel == Kernel::F32 %}
+{%- let helium = entry.table.kernel == CmsisKernel::F32 %}
 
 /*
  * {{ name }}: fs = {{ entry.cascade.fs() }} Hz, for {{ cmsis.process }}.
  * Each row: {{ entry.table.encoding().columns() }}, as {{ entry.table.word }}.
  * {% if entry.figures.keeps_limits() %}Within its limits{% else %}MISSES ITS LIMITS{% endif %}: {{ entry.figures.summary() }}.
-{%- if entry.table.kernel == Kernel::Q15 %}
+{%- if entry.table.kernel == CmsisKernel::Q15 %}
  * Overload saturates. The fast_q15 kernel takes this table too, but can wrap.
 {%- else if entry.cascade.filter.format.is_fixed() %}
  * Overload wraps around, so leave headroom: the peak gain is {{ "{:.3}"|format(entry.cascade.peak_gain()) }}, and steps overshoot.

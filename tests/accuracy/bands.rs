@@ -8,7 +8,7 @@ use fastrand::Rng;
 
 use crate::draw::{self, ALL_FORMATS, FORMATS, between, pick};
 use crate::knobs::{assert_within_figures, ideal, random_values, set, turn};
-use crate::{Ideal, build, largest, noise, realized, request, rms, signal, words_error};
+use crate::{Ideal, build, coefficients_error, largest, noise, realized, request, rms, signal};
 
 const TYPES: [&str; 10] = [
     "peaking",
@@ -70,7 +70,7 @@ fn each_type_is_the_section_that_is_written_with_it() {
             let poles = ideal(&built, 0, &values).sections[0].1;
             wanted.sections.push((poles, poles));
             turn(&built, &mut machine, &values);
-            let error = words_error(&built, machine.words(), &wanted);
+            let error = coefficients_error(&built, machine.coefficients(), &wanted);
             assert!(
                 error <= built.worst().coefficient_error + 1e-9,
                 "{format} {keys}: {error}"
@@ -152,7 +152,8 @@ fn ten_bands_of_any_type_keep_their_figures_where_they_remove_what_others_boost(
             let (mut machine, gain) = (Machine::new(&built.kernel), reference(&wanted));
             turn(&built, &mut machine, &values);
             machine.prime(0.0);
-            let error = words_error(&built, machine.words(), &wanted) * wanted.peak_gain();
+            let error =
+                coefficients_error(&built, machine.coefficients(), &wanted) * wanted.peak_gain();
             assert!(
                 error <= worst.coefficient_error * gain,
                 "{format} {values:?}: {error}"
@@ -185,16 +186,16 @@ fn a_type_that_is_not_listed_for_a_section_changes_nothing() {
              {{ name = 'b', f0 = 900, tune = {{ type = ['lowpass', 'highpass'] }} }}]"
         ));
         let mut machine = Machine::new(&built.kernel);
-        let start = machine.words().to_vec();
+        let start = machine.coefficients().to_vec();
         for (knob, kind) in [(0, 2.0), (0, 3.0), (1, 0.0), (1, 4.0), (0, 257.0), (1, 4e9)] {
             machine.set(knob, kind);
             assert!(
-                machine.words() == start && !machine.is_gliding(),
+                machine.coefficients() == start && !machine.is_gliding(),
                 "{format} {knob} {kind}"
             );
         }
         machine.set(1, 3.0);
-        assert!(machine.words() != start && machine.is_gliding());
+        assert!(machine.coefficients() != start && machine.is_gliding());
     }
 }
 
@@ -265,7 +266,7 @@ fn a_depth_knob_fades_a_notch_out() {
         let mut machine = Machine::new(&built.kernel);
         for depth in [40.0, 12.5, 3.0, 0.0] {
             turn(&built, &mut machine, &[100.0, depth]);
-            let gain = realized(&built, machine.words()).response(TAU / 10.0);
+            let gain = realized(&built, machine.coefficients()).response(TAU / 10.0);
             let db = 20.0 * gain.norm().log10();
             assert!((db + depth).abs() < 0.01, "{format} {depth}: {db}");
         }
@@ -289,7 +290,7 @@ fn knobs_keep_their_values_across_presets_and_a_bypass() {
                  tau_us = {tau} }}, {{ type = 'highshelf', f0 = {f0}, gain_db = 6 }}]"
             ));
             machine.select(preset);
-            let error = words_error(&built, machine.words(), &Ideal::new(&wanted));
+            let error = coefficients_error(&built, machine.coefficients(), &Ideal::new(&wanted));
             assert!(
                 error <= built.plan.limits.response,
                 "{format} {preset}: {error}"

@@ -201,7 +201,10 @@ fn every_setting_shortens_the_state() {
         for step in 0..=400 {
             let setting = Setting::at(&built, ((f64::from(step) + random.f64()) / 399.0).min(1.0));
             setting.apply(&built, &mut machine);
-            let linear = Linear::of(&built.plan.runs[0].kernel.program, &machine.words()[0]);
+            let linear = Linear::of(
+                &built.plan.runs[0].kernel.program,
+                &machine.coefficients()[0],
+            );
             assert!(linear.is_contractive(), "{keys} at {setting:?}");
         }
         Some(())

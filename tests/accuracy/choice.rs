@@ -25,8 +25,11 @@ fn an_easy_filter_gets_the_plain_kernel() {
         };
         assert_eq!(kernels(&keys), [format!("plain{transposed}")]);
         if format != "'q31'" {
-            let words = |keys: &str| build(keys).kernel.coefficients;
-            assert_eq!(words(&keys), words(&format!("{keys}; precision = 'plain'")));
+            let coefficients = |keys: &str| build(keys).kernel.coefficients;
+            assert_eq!(
+                coefficients(&keys),
+                coefficients(&format!("{keys}; precision = 'plain'"))
+            );
         }
     }
 }
@@ -41,7 +44,10 @@ fn low_corners_in_q15_get_three_short_multiplies() {
         "type = 'notch'; f0 = 23900; q = 5",
     ] {
         let built = build(&format!("fs = 48000; format = 'q15'; {shape}"));
-        assert_eq!(built.plan.runs[0].name, "state-variable, 16-bit words");
+        assert_eq!(
+            built.plan.runs[0].name,
+            "state-variable, 16-bit coefficients"
+        );
         assert_eq!(built.kernel.row_length, 3, "{shape}");
     }
 }
@@ -60,7 +66,7 @@ fn presets_of_a_narrow_resonance_cost_at_most_twice_the_fixed_filter() {
         let [fixed, switched] = [format!("f0 = {one}"), presets]
             .map(|keys| build(&format!("format = 'q15'; {shape}; {keys}")));
         let name = &switched.plan.runs[0].name;
-        assert_eq!(name, "state-variable, 16-bit words", "{shape}");
+        assert_eq!(name, "state-variable, 16-bit coefficients", "{shape}");
         let [fixed, switched] = [fixed, switched].map(|built| built.kernel.cycles().m0plus.block);
         assert!(switched <= 2.0 * fixed, "{shape}: {switched}, {fixed}");
     }

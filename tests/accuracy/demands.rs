@@ -15,15 +15,15 @@ fn decibels(ratio: f64) -> f64 {
     20.0 * ratio.log10()
 }
 
-/// The gain of the words that `machine` has now.
+/// The gain of the coefficients that `machine` has now.
 fn gain_db(built: &Built, machine: &Machine, hz: f64) -> f64 {
     let w = TAU * hz / built.spec.presets[0].fs;
-    decibels(realized(built, machine.words()).response(w).norm())
+    decibels(realized(built, machine.coefficients()).response(w).norm())
 }
 
 /// The least and the greatest gain in a band.
 fn extremes_db(built: &Built, machine: &Machine, [low, high]: [f64; 2]) -> [f64; 2] {
-    let filter = realized(built, machine.words());
+    let filter = realized(built, machine.coefficients());
     let gains = (0..=2000).map(|step| {
         // The points crowd towards both edges, as the ripples do.
         let share = (f64::from(step) / 8000.0 * TAU).sin().powi(2);

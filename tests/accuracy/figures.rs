@@ -158,7 +158,7 @@ fn no_input_beats_a_float_filters_proven_error() {
         let bound = float_error_bound(&built.plan.presets[0]);
         let length = (12.0 * Ideal::new(&built).time_constant()).clamp(512.0, 5000.0) as usize;
         let impulse = signal(&built, length, 1.0, |n| f64::from(n == 0.0));
-        // The signs that draw out the words' errors, and those that make the state largest.
+        // The signs that draw out the coefficients' errors, and those that make the state largest.
         let responses = [errors(&built, &impulse), Ideal::new(&built).run(&impulse)];
         let reversed = responses.map(|h| h.iter().rev().map(|h| h.signum()).collect());
         for period in periods(&built, random).into_iter().chain(reversed) {
@@ -180,7 +180,7 @@ fn an_easy_float_filter_has_a_useful_proven_error() {
     assert!(float_error_bound(&built.plan.presets[0]) < 2e-6);
 }
 
-/// The response error of the words that `set_f0` makes, at a dense set of requests.
+/// The response error of the coefficients that `set_f0` makes, at a dense set of requests.
 fn assert_tuned_figure_holds(keys: &str, built: &Built, random: &mut Rng) {
     let ([low, high], worst) = (built.spec.knobs[0].range.ends, built.plan.judged()[0]);
     let mut machine = Machine::new(&built.kernel);
@@ -192,7 +192,11 @@ fn assert_tuned_figure_holds(keys: &str, built: &Built, random: &mut Rng) {
         };
         let (request, hz) = request(built, hz);
         machine.set(0, request);
-        let error = crate::words_error(built, machine.words(), &Ideal::at(built, 0, Some(hz)));
+        let error = crate::coefficients_error(
+            built,
+            machine.coefficients(),
+            &Ideal::at(built, 0, Some(hz)),
+        );
         assert!(
             error <= worst.coefficient_error + 1e-9,
             "{keys} at {hz}\n{}\n{error} against {}",

@@ -81,7 +81,7 @@ fn they_keep_the_limits_in_every_format_and_with_any_knobs() {
             (asked, *value) = request(&built, wanted);
             machine.set(at, asked);
         }
-        let (actual, w0) = (realized(&built, machine.words()), TAU * f0 / 48000.0);
+        let (actual, w0) = (realized(&built, machine.coefficients()), TAU * f0 / 48000.0);
         let peak = if kind == "allpass" {
             1.0
         } else {

@@ -67,18 +67,18 @@ impl<'a> Player<'a> {
     }
 
     /// Those that the last section has at rest.
-    fn words(&self) -> Vec<f64> {
+    fn coefficients(&self) -> Vec<f64> {
         let run = self.built.plan.runs.last().unwrap();
-        self.machine.words().last().unwrap()[..run.kernel.words.len()].to_vec()
+        self.machine.coefficients().last().unwrap()[..run.kernel.coefficients.len()].to_vec()
     }
 
-    /// Filters a sample, and gives the words that the last section used for it.
+    /// Filters a sample, and gives the coefficients that the last section used for it.
     fn step(&mut self, x: f64) -> Vec<f64> {
         let glides = self.machine.steps_left().last() > Some(&0);
         assert!(self.machine.process(x).is_finite());
         match glides {
-            true => self.machine.passing_words(),
-            false => self.words(),
+            true => self.machine.passing_coefficients(),
+            false => self.coefficients(),
         }
     }
 }
@@ -96,35 +96,35 @@ fn random_glide(random: &mut Rng, lengths: &[f64]) -> Option<(String, Built)> {
     attempt(&keys).ok().map(|built| (keys, built))
 }
 
-/// How far the rounding of `steps` steps can take a word from its line, if the words are this large.
+/// How far the rounding of `steps` steps can take a coefficient from its line, if the coefficients are this large.
 fn slack(built: &Built, size: f64, steps: usize) -> f64 {
     match built.spec.format.name() {
         "f32" => size * 1e-6 * steps as f64,
         "f64" => size * 2e-15 * steps as f64,
-        // The phase has 15 bits for short words, and falls short by up to a bit a step otherwise.
+        // The phase has 15 bits for short coefficients, and falls short by up to a bit a step otherwise.
         _ => 4.0 + size * steps as f64 * 0.5f64.powi(30),
     }
 }
 
 #[test]
-fn a_change_takes_a_straight_line_from_where_the_words_are_and_arrives_on_time() {
+fn a_change_takes_a_straight_line_from_where_the_coefficients_are_and_arrives_on_time() {
     draw::repeat(60, 85, |random| {
         let (keys, built) = random_glide(random, &[0.05, 0.5, 3.0])?;
         let mut player = Player::new(&built, random);
-        let (mut now, mut from, mut taken, mut samples) = (player.words(), Vec::new(), 0, 0);
+        let (mut now, mut from, mut taken, mut samples) = (player.coefficients(), Vec::new(), 0, 0);
         for _ in 0..12 {
-            let aim = player.words();
+            let aim = player.coefficients();
             if player.machine.steps_left().last() == Some(&0) {
                 now.clone_from(&aim);
             }
             player.change(random);
             // A change of another section, or a repeated request, leaves this one on its way.
             let restarts = player.machine.steps_left().last() == Some(&(player.samples() - 1));
-            assert!(restarts || player.words() == aim, "{keys}");
+            assert!(restarts || player.coefficients() == aim, "{keys}");
             if restarts {
                 (from, taken, samples) = (now.clone(), 0, player.samples());
             }
-            let to = player.words();
+            let to = player.coefficients();
             for _ in 0..random.usize(..2 * player.samples()) {
                 (now, taken) = (player.step(0.0), taken + 1);
                 if taken >= samples {
@@ -146,7 +146,7 @@ fn a_change_takes_a_straight_line_from_where_the_words_are_and_arrives_on_time()
 }
 
 #[test]
-fn a_glide_ends_on_the_words_of_a_setter_without_one() {
+fn a_glide_ends_on_the_coefficients_of_a_setter_without_one() {
     for format in ALL_FORMATS {
         for keys in [SHELF, BESIDE, &parametric(2)] {
             let [at_once, gliding] =
@@ -157,7 +157,7 @@ fn a_glide_ends_on_the_words_of_a_setter_without_one() {
                 (0..20).for_each(|_| player.change(&mut random));
                 player.machine.process_in_place(&mut [0.0; 959]);
                 assert!(!player.machine.is_gliding());
-                player.machine.words().to_vec()
+                player.machine.coefficients().to_vec()
             });
             assert_eq!(first, second, "{format} {keys}");
         }
@@ -212,7 +212,7 @@ fn blocks_change_nothing_and_prime_ends_a_glide() {
     });
 }
 
-/// Makes calls at gaps of up to `gap` samples, and checks the words of every sample.
+/// Makes calls at gaps of up to `gap` samples, and checks the coefficients of every sample.
 fn assert_every_step_shortens(
     keys: &str,
     built: &Built,
@@ -235,10 +235,10 @@ fn assert_every_step_shortens(
             player.change(random);
             wait = random.usize(1..=gap);
         }
-        let words = player.step(x);
+        let coefficients = player.step(x);
         assert!(
-            Linear::of(program, &words).is_contractive(),
-            "{keys}\n{words:?}"
+            Linear::of(program, &coefficients).is_contractive(),
+            "{keys}\n{coefficients:?}"
         );
         wait -= 1;
     }

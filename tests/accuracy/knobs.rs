@@ -8,7 +8,7 @@ use biquad_plan::program::Linear;
 use fastrand::Rng;
 
 use crate::draw::{self, ALL_FORMATS, between, pick};
-use crate::{Ideal, attempt, build, largest, noise, request, rms, signal, words_error};
+use crate::{Ideal, attempt, build, coefficients_error, largest, noise, request, rms, signal};
 
 const BELL: &str = "fs = 48000; type = 'peaking'; \
     tune = { f0 = [30, 16000], q = [0.5, 4], gain_db = [-15, 15] }";
@@ -161,14 +161,18 @@ pub fn assert_within_figures(keys: &str, built: &Built, random: &mut Rng) {
         }
         let preset = random.usize(..built.spec.presets.len());
         machine.select(preset);
-        let tuned = built.plan.runs_by_section().zip(machine.words());
-        for (run, words) in tuned.skip(built.plan.tuning.as_ref().unwrap().first) {
+        let tuned = built.plan.runs_by_section().zip(machine.coefficients());
+        for (run, coefficients) in tuned.skip(built.plan.tuning.as_ref().unwrap().first) {
             assert!(
-                Linear::of(&run.kernel.program, words).is_contractive(),
+                Linear::of(&run.kernel.program, coefficients).is_contractive(),
                 "{keys} at {values:?}"
             );
         }
-        let error = words_error(built, machine.words(), &ideal(built, preset, &values));
+        let error = coefficients_error(
+            built,
+            machine.coefficients(),
+            &ideal(built, preset, &values),
+        );
         assert!(
             error <= worst.coefficient_error,
             "{keys}\nat {values:?}: {error} against {}",
@@ -299,18 +303,18 @@ fn gain_knobs_at_zero_are_transparent() {
 fn requests_are_clamped_and_the_order_of_the_setters_does_not_matter() {
     for format in ALL_FORMATS {
         let built = build(&format!("format = '{format}'; {BELL}"));
-        let words = |requests: &[(usize, f64)]| {
+        let coefficients = |requests: &[(usize, f64)]| {
             let mut machine = Machine::new(&built.kernel);
             requests
                 .iter()
                 .for_each(|&(knob, value)| machine.set(knob, request(&built, value).0));
-            machine.words().to_vec()
+            machine.coefficients().to_vec()
         };
-        let ends = words(&[(0, 16000.0), (1, 0.5), (2, -15.0)]);
-        assert_eq!(words(&[(2, -1e9), (1, -3.0), (0, 1e9)]), ends);
+        let ends = coefficients(&[(0, 16000.0), (1, 0.5), (2, -15.0)]);
+        assert_eq!(coefficients(&[(2, -1e9), (1, -3.0), (0, 1e9)]), ends);
         if !built.spec.format.is_fixed() {
             assert_eq!(
-                words(&[(1, f64::NAN), (0, f64::INFINITY), (2, f64::NAN)]),
+                coefficients(&[(1, f64::NAN), (0, f64::INFINITY), (2, f64::NAN)]),
                 ends
             );
         }

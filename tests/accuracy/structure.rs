@@ -3,7 +3,7 @@
 use crate::attempt;
 use crate::draw::{self, between, pick};
 
-/// Checks `holds` on b0, b1, b2, a1, a2 and the word for one, for plain filters of a type.
+/// Checks `holds` on b0, b1, b2, a1, a2 and the coefficient for one, for plain filters of a type.
 fn check(kind: &str, holds: impl Fn([f64; 5], f64) -> bool) {
     draw::repeat(120, 91, |random| {
         let (format, one) = pick(
@@ -18,11 +18,11 @@ fn check(kind: &str, holds: impl Fn([f64; 5], f64) -> bool) {
         let keys =
             format!("fs = 1; precision = 'plain'; format = {format}; {kind}; f0 = {f0}; q = {q}");
         attempt(&keys).ok().map(|built| {
-            let words: [f64; 5] = built.kernel.coefficients[0][0][..].try_into().unwrap();
-            let [.., a1, a2] = words;
+            let coefficients: [f64; 5] = built.kernel.coefficients[0][0][..].try_into().unwrap();
+            let [.., a1, a2] = coefficients;
             assert!(
-                holds(words, one) && a2.abs() < one && a1.abs() < one + a2,
-                "{keys}: {words:?}"
+                holds(coefficients, one) && a2.abs() < one && a1.abs() < one + a2,
+                "{keys}: {coefficients:?}"
             );
         })
     });

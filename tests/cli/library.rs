@@ -1,6 +1,6 @@
 //! The library's way from text to files, which needs no file system.
 
-use biquad_gen::product::{self, Language, Report};
+use biquad_gen::product::{self, Report, TableLanguage};
 use biquad_gen::{File, Generator, Position};
 
 use crate::Project;
@@ -29,7 +29,7 @@ fn each_product_has_the_names_and_the_bytes_that_the_command_writes() {
         ),
         (
             "table --layout ti-tas58xx",
-            vec![product::table("ti-tas58xx", Language::C)],
+            vec![product::table("ti-tas58xx", TableLanguage::C)],
         ),
     ];
     let generator = importing(IMPORT);
@@ -77,7 +77,7 @@ fn one_call_leaves_nothing_for_the_next() {
     let spec = "[filter.f]\nfs = 8000\ntype = 'lowpass'\ntune.f0 = [100, 1000]";
     let generator = Generator::new("f.toml", spec);
     let first = generator.generate(&[product::c()]).files;
-    let refused = generator.generate(&[product::c(), product::table("unknown", Language::C)]);
+    let refused = generator.generate(&[product::c(), product::table("unknown", TableLanguage::C)]);
     assert!(refused.has_errors() && refused.files.is_empty());
     let again = generator.generate(&[product::c()]);
     assert!(again.files == first && first.len() == 1 && !again.has_errors());

@@ -13,11 +13,11 @@ mod mutate;
 
 use biquad_gen::Generator;
 use biquad_model::filter::Filter;
-use biquad_spec::{File, Spec};
+use biquad_spec::{InputFile, Spec};
 
 /// Checks a spec whose imports are looked up in `files`.
 fn check_with(bytes: &[u8], files: &[(&str, &[u8])]) -> Spec {
-    let file = |name: &str, bytes: &[u8]| File {
+    let file = |name: &str, bytes: &[u8]| InputFile {
         name: name.to_string(),
         bytes: bytes.to_vec(),
     };

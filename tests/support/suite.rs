@@ -9,7 +9,7 @@ use biquad_emit::Origin;
 use biquad_gen::{Generator, internal};
 use biquad_kernel::built::Built;
 use biquad_model::filter::{Control, Knob};
-use biquad_spec::{File, Spec};
+use biquad_spec::{InputFile, Spec};
 
 use super::draw::cases;
 use super::outline::outline;
@@ -66,7 +66,7 @@ pub struct Suite {
 }
 
 pub fn spec(text: &str) -> Spec {
-    let file = File {
+    let file = InputFile {
         name: "filters.toml".into(),
         bytes: text.into(),
     };

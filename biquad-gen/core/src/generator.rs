@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use biquad_emit::Origin;
 use biquad_kernel::built::{self, Built};
 use biquad_model::diagnostic::Diagnostic;
-use biquad_spec::{File, Spec, limits};
+use biquad_spec::{InputFile, Spec, limits};
 
 use crate::outcome::Outcome;
 use crate::product::{Job, Product};
@@ -33,7 +33,7 @@ impl Generator {
         spec: impl AsRef<[u8]>,
         mut read: impl FnMut(&str) -> Result<Vec<u8>, String>,
     ) -> Self {
-        let file = |name: &str, bytes| File {
+        let file = |name: &str, bytes| InputFile {
             name: name.to_owned(),
             bytes,
         };

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use biquad_model::diagnostic::{self, Source, Span, draw, draw_all};
+use biquad_model::diagnostic::{self, SourceFile, Span, draw, draw_all};
 use biquad_model::sort::Sort;
 
 /// A generated file.
@@ -26,14 +26,14 @@ pub struct Outcome<'a> {
     /// In the order of the products. Empty if there is an error.
     pub files: Vec<File>,
     diagnostics: Vec<diagnostic::Diagnostic>,
-    sources: &'a [Source],
+    sources: &'a [SourceFile],
 }
 
 impl<'a> Outcome<'a> {
     pub(crate) fn new(
         files: Vec<File>,
         mut diagnostics: Vec<diagnostic::Diagnostic>,
-        sources: &'a [Source],
+        sources: &'a [SourceFile],
     ) -> Self {
         diagnostics.order_by(Ord::cmp);
         diagnostics.dedup();
@@ -79,7 +79,7 @@ pub struct Position {
 #[derive(Clone, Copy, Debug)]
 pub struct Diagnostic<'a> {
     found: &'a diagnostic::Diagnostic,
-    sources: &'a [Source],
+    sources: &'a [SourceFile],
 }
 
 impl<'a> Diagnostic<'a> {

@@ -9,14 +9,14 @@ use biquad_plan::program::{Helper, Op, Program, Stmt};
 
 use super::print::{Body, Language, Printer};
 
-pub struct Code {
+pub struct PrintedProgram {
     pub before: String,
     pub each: String,
     pub lone: String,
     pub after: String,
     pub has_output: bool,
     pub reads_input: bool,
-    pub reads_words: bool,
+    pub reads_coefficients: bool,
     pub calls_helpers: bool,
 }
 
@@ -41,7 +41,7 @@ fn unheld(program: &Program) -> Program {
     program
 }
 
-impl Code {
+impl PrintedProgram {
     /// Prints the whole body of a function.
     pub fn plain<L: Language>(
         built: &Built,
@@ -106,7 +106,7 @@ impl Code {
                 .iter()
                 .any(|stmt| matches!(stmt, Stmt::Output(_))),
             reads_input: program.uses(|op| *op == Op::Input),
-            reads_words: program.uses(|op| matches!(op, Op::Word(_))),
+            reads_coefficients: program.uses(|op| matches!(op, Op::Coefficient(_))),
             calls_helpers: program
                 .uses(|op| matches!(op, Op::Call(helper, _) if !helper.is_operator())),
         }

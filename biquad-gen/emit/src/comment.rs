@@ -243,7 +243,10 @@ pub fn section_title(built: &Built, preset: usize, section: usize) -> String {
     let origin = stages[section].origin;
     let Some(written) = built.spec.variants()[preset].sections.get(origin) else {
         let is_gain = stages[section].biquad != Biquad::BYPASS || built.plan.unchanging > 0;
-        return ["unused in this preset", "the preset's gain"][usize::from(is_gain)].to_owned();
+        return match is_gain {
+            true => "the preset's gain".to_owned(),
+            false => "unused in this preset".to_owned(),
+        };
     };
     let part = if stages.iter().filter(|stage| stage.origin == origin).count() > 1 {
         "part of "
@@ -322,7 +325,11 @@ fn kernel(built: &Built, run: &Run) -> String {
 /// What the table of coefficients holds.
 pub fn columns(built: &Built) -> Vec<String> {
     let names = |run: &Run| {
-        let names = run.kernel.words.iter().map(|word| &*word.name);
+        let names = run
+            .kernel
+            .coefficients
+            .iter()
+            .map(|coefficient| &*coefficient.name);
         names.collect::<Vec<_>>().join(", ")
     };
     let groups: Vec<&[Run]> = built

@@ -6,11 +6,11 @@ use biquad_kernel::kernel::share::{self, Shared};
 use biquad_kernel::kernel::{self, Extent};
 use biquad_plan::program::{Op, Program, Slot, Stmt, Ty};
 
-use super::code::Code;
-use super::pass::{name, words};
+use super::code::PrintedProgram;
+use super::pass::{coefficients, name};
 use super::print::{Body, Language, slot};
 
-pub struct Glide {
+pub struct GlideView {
     /// The expression for the count that is zero while no section glides.
     pub gliding: String,
     /// Whether that count is a field of its own. With only one gliding section, it is that section's
@@ -20,19 +20,19 @@ pub struct Glide {
     pub tile: usize,
     /// The type of the buffer's elements.
     pub carried: &'static str,
-    pub functions: Vec<Function>,
-    pub steps: Vec<Step>,
+    pub functions: Vec<GlideFunction>,
+    pub steps: Vec<GlideCalls>,
 }
 
 /// A function that runs one section, or several like ones, on a chunk.
-pub struct Function {
+pub struct GlideFunction {
     pub name: String,
     /// The name of the function that runs the same sections in tiles, at rest.
     pub of: String,
     pub about: &'static str,
     pub count: usize,
-    pub words: String,
-    pub code: Code,
+    pub coefficients: String,
+    pub code: PrintedProgram,
     /// The statements that only the last of its sections runs.
     pub last_stores: String,
     /// For a function that glides: its count of remaining steps, and the stores that follow once all
@@ -41,7 +41,7 @@ pub struct Function {
 }
 
 /// The calls for some neighbouring sections.
-pub struct Step {
+pub struct GlideCalls {
     pub count: usize,
     /// The name of the function for use at rest, and the argument that picks the section.
     pub resting: (String, String),
@@ -49,7 +49,7 @@ pub struct Step {
     pub gliding: Option<(String, String, String)>,
 }
 
-impl Glide {
+impl GlideView {
     pub fn new<L: Language>(built: &Built, glide: &kernel::Glide) -> Self {
         let kernel = &built.kernel;
         let place = |at: Slot| slot::<L>(&kernel.state.fields, "", at);
@@ -65,7 +65,7 @@ impl Glide {
         for resting in share::passes(kernel, &kernel.passes) {
             let (all, at_rest) = (
                 &resting.pass.sections,
-                Function::new::<L>(built, &resting, None),
+                GlideFunction::new::<L>(built, &resting, None),
             );
             let own = moving
                 .iter()
@@ -77,7 +77,7 @@ impl Glide {
                     (_, _, 0) => "at, ".to_owned(),
                     (_, _, first) => format!("at + {first}, "),
                 };
-                Step {
+                GlideCalls {
                     count: sections.len(),
                     resting: (at_rest.name.clone(), at),
                     gliding,
@@ -85,7 +85,7 @@ impl Glide {
             };
             steps.extend((!glide.sections.contains(&all.start)).then(|| step(all, None)));
             for shared in own {
-                let function = Function::new::<L>(built, shared, Some(left(&shared.pass)));
+                let function = GlideFunction::new::<L>(built, shared, Some(left(&shared.pass)));
                 let at = if function.count > 1 { "at, " } else { "" };
                 let call = (function.name.clone(), at.to_owned(), left(&shared.pass));
                 steps.push(step(&shared.pass.sections, Some(call)));
@@ -119,7 +119,7 @@ fn carried(built: &Built) -> Ty {
     }
 }
 
-impl Function {
+impl GlideFunction {
     fn new<L: Language>(built: &Built, shared: &Shared, left: Option<String>) -> Self {
         let (kernel, sections) = (&built.kernel, &shared.pass.sections);
         let mut program = shared.pass.program.clone();
@@ -134,15 +134,18 @@ impl Function {
                 each: each.to_vec(),
                 ..program.clone()
             };
-            Code::within::<L>(built, &only, Body::Chunk).each
+            PrintedProgram::within::<L>(built, &only, Body::Chunk).each
         };
         let (last_stores, once) = (lines(&shared.last_stores), lines(&last));
         let code = match kernel.outputs {
-            0 => Code::within::<L>(built, &widened(program, carried(built)), Body::Chunk),
-            _ => Code::of_outputs::<L>(built, &program),
+            0 => PrintedProgram::within::<L>(built, &widened(program, carried(built)), Body::Chunk),
+            _ => PrintedProgram::of_outputs::<L>(built, &program),
         };
         let (end, about) = match left {
-            Some(_) => ("gliding", "with words that take a step before each sample"),
+            Some(_) => (
+                "gliding",
+                "with coefficients that take a step before each sample",
+            ),
             None => ("resting", "for any number of samples"),
         };
         Self {
@@ -150,7 +153,7 @@ impl Function {
             of: name(sections),
             about,
             count: sections.len(),
-            words: words::<L>(built, sections),
+            coefficients: coefficients::<L>(built, sections),
             code,
             last_stores,
             left: left.map(|left| (left, once)),

@@ -17,33 +17,33 @@ struct Module<'a> {
 
 #[derive(Template)]
 #[template(path = "filter.rs.txt", escape = "none")]
-struct Filter<'a> {
+struct FilterTemplate<'a> {
     f: &'a View,
 }
 
 #[derive(Template)]
 #[template(path = "section.rs.txt", escape = "none")]
-struct Section<'a> {
+struct SectionTemplate<'a> {
     f: &'a View,
-    pass: &'a pass::Pass,
+    pass: &'a pass::PassView,
 }
 
 #[derive(Template)]
 #[template(path = "run.rs.txt", escape = "none")]
-struct Run<'a> {
+struct RunTemplate<'a> {
     f: &'a View,
 }
 
 #[derive(Template)]
 #[template(path = "glide.rs.txt", escape = "none")]
-struct Glide<'a> {
+struct GlideTemplate<'a> {
     f: &'a View,
-    glide: &'a glide::Glide,
+    glide: &'a glide::GlideView,
 }
 
 #[derive(Template)]
 #[template(path = "fpu.rs.txt", escape = "none")]
-struct Fpu<'a> {
+struct FpuTemplate<'a> {
     f: &'a View,
 }
 

@@ -7,23 +7,23 @@ use biquad_kernel::kernel::{self, share::Shared};
 use biquad_model::cores::Feature;
 use biquad_plan::program::{Stmt, Ty};
 
-use super::code::Code;
+use super::code::PrintedProgram;
 use super::print::{Body, Language, index};
 use super::{comment, late};
 
-pub struct Pass {
+pub struct PassView {
     pub name: String,
     pub about: Vec<String>,
     /// The number of its sections. With more than one, it is called in a loop.
     pub count: usize,
     /// The expression for its row of coefficients.
-    pub words: String,
-    pub code: Code,
+    pub coefficients: String,
+    pub code: PrintedProgram,
     /// The statements that only the last of its sections runs.
     pub last_stores: String,
     /// How many times each output is doubled during the next sample, if it is saturated that way.
     pub doublings: Option<u32>,
-    pub pairs: Option<Code>,
+    pub pairs: Option<PrintedProgram>,
     pub sweep16: Option<Sweep16>,
     /// Whether `code` is for a single sample.
     pub is_lone: bool,
@@ -31,7 +31,7 @@ pub struct Pass {
     pub products: Vec<String>,
 }
 
-impl Pass {
+impl PassView {
     pub fn new<L: Language>(built: &Built, Shared { pass, last_stores }: &Shared) -> Self {
         let kernel = &built.kernel;
         let mut program = pass.program.clone();
@@ -53,10 +53,12 @@ impl Pass {
         // single samples need this function.
         let is_lone = sweep16.is_some() && target.core().is_some() && !L::ALWAYS_HAS_TILES;
         let code = match (kernel.outputs, &late) {
-            _ if is_lone => Code::within::<L>(built, &program.for_one_sample(), Body::Lone),
-            (0, Some((late, _))) => Code::within::<L>(built, late, Body::LateSweep),
-            (0, None) => Code::within::<L>(built, &program, body),
-            _ => Code::of_outputs::<L>(built, &program),
+            _ if is_lone => {
+                PrintedProgram::within::<L>(built, &program.for_one_sample(), Body::Lone)
+            }
+            (0, Some((late, _))) => PrintedProgram::within::<L>(built, late, Body::LateSweep),
+            (0, None) => PrintedProgram::within::<L>(built, &program, body),
+            _ => PrintedProgram::of_outputs::<L>(built, &program),
         };
         program.each.clone_from(last_stores);
         let pairs = pass.exact.as_ref().filter(|_| target.has(Feature::Dsp));
@@ -65,11 +67,11 @@ impl Pass {
             name: name(&pass.sections),
             about: comment::sections(built, &pass.sections),
             count: pass.sections.len(),
-            words: words::<L>(built, &pass.sections),
+            coefficients: coefficients::<L>(built, &pass.sections),
             code,
-            last_stores: Code::within::<L>(built, &program, Body::Tile).each,
+            last_stores: PrintedProgram::within::<L>(built, &program, Body::Tile).each,
             doublings: late.map(|(_, count)| count),
-            pairs: pairs.map(|pairs| Code::within::<L>(built, pairs, Body::Pairs)),
+            pairs: pairs.map(|pairs| PrintedProgram::within::<L>(built, pairs, Body::Pairs)),
             sweep16,
             is_lone,
             products,
@@ -82,8 +84,8 @@ impl Pass {
             name: format!("{}_settle", name(&pass.sections)),
             about: Vec::new(),
             count: pass.sections.len(),
-            words: words::<L>(built, &pass.sections),
-            code: Code::within::<L>(built, &pass.program, Body::Settle),
+            coefficients: coefficients::<L>(built, &pass.sections),
+            code: PrintedProgram::within::<L>(built, &pass.program, Body::Settle),
             last_stores: String::new(),
             doublings: None,
             pairs: None,
@@ -102,7 +104,7 @@ pub fn name(sections: &Range<usize>) -> String {
 }
 
 /// The expression for the coefficients in use: of one section, or of section `at` among several.
-pub fn words<L: Language>(built: &Built, sections: &Range<usize>) -> String {
+pub fn coefficients<L: Language>(built: &Built, sections: &Range<usize>) -> String {
     let row = |first: usize| match (sections.len(), first) {
         (1, _) => first.to_string(),
         (_, 0) => "at".to_owned(),
@@ -116,13 +118,13 @@ pub fn words<L: Language>(built: &Built, sections: &Range<usize>) -> String {
         false if filter.has_presets() => "[0]".to_owned(),
         false => String::new(),
     };
-    let stored = L::stored_words(
+    let stored = L::stored_coefficients(
         &filter.name.snake,
         &format!("{preset}[{}]", row(sections.start)),
     );
     match &built.kernel.retune {
         Some(retune) if sections.start >= retune.first => {
-            L::tuned_words(&row(sections.start - retune.first), &stored)
+            L::tuned_coefficients(&row(sections.start - retune.first), &stored)
         }
         _ => stored,
     }
@@ -142,7 +144,7 @@ impl Sweep16 {
 
     fn new(built: &Built, pass: &kernel::Pass) -> Option<Self> {
         let is_in_reach =
-            built.kernel.word == Ty::I16 && built.spec.channels <= Self::MOST_CHANNELS;
+            built.kernel.coefficient_type == Ty::I16 && built.spec.channels <= Self::MOST_CHANNELS;
         let applies = is_in_reach && built.spec.target.has(Feature::Thumb1);
         let exact = pass.exact.as_ref().filter(|_| applies)?;
         let Some(&Stmt::StorePair(inputs, _)) = exact.pairs.after.first() else {

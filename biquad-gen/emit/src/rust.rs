@@ -128,11 +128,11 @@ impl Language for Rust {
         format!("let rows{number} = &Self::TABLE{number}[{first}..];")
     }
 
-    fn stored_words(_: &str, indices: &str) -> String {
+    fn stored_coefficients(_: &str, indices: &str) -> String {
         format!("&Self::COEFFICIENTS{indices}")
     }
 
-    fn tuned_words(row: &str, stored: &str) -> String {
+    fn tuned_coefficients(row: &str, stored: &str) -> String {
         format!("if self.tuned[{row}] != 0 {{ &self.words[{row}] }} else {{ {stored} }}")
     }
 

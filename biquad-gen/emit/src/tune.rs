@@ -7,19 +7,18 @@ use biquad_kernel::kernel::{self, self_test};
 use biquad_model::filter::Name;
 use biquad_plan::program::Routine;
 
-use super::code::Code;
-use super::pass::words;
-use super::print::{Language, number, table_number};
-use super::view::{row, rows};
+use super::code::PrintedProgram;
+use super::pass::coefficients;
+use super::print::{Language, number, row, rows, table_number};
 
 pub struct Tune {
-    pub setters: Vec<Setter>,
-    pub tables: Vec<Table>,
+    pub setters: Vec<SetterView>,
+    pub tables: Vec<TableView>,
     /// A routine comes after those that it calls.
-    pub routines: Vec<Function>,
+    pub routines: Vec<TuningFunction>,
 }
 
-pub struct Setter {
+pub struct SetterView {
     pub name: String,
     pub upper: String,
     pub request: String,
@@ -31,7 +30,7 @@ pub struct Setter {
     /// `None` if it takes a type.
     pub range: Option<[String; 2]>,
     pub trials: Vec<Trial>,
-    pub code: Code,
+    pub code: PrintedProgram,
 }
 
 /// The values to which the self-test sets one knob.
@@ -42,7 +41,7 @@ pub struct Trial {
     pub requests: String,
 }
 
-pub struct Function {
+pub struct TuningFunction {
     pub name: String,
     pub about: String,
     /// The name and the type of its parameter.
@@ -50,13 +49,13 @@ pub struct Function {
     pub output: Option<&'static str>,
     pub sections: usize,
     /// The expression for the coefficients in use, if it reads them.
-    pub words: Option<String>,
+    pub coefficients: Option<String>,
     /// Whether it must not be inlined, because copies in its callers would waste flash.
     pub is_shared: bool,
-    pub code: Code,
+    pub code: PrintedProgram,
 }
 
-pub struct Table {
+pub struct TableView {
     pub number: String,
     pub about: String,
     pub rows: usize,
@@ -75,7 +74,7 @@ impl Tune {
                 true => L::number_of(setter.unit.to_owned()).0,
                 false => setter.unit.to_owned(),
             };
-            Setter {
+            SetterView {
                 name: knob.name.clone(),
                 upper: knob.name.to_ascii_uppercase(),
                 request: match is_type {
@@ -87,10 +86,10 @@ impl Tune {
                 unit: setter.unit,
                 range: (!is_type).then(|| setter.range.map(|end| number::<L>(setter.request, end))),
                 trials: own().map(|at| Trial::new::<L>(built, at)).collect(),
-                code: Code::plain::<L>(built, &setter.program, &input, Vec::new()),
+                code: PrintedProgram::plain::<L>(built, &setter.program, &input, Vec::new()),
             }
         };
-        let table = |(index, table): (usize, &kernel::Table)| Table {
+        let table = |(index, table): (usize, &kernel::TuningTable)| TableView {
             number: table_number(index),
             about: table.about.clone(),
             rows: table.rows.len(),
@@ -100,17 +99,17 @@ impl Tune {
         let function = |(routine, calls): (Arc<Routine>, usize)| {
             let input = routine.input.map(|(name, ty)| (name, L::ty(ty)));
             let name = input.map_or("", |(name, _)| name);
-            Function {
+            TuningFunction {
                 name: routine.name.clone(),
                 about: routine.about.clone(),
                 input,
                 output: routine.output.map(L::ty),
                 sections: routine.sections,
-                words: (routine.reads_words_of)
-                    .map(|first| words::<L>(built, &(first..first + routine.sections))),
+                coefficients: (routine.reads_coefficients_of)
+                    .map(|first| coefficients::<L>(built, &(first..first + routine.sections))),
                 is_shared: routine.output.is_none()
                     && (calls > 1 || routine.sections > 1 && input.is_some()),
-                code: Code::plain::<L>(built, &routine.program, name, vec![L::result()]),
+                code: PrintedProgram::plain::<L>(built, &routine.program, name, vec![L::result()]),
             }
         };
         let mut routines = Vec::new();
@@ -152,7 +151,7 @@ impl Trial {
     }
 }
 
-impl Setter {
+impl SetterView {
     /// The ends of the range as the bodies of C macros.
     pub fn c_range(&self) -> Option<[String; 2]> {
         let body = |end: String| {

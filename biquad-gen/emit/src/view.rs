@@ -4,12 +4,11 @@ use biquad_kernel::built::Built;
 use biquad_kernel::kernel::{Extent, self_test, share};
 use biquad_model::cores::{CORTEX_M0, Target};
 use biquad_model::filter::{Name, Preset};
-use biquad_plan::program::Ty;
 
-use super::code::{Code, stride};
-use super::glide::Glide;
-use super::pass::Pass;
-use super::print::{Language, number};
+use super::code::{PrintedProgram, stride};
+use super::glide::GlideView;
+use super::pass::PassView;
+use super::print::{Language, number, rows};
 use super::tune::Tune;
 use super::{comment, fpu};
 
@@ -29,7 +28,7 @@ pub struct View {
     pub sample: &'static str,
     pub work: &'static str,
     pub passed: &'static str,
-    pub word: &'static str,
+    pub coefficient_type: &'static str,
     pub is_float: bool,
     pub sections: usize,
     pub row_length: usize,
@@ -39,9 +38,9 @@ pub struct View {
     /// The table of DC gains for `prime`: its number of columns, and its rows.
     pub dc_gains: Option<(usize, String)>,
     /// `members` are all the fields of the state, and `fields` those of which each channel has its own.
-    pub members: Vec<Field>,
-    pub fields: Vec<Field>,
-    pub passes: Vec<Pass>,
+    pub members: Vec<MemberView>,
+    pub fields: Vec<MemberView>,
+    pub passes: Vec<PassView>,
     pub target: Target,
     pub is_tiled: bool,
     pub sweeps: bool,
@@ -50,22 +49,22 @@ pub struct View {
     pub copies: bool,
     /// In C, the multiplication that turns a count of frames into a count of samples.
     pub stride: String,
-    pub prime: Code,
+    pub prime: PrintedProgram,
     /// The functions that `prime` calls for sections whose steady state it cannot look up.
-    pub settles: Vec<Pass>,
+    pub settles: Vec<PassView>,
     /// The samples in one turn of the block loop: on most cores, and on those with few registers.
     pub tile: [usize; 2],
-    pub select: Option<Code>,
+    pub select: Option<PrintedProgram>,
     pub tune: Tune,
-    pub glide: Option<Glide>,
+    pub glide: Option<GlideView>,
     /// The loops that run as FPU listings. Only Rust keeps them here.
     pub fpu: Vec<fpu::Loop>,
     /// The number of channels that each of those loops takes at once.
     pub channels_in_step: usize,
-    pub self_test: Option<SelfTest>,
+    pub self_test: Option<SelfTestView>,
 }
 
-pub struct Field {
+pub struct MemberView {
     pub name: &'static str,
     pub about: &'static str,
     pub ty: &'static str,
@@ -77,7 +76,7 @@ pub struct Field {
     pub has_channels: bool,
 }
 
-impl Field {
+impl MemberView {
     /// In Rust, `element` in the brackets of each dimension.
     pub fn array(&self, element: &str) -> String {
         let wrapped = |inner: String, length: &usize| format!("[{inner}; {length}]");
@@ -85,7 +84,7 @@ impl Field {
     }
 }
 
-pub struct SelfTest {
+pub struct SelfTestView {
     pub answer: u32,
     pub block: usize,
     pub rounds: u32,
@@ -103,7 +102,8 @@ impl View {
         let settling = kernel.prime.passes.iter().map(|pass| pass.sections.len());
         let is_passed_on = settling.sum::<usize>() > 1;
         let level = L::output("level", L::ty(kernel.passed), is_passed_on);
-        let mut coefficients = rows::<L>(kernel.word, &kernel.coefficients[0], base + 4);
+        let mut coefficients =
+            rows::<L>(kernel.coefficient_type, &kernel.coefficients[0], base + 4);
         if !presets.is_empty() {
             let [open, close] = L::BRACKETS;
             let pad = " ".repeat(base + 4);
@@ -111,7 +111,7 @@ impl View {
                 format!(
                     "{pad}{open} {}\n{}\n{pad}{close},",
                     L::comment(&name.snake),
-                    rows::<L>(kernel.word, table, base + 8)
+                    rows::<L>(kernel.coefficient_type, table, base + 8)
                 )
             };
             coefficients = presets
@@ -121,7 +121,7 @@ impl View {
                 .collect::<Vec<_>>()
                 .join("\n");
         }
-        let field = |field: &biquad_kernel::kernel::Field| Field {
+        let field = |field: &biquad_kernel::kernel::StateMember| MemberView {
             name: field.name,
             about: field.about,
             ty: L::ty(field.ty),
@@ -143,7 +143,7 @@ impl View {
             sample: L::ty(kernel.sample),
             work: L::ty(kernel.work),
             passed: L::ty(kernel.passed),
-            word: L::ty(kernel.word),
+            coefficient_type: L::ty(kernel.coefficient_type),
             is_float: kernel.sample.is_float(),
             sections: kernel.sections(),
             row_length: kernel.row_length,
@@ -160,10 +160,10 @@ impl View {
             members: kernel.state.fields.iter().map(field).collect(),
             fields: kernel.state.of_channel().map(field).collect(),
             settles: (kernel.prime.passes.iter())
-                .map(|pass| Pass::settle::<L>(built, pass))
+                .map(|pass| PassView::settle::<L>(built, pass))
                 .collect(),
             passes: (share::passes(kernel, &kernel.passes).iter())
-                .map(|shared| Pass::new::<L>(built, shared))
+                .map(|shared| PassView::new::<L>(built, shared))
                 .collect(),
             target: spec.target,
             is_tiled: kernel.is_tiled(),
@@ -173,15 +173,15 @@ impl View {
                 && kernel.retune.is_none()
                 && (kernel.state.of_channel().map(|field| field.length)).sum::<usize>() <= 16,
             stride: stride(built),
-            prime: Code::plain::<L>(built, &kernel.prime.program, "x", vec![level]),
+            prime: PrintedProgram::plain::<L>(built, &kernel.prime.program, "x", vec![level]),
             tile: [spec.target.main_core(), &CORTEX_M0].map(|core| kernel.tile(core)),
             fpu: Vec::new(),
             channels_in_step: kernel.channels_in_step(),
             select: (kernel.select.as_ref())
-                .map(|select| Code::plain::<L>(built, select, "", Vec::new())),
+                .map(|select| PrintedProgram::plain::<L>(built, select, "", Vec::new())),
             tune: Tune::new::<L>(built),
-            glide: (kernel.glide.as_ref()).map(|glide| Glide::new::<L>(built, glide)),
-            self_test: spec.self_test.then(|| SelfTest {
+            glide: (kernel.glide.as_ref()).map(|glide| GlideView::new::<L>(built, glide)),
+            self_test: spec.self_test.then(|| SelfTestView {
                 answer: self_test::answer(kernel, spec.channels),
                 block: self_test::BLOCK,
                 rounds: self_test::ROUNDS,
@@ -250,24 +250,4 @@ impl View {
     pub fn multi<'a>(&self, text: &'a str) -> &'a str {
         if self.is_multi() { text } else { "" }
     }
-}
-
-/// One row of a table, on further lines at `indent` where it is long.
-pub fn row<L: Language>(ty: Ty, values: &[f64], indent: usize) -> String {
-    let numbers: Vec<String> = values.iter().map(|&value| number::<L>(ty, value)).collect();
-    let lines: Vec<String> = numbers.chunks(5).map(|line| line.join(", ")).collect();
-    format!(
-        "{}{}{}",
-        L::BRACKETS[0],
-        lines.join(&format!(",\n {:indent$}", "")),
-        L::BRACKETS[1]
-    )
-}
-
-pub fn rows<L: Language>(ty: Ty, table: &[Vec<f64>], indent: usize) -> String {
-    table
-        .iter()
-        .map(|values| format!("{:indent$}{},", "", row::<L>(ty, values, indent)))
-        .collect::<Vec<_>>()
-        .join("\n")
 }

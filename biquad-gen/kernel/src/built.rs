@@ -5,7 +5,7 @@ use biquad_model::diagnostic::Diagnostic;
 use biquad_model::filter::{Filter, Precision};
 use biquad_plan::plan::{self, Figures, Plan};
 
-use crate::kernel::Kernel;
+use crate::kernel::FilterKernel;
 use crate::shortfall::{self, Finding};
 
 /// The share of its tolerance that a demand may use at the sampled settings, which leaves the rest
@@ -22,7 +22,7 @@ const MOST_TRIES: usize = 6;
 pub struct Built {
     pub spec: Filter,
     pub plan: Plan,
-    pub kernel: Kernel,
+    pub kernel: FilterKernel,
     /// How well it meets each depth, stop band and ripple of the spec.
     pub findings: Vec<Finding>,
     pub warnings: Vec<Diagnostic>,
@@ -71,7 +71,7 @@ fn with_finer_tables(mut best: Built) -> Built {
 
 fn attempt(filter: &Filter, table_error: f64) -> Result<Built, Vec<Diagnostic>> {
     let (plan, warnings) = plan::plan(filter, table_error)?;
-    let kernel = Kernel::new(&plan, filter).ok_or_else(|| {
+    let kernel = FilterKernel::new(&plan, filter).ok_or_else(|| {
         vec![Diagnostic::error(
             filter.span,
             format!(

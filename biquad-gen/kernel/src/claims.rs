@@ -8,23 +8,23 @@ use std::path::Path;
 
 use biquad_model::analysis::bisect;
 use biquad_plan::plan::Method;
-use biquad_plan::program::interpret::{Scope, Value};
+use biquad_plan::program::interpret::{Environment, Value};
 use biquad_plan::program::trace::{TRACES, Traces};
 use biquad_plan::program::{Expr, Op, Program, Ty};
-use biquad_plan::structure::{Row, Source, Tunable};
-use biquad_spec::{File, Spec};
+use biquad_plan::structure::{CoefficientSource, SiteRow, Tunable};
+use biquad_spec::{InputFile, Spec};
 use fastrand::Rng;
 
 use crate::built::{Built, build};
 use crate::kernel::Machine;
 
 /// A file and a line.
-type Place = (String, u32);
+type SourceLine = (String, u32);
 
 /// For each claim, how near any value has come to its low end and to its high end, as shares of its
 /// width.
 #[derive(Default)]
-struct Gaps(BTreeMap<Place, [f64; 2]>);
+struct Gaps(BTreeMap<SourceLine, [f64; 2]>);
 
 impl Gaps {
     fn watch(&mut self, built: &Built, attack: impl FnOnce()) -> Vec<Vec<i64>> {
@@ -83,18 +83,19 @@ impl Gaps {
 
     /// A setter's claims must hold for any table that its structure admits. So this moves away from the
     /// spec's parameters in random directions, for as far as the structure admits them.
-    fn attack_words(&mut self, built: &Built, section: usize, random: &mut Rng) {
+    fn attack_coefficients(&mut self, built: &Built, section: usize, random: &mut Rng) {
         let (plan, tunable) = (&built.plan, built.plan.tunable(section));
-        let start = tunable.nearest(&tunable.targets(&Row::new(
+        let start = tunable.nearest(&tunable.targets(&SiteRow::new(
             plan.presets[0].ideal[section].biquad,
             &plan.nodes[section..],
         )));
-        let (program, parameters) = (words_program(tunable), tunable.parameters());
+        let (program, parameters) = (coefficients_program(tunable), tunable.parameters());
         let is_admitted = |point: &Vec<f64>| tunable.admits(&[0; 3].map(|_| point.clone()));
         self.watch(built, || {
             let mut point = start.clone();
             for _ in 0..400 {
-                let free = |at: usize| matches!(parameters[at].source, Source::Table { .. });
+                let free =
+                    |at: usize| matches!(parameters[at].source, CoefficientSource::Table { .. });
                 let moves = |at| f64::from(free(at) && random.bool()) * (random.f64() - 0.5);
                 let direction: Vec<f64> = (0..start.len()).map(moves).collect();
                 let moved = |octaves: f64| {
@@ -106,10 +107,10 @@ impl Gaps {
                 point = Some(moved(inside))
                     .filter(is_admitted)
                     .unwrap_or(start.clone());
-                let mut scope = Scope {
-                    words: &point,
+                let mut scope = Environment {
+                    coefficients: &point,
                     vars: &mut vec![Value::default(); program.vars.len()],
-                    ..Scope::default()
+                    ..Environment::default()
                 };
                 scope.run(&program.each);
             }
@@ -117,25 +118,25 @@ impl Gaps {
     }
 }
 
-/// A program that turns parameters into coefficients. It reads the parameters through `Op::Word`.
-fn words_program(tunable: &dyn Tunable) -> Program {
+/// A program that turns parameters into coefficients. It reads the parameters through `Op::Coefficient`.
+fn coefficients_program(tunable: &dyn Tunable) -> Program {
     let parameter = |(at, source)| match source {
-        Source::Table { fine_bits: 0 } => Expr::new(Ty::I32, Op::Word(at)),
-        Source::Table { .. } => Expr::new(Ty::I64, Op::Word(at)),
-        Source::Constant(value) => Expr::constant(Ty::I32, value),
-        Source::Derived => Expr::int(Ty::I32, 0),
+        CoefficientSource::Table { fine_bits: 0 } => Expr::new(Ty::I32, Op::Coefficient(at)),
+        CoefficientSource::Table { .. } => Expr::new(Ty::I64, Op::Coefficient(at)),
+        CoefficientSource::Constant(value) => Expr::constant(Ty::I32, value),
+        CoefficientSource::Derived => Expr::int(Ty::I32, 0),
     };
     let sources = tunable.parameters().into_iter().map(|one| one.source);
     let parameters: Vec<Expr> = sources.enumerate().map(parameter).collect();
     let mut program = Program::default();
-    for word in tunable.words(&mut program, &parameters, "") {
-        program.output(word);
+    for coefficient in tunable.coefficients(&mut program, &parameters, "") {
+        program.output(coefficient);
     }
     program
 }
 
 /// Each call of `proven`.
-fn claims_in(path: &Path, found: &mut Vec<Place>) {
+fn claims_in(path: &Path, found: &mut Vec<SourceLine>) {
     if let Ok(entries) = path.read_dir() {
         return entries.for_each(|entry| claims_in(&entry.unwrap().path(), found));
     }
@@ -168,7 +169,7 @@ fine = { format = 'q31', type = 'peaking', q = 4, gain_db = 9, structure = 'df1'
 
 #[test]
 fn every_claimed_range_holds_at_its_extremes() {
-    let file = File {
+    let file = InputFile {
         name: "filters.toml".into(),
         bytes: FILTERS.into(),
     };
@@ -181,7 +182,7 @@ fn every_claimed_range_holds_at_its_extremes() {
         if let Some(tuning) = &built.plan.tuning {
             gaps.attack_setters(built, &mut random);
             if let Method::Table(_) = tuning.method {
-                gaps.attack_words(built, tuning.first, &mut random);
+                gaps.attack_coefficients(built, tuning.first, &mut random);
             }
         }
     }

@@ -9,7 +9,7 @@ use biquad_model::diagnostic::Diagnostic;
 use biquad_model::filter::{Filter, Format, Precision};
 use biquad_plan::plan::Plan;
 
-use crate::kernel::Kernel;
+use crate::kernel::FilterKernel;
 use crate::turned::Turned;
 
 /// Settings at which a tuned section is read, besides the corners of its ranges.
@@ -28,7 +28,7 @@ pub struct Finding {
 }
 
 /// One for each demand of each preset, met or not.
-pub fn findings(filter: &Filter, plan: &Plan, kernel: &Kernel) -> Vec<Finding> {
+pub fn findings(filter: &Filter, plan: &Plan, kernel: &FilterKernel) -> Vec<Finding> {
     let mut all = Vec::new();
     for (preset, planned) in plan.presets.iter().enumerate() {
         let built: Vec<Transfer> = planned.sections.iter().map(|one| one.transfer).collect();
@@ -87,7 +87,7 @@ fn settings(filter: &Filter, section: usize) -> Vec<Vec<f64>> {
 fn read_at(
     filter: &Filter,
     plan: &Plan,
-    kernel: &Kernel,
+    kernel: &FilterKernel,
     (preset, section): (usize, usize),
     values: Vec<f64>,
 ) -> Vec<Reading> {

@@ -5,12 +5,12 @@ use biquad_model::analysis::Transfer;
 use biquad_model::filter::Filter;
 use biquad_plan::plan::Plan;
 
-use crate::kernel::{Kernel, Machine};
+use crate::kernel::{FilterKernel, Machine};
 
 /// One preset or output of a filter, with its knobs.
 pub struct Turned<'a> {
     plan: &'a Plan,
-    kernel: &'a Kernel,
+    kernel: &'a FilterKernel,
     variant: usize,
     machine: Machine<'a>,
     /// The value of each knob as its setter received it, or else as the spec has it.
@@ -18,7 +18,7 @@ pub struct Turned<'a> {
 }
 
 impl<'a> Turned<'a> {
-    pub fn new(filter: &Filter, plan: &'a Plan, kernel: &'a Kernel, variant: usize) -> Self {
+    pub fn new(filter: &Filter, plan: &'a Plan, kernel: &'a FilterKernel, variant: usize) -> Self {
         let mut machine = Machine::new(kernel);
         machine.select(variant);
         Self {
@@ -46,7 +46,7 @@ impl<'a> Turned<'a> {
         let program = &self.plan.run_of(at).kernel.program;
         let chosen = (self.kernel.outputs > 0).then(|| program.with_output(self.variant));
         let planned = &self.plan.presets[self.variant].sections[at];
-        let words = &self.machine.words()[at];
-        (planned.retuned(chosen.as_ref().unwrap_or(program), words)).transfer
+        let coefficients = &self.machine.coefficients()[at];
+        (planned.retuned(chosen.as_ref().unwrap_or(program), coefficients)).transfer
     }
 }

@@ -1,5 +1,12 @@
 //! A second-order section, which every stage works with.
 
+// The place of each coefficient in `Biquad::coefficients`.
+pub const B0: usize = 0;
+pub const B1: usize = 1;
+pub const B2: usize = 2;
+pub const A1: usize = 3;
+pub const A2: usize = 4;
+
 /// H(z) = (b0 + b1 z⁻¹ + b2 z⁻²) / (1 + a1 z⁻¹ + a2 z⁻²); `a[0]` is always 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Biquad {
@@ -21,6 +28,12 @@ impl Biquad {
             b: b.map(divide),
             a: a.map(divide),
         }
+    }
+
+    /// b0, b1, b2, a1 and a2.
+    pub fn coefficients(&self) -> [f64; 5] {
+        let Self { b, a } = self;
+        [b[0], b[1], b[2], a[1], a[2]]
     }
 
     /// The same section with its numerator multiplied by `gain`.

@@ -13,6 +13,7 @@ pub mod biquad;
 pub mod cores;
 pub mod design;
 pub mod diagnostic;
+pub mod equality;
 pub mod filter;
 pub mod number;
 pub mod sort;

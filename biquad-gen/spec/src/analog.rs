@@ -13,7 +13,7 @@ use biquad_model::number::{decimal, figure};
 
 use super::fields::{Scope, section_keys};
 use super::keys::Key;
-use super::section::Reader;
+use super::section::SectionReader;
 
 pub const TYPES: [&str; 9] = [
     "analog",
@@ -48,7 +48,7 @@ pub fn refuse_keys(scope: &Scope) {
     }
 }
 
-impl<'s> Reader<'_, 's, '_> {
+impl<'s> SectionReader<'_, 's, '_> {
     /// `name` is one of [`TYPES`].
     pub(super) fn analog(&mut self, name: &'static str) -> Option<Shape> {
         let (analog, keys) = match name {
@@ -167,7 +167,7 @@ impl<'s> Reader<'_, 's, '_> {
 
     fn transfer_function(&mut self) -> Option<Analog> {
         let [b, a] = [Key::B, Key::A].map(|key| self.powers_of_s(key));
-        let method = self.scope.word(Key::Method);
+        let method = self.scope.keyword(Key::Method);
         if method != Some("matched") {
             let prewarp = self.prewarp("analog");
             let curve = self.curve(b?, a?)?;

@@ -1,14 +1,14 @@
 //! Gathers the sections of one filter or preset: its own, a list, or an imported file.
 
-use biquad_model::diagnostic::{Source, Span, Spanned};
+use biquad_model::diagnostic::{SourceFile, Span, Spanned};
 use biquad_model::filter::{Preset, Range, Response, Section, Shape, Types};
 
 use super::check::Checker;
 use super::fields::{Field, Fields, Scope, section_keys};
-use super::import::{self, Layout, Options, Shelves, Signs, Word};
-use super::keys::{CONTROLS, Key, Level};
+use super::import::{self, ImportLayout, IntegerFormat, Options, Shelves, Signs};
+use super::keys::{CONTROLS, Key, Nesting};
 use super::spelling::quoted;
-use super::tree::Value;
+use super::tree::SpecValue;
 use super::value::Datum;
 use super::{decode, knobs, limits, names, section};
 
@@ -16,7 +16,7 @@ const ORIGINS: [Key; 3] = [Key::Sections, Key::Import, Key::Type];
 
 /// What the sections of one preset have in common.
 #[derive(Clone, Copy)]
-pub struct Setting<'s, 'a> {
+pub struct Context<'s, 'a> {
     pub scope: &'s Scope<'s, 'a>,
     pub defaults: &'s Fields<'a>,
     pub span: Span,
@@ -49,8 +49,8 @@ pub fn ranges(scope: &Scope, span: Span) -> Vec<Range> {
 
 impl Checker<'_> {
     /// Gives a preset with no name.
-    pub(super) fn cascade(&mut self, setting: Setting) -> Option<Preset> {
-        let Setting { scope, span, .. } = setting;
+    pub(super) fn cascade(&mut self, setting: Context) -> Option<Preset> {
+        let Context { scope, span, .. } = setting;
         if scope.peek(Key::Fs).is_none() {
             let fix = "add, for example, `fs = 48000`";
             self.error(span, "the sample rate `fs` is missing", fix);
@@ -125,10 +125,10 @@ impl Checker<'_> {
         &mut self,
         scope: &Scope,
         span: Span,
-        setting: Setting,
+        setting: Context,
         fs: Option<f64>,
     ) -> Option<Vec<Section>> {
-        let reader = section::Reader {
+        let reader = section::SectionReader {
             scope,
             span,
             fs,
@@ -137,9 +137,9 @@ impl Checker<'_> {
             diagnostics: &mut self.diagnostics,
         };
         let sections = reader.section();
-        if let Some(Datum::Words(names)) =
+        if let Some(Datum::Keywords(names)) =
             scope.peek(Key::Outputs).and_then(|key| key.datum.as_ref())
-            && scope.word(Key::Type) == Some("state_variable")
+            && scope.keyword(Key::Type) == Some("state_variable")
         {
             let value = names
                 .iter()
@@ -151,7 +151,7 @@ impl Checker<'_> {
         sections
     }
 
-    fn listed(&mut self, mut setting: Setting, fs: Option<f64>) -> Option<Vec<Section>> {
+    fn listed(&mut self, mut setting: Context, fs: Option<f64>) -> Option<Vec<Section>> {
         let why = "the filter has `sections`: put the key in one of them (a preset gives a whole new list)";
         setting.scope.refuse(&section_keys(), why);
         let Some(Spanned {
@@ -176,13 +176,13 @@ impl Checker<'_> {
             // A default `tune` does not apply to a cascade, so it cannot supply a section's `f0`.
             setting.tune = &[];
         }
-        let read = |item: &Spanned<Value>| {
-            let Value::Table(table) = &item.value else {
+        let read = |item: &Spanned<SpecValue>| {
+            let SpecValue::Table(table) = &item.value else {
                 let fix = "for example `{ type = \"lowpass\", f0 = 1000 }`";
                 self.error(item.span, "a section must be a table", fix);
                 return None;
             };
-            let fields = Fields::read(table, Level::Section, &mut self.diagnostics);
+            let fields = Fields::read(table, Nesting::Section, &mut self.diagnostics);
             let scope = Scope::new(vec![&fields, setting.defaults]);
             let section = self.named_section(&scope, item.span, setting, fs);
             fields.finish(&mut self.diagnostics);
@@ -210,7 +210,7 @@ impl Checker<'_> {
         &mut self,
         scope: &Scope,
         span: Span,
-        setting: Setting,
+        setting: Context,
         fs: Option<f64>,
     ) -> Option<Vec<Section>> {
         let own = scope.insists_on(Key::Tune).then(|| ranges(scope, span));
@@ -236,7 +236,7 @@ impl Checker<'_> {
         let mut all = Vec::new();
         for (index, f0) in frequencies.into_iter().enumerate() {
             let known = self.diagnostics.len();
-            let setting = Setting {
+            let setting = Context {
                 tune,
                 f0,
                 ..setting
@@ -269,13 +269,13 @@ impl Checker<'_> {
         );
         let layout = self.import_layout(scope);
         let options = Options {
-            signs: scope.word(Key::ImportSigns).map(|word| match word {
+            signs: scope.keyword(Key::ImportSigns).map(|word| match word {
                 "negated" => Signs::Negated,
                 _ => Signs::Cookbook,
             }),
             layout: layout.flatten(),
             is_scaled: scope.peek(Key::ScaleDb).is_some(),
-            shelves: scope.word(Key::ImportShelves).map(|word| match word {
+            shelves: scope.keyword(Key::ImportShelves).map(|word| match word {
                 "midpoint" => Shelves::Midpoint,
                 _ => Shelves::Corner,
             }),
@@ -304,12 +304,12 @@ impl Checker<'_> {
     }
 
     /// Gives `None` if `import_layout` and `import_post_shift` are faulty or do not go together.
-    fn import_layout(&mut self, scope: &Scope) -> Option<Option<Layout>> {
+    fn import_layout(&mut self, scope: &Scope) -> Option<Option<ImportLayout>> {
         const NEEDS_CMSIS: &str = "it goes with import_layout = \"cmsis-q15\" or \"cmsis-q31\"";
-        let name = scope.word(Key::ImportLayout);
+        let name = scope.keyword(Key::ImportLayout);
         let word = match name {
-            Some("cmsis-q15") => Word::Q15,
-            Some("cmsis-q31") => Word::Q31,
+            Some("cmsis-q15") => IntegerFormat::Q15,
+            Some("cmsis-q31") => IntegerFormat::Q31,
             None if scope.peek(Key::ImportLayout).is_some() => {
                 scope.excuse(&[Key::ImportPostShift]);
                 return None;
@@ -326,8 +326,8 @@ impl Checker<'_> {
                     return None;
                 }
                 return Some(name.map(|name| match name {
-                    "polynomials" => Layout::Polynomials,
-                    _ => Layout::Sections,
+                    "polynomials" => ImportLayout::Polynomials,
+                    _ => ImportLayout::Sections,
                 }));
             }
         };
@@ -343,7 +343,7 @@ impl Checker<'_> {
             self.error(span, cause, "copy postShift from the table's init call");
             return None;
         }
-        Some(Some(Layout::Cmsis(word, value as u32)))
+        Some(Some(ImportLayout::Cmsis(word, value as u32)))
     }
 
     /// Reads a file the first time that it is named.
@@ -362,7 +362,7 @@ impl Checker<'_> {
         let cause = || format!("cannot import {}", quoted(path));
         let (name, text) = read.map_err(|why| self.error(span, cause(), why)).ok()?;
         let source = self.sources.len();
-        self.sources.push(Source {
+        self.sources.push(SourceFile {
             name,
             text,
             imported_at: Some(span),

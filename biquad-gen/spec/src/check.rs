@@ -3,44 +3,44 @@
 use std::borrow::Borrow;
 use std::collections::HashMap;
 
-use biquad_model::diagnostic::{Diagnostic, Source, Span, Spanned};
+use biquad_model::diagnostic::{Diagnostic, SourceFile, Span, Spanned};
 use biquad_model::filter::{Filter, Response};
 
 use super::fields::Fields;
-use super::keys::{KEYS, Level};
+use super::keys::{KEYS, Nesting};
 use super::names::Identifiers;
 use super::spelling::{is_one_of, quoted, same};
-use super::tree::{Entry, Table, Value};
+use super::tree::{Entries, Entry, SpecValue};
 use super::{decode, limits, syntax};
 
 /// The format version that this program reads.
 pub const VERSION: u32 = 1;
 
 /// An input file before decoding.
-pub struct File {
+pub struct InputFile {
     /// What messages call it.
     pub name: String,
     pub bytes: Vec<u8>,
 }
 
 /// Fetches the file that an `import` key names, or says why it cannot.
-pub type Read<'a> = &'a mut dyn FnMut(&str) -> Result<File, String>;
+pub type ReadImport<'a> = &'a mut dyn FnMut(&str) -> Result<InputFile, String>;
 
 /// All that checking found. Filters with errors are left out.
 #[derive(Clone, Debug, Default)]
 pub struct Spec {
     pub filters: Vec<Filter>,
     /// The `[layout.NAME]` tables, unchecked.
-    pub layouts: Table,
-    pub sources: Vec<Source>,
+    pub layouts: Entries,
+    pub sources: Vec<SourceFile>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
 impl Spec {
-    pub fn from_toml(file: File, read: Read) -> Self {
-        let mut source = Source {
+    pub fn from_toml(file: InputFile, read: ReadImport) -> Self {
+        let mut source = SourceFile {
             name: file.name,
-            ..Source::default()
+            ..SourceFile::default()
         };
         let refusal = |cause: String, fix| vec![Diagnostic::error(Span::default(), cause, fix)];
         let tree = limits::check_size(&file.bytes, limits::SPEC_BYTES)
@@ -65,7 +65,7 @@ impl Spec {
         }
     }
 
-    pub fn from_tree(tree: &Table, source: Source, read: Read) -> Self {
+    pub fn from_tree(tree: &Entries, source: SourceFile, read: ReadImport) -> Self {
         let mut checker = Checker {
             read,
             sources: vec![source],
@@ -77,7 +77,7 @@ impl Spec {
             imported_bytes: 0,
             outputs: None,
         };
-        let mut layouts = Table::new();
+        let mut layouts = Entries::new();
         let filters = checker.document(tree, &mut layouts);
         Self {
             filters,
@@ -89,8 +89,8 @@ impl Spec {
 }
 
 pub(super) struct Checker<'r> {
-    pub read: Read<'r>,
-    pub sources: Vec<Source>,
+    pub read: ReadImport<'r>,
+    pub sources: Vec<SourceFile>,
     /// The index in `sources` of each path that has been read.
     pub imports: HashMap<String, usize>,
     pub identifiers: Identifiers,
@@ -136,7 +136,7 @@ impl Checker<'_> {
         }
     }
 
-    fn document(&mut self, tree: &Table, layouts: &mut Table) -> Vec<Filter> {
+    fn document(&mut self, tree: &Entries, layouts: &mut Entries) -> Vec<Filter> {
         let (mut tables, mut defaults) = (Vec::new(), Vec::new());
         let mut is_well_formed = true;
         for entry @ (key, value) in tree {
@@ -154,7 +154,7 @@ impl Checker<'_> {
                 tables.extend(named.unwrap_or_default());
             } else if same(&key.value, "layout") {
                 layouts.extend_from_slice(self.named_tables(entry, "layout").unwrap_or_default());
-            } else if matches!(value.value, Value::Table(_)) && !is_key() {
+            } else if matches!(value.value, SpecValue::Table(_)) && !is_key() {
                 let cause = format!("unknown table {}", quoted(&key.value));
                 self.error(
                     key.span,
@@ -166,7 +166,8 @@ impl Checker<'_> {
                 defaults.push(entry);
             }
         }
-        let defaults = Fields::read(defaults, Level::Filter, &mut self.diagnostics).into_defaults();
+        let defaults =
+            Fields::read(defaults, Nesting::Filter, &mut self.diagnostics).into_defaults();
         if tables.is_empty() && is_well_formed {
             let fix = "put each filter's keys under a heading such as `[filter.hum]`";
             self.error(Span::default(), "the spec has no filters", fix);
@@ -180,7 +181,7 @@ impl Checker<'_> {
 
         let mut filters = Vec::new();
         for (name, entry) in &tables {
-            if let Value::Table(table) = &entry.value {
+            if let SpecValue::Table(table) = &entry.value {
                 filters.extend(self.filter(name, table, &defaults));
             }
             if let Some(excess) = self.excess() {
@@ -208,10 +209,10 @@ impl Checker<'_> {
         true
     }
 
-    fn version(&mut self, entry: &Spanned<Value>) -> bool {
+    fn version(&mut self, entry: &Spanned<SpecValue>) -> bool {
         let is_known = match &entry.value {
-            Value::Number(number) => *number == f64::from(VERSION),
-            Value::Text(text) => text.trim().parse() == Ok(f64::from(VERSION)),
+            SpecValue::Number(number) => *number == f64::from(VERSION),
+            SpecValue::Text(text) => text.trim().parse() == Ok(f64::from(VERSION)),
             _ => false,
         };
         if !is_known {
@@ -224,10 +225,10 @@ impl Checker<'_> {
     /// The tables under `filter` or `layout`.
     fn named_tables<'a>(&mut self, (key, entry): &'a Entry, what: &str) -> Option<&'a [Entry]> {
         let stray = match &entry.value {
-            Value::Table(table) => {
+            SpecValue::Table(table) => {
                 match table
                     .iter()
-                    .find(|(_, entry)| !matches!(entry.value, Value::Table(_)))
+                    .find(|(_, entry)| !matches!(entry.value, SpecValue::Table(_)))
                 {
                     Some((stray, _)) => stray,
                     None => return Some(table),

@@ -6,12 +6,12 @@ use biquad_model::filter::{Control, Cookbook, Range, Response, Width};
 use biquad_model::number::figure;
 
 use super::keys::Key;
-use super::section::Reader;
+use super::section::SectionReader;
 use super::value::Datum;
 
 pub(super) const WIDTHS: [Key; 4] = [Key::Q, Key::BwOctaves, Key::BwHz, Key::Slope];
 
-impl Reader<'_, '_, '_> {
+impl SectionReader<'_, '_, '_> {
     pub(super) fn cookbook(&mut self, name: &str) -> Option<Cookbook> {
         let scope = self.scope;
         // A `bandstop` without an order is a notch.

@@ -5,10 +5,10 @@ use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use biquad_model::diagnostic::Source;
+use biquad_model::diagnostic::SourceFile;
 
-use crate::tree::Table;
-use crate::{File, Spec, limits};
+use crate::tree::Entries;
+use crate::{InputFile, Spec, limits};
 
 /// The files that a result depends on.
 #[derive(Debug, Default)]
@@ -27,7 +27,7 @@ impl Inputs {
     }
 
     /// Checks a macro's arguments, whose imports are relative to `folder`.
-    pub fn check(&mut self, tree: &Table, source: Source, folder: &Path) -> Spec {
+    pub fn check(&mut self, tree: &Entries, source: SourceFile, folder: &Path) -> Spec {
         Spec::from_tree(tree, source, &mut |name| self.import(folder, name))
     }
 
@@ -36,7 +36,7 @@ impl Inputs {
         self.paths.iter().flat_map(fs::canonicalize).collect()
     }
 
-    fn import(&mut self, folder: &Path, name: &str) -> Result<File, String> {
+    fn import(&mut self, folder: &Path, name: &str) -> Result<InputFile, String> {
         // A spec that was written on Windows must build elsewhere too.
         let path = folder.join(name.replace('\\', "/"));
         if !self.paths.contains(&path) {
@@ -53,12 +53,12 @@ impl Inputs {
     }
 }
 
-fn read(path: &Path, limit: usize) -> io::Result<File> {
+fn read(path: &Path, limit: usize) -> io::Result<InputFile> {
     let mut bytes = Vec::new();
     fs::File::open(path)?
         .take(limit as u64 + 1)
         .read_to_end(&mut bytes)?;
     limits::check_size(&bytes, limit).map_err(io::Error::other)?;
     let name = path.display().to_string();
-    Ok(File { name, bytes })
+    Ok(InputFile { name, bytes })
 }

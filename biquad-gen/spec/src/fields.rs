@@ -5,7 +5,7 @@ use std::cell::{Cell, OnceCell};
 
 use biquad_model::diagnostic::{Diagnostic, Span, Spanned};
 
-use super::keys::{KEYS, Key, Level, NEAR_MISSES};
+use super::keys::{KEYS, Key, NEAR_MISSES, Nesting};
 use super::spelling::{is_one_of, nearest, quoted, same};
 use super::tree::Entry;
 use super::value::{self, Datum};
@@ -31,7 +31,7 @@ pub struct Fields<'a> {
 impl<'a> Fields<'a> {
     pub fn read(
         entries: impl IntoIterator<Item = &'a Entry>,
-        level: Level,
+        level: Nesting,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Self {
         let mut this = Self {
@@ -126,7 +126,7 @@ fn guess(word: &str) -> Option<Key> {
         .or_else(|| nearest(word, candidates))
 }
 
-fn unknown(name: &Spanned<String>, guess: Option<Key>, level: Level) -> Diagnostic {
+fn unknown(name: &Spanned<String>, guess: Option<Key>, level: Nesting) -> Diagnostic {
     let fix = match guess {
         Some(Key::BwHz) => "did you mean `bw_hz`, or `bw_octaves`?".to_string(),
         Some(key) => format!("did you mean `{}`?", key.name()),
@@ -143,12 +143,12 @@ fn unknown(name: &Spanned<String>, guess: Option<Key>, level: Level) -> Diagnost
     )
 }
 
-fn misplaced(key: Key, span: Span, level: Level) -> Diagnostic {
+fn misplaced(key: Key, span: Span, level: Nesting) -> Diagnostic {
     if key == Key::Name {
         let fix = "a filter or preset takes its name from its table; remove the key";
         return Diagnostic::error(span, "only a section in `sections` has a `name`", fix);
     }
-    let place = if level == Level::Section {
+    let place = if level == Nesting::Section {
         "section"
     } else {
         "preset"
@@ -244,9 +244,9 @@ impl<'s, 'a> Scope<'s, 'a> {
             .is_some_and(|flag| matches!(flag.value, Datum::Flag(true)))
     }
 
-    pub fn word(&self, key: Key) -> Option<&'static str> {
+    pub fn keyword(&self, key: Key) -> Option<&'static str> {
         match self.take(key)?.value {
-            Datum::Word(word) => Some(word),
+            Datum::Keyword(word) => Some(word),
             _ => None,
         }
     }
@@ -254,6 +254,6 @@ impl<'s, 'a> Scope<'s, 'a> {
 
 /// The keys that a section takes.
 pub fn section_keys() -> Vec<Key> {
-    let known = KEYS.iter().filter(|known| known.level == Level::Section);
+    let known = KEYS.iter().filter(|known| known.level == Nesting::Section);
     known.map(|known| known.key).collect()
 }

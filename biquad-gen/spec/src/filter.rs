@@ -3,17 +3,17 @@
 use biquad_model::cores::Target;
 use biquad_model::diagnostic::{Diagnostic, Spanned};
 use biquad_model::filter::{
-    Filter, Format, Limits, Name, Precision, Preset, Response, Shape, Structure,
+    Filter, Format, Name, Precision, Preset, Response, Shape, Structure, WrittenLimits,
 };
 
-use super::cascade::{self, Setting};
+use super::cascade::{self, Context};
 use super::check::Checker;
 use super::fields::{Fields, Scope};
-use super::keys::{KEYS, Key, Level};
+use super::keys::{KEYS, Key, Nesting};
 use super::knobs::{self, Owner};
 use super::section::below_nyquist;
 use super::spelling::quoted;
-use super::tree::{Table, Value};
+use super::tree::{Entries, SpecValue};
 use super::value::Datum;
 use super::{glide, limits, names};
 
@@ -24,20 +24,20 @@ impl Checker<'_> {
     pub(super) fn filter<'a>(
         &mut self,
         written: &Spanned<String>,
-        table: &'a Table,
+        table: &'a Entries,
         defaults: &Fields<'a>,
     ) -> Option<Filter> {
         let (span, first) = (written.span, self.diagnostics.len());
-        let own = Fields::read(table, Level::Filter, &mut self.diagnostics);
+        let own = Fields::read(table, Nesting::Filter, &mut self.diagnostics);
         let scope = Scope::new(vec![&own, defaults]);
 
-        let format = match scope.word(Key::Format) {
+        let format = match scope.keyword(Key::Format) {
             Some("q15") => Format::Q15,
             Some("q31" | "int24") => Format::Q31,
             Some("f64") => Format::F64,
             _ => Format::F32,
         };
-        let precision = match scope.word(Key::Precision) {
+        let precision = match scope.keyword(Key::Precision) {
             Some("plain") => Precision::Plain,
             _ => Precision::Auto,
         };
@@ -67,7 +67,7 @@ impl Checker<'_> {
         } else {
             Vec::new()
         };
-        let setting = Setting {
+        let setting = Context {
             scope: &scope,
             defaults,
             span,
@@ -114,8 +114,8 @@ impl Checker<'_> {
         scope.refuse(&[Key::MaxBoostDb], "it is for a filter with `tune`");
         let max_boost_db = boost.map_or(MAX_BOOST_DB, |db| db.value);
         let channels = scope.number(Key::Channels).map_or(1, |n| n.value as usize);
-        let target = scope.word(Key::Core).map_or(Target::Any, Target::named);
-        let is_small = scope.word(Key::Optimize) == Some("size");
+        let target = scope.keyword(Key::Core).map_or(Target::Any, Target::named);
+        let is_small = scope.keyword(Key::Optimize) == Some("size");
         let self_test = scope.flag(Key::SelfTest);
         let report_at = self.report_at(&scope, presets.as_deref().unwrap_or_default());
 
@@ -158,7 +158,7 @@ impl Checker<'_> {
     }
 
     fn sample_bits(&mut self, scope: &Scope, format: Format) -> Option<u32> {
-        let implied = (scope.word(Key::Format) == Some("int24")).then_some(24);
+        let implied = (scope.keyword(Key::Format) == Some("int24")).then_some(24);
         let Some(field) = scope.peek(Key::SampleBits) else {
             return implied;
         };
@@ -251,7 +251,7 @@ impl Checker<'_> {
         Some(outputs.value.iter().map(preset).collect())
     }
 
-    fn error_limits(&mut self, scope: &Scope, format: Format, is_tuned: bool) -> Limits {
+    fn error_limits(&mut self, scope: &Scope, format: Format, is_tuned: bool) -> WrittenLimits {
         let fixed = |key| format.is_fixed().then(|| scope.number(key)).flatten();
         let bound = scope
             .peek(Key::MaxErrorLsb)
@@ -268,7 +268,7 @@ impl Checker<'_> {
             &[Key::NoiseDbfs, Key::MaxErrorLsb],
             "it is for the formats q15 and q31; a float filter's error counts against `response_error_db`",
         );
-        Limits {
+        WrittenLimits {
             response_error_db: scope.number(Key::ResponseErrorDb),
             noise_dbfs: fixed(Key::NoiseDbfs),
             max_error_lsb: (!is_tuned).then(|| fixed(Key::MaxErrorLsb)).flatten(),
@@ -279,10 +279,10 @@ impl Checker<'_> {
         &mut self,
         filter: Option<&Name>,
         own: &Fields<'a>,
-        setting: Setting<'_, 'a>,
+        setting: Context<'_, 'a>,
     ) -> Option<Vec<Preset>> {
         let excuse_all = || {
-            let keys = KEYS.iter().filter(|known| known.level <= Level::Preset);
+            let keys = KEYS.iter().filter(|known| known.level <= Nesting::Preset);
             setting
                 .scope
                 .excuse(&keys.map(|known| known.key).collect::<Vec<_>>());
@@ -305,7 +305,7 @@ impl Checker<'_> {
             if self.is_exhausted() {
                 return excuse_all();
             }
-            let Value::Table(overrides) = &entry.value else {
+            let SpecValue::Table(overrides) = &entry.value else {
                 let cause = format!("preset {} must be a table of keys", quoted(&written.value));
                 self.error(
                     entry.span,
@@ -316,10 +316,10 @@ impl Checker<'_> {
                 continue;
             };
             let name = self.preset_name(filter, written);
-            let fields = Fields::read(overrides, Level::Preset, &mut self.diagnostics);
+            let fields = Fields::read(overrides, Nesting::Preset, &mut self.diagnostics);
             let scope = &Scope::new(vec![&fields, own, setting.defaults]);
             let span = written.span;
-            let preset = self.cascade(Setting {
+            let preset = self.cascade(Context {
                 scope,
                 span,
                 is_preset: true,
@@ -375,12 +375,12 @@ fn structure(scope: &Scope, format: Format, precision: Precision) -> Option<Span
     let field = scope.peek(Key::Structure)?;
     let is_plain = precision == Precision::Plain;
     let (value, refusal) = match field.datum {
-        Some(Datum::Word("df2t")) => (
+        Some(Datum::Keyword("df2t")) => (
             Structure::Df2t,
             (format.is_fixed() || !is_plain)
                 .then_some("df2t needs `precision = \"plain\"` and the format f32 or f64"),
         ),
-        Some(Datum::Word("svf")) => (
+        Some(Datum::Keyword("svf")) => (
             Structure::Svf,
             is_plain.then_some("svf needs `precision = \"auto\"`; `plain` is the textbook kernel"),
         ),

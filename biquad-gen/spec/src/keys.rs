@@ -8,7 +8,7 @@ use super::limits;
 
 /// The innermost kind of table that takes a key. The tables around that take it too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Level {
+pub enum Nesting {
     Section,
     Preset,
     Filter,
@@ -38,7 +38,7 @@ pub struct Quantity {
 pub type Spellings = &'static [&'static str];
 
 #[derive(Clone, Copy, Debug)]
-pub enum Kind {
+pub enum ValueKind {
     Number(Quantity),
     Integer(u32, u32),
     /// A list with a least and a greatest length.
@@ -47,9 +47,9 @@ pub enum Kind {
     Edges(Quantity),
     /// One number, or a list with one for each of several like sections.
     Each(Quantity),
-    Word(&'static [Spellings]),
+    Keyword(&'static [Spellings]),
     /// A list of different keywords.
-    Words(&'static [Spellings]),
+    Keywords(&'static [Spellings]),
     Flag,
     Name,
     Path,
@@ -61,8 +61,8 @@ pub enum Kind {
 pub struct Definition {
     pub key: Key,
     pub spellings: Spellings,
-    pub level: Level,
-    pub kind: Kind,
+    pub level: Nesting,
+    pub kind: ValueKind,
     /// A value that would do, as TOML.
     pub example: &'static str,
     pub meaning: &'static str,
@@ -72,14 +72,14 @@ const fn quantity(unit: Unit, min: f64, max: f64) -> Quantity {
     Quantity { unit, min, max }
 }
 
-const fn number(unit: Unit, min: f64, max: f64) -> Kind {
-    Kind::Number(quantity(unit, min, max))
+const fn number(unit: Unit, min: f64, max: f64) -> ValueKind {
+    ValueKind::Number(quantity(unit, min, max))
 }
 
 const FREQUENCY: Quantity = quantity(Unit::Hertz, 1e-9, 1e12);
-const HERTZ: Kind = Kind::Number(FREQUENCY);
-const LIMIT_DB: Kind = number(Unit::Decibels, -400.0, -0.001);
-const COEFFICIENTS: Kind = Kind::Numbers(
+const HERTZ: ValueKind = ValueKind::Number(FREQUENCY);
+const LIMIT_DB: ValueKind = number(Unit::Decibels, -400.0, -0.001);
+const COEFFICIENTS: ValueKind = ValueKind::Numbers(
     quantity(Unit::None, -1e300, 1e300),
     1,
     limits::ORDER as usize + 1,
@@ -139,7 +139,7 @@ macro_rules! keys {
         pub const KEYS: &[Definition] = &[$(Definition {
             key: Key::$key,
             spellings: &$spellings,
-            level: Level::$level,
+            level: Nesting::$level,
             kind: $kind,
             example: $example,
             meaning: $meaning,
@@ -152,31 +152,31 @@ keys! {
         "Sample rate in Hz.";
     ScaleDb ["scale_db"] Preset, number(Unit::Decibels, -200.0, 200.0), "-6",
         "Overall gain in dB.";
-    Invert ["invert"] Preset, Kind::Flag, "true",
+    Invert ["invert"] Preset, ValueKind::Flag, "true",
         "Negate the output.";
-    Sections ["sections"] Preset, Kind::Sections, "[{ type = \"lowpass\", f0 = 1000 }]",
+    Sections ["sections"] Preset, ValueKind::Sections, "[{ type = \"lowpass\", f0 = 1000 }]",
         "The cascade.";
-    Import ["import"] Preset, Kind::Path, "\"eq.txt\"",
+    Import ["import"] Preset, ValueKind::Path, "\"eq.txt\"",
         "A file of sections, relative to the spec.";
-    ImportSigns ["import_signs"] Preset, Kind::Word(&[&["cookbook"], &["negated"]]), "\"negated\"",
+    ImportSigns ["import_signs"] Preset, ValueKind::Keyword(&[&["cookbook"], &["negated"]]), "\"negated\"",
         "The sign of a1 and a2 in an imported table of five columns.";
     ImportLayout ["import_layout"] Preset,
-        Kind::Word(&[&["polynomials"], &["sections"], &["cmsis-q15"], &["cmsis-q31"]]), "\"polynomials\"",
+        ValueKind::Keyword(&[&["polynomials"], &["sections"], &["cmsis-q15"], &["cmsis-q31"]]), "\"polynomials\"",
         "What imported numbers are, where the file does not show it.";
-    ImportPostShift ["import_post_shift"] Preset, Kind::Integer(0, 31), "1",
+    ImportPostShift ["import_post_shift"] Preset, ValueKind::Integer(0, 31), "1",
         "The postShift of an imported CMSIS-DSP q15 or q31 table.";
-    ImportShelves ["import_shelves"] Preset, Kind::Word(&[&["corner"], &["midpoint"]]), "\"corner\"",
+    ImportShelves ["import_shelves"] Preset, ValueKind::Keyword(&[&["corner"], &["midpoint"]]), "\"corner\"",
         "What Fc means in imported LS and HS lines that have a Q.";
 
-    Format ["format"] Filter, Kind::Word(FORMATS), "\"q15\"",
+    Format ["format"] Filter, ValueKind::Keyword(FORMATS), "\"q15\"",
         "The type of the samples going in and out.";
-    SampleBits ["sample_bits"] Filter, Kind::Integer(2, 32), "12",
+    SampleBits ["sample_bits"] Filter, ValueKind::Integer(2, 32), "12",
         "Fixed point: samples have this many bits, right-aligned and signed.";
-    Precision ["precision"] Filter, Kind::Word(&[&["auto"], &["plain"]]), "\"plain\"",
+    Precision ["precision"] Filter, ValueKind::Keyword(&[&["auto"], &["plain"]]), "\"plain\"",
         "auto takes the cheapest kernel within the limits; plain is the textbook kernel.";
-    Core ["core", "cpu"] Filter, Kind::Word(&cores::NAMES), "\"cortex-m4\"",
+    Core ["core", "cpu"] Filter, ValueKind::Keyword(&cores::NAMES), "\"cortex-m4\"",
         "The core whose cycles the planner counts. The code then has only its path and the portable one.";
-    Optimize ["optimize", "optimise"] Filter, Kind::Word(&[&["speed", "fast"], &["size", "small", "flash"]]), "\"size\"",
+    Optimize ["optimize", "optimise"] Filter, ValueKind::Keyword(&[&["speed", "fast"], &["size", "small", "flash"]]), "\"size\"",
         "Whether to take the plan with the fewest cycles or the one with the least flash.";
     ResponseErrorDb ["response_error_db"] Filter, LIMIT_DB, "-60",
         "Limit on the error of the response, in dB relative to its peak.";
@@ -186,31 +186,31 @@ keys! {
         "With knobs: the most gain of a leading or trailing part of the cascade that there is room for.";
     MaxErrorLsb ["max_error_lsb"] Filter, number(Unit::Lsb, 0.001, 4294967296.0), "1",
         "Fixed point: a proven bound on the output's error, for every input.";
-    FracBits ["frac_bits"] Filter, Kind::Integer(0, 31), "13",
+    FracBits ["frac_bits"] Filter, ValueKind::Integer(0, 31), "13",
         "Plain fixed point: fraction bits of the coefficients.";
     Structure ["structure"] Filter,
-        Kind::Word(&[&["df1"], &["df2t", "tdf2"], &["svf"]]), "\"svf\"",
+        ValueKind::Keyword(&[&["df1"], &["df2t", "tdf2"], &["svf"]]), "\"svf\"",
         "df1, svf (state-variable) with auto, or df2t with plain floats. Left out, auto chooses.";
-    Channels ["channels"] Filter, Kind::Integer(1, limits::CHANNELS), "2",
+    Channels ["channels"] Filter, ValueKind::Integer(1, limits::CHANNELS), "2",
         "Interleaved channels, each with its own state.";
-    Presets ["presets"] Filter, Kind::Presets, "{ eu = { f0 = 50 }, us = { f0 = 60 } }",
+    Presets ["presets"] Filter, ValueKind::Presets, "{ eu = { f0 = 50 }, us = { f0 = 60 } }",
         "Named overrides of keys, switched at run time. The first is the default.";
-    Tune ["tune"] Filter, Kind::Tune, "{ f0 = [40, 400] }",
+    Tune ["tune"] Filter, ValueKind::Tune, "{ f0 = [40, 400] }",
         "What can be set at run time: ranges of f0, q, gain_db and depth_db, and a list for type. Also a key of a section.";
     GlideMs ["glide_ms"] Filter, number(Unit::Milliseconds, 0.0, 1e12), "20",
         "How long a change by a setter or select takes, in milliseconds. At 0 it is made at once.";
-    SelfTest ["self_test"] Filter, Kind::Flag, "true",
+    SelfTest ["self_test"] Filter, ValueKind::Flag, "true",
         "Also emit a known-answer test.";
-    ReportAt ["report_at"] Filter, Kind::Numbers(FREQUENCY, 1, limits::LIST), "[10, 100]",
+    ReportAt ["report_at"] Filter, ValueKind::Numbers(FREQUENCY, 1, limits::LIST), "[10, 100]",
         "Frequencies in Hz at which reports give gain, phase and delay.";
 
-    Type ["type"] Section, Kind::Word(TYPES), "\"lowpass\"",
+    Type ["type"] Section, ValueKind::Keyword(TYPES), "\"lowpass\"",
         "The kind of response.";
-    Name ["name"] Section, Kind::Name, "\"bass\"",
+    Name ["name"] Section, ValueKind::Name, "\"bass\"",
         "Names a section in a list, and so its setters.";
-    Outputs ["outputs"] Section, Kind::Words(OUTPUTS), "[\"lowpass\", \"highpass\"]",
+    Outputs ["outputs"] Section, ValueKind::Keywords(OUTPUTS), "[\"lowpass\", \"highpass\"]",
         "What a state_variable filter gives at once.";
-    F0 ["f0", "fc", "freq", "frequency", "cutoff"] Section, Kind::Each(FREQUENCY), "1000",
+    F0 ["f0", "fc", "freq", "frequency", "cutoff"] Section, ValueKind::Each(FREQUENCY), "1000",
         "Centre, corner or shelf midpoint frequency in Hz. In sections, a list gives a like section for each.";
     GainDb ["gain_db", "db_gain"] Section, number(Unit::Decibels, -120.0, 120.0), "3",
         "Gain in dB of a peaking or shelving section.";
@@ -225,11 +225,11 @@ keys! {
     DepthDb ["depth_db"] Section, number(Unit::Decibels, 0.0, 300.0), "40",
         "Depth in dB of a notch of finite depth.";
     Harmonics ["harmonics"] Section,
-        Kind::Numbers(quantity(Unit::None, 0.001, 1e6), 1, limits::LIST), "[1, 3, 5]",
+        ValueKind::Numbers(quantity(Unit::None, 0.001, 1e6), 1, limits::LIST), "[1, 3, 5]",
         "Repeat the section at these multiples of f0.";
-    Order ["order"] Section, Kind::Integer(1, limits::ORDER), "4",
+    Order ["order"] Section, ValueKind::Integer(1, limits::ORDER), "4",
         "Order of the analog prototype, as in scipy.signal.iirfilter; 1 or 2 for an allpass or a shelf.";
-    Family ["family"] Section, Kind::Word(FAMILIES), "\"bessel\"",
+    Family ["family"] Section, ValueKind::Keyword(FAMILIES), "\"bessel\"",
         "The analog prototype of a filter with an order.";
     RippleDb ["ripple_db"] Section, number(Unit::Decibels, 1e-6, 40.0), "0.5",
         "Pass-band ripple in dB, for chebyshev1, elliptic and a mask.";
@@ -239,15 +239,15 @@ keys! {
         "Lower edge in Hz of a band with an order.";
     FHigh ["f_high"] Section, HERTZ, "3400",
         "Upper edge in Hz of a band with an order.";
-    FPass ["f_pass"] Section, Kind::Edges(FREQUENCY), "1000",
+    FPass ["f_pass"] Section, ValueKind::Edges(FREQUENCY), "1000",
         "A mask: the edge in Hz of the pass band, or a band filter's two. Replaces order and f0.";
-    FStop ["f_stop"] Section, Kind::Edges(FREQUENCY), "2000",
+    FStop ["f_stop"] Section, ValueKind::Edges(FREQUENCY), "2000",
         "A mask: the edge in Hz of the stop band, or a band filter's two.";
     B ["b"] Section, COEFFICIENTS, "[0.25, 0.5, 0.25]",
         "Numerator of a raw section: b0, b1, b2 and so on. Of an analog one: in falling powers of s.";
     A ["a"] Section, COEFFICIENTS, "[1, -0.5, 0.25]",
         "Denominator of a raw section: a0, a1, a2 and so on, with the cookbook's signs. Of an analog one: in falling powers of s.";
-    Method ["method"] Section, Kind::Word(&[&["bilinear", "tustin"], &["matched"]]), "\"matched\"",
+    Method ["method"] Section, ValueKind::Keyword(&[&["bilinear", "tustin"], &["matched"]]), "\"matched\"",
         "How an analog section is made digital: by the bilinear transform, or matched in magnitude.";
     Prewarp ["prewarp"] Section, HERTZ, "100",
         "The frequency in Hz at which the bilinear transform is exact.";
@@ -303,10 +303,10 @@ pub const CONTROLS: [(Control, Key); 5] = [
 ];
 
 impl Definition {
-    pub fn is_allowed_in(&self, level: Level) -> bool {
+    pub fn is_allowed_in(&self, level: Nesting) -> bool {
         match self.key {
-            Key::Tune => level != Level::Preset,
-            Key::Name => level == Level::Section,
+            Key::Tune => level != Nesting::Preset,
+            Key::Name => level == Nesting::Section,
             _ => self.level <= level,
         }
     }

@@ -32,5 +32,5 @@ mod syntax;
 pub mod tree;
 mod value;
 
-pub use check::{File, Spec, VERSION};
+pub use check::{InputFile, Spec, VERSION};
 use decode::decode;

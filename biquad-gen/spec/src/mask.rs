@@ -6,8 +6,8 @@ use biquad_model::number::figure;
 
 use super::keys::Key;
 use super::limits;
-use super::order::Prototype;
-use super::section::Reader;
+use super::order::PrototypeMask;
+use super::section::SectionReader;
 
 pub(super) const KEYS: [Key; 2] = [Key::FPass, Key::FStop];
 pub(super) const UNUSED: &str =
@@ -24,7 +24,7 @@ const RIVALS: [Key; 8] = [
     Key::Harmonics,
 ];
 
-impl Reader<'_, '_, '_> {
+impl SectionReader<'_, '_, '_> {
     /// Whether the nearest table that places the section does so with a mask.
     pub(super) fn has_mask(&self) -> bool {
         let nearest = self.scope.nearest_of(&[&KEYS[..], &RIVALS].concat());
@@ -43,7 +43,7 @@ impl Reader<'_, '_, '_> {
             self.require(key, "a mask");
             scope.number(key)
         });
-        let family_name = scope.word(Key::Family).unwrap_or("butterworth");
+        let family_name = scope.keyword(Key::Family).unwrap_or("butterworth");
         if matches!(family_name, "bessel" | "linkwitz_riley") {
             let cause = format!("the order of a {family_name} filter cannot come from a mask");
             let fix = "use butterworth, chebyshev1, chebyshev2 or elliptic, or give `order` and the edges in place of the mask";
@@ -73,7 +73,7 @@ impl Reader<'_, '_, '_> {
             _ => Family::Butterworth,
         };
         let (fs, most) = (self.fs?, f64::from(limits::ORDER));
-        let prototype = Prototype::new(&mask, family, fs);
+        let prototype = PrototypeMask::new(&mask, family, fs);
         let order = prototype.least_order();
         if order > most {
             let needed = match order < 1e6 {
@@ -87,7 +87,7 @@ impl Reader<'_, '_, '_> {
             let mut fix =
                 "move `f_stop` further from `f_pass`, lower `stop_db` or raise `ripple_db`"
                     .to_owned();
-            let least = Prototype::new(&mask, elliptic, fs).least_order();
+            let least = PrototypeMask::new(&mask, elliptic, fs).least_order();
             if least <= most {
                 fix += &format!("; or use `family = \"elliptic\"`, which needs order {least}");
             }

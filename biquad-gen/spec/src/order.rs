@@ -7,7 +7,7 @@ use biquad_model::filter::{Band, Family, Mask};
 use libm::{acosh, atan, cosh, expm1, log, pow, sqrt, tan};
 
 /// A mask as the analog prototype sees it, whose pass band ends at 1.
-pub struct Prototype {
+pub struct PrototypeMask {
     family: Family,
     fs: f64,
     /// The edges that map to 1, as tan(π f / fs).
@@ -18,7 +18,7 @@ pub struct Prototype {
     ripples: [f64; 2],
 }
 
-impl Prototype {
+impl PrototypeMask {
     pub fn new(mask: &Mask, family: Family, fs: f64) -> Self {
         use Band::*;
         let warp = |band: Band| band.map(|hz| tan(PI * hz / fs));

@@ -15,7 +15,7 @@ use super::value::Datum;
 
 const EDGES: [Key; 2] = [Key::FLow, Key::FHigh];
 
-pub struct Reader<'r, 's, 'a> {
+pub struct SectionReader<'r, 's, 'a> {
     pub scope: &'r Scope<'s, 'a>,
     /// Where to point when a key is missing.
     pub span: Span,
@@ -30,7 +30,7 @@ pub struct Reader<'r, 's, 'a> {
 
 // Each method takes all the keys it can use before it gives up, so that one fault hides no other
 // and no good key is blamed for having no effect.
-impl Reader<'_, '_, '_> {
+impl SectionReader<'_, '_, '_> {
     /// Gives one section, or the factors of a `raw` one.
     pub fn section(mut self) -> Option<Vec<Section>> {
         let scope = self.scope;
@@ -40,7 +40,10 @@ impl Reader<'_, '_, '_> {
         if listed.is_none() && self.tune.iter().all(|range| range.control != Control::Type) {
             self.require(Key::Type, "a section");
         }
-        let Some(name) = scope.word(Key::Type).or(listed.map(|first| first.name())) else {
+        let Some(name) = scope
+            .keyword(Key::Type)
+            .or(listed.map(|first| first.name()))
+        else {
             scope.excuse(&section_keys());
             return None;
         };
@@ -242,7 +245,7 @@ impl Reader<'_, '_, '_> {
 
     fn family(&mut self) -> Option<Family> {
         let scope = self.scope;
-        let name = match scope.word(Key::Family) {
+        let name = match scope.keyword(Key::Family) {
             Some(name) => name,
             None if scope.peek(Key::Family).is_none() => "butterworth",
             None => {

@@ -32,10 +32,11 @@ pub fn nearest<'a, T>(word: &str, candidates: impl Iterator<Item = (&'a str, T)>
         .map(|(_, meaning)| meaning)
 }
 
-/// The user's text in backticks, cut short if it is long.
+/// The user's text for a message: in backticks, without control characters, and cut short if it is long.
 pub fn quoted(text: &str) -> String {
-    match text.char_indices().nth(70) {
-        Some((cut, _)) => format!("`{}...`", &text[..cut]),
-        None => format!("`{text}`"),
-    }
+    const LONGEST: usize = 70;
+    let visible = |c: char| if c.is_control() { '?' } else { c };
+    let start: String = text.chars().take(LONGEST).map(visible).collect();
+    let cut = text.chars().nth(LONGEST).map_or("", |_| "...");
+    format!("`{start}{cut}`")
 }

@@ -7,12 +7,12 @@ use biquad_model::sort::Sort;
 use toml::de::{DeTable, DeValue};
 
 use super::limits;
-use super::tree::{Table, Value};
+use super::tree::{Entries, SpecValue};
 
 /// Lines with syntax errors that are reported; later ones mostly follow from earlier ones.
 const MOST_ERRORS: usize = 20;
 
-pub fn parse(text: &str) -> Result<Table, Vec<Diagnostic>> {
+pub fn parse(text: &str) -> Result<Entries, Vec<Diagnostic>> {
     let (document, errors) = DeTable::parse_recoverable(text);
     if errors.is_empty() {
         return table(document.get_ref(), 0).map_err(|error| vec![error]);
@@ -149,8 +149,8 @@ fn span(range: Range<usize>) -> Span {
     }
 }
 
-fn table(entries: &DeTable, depth: usize) -> Result<Table, Diagnostic> {
-    let mut table = Table::new();
+fn table(entries: &DeTable, depth: usize) -> Result<Entries, Diagnostic> {
+    let mut table = Entries::new();
     for (key, entry) in entries {
         let span = span(key.span());
         let key = Spanned {
@@ -163,25 +163,25 @@ fn table(entries: &DeTable, depth: usize) -> Result<Table, Diagnostic> {
     Ok(table)
 }
 
-fn value(entry: &toml::Spanned<DeValue>, depth: usize) -> Result<Spanned<Value>, Diagnostic> {
+fn value(entry: &toml::Spanned<DeValue>, depth: usize) -> Result<Spanned<SpecValue>, Diagnostic> {
     let span = span(entry.span());
     if depth > limits::NESTING {
         return Err(too_deep(span));
     }
     let value = match entry.get_ref() {
-        DeValue::String(text) => Value::Text(bounded(text, span)?),
+        DeValue::String(text) => SpecValue::Text(bounded(text, span)?),
         DeValue::Integer(integer) => {
             let parsed = i128::from_str_radix(integer.as_str(), integer.radix());
-            Value::Number(parsed.map_or(f64::INFINITY, |integer| integer as f64))
+            SpecValue::Number(parsed.map_or(f64::INFINITY, |integer| integer as f64))
         }
-        DeValue::Float(float) => Value::Number(float.as_str().parse().unwrap_or(f64::NAN)),
-        DeValue::Boolean(flag) => Value::Bool(*flag),
-        DeValue::Datetime(date) => Value::Text(date.to_string()),
+        DeValue::Float(float) => SpecValue::Number(float.as_str().parse().unwrap_or(f64::NAN)),
+        DeValue::Boolean(flag) => SpecValue::Bool(*flag),
+        DeValue::Datetime(date) => SpecValue::Text(date.to_string()),
         DeValue::Array(items) => {
             let items = items.iter().map(|item| value(item, depth + 1));
-            Value::Array(items.collect::<Result<_, _>>()?)
+            SpecValue::Array(items.collect::<Result<_, _>>()?)
         }
-        DeValue::Table(entries) => Value::Table(table(entries, depth)?),
+        DeValue::Table(entries) => SpecValue::Table(table(entries, depth)?),
     };
     Ok(Spanned { value, span })
 }

@@ -2,15 +2,15 @@
 
 use biquad_model::diagnostic::Spanned;
 
-pub type Entry = (Spanned<String>, Spanned<Value>);
+pub type Entry = (Spanned<String>, Spanned<SpecValue>);
 /// Entries in the order written.
-pub type Table = Vec<Entry>;
+pub type Entries = Vec<Entry>;
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Value {
+pub enum SpecValue {
     Number(f64),
     Text(String),
     Bool(bool),
-    Array(Vec<Spanned<Value>>),
-    Table(Table),
+    Array(Vec<Spanned<SpecValue>>),
+    Table(Entries),
 }

@@ -5,10 +5,10 @@ use biquad_model::filter::{Range, Response, Types};
 use biquad_model::number::figure;
 use biquad_model::sort::Sort;
 
-use super::keys::{CHOICES, CONTROLS, Key, Kind, Quantity, Spellings, Unit};
+use super::keys::{CHOICES, CONTROLS, Key, Quantity, Spellings, Unit, ValueKind};
 use super::limits;
 use super::spelling::{is_one_of, nearest, quoted};
-use super::tree::{Table, Value};
+use super::tree::{Entries, SpecValue};
 
 /// A value of the kind that its key takes.
 #[derive(Clone, Debug)]
@@ -16,86 +16,90 @@ pub enum Datum<'a> {
     Number(f64),
     Numbers(Vec<f64>),
     /// A keyword, in its first spelling.
-    Word(&'static str),
-    Words(Vec<&'static str>),
+    Keyword(&'static str),
+    Keywords(Vec<&'static str>),
     Flag(bool),
     Name(&'a str),
     Ranges(Vec<Range>),
     Path(&'a str),
-    Sections(&'a [Spanned<Value>]),
-    Presets(&'a Table),
+    Sections(&'a [Spanned<SpecValue>]),
+    Presets(&'a Entries),
 }
 
-pub fn read(key: Key, entry: &Spanned<Value>) -> Result<Datum<'_>, Diagnostic> {
+pub fn read(key: Key, entry: &Spanned<SpecValue>) -> Result<Datum<'_>, Diagnostic> {
     let span = entry.span;
     let wrong = |what: &str| Err(must_be(key, span, what));
     match (key.definition().kind, &entry.value) {
-        (Kind::Each(quantity), Value::Array(items)) => match items.len() {
+        (ValueKind::Each(quantity), SpecValue::Array(items)) => match items.len() {
             1..=limits::BIQUADS => numbers(key, quantity, items),
             _ => wrong(&format!("a number, or a list of 1 to {}", limits::BIQUADS)),
         },
-        (Kind::Number(quantity) | Kind::Each(quantity), _) => {
+        (ValueKind::Number(quantity) | ValueKind::Each(quantity), _) => {
             number(key, quantity, entry).map(Datum::Number)
         }
-        (Kind::Integer(min, max), _) => {
+        (ValueKind::Integer(min, max), _) => {
             let value = finite(key, Unit::None, entry)?;
             if value.fract() != 0.0 || !(f64::from(min)..=f64::from(max)).contains(&value) {
                 return wrong(&format!("a whole number from {min} to {max}"));
             }
             Ok(Datum::Number(value))
         }
-        (Kind::Numbers(..), Value::Array(items))
+        (ValueKind::Numbers(..), SpecValue::Array(items))
             if matches!(key, Key::B | Key::A) && has_decimal_commas(items) =>
         {
             wrong("written with decimal points, and with the same space after each comma")
         }
-        (Kind::Numbers(quantity, least, most), Value::Array(items))
+        (ValueKind::Numbers(quantity, least, most), SpecValue::Array(items))
             if (least..=most).contains(&items.len()) =>
         {
             numbers(key, quantity, items)
         }
-        (Kind::Numbers(_, least, most), _) => {
+        (ValueKind::Numbers(_, least, most), _) => {
             wrong(&format!("a list of {least} to {most} numbers"))
         }
-        (Kind::Edges(quantity), Value::Array(items)) if matches!(items.len(), 1 | 2) => {
+        (ValueKind::Edges(quantity), SpecValue::Array(items)) if matches!(items.len(), 1 | 2) => {
             numbers(key, quantity, items)
         }
-        (Kind::Edges(_), Value::Array(_)) => wrong("one frequency, or a list of two"),
-        (Kind::Edges(quantity), _) => numbers(key, quantity, std::slice::from_ref(entry)),
-        (Kind::Word(words), Value::Text(text)) => word(key, words, text, span).map(Datum::Word),
-        (Kind::Word(_), _) => wrong("a word"),
-        (Kind::Words(words), Value::Array(items)) if !items.is_empty() => {
-            different_words(key, words, items).map(Datum::Words)
+        (ValueKind::Edges(_), SpecValue::Array(_)) => wrong("one frequency, or a list of two"),
+        (ValueKind::Edges(quantity), _) => numbers(key, quantity, std::slice::from_ref(entry)),
+        (ValueKind::Keyword(keywords), SpecValue::Text(text)) => {
+            keyword(key, keywords, text, span).map(Datum::Keyword)
         }
-        (Kind::Words(_), _) => wrong("a list of one or more words"),
-        (Kind::Name, Value::Text(text)) => Ok(Datum::Name(text)),
-        (Kind::Name, _) => wrong("a word"),
-        (Kind::Flag, Value::Bool(flag)) => Ok(Datum::Flag(*flag)),
-        (Kind::Flag, Value::Text(text)) if is_one_of(text, &["true", "false"]) => {
+        (ValueKind::Keyword(_), _) => wrong("a word"),
+        (ValueKind::Keywords(keywords), SpecValue::Array(items)) if !items.is_empty() => {
+            different_keywords(key, keywords, items).map(Datum::Keywords)
+        }
+        (ValueKind::Keywords(_), _) => wrong("a list of one or more words"),
+        (ValueKind::Name, SpecValue::Text(text)) => Ok(Datum::Name(text)),
+        (ValueKind::Name, _) => wrong("a word"),
+        (ValueKind::Flag, SpecValue::Bool(flag)) => Ok(Datum::Flag(*flag)),
+        (ValueKind::Flag, SpecValue::Text(text)) if is_one_of(text, &["true", "false"]) => {
             Ok(Datum::Flag(is_one_of(text, &["true"])))
         }
-        (Kind::Flag, _) => wrong("true or false"),
-        (Kind::Path, Value::Text(path)) if path.contains(char::is_control) => {
+        (ValueKind::Flag, _) => wrong("true or false"),
+        (ValueKind::Path, SpecValue::Text(path)) if path.contains(char::is_control) => {
             Err(Diagnostic::error(
                 span,
                 "the path holds a control character",
                 "a backslash in double quotes starts an escape: write paths with `/`",
             ))
         }
-        (Kind::Path, Value::Text(path)) if !path.is_empty() => Ok(Datum::Path(path)),
-        (Kind::Path, _) => wrong("the path of a file"),
-        (Kind::Sections, Value::Array(items)) => Ok(Datum::Sections(items)),
-        (Kind::Sections, _) => wrong("a list of tables"),
-        (Kind::Presets, Value::Table(table)) if !table.is_empty() => Ok(Datum::Presets(table)),
-        (Kind::Presets, _) => wrong("a table of one or more named tables"),
-        (Kind::Tune, _) => tune(entry),
+        (ValueKind::Path, SpecValue::Text(path)) if !path.is_empty() => Ok(Datum::Path(path)),
+        (ValueKind::Path, _) => wrong("the path of a file"),
+        (ValueKind::Sections, SpecValue::Array(items)) => Ok(Datum::Sections(items)),
+        (ValueKind::Sections, _) => wrong("a list of tables"),
+        (ValueKind::Presets, SpecValue::Table(table)) if !table.is_empty() => {
+            Ok(Datum::Presets(table))
+        }
+        (ValueKind::Presets, _) => wrong("a table of one or more named tables"),
+        (ValueKind::Tune, _) => tune(entry),
     }
 }
 
 /// The likes of `[0,5, 1, 0,5]`: whole numbers, some joined in pairs by a bare comma.
-fn has_decimal_commas(items: &[Spanned<Value>]) -> bool {
+fn has_decimal_commas(items: &[Spanned<SpecValue>]) -> bool {
     let is_whole =
-        |item: &Spanned<Value>| matches!(item.value, Value::Number(n) if n.fract() == 0.0);
+        |item: &Spanned<SpecValue>| matches!(item.value, SpecValue::Number(n) if n.fract() == 0.0);
     let joined: Vec<_> = (items.windows(2))
         .map(|pair| pair[1].span.start == pair[0].span.end + 1)
         .collect();
@@ -110,13 +114,13 @@ fn must_be(key: Key, span: Span, what: &str) -> Diagnostic {
     Diagnostic::error(span, cause, format!("for example {}", key.example()))
 }
 
-fn tune(entry: &Spanned<Value>) -> Result<Datum<'_>, Diagnostic> {
+fn tune(entry: &Spanned<SpecValue>) -> Result<Datum<'_>, Diagnostic> {
     let wrong = |span| {
         let what = "a table with the lowest and highest f0, q, gain_db or depth_db, or a list for type, and nothing else";
         must_be(Key::Tune, span, what)
     };
     let table = match &entry.value {
-        Value::Table(table) if !table.is_empty() => table,
+        SpecValue::Table(table) if !table.is_empty() => table,
         _ => return Err(wrong(entry.span)),
     };
     let mut ranges: Vec<Range> = Vec::new();
@@ -127,21 +131,21 @@ fn tune(entry: &Spanned<Value>) -> Result<Datum<'_>, Diagnostic> {
             let cause = format!("{} is given twice", key.name());
             return Err(Diagnostic::error(name.span, cause, "keep one range"));
         }
-        let Value::Array(items) = &range.value else {
+        let SpecValue::Array(items) = &range.value else {
             return Err(wrong(range.span));
         };
         let (mut ends, mut types) = ([0.0; 2], Types::default());
         match (key.definition().kind, &items[..]) {
-            (Kind::Word(_), [_, _, ..]) => {
-                let names = different_words(key, CHOICES, items)?;
+            (ValueKind::Keyword(_), [_, _, ..]) => {
+                let names = different_keywords(key, CHOICES, items)?;
                 types = Types::new(names.into_iter().filter_map(Response::named));
             }
-            (Kind::Word(_), _) => {
+            (ValueKind::Keyword(_), _) => {
                 let fix = "for example `tune = { type = [\"peaking\", \"off\"] }`";
                 let cause = "`tune.type` must list two or more types";
                 return Err(Diagnostic::error(range.span, cause, fix));
             }
-            (Kind::Number(quantity) | Kind::Each(quantity), [low, high]) => {
+            (ValueKind::Number(quantity) | ValueKind::Each(quantity), [low, high]) => {
                 ends = [number(key, quantity, low)?, number(key, quantity, high)?];
                 if ends[0] >= ends[1] {
                     let what = format!("a range from a lower to a higher {}", key.name());
@@ -161,33 +165,38 @@ fn tune(entry: &Spanned<Value>) -> Result<Datum<'_>, Diagnostic> {
     Ok(Datum::Ranges(ranges))
 }
 
-fn different_words(
+fn different_keywords(
     key: Key,
-    words: &[Spellings],
-    items: &[Spanned<Value>],
+    keywords: &[Spellings],
+    items: &[Spanned<SpecValue>],
 ) -> Result<Vec<&'static str>, Diagnostic> {
     let mut found = Vec::new();
     for item in items {
-        let Value::Text(text) = &item.value else {
+        let SpecValue::Text(text) = &item.value else {
             return Err(must_be(key, item.span, "a list of words"));
         };
-        let word = word(key, words, text, item.span)?;
-        if found.contains(&word) {
-            let cause = format!("{word} is listed twice");
+        let keyword = keyword(key, keywords, text, item.span)?;
+        if found.contains(&keyword) {
+            let cause = format!("{keyword} is listed twice");
             return Err(Diagnostic::error(item.span, cause, "list each once"));
         }
-        found.push(word);
+        found.push(keyword);
     }
     Ok(found)
 }
 
-fn word(key: Key, words: &[Spellings], text: &str, span: Span) -> Result<&'static str, Diagnostic> {
-    if let Some(spellings) = words.iter().find(|spellings| is_one_of(text, spellings)) {
+fn keyword(
+    key: Key,
+    keywords: &[Spellings],
+    text: &str,
+    span: Span,
+) -> Result<&'static str, Diagnostic> {
+    if let Some(spellings) = keywords.iter().find(|spellings| is_one_of(text, spellings)) {
         return Ok(spellings[0]);
     }
-    let names: Vec<_> = words.iter().map(|spellings| spellings[0]).collect();
+    let names: Vec<_> = keywords.iter().map(|spellings| spellings[0]).collect();
     let choices = format!("one of {}", names.join(", "));
-    let candidates = words
+    let candidates = keywords
         .iter()
         .flat_map(|all| all.iter().map(|&one| (one, all[0])));
     let fix = match nearest(text, candidates) {
@@ -201,12 +210,16 @@ fn word(key: Key, words: &[Spellings], text: &str, span: Span) -> Result<&'stati
     Err(Diagnostic::error(span, cause, fix))
 }
 
-fn numbers(key: Key, of: Quantity, items: &[Spanned<Value>]) -> Result<Datum<'static>, Diagnostic> {
+fn numbers(
+    key: Key,
+    of: Quantity,
+    items: &[Spanned<SpecValue>],
+) -> Result<Datum<'static>, Diagnostic> {
     let values = items.iter().map(|item| number(key, of, item));
     values.collect::<Result<_, _>>().map(Datum::Numbers)
 }
 
-fn number(key: Key, quantity: Quantity, entry: &Spanned<Value>) -> Result<f64, Diagnostic> {
+fn number(key: Key, quantity: Quantity, entry: &Spanned<SpecValue>) -> Result<f64, Diagnostic> {
     let Quantity { unit, min, max } = quantity;
     let value = finite(key, unit, entry)?;
     if (min..=max).contains(&value) {
@@ -222,10 +235,12 @@ fn number(key: Key, quantity: Quantity, entry: &Spanned<Value>) -> Result<f64, D
     Err(must_be(key, entry.span, &what))
 }
 
-fn finite(key: Key, unit: Unit, entry: &Spanned<Value>) -> Result<f64, Diagnostic> {
+fn finite(key: Key, unit: Unit, entry: &Spanned<SpecValue>) -> Result<f64, Diagnostic> {
     let value = match &entry.value {
-        Value::Number(value) => Some(*value),
-        Value::Text(text) if text.contains(',') && text.contains(|c: char| c.is_ascii_digit()) => {
+        SpecValue::Number(value) => Some(*value),
+        SpecValue::Text(text)
+            if text.contains(',') && text.contains(|c: char| c.is_ascii_digit()) =>
+        {
             return Err(Diagnostic::error(
                 entry.span,
                 format!(
@@ -235,7 +250,7 @@ fn finite(key: Key, unit: Unit, entry: &Spanned<Value>) -> Result<f64, Diagnosti
                 "use a decimal point and no separators, as in 0.707 or 48000",
             ));
         }
-        Value::Text(text) => with_unit(text, unit),
+        SpecValue::Text(text) => with_unit(text, unit),
         _ => None,
     };
     let what = match (value, unit) {

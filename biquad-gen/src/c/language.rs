@@ -171,11 +171,11 @@ impl<const IN_LANES: bool> Language for C<IN_LANES> {
         )
     }
 
-    fn stored_words(filter: &str, indices: &str) -> String {
+    fn stored_coefficients(filter: &str, indices: &str) -> String {
         format!("BQG_READ({filter}_coefficients){indices}")
     }
 
-    fn tuned_words(row: &str, stored: &str) -> String {
+    fn tuned_coefficients(row: &str, stored: &str) -> String {
         format!("s->tuned[{row}] ? s->words[{row}] : {stored}")
     }
 

@@ -3,9 +3,9 @@
 
 use std::ops::Range;
 
-use biquad_emit::code::Code;
+use biquad_emit::code::PrintedProgram;
 use biquad_emit::fpu;
-use biquad_emit::pass::words;
+use biquad_emit::pass::coefficients;
 use biquad_emit::print::Body;
 use biquad_kernel::built::Built;
 use biquad_kernel::kernel::share::Shared;
@@ -21,10 +21,10 @@ pub struct Legs {
     /// multiple.
     pub channels: usize,
     pub tile: usize,
-    pub all: Vec<Leg>,
+    pub all: Vec<LegView>,
 }
 
-pub enum Leg {
+pub enum LegView {
     Listed(fpu::Loop),
     InLanes(InLanes),
 }
@@ -34,11 +34,11 @@ pub struct InLanes {
     /// The values of `at` that it takes, `at_once` at a time. Empty for code that has no `at`.
     pub places: Range<usize>,
     pub at_once: usize,
-    /// The vectors that hold words and state.
+    /// The vectors that hold coefficients and state.
     pub names: Vec<String>,
     /// The row of coefficients that fills one lane of those vectors.
     pub row: String,
-    pub words: String,
+    pub coefficients: String,
     pub loads: String,
     pub stores: String,
     /// The index of the one section that makes further stores, and those stores.
@@ -58,19 +58,21 @@ impl Legs {
                     all.extend(
                         fpu::loops::<C>(built, sections)?
                             .into_iter()
-                            .map(Leg::Listed),
+                            .map(LegView::Listed),
                     );
                 }
                 kernel::Leg::InLanes {
                     like,
                     sections,
                     at_once,
-                } => all.push(Leg::InLanes(InLanes::new(built, &like, &sections, at_once))),
+                } => all.push(LegView::InLanes(InLanes::new(
+                    built, &like, &sections, at_once,
+                ))),
             }
         }
-        let tile = |leg: &Leg| match leg {
-            Leg::Listed(listed) => listed.tile,
-            Leg::InLanes(_) => LEAST_TILE,
+        let tile = |leg: &LegView| match leg {
+            LegView::Listed(listed) => listed.tile,
+            LegView::InLanes(_) => LEAST_TILE,
         };
         Some(Self {
             guard: if built.kernel.uses_lanes() {
@@ -85,7 +87,7 @@ impl Legs {
     }
 }
 
-impl Leg {
+impl LegView {
     /// Whether it is a loop of several sweeps.
     pub fn repeats(&self) -> bool {
         match self {
@@ -125,7 +127,7 @@ impl InLanes {
                 ..lane.clone()
             };
             // The template's `i` counts the channels of a vector.
-            (Code::within::<C>(built, &only, Body::Lanes).each)
+            (PrintedProgram::within::<C>(built, &only, Body::Lanes).each)
                 .replace("[channel]", "[channel + i]")
         };
         let has_last = sections.end == all.end && !like.last_stores.is_empty();
@@ -137,12 +139,12 @@ impl InLanes {
             },
             at_once,
             names,
-            row: words::<C>(built, all),
-            words: lines(&constants),
+            row: coefficients::<C>(built, all),
+            coefficients: lines(&constants),
             loads: lines(&loads),
             stores: lines(&program.after),
             last_stores: has_last.then(|| (all.len() - 1, lines(&like.last_stores))),
-            each: Code::within::<C<true>>(built, program, Body::Lanes).each,
+            each: PrintedProgram::within::<C<true>>(built, program, Body::Lanes).each,
         }
     }
 }

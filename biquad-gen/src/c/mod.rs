@@ -16,12 +16,12 @@ use biquad_kernel::built::Built;
 use biquad_model::cores::Target;
 
 pub use guard::guard;
-use legs::Leg;
+use legs::LegView;
 use view::CView;
 
 #[derive(Template)]
 #[template(path = "c/header.h", escape = "none")]
-struct Header<'a> {
+struct HeaderTemplate<'a> {
     origin: &'a Origin,
     guard: String,
     filters: &'a [CView],
@@ -33,7 +33,7 @@ struct Header<'a> {
 
 #[derive(Template)]
 #[template(path = "c/source.c", escape = "none")]
-struct Source<'a> {
+struct SourceTemplate<'a> {
     origin: &'a Origin,
     guard: &'a str,
     header: &'a str,
@@ -42,7 +42,7 @@ struct Source<'a> {
 
 #[derive(Template)]
 #[template(path = "c/code.h", escape = "none")]
-struct Code {
+struct CodeTemplate {
     /// Whether any filter has a path for a core, so that the macros which steer those paths are worth
     /// describing.
     has_paths: bool,
@@ -62,7 +62,7 @@ struct Definitions<'a> {
 /// One self-contained header.
 pub fn c(built: &[Built], origin: &Origin) -> String {
     let filters = &views(built);
-    let mut header = Header {
+    let mut header = HeaderTemplate {
         origin,
         guard: String::new(),
         filters,
@@ -77,7 +77,7 @@ pub fn c(built: &[Built], origin: &Origin) -> String {
 pub fn c_split(built: &[Built], origin: &Origin, header: &str) -> [String; 2] {
     let filters = &views(built);
     let code = code(built, filters, true);
-    let mut interface = Header {
+    let mut interface = HeaderTemplate {
         origin,
         guard: String::new(),
         filters,
@@ -85,7 +85,7 @@ pub fn c_split(built: &[Built], origin: &Origin, header: &str) -> [String; 2] {
         code: None,
     };
     interface.guard = guard(&format!("{interface}{code}"));
-    let source = Source {
+    let source = SourceTemplate {
         origin,
         guard: &interface.guard,
         header,
@@ -123,7 +123,7 @@ fn code(built: &[Built], filters: &[CView], is_split: bool) -> String {
             has_f64_samples,
         ));
     }
-    let code = Code {
+    let code = CodeTemplate {
         has_paths: targets != [Target::Portable],
         groups: groups.join("\n"),
     };

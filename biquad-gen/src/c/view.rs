@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use biquad_emit::glide::Glide;
+use biquad_emit::glide::GlideView;
 use biquad_emit::view::View;
 use biquad_kernel::built::Built;
 use biquad_kernel::kernel;
@@ -50,7 +50,7 @@ impl CView {
     }
 
     /// The tile while it glides.
-    pub fn c_gliding_tile(&self, glide: &Glide) -> String {
+    pub fn c_gliding_tile(&self, glide: &GlideView) -> String {
         let has_few_registers = self.target.main_core().has(Feature::Thumb1);
         self.c_tile(&[if has_few_registers { 1 } else { glide.tile }, 1])
     }

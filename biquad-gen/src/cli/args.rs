@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
 
-use super::kind::Kind;
+use super::kind::OutputKind;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -39,7 +39,7 @@ pub enum Command {
         path: PathBuf,
     },
     /// Filter a WAV or CSV file with the exact kernel
-    Run(Run),
+    Run(RunArgs),
     /// Print a JSON Schema of the spec, for completion in editors
     Schema,
     /// Print a completion script for a shell
@@ -55,7 +55,7 @@ pub struct Generate {
 
     /// What to generate, separated by commas [default: by the extension of --output, else c]
     #[arg(long, value_name = "KIND", value_delimiter = ',', ignore_case = true)]
-    pub emit: Vec<Kind>,
+    pub emit: Vec<OutputKind>,
 
     /// The layout of --emit table: a built-in one, or one that the spec defines
     #[arg(long, value_name = "NAME")]
@@ -91,7 +91,7 @@ pub struct Generate {
 }
 
 #[derive(clap::Args)]
-pub struct Run {
+pub struct RunArgs {
     /// The TOML file that describes the filters
     #[arg(value_hint = ValueHint::FilePath)]
     pub spec: PathBuf,

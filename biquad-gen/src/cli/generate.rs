@@ -3,7 +3,7 @@
 use biquad_model::diagnostic::printable;
 
 use super::args::{Generate, bad_usage};
-use super::request::{Place, Request};
+use super::request::{Destination, Request};
 use super::{complain, depfile, note, print, summary, warn};
 use crate::files::{Inputs, Output, load, source_beside, write_all};
 use crate::product::tables::{find_layout, layout_names};
@@ -37,7 +37,7 @@ pub fn run(args: &Generate) -> Result<(), Error> {
     };
     let mut outputs = (outcome.files.into_iter().map(placed)).collect::<Result<Vec<_>, _>>()?;
 
-    if let Place::Stdout = request.place {
+    if let Destination::Stdout = request.place {
         outputs
             .iter()
             .try_for_each(|output| print(output.text.as_bytes()))?;

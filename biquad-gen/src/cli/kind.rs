@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use crate::product::Report;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Kind {
+pub enum OutputKind {
     /// A C99 header
     C,
     /// Rust items, for `include!` or `mod`
@@ -26,7 +26,7 @@ pub enum Kind {
     Table,
 }
 
-impl Kind {
+impl OutputKind {
     /// What `-o` asks for when there is no `--emit`.
     pub fn for_path(path: &Path) -> Option<Self> {
         match path.extension()?.to_str()? {

@@ -22,11 +22,11 @@ const HEADINGS: [[&str; 2]; 9] = [
 ];
 
 /// A figure that does not apply is `None`.
-type Row = [Option<String>; HEADINGS.len()];
+type SummaryRow = [Option<String>; HEADINGS.len()];
 
 /// A column that no filter needs is left out. A name with no room gets a line of its own.
 pub fn table(filters: &[Built]) -> String {
-    let rows: Vec<Row> = filters.iter().map(row).collect();
+    let rows: Vec<SummaryRow> = filters.iter().map(row).collect();
     let widths: [Option<usize>; HEADINGS.len()] = std::array::from_fn(|at| {
         let cells = rows.iter().filter_map(|row| row[at].as_ref());
         let [upper, lower] = HEADINGS[at].map(str::len);
@@ -68,7 +68,7 @@ pub fn table(filters: &[Built]) -> String {
 }
 
 /// Each error is the worst over the presets and the knobs' ranges.
-fn row(built: &Built) -> Row {
+fn row(built: &Built) -> SummaryRow {
     let Built {
         spec, plan, kernel, ..
     } = built;

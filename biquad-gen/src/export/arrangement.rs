@@ -3,7 +3,7 @@
 use biquad_model::analysis::{Grid, Transfer, arrange, floor_log2, largest, pow2};
 use biquad_model::design::Stage;
 
-use super::words::Encoding;
+use super::encoding::Encoding;
 
 /// A cascade ordered and scaled so that a steady sine clips no prefix before the output.
 pub struct Arrangement {

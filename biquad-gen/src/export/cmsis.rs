@@ -15,11 +15,11 @@ use biquad_model::filter::{Filter, Format, Precision, Structure};
 
 use super::arrangement::Arrangement;
 use super::cascade::{Cascade, cascades};
-use super::layout::{Slot, Word};
-use super::words::Encoding;
+use super::encoding::Encoding;
+use super::layout::{LayoutWord, WordFormat};
 use crate::c::guard;
-use kernel::Kernel;
-pub use measure::Figures;
+use kernel::CmsisKernel;
+pub use measure::CmsisFigures;
 
 /// The q15 instance counts its stages in an `int8_t`.
 const MAX_STAGES: usize = 127;
@@ -35,7 +35,7 @@ pub fn cmsis(filters: &[Filter], origin: &Origin, diagnostics: &mut Vec<Diagnost
         match choose(cascade) {
             Ok((table, figures)) => {
                 diagnostics.extend(figures.warning(cascade));
-                entries.push(Entry {
+                entries.push(CmsisEntry {
                     cascade,
                     table,
                     figures,
@@ -44,7 +44,7 @@ pub fn cmsis(filters: &[Filter], origin: &Origin, diagnostics: &mut Vec<Diagnost
             Err(error) => diagnostics.push(error),
         }
     }
-    let mut header = Header {
+    let mut header = CmsisTemplate {
         spec_name: origin.name(),
         guard: String::new(),
         entries,
@@ -54,54 +54,54 @@ pub fn cmsis(filters: &[Filter], origin: &Origin, diagnostics: &mut Vec<Diagnost
 }
 
 /// How CMSIS-DSP does on each preset of `filter`, or why it cannot run it.
-pub fn figures(filter: &Filter) -> Vec<Result<(Table, Figures), Diagnostic>> {
+pub fn figures(filter: &Filter) -> Vec<Result<(CmsisTable, CmsisFigures), Diagnostic>> {
     let cascades = cascades(std::slice::from_ref(filter), &mut Vec::new());
     cascades.iter().map(choose).collect()
 }
 
 /// The kernel that the format and structure name. Under `auto`, q31 gets 64-bit state if the
 /// noise calls for it.
-fn choose(cascade: &Cascade) -> Result<(Table, Figures), Diagnostic> {
+fn choose(cascade: &Cascade) -> Result<(CmsisTable, CmsisFigures), Diagnostic> {
     let filter = &cascade.filter;
     let kernel = match (filter.format, filter.required_structure()) {
-        (Format::Q15, _) => Kernel::Q15,
-        (Format::Q31, _) => Kernel::Q31,
-        (Format::F32, Some(Structure::Df2t)) => Kernel::TransposedF32,
-        (Format::F32, _) => Kernel::F32,
-        (Format::F64, _) => Kernel::TransposedF64,
+        (Format::Q15, _) => CmsisKernel::Q15,
+        (Format::Q31, _) => CmsisKernel::Q31,
+        (Format::F32, Some(Structure::Df2t)) => CmsisKernel::TransposedF32,
+        (Format::F32, _) => CmsisKernel::F32,
+        (Format::F64, _) => CmsisKernel::TransposedF64,
     };
-    let mut table = Table::new(cascade, kernel)?;
-    let mut figures = Figures::measure(cascade, &table);
-    if kernel == Kernel::Q31 && filter.precision == Precision::Auto && figures.is_too_noisy() {
-        table.kernel = Kernel::WideQ31;
-        figures = Figures::measure(cascade, &table);
+    let mut table = CmsisTable::new(cascade, kernel)?;
+    let mut figures = CmsisFigures::measure(cascade, &table);
+    if kernel == CmsisKernel::Q31 && filter.precision == Precision::Auto && figures.is_too_noisy() {
+        table.kernel = CmsisKernel::WideQ31;
+        figures = CmsisFigures::measure(cascade, &table);
     }
     Ok((table, figures))
 }
 
 /// One filter or preset as CMSIS-DSP holds it.
-pub struct Table {
-    kernel: Kernel,
-    order: Vec<Slot>,
-    word: Word,
+pub struct CmsisTable {
+    kernel: CmsisKernel,
+    order: Vec<LayoutWord>,
+    word: WordFormat,
     pub stages: Vec<Stage>,
     /// The stages as rounded.
     pub built: Vec<Biquad>,
 }
 
-impl Table {
-    fn new(cascade: &Cascade, kernel: Kernel) -> Result<Self, Diagnostic> {
+impl CmsisTable {
+    fn new(cascade: &Cascade, kernel: CmsisKernel) -> Result<Self, Diagnostic> {
         cascade.check_length(MAX_STAGES, "CMSIS-DSP")?;
         let filter = &cascade.filter;
-        let order = Slot::list(match filter.format {
+        let order = LayoutWord::list(match filter.format {
             Format::Q15 => "b0 0 b1 b2 -a1 -a2",
             _ => "b0 b1 b2 -a1 -a2",
         });
         let (word, stages) = match filter.format {
             Format::Q15 => fixed_point(cascade, &order, 16)?,
             Format::Q31 => fixed_point(cascade, &order, 32)?,
-            Format::F32 => (Word::F32, cascade.stages.clone()),
-            Format::F64 => (Word::F64, cascade.stages.clone()),
+            Format::F32 => (WordFormat::F32, cascade.stages.clone()),
+            Format::F64 => (WordFormat::F64, cascade.stages.clone()),
         };
         let encoding = Encoding {
             order: &order,
@@ -133,17 +133,17 @@ impl Table {
     /// The size of one channel's state array.
     pub fn state_bytes(&self) -> usize {
         let word = match self.kernel {
-            Kernel::Q15 => 2,
-            Kernel::Q31 | Kernel::F32 | Kernel::TransposedF32 => 4,
-            Kernel::WideQ31 | Kernel::TransposedF64 => 8,
+            CmsisKernel::Q15 => 2,
+            CmsisKernel::Q31 | CmsisKernel::F32 | CmsisKernel::TransposedF32 => 4,
+            CmsisKernel::WideQ31 | CmsisKernel::TransposedF64 => 8,
         };
         word * self.kernel.names().state_per_stage * self.stages.len()
     }
 
     pub fn post_shift(&self) -> Option<u32> {
         match self.word {
-            Word::Fixed { integer, .. } => Some(integer - 1),
-            Word::F32 | Word::F64 => None,
+            WordFormat::Fixed { integer, .. } => Some(integer - 1),
+            WordFormat::F32 | WordFormat::F64 => None,
         }
     }
 }
@@ -151,9 +151,9 @@ impl Table {
 /// One postShift serves the whole cascade: the least that holds it, unless `frac_bits` is given.
 fn fixed_point(
     cascade: &Cascade,
-    order: &[Slot],
+    order: &[LayoutWord],
     bits: u32,
-) -> Result<(Word, Vec<Stage>), Diagnostic> {
+) -> Result<(WordFormat, Vec<Stage>), Diagnostic> {
     let filter = &cascade.filter;
     let arrangement = Arrangement::new(&cascade.stages);
     let has_large_a1 = cascade
@@ -164,7 +164,7 @@ fn fixed_point(
     let allowed = |fraction: &u32| filter.frac_bits.is_none_or(|n| n.value == *fraction);
     let fit = |fraction: u32| {
         let integer = bits - fraction;
-        let word = Word::Fixed { integer, fraction };
+        let word = WordFormat::Fixed { integer, fraction };
         let (stages, missing) = arrangement.fitted(Encoding { order, word });
         (missing == 1.0).then_some((word, stages))
     };
@@ -195,25 +195,25 @@ fn remedy(format: Format) -> &'static str {
 
 #[derive(Template)]
 #[template(path = "export/cmsis.h", escape = "none")]
-struct Header<'a> {
+struct CmsisTemplate<'a> {
     spec_name: String,
     guard: String,
-    entries: Vec<Entry<'a>>,
+    entries: Vec<CmsisEntry<'a>>,
 }
 
-impl Header<'_> {
+impl CmsisTemplate<'_> {
     fn has_f64_words(&self) -> bool {
-        (self.entries.iter()).any(|entry| entry.table.word == Word::F64)
+        (self.entries.iter()).any(|entry| entry.table.word == WordFormat::F64)
     }
 }
 
-struct Entry<'a> {
+struct CmsisEntry<'a> {
     cascade: &'a Cascade,
-    table: Table,
-    figures: Figures,
+    table: CmsisTable,
+    figures: CmsisFigures,
 }
 
-impl Entry<'_> {
+impl CmsisEntry<'_> {
     /// Each stage's description and words.
     fn rows(&self) -> Vec<(String, String)> {
         let encoding = self.table.encoding();

@@ -13,8 +13,8 @@ pub use parse::layouts;
 pub struct Layout {
     /// Lower-case ASCII letters, digits, `-` and `_`.
     pub name: String,
-    pub(super) order: Vec<Slot>,
-    pub(super) word: Word,
+    pub(super) order: Vec<LayoutWord>,
+    pub(super) word: WordFormat,
     /// Present when the words travel as bytes.
     pub(super) wire: Option<Wire>,
     pub(super) max_sections: Option<usize>,
@@ -30,12 +30,12 @@ pub const COEFFICIENTS: [&str; 5] = ["b0", "b1", "b2", "a1", "a2"];
 
 /// One word of a section: a coefficient times ±2^k, or padding.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Slot {
+pub struct LayoutWord {
     pub coefficient: Option<usize>,
     pub factor: f64,
 }
 
-impl Slot {
+impl LayoutWord {
     /// Reads `b0`, `-a1/2` or `0`.
     pub fn parse(text: &str) -> Option<Self> {
         let text = text.replace(' ', "").to_ascii_lowercase();
@@ -54,7 +54,7 @@ impl Slot {
     }
 }
 
-impl std::fmt::Display for Slot {
+impl std::fmt::Display for LayoutWord {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let sign = if self.factor < 0.0 { "-" } else { "" };
         let name = self.coefficient.map_or("0", |index| COEFFICIENTS[index]);
@@ -66,7 +66,7 @@ impl std::fmt::Display for Slot {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Word {
+pub enum WordFormat {
     /// Two's complement; `integer` counts the sign bit.
     Fixed {
         integer: u32,
@@ -76,7 +76,7 @@ pub enum Word {
     F64,
 }
 
-impl Word {
+impl WordFormat {
     pub fn bits(self) -> u32 {
         match self {
             Self::Fixed { integer, fraction } => integer + fraction,
@@ -86,7 +86,7 @@ impl Word {
     }
 }
 
-impl std::fmt::Display for Word {
+impl std::fmt::Display for WordFormat {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Fixed { integer, fraction } => write!(f, "Q{integer}.{fraction}"),
@@ -108,7 +108,7 @@ pub struct Wire {
 }
 
 impl Wire {
-    pub fn bytes_for(&self, section: &[Slot]) -> usize {
+    pub fn bytes_for(&self, section: &[LayoutWord]) -> usize {
         self.bytes as usize * section.len()
     }
 }

@@ -7,19 +7,18 @@
 //! Every preset becomes a table of its own. CSV and miniDSP text cannot keep tables apart and warn
 //! if given several, so for a folder, export each item of [`separately`] to a file of its own.
 //!
-//! Start with `table`. This module uses the model, and the planner only for its limits and its
-//! equalities.
+//! Start with `table`. This module uses the model, and the planner only for its limits.
 
 mod arrangement;
 mod cascade;
 mod cmsis;
+mod encoding;
 mod layout;
 mod sos;
 mod table;
-mod words;
 
 pub use cascade::separately;
-pub use cmsis::{Figures as CmsisFigures, Table as CmsisTable, cmsis, figures as cmsis_figures};
+pub use cmsis::{CmsisFigures, CmsisTable, cmsis, figures as cmsis_figures};
 pub use layout::{Layout, builtin_layouts, layouts};
 pub use sos::sos;
-pub use table::{Language, table};
+pub use table::{TableLanguage, table};

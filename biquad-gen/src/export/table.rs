@@ -9,8 +9,8 @@ use heck::ToSnakeCase;
 
 use super::arrangement::Arrangement;
 use super::cascade::{Cascade, cascades, decibels, warn_if_several};
-use super::layout::{COEFFICIENTS, Layout, Style, Wire, Word};
-use super::words::Encoding;
+use super::encoding::Encoding;
+use super::layout::{COEFFICIENTS, Layout, Style, Wire, WordFormat};
 use crate::c::guard;
 
 const TOO_SHORT: &str = "its poles need finer coefficients: move the frequency away from 0 Hz \
@@ -19,7 +19,7 @@ const TOO_SHORT: &str = "its poles need finer coefficients: move the frequency a
 /// The language of a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Language {
+pub enum TableLanguage {
     /// A C header.
     C,
     /// Rust items.
@@ -28,11 +28,11 @@ pub enum Language {
 
 impl Layout {
     /// The extension of a file that holds a table in this layout.
-    pub fn extension(&self, language: Language) -> &'static str {
+    pub fn extension(&self, language: TableLanguage) -> &'static str {
         match (self.style, language) {
             (Style::MinidspText, _) => "txt",
-            (_, Language::C) => "h",
-            (_, Language::Rust) => "rs",
+            (_, TableLanguage::C) => "h",
+            (_, TableLanguage::Rust) => "rs",
         }
     }
 
@@ -48,7 +48,7 @@ impl Layout {
 pub fn table(
     filters: &[Filter],
     layout: &Layout,
-    language: Language,
+    language: TableLanguage,
     origin: &Origin,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> String {
@@ -56,7 +56,7 @@ pub fn table(
     let mut tables = Vec::new();
     for cascade in &cascades {
         cascade.warn_of_lost_keys(diagnostics);
-        match Table::new(cascade, layout, language, diagnostics) {
+        match LayoutTable::new(cascade, layout, language, diagnostics) {
             Ok(table) => tables.push(table),
             Err(error) => diagnostics.push(error),
         }
@@ -68,21 +68,21 @@ pub fn table(
         return tables.iter().map(minidsp).collect::<Vec<_>>().join("\n");
     }
     let (c_type, rust_type) = match (layout.word, layout.wire) {
-        (Word::F32, _) => ("float", "f32"),
-        (Word::F64, _) => ("double", "f64"),
+        (WordFormat::F32, _) => ("float", "f32"),
+        (WordFormat::F64, _) => ("double", "f64"),
         (_, Some(_)) => ("uint32_t", "u32"),
         _ if layout.style == Style::PlainInt => ("int", "i32"),
         (word, None) if word.bits() <= 16 => ("int16_t", "i16"),
         (_, None) => ("int32_t", "i32"),
     };
-    let file = File {
+    let file = TableTemplate {
         spec_name: origin.name(),
         layout,
         columns: layout.encoding().columns(),
         tables,
     };
     match language {
-        Language::C => {
+        TableLanguage::C => {
             let mut header = CFile {
                 file,
                 guard: String::new(),
@@ -91,21 +91,21 @@ pub fn table(
             header.guard = guard(&header.to_string());
             format!("{header}\n")
         }
-        Language::Rust => format!("{}\n", RustFile { file, rust_type }),
+        TableLanguage::Rust => format!("{}\n", RustFile { file, rust_type }),
     }
 }
 
-struct File<'a> {
+struct TableTemplate<'a> {
     spec_name: String,
     layout: &'a Layout,
     columns: String,
-    tables: Vec<Table>,
+    tables: Vec<LayoutTable>,
 }
 
 #[derive(Template)]
 #[template(path = "export/table.h", escape = "none")]
 struct CFile<'a> {
-    file: File<'a>,
+    file: TableTemplate<'a>,
     guard: String,
     c_type: &'a str,
 }
@@ -113,19 +113,19 @@ struct CFile<'a> {
 #[derive(Template)]
 #[template(path = "export/table.rs.txt", escape = "none")]
 struct RustFile<'a> {
-    file: File<'a>,
+    file: TableTemplate<'a>,
     rust_type: &'a str,
 }
 
-struct Table {
+struct LayoutTable {
     /// The array's name in lower case.
     name: String,
     /// Sentences for the comment.
     summary: Vec<String>,
-    rows: Vec<Row>,
+    rows: Vec<LayoutRow>,
 }
 
-struct Row {
+struct LayoutRow {
     description: String,
     words: Vec<f64>,
     literals: Vec<String>,
@@ -133,23 +133,24 @@ struct Row {
     bytes: Vec<String>,
 }
 
-impl Table {
+impl LayoutTable {
     fn new(
         cascade: &Cascade,
         layout: &Layout,
-        language: Language,
+        language: TableLanguage,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self, Diagnostic> {
         let (name, encoding) = (cascade.name(), layout.encoding());
         let target = format!("the layout `{}`", layout.name);
         cascade.check_length(layout.max_sections.unwrap_or(usize::MAX), &target)?;
         let (stages, to_restore) = match layout.word {
-            Word::Fixed { .. } => Arrangement::new(&cascade.stages).fitted(encoding),
-            Word::F32 | Word::F64 => (cascade.stages.clone(), 1.0),
+            WordFormat::Fixed { .. } => Arrangement::new(&cascade.stages).fitted(encoding),
+            WordFormat::F32 | WordFormat::F64 => (cascade.stages.clone(), 1.0),
         };
         let round = |stage| encoding.round(stage, cascade, TOO_SHORT);
         let mut built: Vec<_> = stages.iter().map(round).collect::<Result<_, _>>()?;
-        let row = |(stage, biquad)| Row::new(cascade.describe(stage), biquad, layout, language);
+        let row =
+            |(stage, biquad)| LayoutRow::new(cascade.describe(stage), biquad, layout, language);
         let rows = stages.iter().zip(&built).map(row).collect();
 
         let shortfalls = cascade.shortfalls(&stages, &built);
@@ -203,12 +204,16 @@ impl Table {
     }
 }
 
-impl Row {
-    fn new(description: String, biquad: &Biquad, layout: &Layout, language: Language) -> Self {
+impl LayoutRow {
+    fn new(description: String, biquad: &Biquad, layout: &Layout, language: TableLanguage) -> Self {
         let words = layout.encoding().words(biquad);
-        let suffix = if language == Language::C { "f" } else { "" };
+        let suffix = if language == TableLanguage::C {
+            "f"
+        } else {
+            ""
+        };
         let literal = |&word: &f64| match (layout.word, layout.wire) {
-            (Word::Fixed { .. }, Some(wire)) => {
+            (WordFormat::Fixed { .. }, Some(wire)) => {
                 let digits = 2 * wire.bytes as usize;
                 format!("0x{:0digits$X}", register(word, layout.word, wire))
             }
@@ -233,16 +238,18 @@ impl Row {
     }
 }
 
-fn register(word: f64, format: Word, wire: Wire) -> u64 {
+fn register(word: f64, format: WordFormat, wire: Wire) -> u64 {
     match format {
-        Word::Fixed { .. } => (word as i64 as u64 & ((1 << wire.extended_bits) - 1)) << wire.shift,
-        Word::F32 => u64::from((word as f32).to_bits()),
-        Word::F64 => word.to_bits(),
+        WordFormat::Fixed { .. } => {
+            (word as i64 as u64 & ((1 << wire.extended_bits) - 1)) << wire.shift
+        }
+        WordFormat::F32 => u64::from((word as f32).to_bits()),
+        WordFormat::F64 => word.to_bits(),
     }
 }
 
 /// No comments and no exponents, which miniDSP's own files never have.
-fn minidsp(table: &Table) -> String {
+fn minidsp(table: &LayoutTable) -> String {
     let mut lines = Vec::new();
     for (index, row) in table.rows.iter().enumerate() {
         lines.push(format!("biquad{}", index + 1));

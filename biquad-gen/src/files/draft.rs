@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::Inputs;
-use super::output::{Stage, destination};
+use super::output::{Staging, destination};
 use crate::error::Error;
 
 /// Leaves no trace unless it is committed.
@@ -14,13 +14,13 @@ pub struct Draft<'a> {
     file: File,
     /// None for a device or a pipe, which is written to directly.
     place: Option<PathBuf>,
-    stage: Stage,
+    stage: Staging,
 }
 
 impl<'a> Draft<'a> {
     pub fn new(path: &'a Path, inputs: &Inputs) -> Result<Self, Error> {
         let place = destination(path, &inputs.real_paths())?;
-        let mut stage = Stage::default();
+        let mut stage = Staging::default();
         let file = match &place {
             Some(place) => stage.create(place),
             None => OpenOptions::new().write(true).open(path),

@@ -48,7 +48,7 @@ pub fn write_all(outputs: &[Output], inputs: &Inputs) -> Result<(), Error> {
     }
     files.retain(|(output, _)| !output.is_current());
 
-    let mut stage = Stage::default();
+    let mut stage = Staging::default();
     for (output, place) in &files {
         stage
             .add(place, &output.text)
@@ -123,12 +123,12 @@ fn real_folder(folder: &Path) -> PathBuf {
 
 /// Temporary files and new folders, which are removed if they are still listed at the end.
 #[derive(Default)]
-pub(super) struct Stage {
+pub(super) struct Staging {
     pub files: Vec<PathBuf>,
     folders: Vec<PathBuf>,
 }
 
-impl Stage {
+impl Staging {
     fn add(&mut self, place: &Path, text: &str) -> io::Result<()> {
         let mut file = self.create(place)?;
         file.write_all(text.as_bytes())?;
@@ -174,7 +174,7 @@ impl Stage {
     }
 }
 
-impl Drop for Stage {
+impl Drop for Staging {
     fn drop(&mut self) {
         // The error that led here is the one to report.
         for file in &self.files {

@@ -14,7 +14,7 @@ pub use reports::{Report, cmsis_reports, reports};
 pub use tables::{cmsis, sos, table};
 
 #[cfg(feature = "reports")]
-pub use crate::export::Language;
+pub use crate::export::TableLanguage;
 use crate::{Error, Product, c};
 
 /// One self-contained C99 header: `NAME.h`.

@@ -5,7 +5,7 @@ use biquad_model::diagnostic::{Diagnostic, Span, printable};
 use biquad_model::filter::Filter;
 
 use crate::Product;
-use crate::export::{self, Language, Layout};
+use crate::export::{self, Layout, TableLanguage};
 
 /// What becomes of several filters in a format that cannot keep them apart.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,11 +36,11 @@ pub fn sos_of(several: Several) -> Product {
 
 /// Coefficient arrays in a layout that is built in or that the spec defines: `NAME_LAYOUT.h` or `.rs`.
 /// A layout of plain text gives `.txt` files, one for each filter and preset.
-pub fn table(layout: &str, language: Language) -> Product {
+pub fn table(layout: &str, language: TableLanguage) -> Product {
     table_of(layout, language, Several::Apart)
 }
 
-pub fn table_of(name: &str, language: Language, several: Several) -> Product {
+pub fn table_of(name: &str, language: TableLanguage, several: Several) -> Product {
     let name = name.to_owned();
     Product::of_designs(move |job| {
         let own = export::layouts(&job.spec.layouts, &mut job.diagnostics);

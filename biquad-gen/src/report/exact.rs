@@ -4,19 +4,19 @@ use biquad_model::analysis::Wide;
 use biquad_model::design::Biquad;
 
 #[derive(Clone)]
-pub struct Exact {
-    sections: Vec<Section>,
+pub struct ExactCascade {
+    sections: Vec<ExactSection>,
 }
 
 #[derive(Clone)]
-struct Section {
+struct ExactSection {
     /// b0, b1, b2, −a1, −a2.
     factors: [Wide; 5],
     /// x1, x2, y1, y2.
     state: [Wide; 4],
 }
 
-impl Exact {
+impl ExactCascade {
     pub fn new(biquads: impl Iterator<Item = Biquad>) -> Self {
         let none = Biquad {
             b: [0.0; 3],
@@ -28,7 +28,7 @@ impl Exact {
     /// Each coefficient is the exact sum of the two given.
     pub fn with_errors(biquads: impl Iterator<Item = (Biquad, Biquad)>) -> Self {
         let signed = |Biquad { b, a }| [b[0], b[1], b[2], -a[1], -a[2]];
-        let section = |(biquad, error)| Section {
+        let section = |(biquad, error)| ExactSection {
             factors: std::array::from_fn(|k| Wide::sum(signed(biquad)[k], signed(error)[k])),
             state: [Wide::ZERO; 4],
         };
@@ -39,7 +39,7 @@ impl Exact {
 
     pub fn process(&mut self, input: f64) -> f64 {
         let mut x = Wide::new(input);
-        for Section { factors, state } in &mut self.sections {
+        for ExactSection { factors, state } in &mut self.sections {
             let [x1, x2, y1, y2] = *state;
             let (mut high, mut low) = (0.0, 0.0);
             for (c, v) in factors.iter().zip([x, x1, x2, y1, y2]) {

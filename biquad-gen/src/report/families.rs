@@ -4,7 +4,7 @@ use biquad_model::filter::{Control, Filter, Knob, Response, Shape};
 
 use super::knobs::unit;
 use super::loudest::transfers;
-use super::model::Family;
+use super::model::CurveFamily;
 use super::number::significant;
 
 /// Between the curves of a knob's sweep.
@@ -22,7 +22,7 @@ pub fn shown_variant(filter: &Filter) -> usize {
 
 /// One family for each setter. Of a list of sections, the middle one is swept. But if the knob is the
 /// gain, every section of the list is shown at both its ends.
-pub fn families(filter: &Filter) -> Vec<Family> {
+pub fn families(filter: &Filter) -> Vec<CurveFamily> {
     let family = |first: &Knob| {
         let is_own = |&at: &usize| filter.knobs[at].name == first.name;
         let own: Vec<usize> = (0..filter.knobs.len()).filter(is_own).collect();
@@ -38,7 +38,7 @@ pub fn families(filter: &Filter) -> Vec<Family> {
 /// The setting in which a knob is swept. It has the spec's values, except that another knob of the same
 /// section is moved if it would hide this one. Also returns those moves as text.
 fn audible(filter: &Filter, swept: usize) -> (Vec<f64>, String) {
-    let (mut values, mut words) = (filter.starting_values(), String::new());
+    let (mut values, mut label) = (filter.starting_values(), String::new());
     let own = filter.knobs_of(filter.knobs[swept].section);
     for at in own.into_iter().filter(|&at| at != swept) {
         let (knob, [low, high]) = (&filter.knobs[at], filter.knobs[at].range.ends);
@@ -55,10 +55,10 @@ fn audible(filter: &Filter, swept: usize) -> (Vec<f64>, String) {
         };
         if let Some(value) = moved {
             values[at] = value;
-            words += &format!(", at {}", spell(filter, knob, value));
+            label += &format!(", at {}", spell(filter, knob, value));
         }
     }
-    (values, words)
+    (values, label)
 }
 
 fn spell(filter: &Filter, knob: &Knob, value: f64) -> String {
@@ -76,21 +76,21 @@ fn title(filter: &Filter, what: String) -> String {
     }
 }
 
-fn sweep(filter: &Filter, at: usize) -> Family {
+fn sweep(filter: &Filter, at: usize) -> CurveFamily {
     let (knob, (mut values, moves)) = (&filter.knobs[at], audible(filter, at));
     let curve = |value: f64| {
         values[at] = value;
         let turned = filter.turned(shown_variant(filter), &values);
         (spell(filter, knob, value), transfers(&turned))
     };
-    Family {
+    CurveFamily {
         curves: knob.steps(INTERVALS).into_iter().map(curve).collect(),
         title: title(filter, format!("Sweep of {}{moves}", knob.label())),
     }
 }
 
 /// Each of these gain knobs at each of its ends.
-fn bands(filter: &Filter, knobs: &[usize]) -> Family {
+fn bands(filter: &Filter, knobs: &[usize]) -> CurveFamily {
     let first = &filter.knobs[knobs[0]];
     let curve = |at: usize, end: f64| {
         let (mut values, _) = audible(filter, at);
@@ -99,7 +99,7 @@ fn bands(filter: &Filter, knobs: &[usize]) -> Family {
         (spell(filter, first, end), transfers(&turned))
     };
     let of_end = |end: f64| knobs.iter().map(move |&at| curve(at, end));
-    Family {
+    CurveFamily {
         curves: first.range.ends.into_iter().flat_map(of_end).collect(),
         title: title(filter, format!("Each {} at its ends", first.name)),
     }

@@ -5,31 +5,31 @@ use std::f64::consts::{PI, TAU};
 use biquad_model::analysis::{Poly, Transfer, bisect, decibels};
 use biquad_model::filter::{Band, Response, Shape, Width};
 
-use super::model::{Feature, Pair, Quantity};
+use super::model::{Pair, ReadBack, ReadQuantity};
 use super::response::{gain, is_null};
-use super::subject::{Part, Subject, transfers};
+use super::subject::{SectionPair, Subject, transfers};
 
-type Found = Vec<(Quantity, Pair<f64>)>;
+type Quantities = Vec<(ReadQuantity, Pair<f64>)>;
 
 /// In the order of the spec.
-pub fn features(subject: &Subject) -> Vec<Feature> {
+pub fn features(subject: &Subject) -> Vec<ReadBack> {
     let (fs, whole) = (subject.preset.fs, subject.transfers());
     let mut features = Vec::new();
     for (spec_section, section) in subject.preset.sections.iter().enumerate() {
-        let is_own = |part: &&Part| part.ideal.origin == spec_section;
+        let is_own = |part: &&SectionPair| part.ideal.origin == spec_section;
         let parts = subject.parts.iter().filter(is_own);
-        let found: Found = match &section.shape {
+        let found: Quantities = match &section.shape {
             Shape::Raw { .. } | Shape::Analog(_) | Shape::Bypassed(_) | Shape::Absent => Vec::new(),
             Shape::Cookbook(spec) if spec.response == Response::Off => Vec::new(),
             Shape::Classic(classic) => edges(classic.band, &transfers(parts), fs),
             Shape::Cookbook(spec) => {
                 // The planner may have put the harmonics in another order.
-                let mut parts: Vec<&Part> = parts.collect();
-                let key = |part: &Part| centre(spec.response, &part.ideal.biquad.into());
+                let mut parts: Vec<&SectionPair> = parts.collect();
+                let key = |part: &SectionPair| centre(spec.response, &part.ideal.biquad.into());
                 parts.sort_by(|p, q| key(p).total_cmp(&key(q)));
                 let mut multiples = spec.harmonics.clone();
                 multiples.sort_by(f64::total_cmp);
-                let each = |(part, multiple): (&Part, f64)| {
+                let each = |(part, multiple): (&SectionPair, f64)| {
                     let own = transfers(std::iter::once(part)).map(|only| only[0]);
                     let kind = (spec.response, spec.width == Width::FirstOrder);
                     cookbook(kind, &own, &whole, spec.f0 * multiple, fs)
@@ -38,7 +38,7 @@ pub fn features(subject: &Subject) -> Vec<Feature> {
                 parts.into_iter().zip(multiples).flat_map(each).collect()
             }
         };
-        features.extend(found.into_iter().map(|(quantity, values)| Feature {
+        features.extend(found.into_iter().map(|(quantity, values)| ReadBack {
             spec_section,
             quantity,
             values,
@@ -71,22 +71,22 @@ fn cookbook(
     whole: &Pair<Vec<Transfer>>,
     f0: f64,
     fs: f64,
-) -> Found {
+) -> Quantities {
     let w0 = TAU * f0 / fs;
     let hertz = |tangent: f64| libm::atan(tangent) / PI * fs;
     // With one pole and one zero, the others lie at the origin, where the tangent is one.
     let tangent = centre(response, &own.built);
     let built = hertz(tangent * if has_one_pole { tangent } else { 1.0 });
-    let mut found = vec![(Quantity::F0Hz, Pair { ideal: f0, built })];
+    let mut found = vec![(ReadQuantity::F0Hz, Pair { ideal: f0, built })];
     match response {
         _ if has_one_pole => {}
         Response::Lowpass | Response::Highpass | Response::Allpass => {
             let q = |s: &Transfer| (s.a.dc * s.a.nyquist).sqrt() / (2.0 * s.a.odd);
-            found.push((Quantity::Q, own.map(q)));
+            found.push((ReadQuantity::Q, own.map(q)));
         }
         Response::Peaking => {
             let width = |s: &Transfer| hertz((alpha(&s.a) * alpha(&s.b)).sqrt());
-            found.push((Quantity::BandwidthHz, own.map(width)));
+            found.push((ReadQuantity::BandwidthHz, own.map(width)));
         }
         Response::Notch | Response::Bandpass | Response::BandpassSkirt => {
             // The edges' tangents have the product t² and the difference alpha·(1 + t²).
@@ -97,9 +97,9 @@ fn cookbook(
                 [t * t / high, high]
             });
             found.extend([
-                (Quantity::BandwidthHz, own.map(|s| hertz(alpha(&s.a)))),
-                (Quantity::FLowHz, tangents.map(|t| hertz(t[0]))),
-                (Quantity::FHighHz, tangents.map(|t| hertz(t[1]))),
+                (ReadQuantity::BandwidthHz, own.map(|s| hertz(alpha(&s.a)))),
+                (ReadQuantity::FLowHz, tangents.map(|t| hertz(t[0]))),
+                (ReadQuantity::FHighHz, tangents.map(|t| hertz(t[1]))),
             ]);
         }
         Response::Lowshelf | Response::Highshelf | Response::Off => {}
@@ -112,21 +112,21 @@ fn cookbook(
         Response::Notch => {
             let passband = own.ideal.at_end(-1.0).abs();
             let depth = |s: &Transfer| decibels(passband / level(&[*s]));
-            (Quantity::DepthDb, own.map(depth))
+            (ReadQuantity::DepthDb, own.map(depth))
         }
-        _ => (Quantity::GainDb, whole.map(|all| decibels(level(all)))),
+        _ => (ReadQuantity::GainDb, whole.map(|all| decibels(level(all)))),
     });
     found
 }
 
-fn edges(band: Band, own: &Pair<Vec<Transfer>>, fs: f64) -> Found {
+fn edges(band: Band, own: &Pair<Vec<Transfer>>, fs: f64) -> Quantities {
     let edge = |ideal: f64| {
         let w = TAU * ideal / fs;
         let built = crossing(&own.built, gain(&own.ideal, w), w) / TAU * fs;
         Pair { ideal, built }
     };
     match band {
-        Band::Lowpass(f0) | Band::Highpass(f0) => vec![(Quantity::F0Hz, edge(f0))],
+        Band::Lowpass(f0) | Band::Highpass(f0) => vec![(ReadQuantity::F0Hz, edge(f0))],
         Band::Bandpass(low, high) | Band::Bandstop(low, high) => {
             let (low, high) = (edge(low), edge(high));
             let width = Pair {
@@ -134,9 +134,9 @@ fn edges(band: Band, own: &Pair<Vec<Transfer>>, fs: f64) -> Found {
                 built: high.built - low.built,
             };
             vec![
-                (Quantity::FLowHz, low),
-                (Quantity::FHighHz, high),
-                (Quantity::BandwidthHz, width),
+                (ReadQuantity::FLowHz, low),
+                (ReadQuantity::FHighHz, high),
+                (ReadQuantity::BandwidthHz, width),
             ]
         }
     }

@@ -12,7 +12,8 @@ use biquad_plan::plan::{self, Figures};
 use super::features::features;
 use super::measure::measure;
 use super::model::{
-    Arithmetic, Errors, FilterReport, Glide, Kernel, Limits, Measured, PresetReport, Probe, Section,
+    Arithmetic, Errors, FilterReport, GlideReport, KernelReport, LimitsReport, Measured,
+    PresetReport, Probe, SectionReport,
 };
 use super::response::readings;
 use super::subject::Subject;
@@ -71,7 +72,7 @@ fn of_built(built: &Built, measure: fn(&Subject) -> Measured) -> FilterReport {
         let subject = Subject::generated(built, index);
         preset(&subject, errors, shortfalls, measure(&subject))
     };
-    let kernel = |run: &plan::Run| Kernel {
+    let kernel = |run: &plan::Run| KernelReport {
         sections: run.sections.clone().collect(),
         name: run.name.clone(),
         formats: run.kernel.about.clone(),
@@ -86,11 +87,12 @@ fn of_built(built: &Built, measure: fn(&Subject) -> Measured) -> FilterReport {
     );
     report.uses_lanes = built.kernel.uses_lanes();
     report.cycles = Some(built.kernel.cycles());
-    report.glide = (filter.glide_ms.zip(built.kernel.cycles_gliding())).map(|(ms, cycles)| Glide {
-        ms: ms.value,
-        samples: filter.glide_samples(&filter.presets[0]) as usize,
-        cycles,
-    });
+    report.glide =
+        (filter.glide_ms.zip(built.kernel.cycles_gliding())).map(|(ms, cycles)| GlideReport {
+            ms: ms.value,
+            samples: filter.glide_samples(&filter.presets[0]) as usize,
+            cycles,
+        });
     report.switch_peak_db = plan.switch_peak.map(|peak| db(peak.most));
     report.lone_switch_peak_db = plan.switch_peak.map(|peak| db(peak.sure));
     if let Some(tuning) = &plan.tuning {
@@ -140,11 +142,11 @@ pub fn of_cmsis(filter: &Filter) -> Option<FilterReport> {
         let shift = table
             .post_shift()
             .map(|n| format!(", with postShift = {n}"));
-        Kernel {
+        KernelReport {
             sections: (0..table.stages.len()).collect(),
             name: figures.function.to_owned(),
             formats: format!(
-                "The words{} are b0,{pad} b1, b2, -a1 and -a2{}.",
+                "The coefficients{} are b0,{pad} b1, b2, -a1 and -a2{}.",
                 owner.unwrap_or_default(),
                 shift.unwrap_or_default()
             ),
@@ -166,7 +168,7 @@ fn assemble(
     filter: &Filter,
     arithmetic: Arithmetic,
     presets: Vec<PresetReport>,
-    kernels: Vec<Kernel>,
+    kernels: Vec<KernelReport>,
     state_bytes: usize,
 ) -> FilterReport {
     let (limits, set) = (plan::Limits::of(filter), filter.limits);
@@ -184,7 +186,7 @@ fn assemble(
         arithmetic,
         sos: presets[0].sos.clone(),
         errors: all.fold(presets[0].errors, worse),
-        limits: Limits {
+        limits: LimitsReport {
             response_error_db: response.unwrap_or(db(limits.response).round()),
             noise_dbfs: noise.or(limits.noise.map(|lsb| db(lsb / filter.inner_scale()))),
             max_error_lsb: limits.bound,
@@ -262,8 +264,7 @@ fn preset(
     }
 }
 
-fn sections(subject: &Subject, grid: &Grid) -> Vec<Section> {
-    let five = |Biquad { b, a }| [b[0], b[1], b[2], a[1], a[2]].map(|c| c + 0.0);
+fn sections(subject: &Subject, grid: &Grid) -> Vec<SectionReport> {
     let mut gains = vec![1.0; grid.points.len()];
     let mut sections = Vec::new();
     for part in &subject.parts {
@@ -271,13 +272,17 @@ fn sections(subject: &Subject, grid: &Grid) -> Vec<Section> {
             *gain *= own;
         }
         let headroom = db(part.room / largest(gains.iter().copied()));
-        let (ideal, error, origin) = (five(part.ideal.biquad), five(part.error), part.ideal.origin);
-        sections.push(Section {
+        let (ideal, error, origin) = (
+            part.ideal.biquad.coefficients(),
+            part.error.coefficients(),
+            part.ideal.origin,
+        );
+        sections.push(SectionReport {
             spec_section: (origin < subject.preset.sections.len()).then_some(origin),
             ideal,
             built: std::array::from_fn(|k| ideal[k] + error[k]),
             error,
-            words: part.words.clone(),
+            coefficients: part.coefficients.clone(),
             pole_radius: 1.0 - part.built.a.poles()[0].0,
             output_format: part.output_format.clone(),
             headroom_db: subject.filter.format.is_fixed().then_some(headroom),

@@ -9,14 +9,14 @@ use biquad_plan::plan;
 
 use super::families::{families, shown_variant};
 use super::loudest::loudest;
-use super::model::{Errors, Knob, Tuning};
+use super::model::{Errors, KnobReport, TuningReport};
 use super::number::significant;
 
 /// A margin for the peak that the search misses, and for a noise floor near the default limit.
 const MARGIN_DB: f64 = 0.01;
 
 /// `worst` has the errors over all settings.
-pub fn tuning(built: &Built, tuning: &plan::Tuning, worst: Errors) -> Tuning {
+pub fn tuning(built: &Built, tuning: &plan::Tuning, worst: Errors) -> TuningReport {
     let (filter, setting) = (&built.spec, &tuning.worst_setting);
     let start = filter.starting_values();
     let preset = &filter.variants()[shown_variant(filter)];
@@ -27,7 +27,7 @@ pub fn tuning(built: &Built, tuning: &plan::Tuning, worst: Errors) -> Tuning {
             let place = knob.choices.iter().position(|&choice| choice == value);
             place.map_or(value, |place| place as f64)
         };
-        Knob {
+        KnobReport {
             name: knob.name.clone(),
             index: knob.index,
             spec_section: preset.written_place(knob.section).unwrap_or(0),
@@ -39,7 +39,7 @@ pub fn tuning(built: &Built, tuning: &plan::Tuning, worst: Errors) -> Tuning {
             written: describe(&preset.sections[knob.section]),
         }
     };
-    let knobs: Vec<Knob> = filter.knobs.iter().enumerate().map(knob).collect();
+    let knobs: Vec<KnobReport> = filter.knobs.iter().enumerate().map(knob).collect();
     let f0 = knobs
         .iter()
         .find(|knob| knob.name == "f0" && knob.index.is_none());
@@ -56,7 +56,7 @@ pub fn tuning(built: &Built, tuning: &plan::Tuning, worst: Errors) -> Tuning {
     let written_db = written_db.fold(f64::INFINITY, f64::min);
     let worst_preset = filter.variants()[setting.preset].name.as_ref();
     let tables = built.kernel.tables.iter();
-    Tuning {
+    TuningReport {
         f0_hz: f0.map(|knob| knob.range),
         worst_f0_hz: f0.map(|knob| knob.worst),
         worst_preset: worst_preset.map(|name| name.written.clone()),
@@ -78,7 +78,7 @@ pub fn tuning(built: &Built, tuning: &plan::Tuning, worst: Errors) -> Tuning {
     }
 }
 
-impl Knob {
+impl KnobReport {
     /// A value of this knob, with its unit.
     pub fn spell(&self, value: f64, digits: usize) -> String {
         match &self.types {

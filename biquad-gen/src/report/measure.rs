@@ -6,16 +6,15 @@ use biquad_emit::comment::db;
 use biquad_model::analysis::largest;
 use biquad_model::filter::{Format, Preset, Response, Shape};
 
-use super::model::{Measured, Pair, Step, Tone};
-use super::subject::Subject;
+use super::model::{Measured, Pair, StepResponse, Tone};
+use super::subject::{SectionPair, Subject};
+use crate::noise::{LEVEL, rms, rms_error, sample, white};
 
 /// The most samples times sections in one test. More than four presets share four times this.
 const BUDGET: usize = 1 << 20;
 /// Samples over which a level is taken.
 const WINDOW: usize = 2048;
 const MOST_TONES: usize = 8;
-/// The peak of each test signal, in full scales.
-const LEVEL: f64 = 0.25;
 const PLOT_COLUMNS: usize = 400;
 
 struct Bench<'a> {
@@ -32,9 +31,10 @@ struct Bench<'a> {
 
 pub fn measure(subject: &Subject) -> Measured {
     let format = subject.filter.format;
-    let time_constant = |part: &super::subject::Part| 1.0 / part.built.a.poles()[0].0.max(1e-18);
+    let time_constant = |part: &SectionPair| 1.0 / part.built.a.poles()[0].0.max(1e-18);
     let slowest = largest(subject.parts.iter().map(time_constant));
     let all: f64 = subject.parts.iter().map(time_constant).sum();
+    // The decay from full scale to one LSB, as a natural logarithm.
     let nepers = match format {
         Format::Q15 => 11.0,
         Format::F32 => 17.0,
@@ -102,11 +102,7 @@ fn notches(preset: &Preset) -> Vec<f64> {
 impl Bench<'_> {
     /// `x` times the level, as the format holds it.
     fn sample(&self, x: f64) -> f64 {
-        match self.format {
-            Format::Q15 | Format::Q31 => (x * self.level).round(),
-            Format::F32 => f64::from((x * self.level) as f32),
-            Format::F64 => x * self.level,
-        }
+        sample(self.format, x * self.level)
     }
 
     /// The output for `start` and then a constant. Rounding can make a kernel creep long after
@@ -134,14 +130,7 @@ impl Bench<'_> {
     /// White noise, then silence: the rms input, the rms error of the arithmetic alone, and the
     /// largest output that remains.
     fn noise(&self, length: usize, then_silence: bool) -> (f64, f64, Option<f64>) {
-        let mut seed = 0x9e37_79b9_7f4a_7c15_u64;
-        let mut random = || {
-            seed ^= seed << 13;
-            seed ^= seed >> 7;
-            seed ^= seed << 17;
-            seed as i64 as f64 / i64::MAX as f64
-        };
-        let input: Vec<f64> = (0..length).map(|_| self.sample(random())).collect();
+        let input = white(self.format, self.level, length);
         let output = if then_silence {
             self.hold(&input, 0.0)
         } else {
@@ -150,18 +139,14 @@ impl Bench<'_> {
             output
         };
         let mut exact = self.subject.unrounded();
-        let errors = input
-            .iter()
-            .zip(&output)
-            .map(|(&x, y)| y - exact.process(x));
-        let errors: Vec<f64> = errors.skip(length / 4).collect();
+        let error = rms_error(&output, input.iter().map(|&x| exact.process(x)), length / 4);
         let tail = output.iter().rev().take((output.len() - length) / 8);
         let idle = then_silence.then(|| largest(tail.map(|y| y.abs())));
-        (rms(&input), rms(&errors), idle)
+        (rms(&input), error, idle)
     }
 
     /// The last output, the curves, and how many samples were run.
-    fn step(&self) -> (Pair<f64>, Step, usize) {
+    fn step(&self) -> (Pair<f64>, StepResponse, usize) {
         let built = self.hold(&[], self.level);
         let samples = built.len();
         let mut exact = self.subject.ideal();
@@ -177,7 +162,7 @@ impl Bench<'_> {
         let errors_shown = (last_change.unwrap_or(0) * 5 / 4)
             .max(self.needed)
             .min(samples);
-        let step = Step {
+        let step = StepResponse {
             outputs: outputs.map(|output| thinned(&output[..shown])),
             error: thinned(&error[..errors_shown]),
         };
@@ -208,10 +193,6 @@ impl Bench<'_> {
             gain_db: db(amplitude / self.level),
         })
     }
-}
-
-fn rms(values: &[f64]) -> f64 {
-    (values.iter().map(|x| x * x).sum::<f64>() / values.len() as f64).sqrt()
 }
 
 /// The lowest and highest sample of each column, which keeps the envelope of a fast ring.

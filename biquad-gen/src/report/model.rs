@@ -24,14 +24,14 @@ pub struct FilterReport {
     /// The worst over the presets and the tuning range.
     #[serde(flatten)]
     pub errors: Errors,
-    pub limits: Limits,
+    pub limits: LimitsReport,
     pub state_bytes: usize,
     /// None for CMSIS-DSP.
     #[serde(serialize_with = "optional_cycles")]
     pub cycles: Option<Cost>,
-    pub kernels: Vec<Kernel>,
-    pub tuning: Option<Tuning>,
-    pub glide: Option<Glide>,
+    pub kernels: Vec<KernelReport>,
+    pub tuning: Option<TuningReport>,
+    pub glide: Option<GlideReport>,
     /// None if the filter never changes.
     pub switch_peak_db: Option<f64>,
     /// See [`SwitchPeak::sure`](biquad_plan::plan::SwitchPeak::sure).
@@ -103,14 +103,14 @@ pub struct Errors {
 }
 
 #[derive(Clone, Copy, Serialize)]
-pub struct Limits {
+pub struct LimitsReport {
     pub response_error_db: f64,
     pub noise_dbfs: Option<f64>,
     pub max_error_lsb: Option<f64>,
 }
 
 #[derive(Serialize)]
-pub struct Kernel {
+pub struct KernelReport {
     /// Indices into each preset's `sections`.
     pub sections: Vec<usize>,
     pub name: String,
@@ -119,7 +119,7 @@ pub struct Kernel {
 }
 
 #[derive(Serialize)]
-pub struct Glide {
+pub struct GlideReport {
     pub ms: f64,
     /// At the first preset's rate.
     pub samples: usize,
@@ -129,11 +129,11 @@ pub struct Glide {
 }
 
 #[derive(Serialize)]
-pub struct Tuning {
+pub struct TuningReport {
     /// Of the knob named `f0`, as is `worst_f0_hz`.
     pub f0_hz: Option<[f64; 2]>,
     pub worst_f0_hz: Option<f64>,
-    pub knobs: Vec<Knob>,
+    pub knobs: Vec<KnobReport>,
     /// The preset or output of the worst setting.
     pub worst_preset: Option<String>,
     pub response_error_db: f64,
@@ -150,11 +150,11 @@ pub struct Tuning {
     pub boost_db: f64,
     pub passes_max_boost: bool,
     #[serde(skip)]
-    pub families: Vec<Family>,
+    pub families: Vec<CurveFamily>,
 }
 
 #[derive(Serialize)]
-pub struct Knob {
+pub struct KnobReport {
     /// What follows `set_`.
     pub name: String,
     /// What its setter takes first, for a list of `f0`.
@@ -175,7 +175,7 @@ pub struct Knob {
 }
 
 /// Ideal curves that show what one setter does.
-pub struct Family {
+pub struct CurveFamily {
     pub title: String,
     /// Each with what it is called.
     pub curves: Vec<(String, Vec<Transfer>)>,
@@ -219,7 +219,7 @@ pub struct PresetReport {
     /// For the worst input there is, not only for sines.
     pub worst_gain_db: f64,
     pub dc_gain: Pair<f64>,
-    pub features: Vec<Feature>,
+    pub features: Vec<ReadBack>,
     pub report_at: Vec<Probe>,
     /// None unless a section follows an analog curve.
     pub analog: Option<Comparison>,
@@ -228,7 +228,7 @@ pub struct PresetReport {
     #[serde(serialize_with = "shortfalls")]
     pub shortfalls: Vec<design::Reading>,
     pub measured: Measured,
-    pub sections: Vec<Section>,
+    pub sections: Vec<SectionReport>,
     /// The spec's sections in words.
     #[serde(skip)]
     pub written: Vec<String>,
@@ -253,16 +253,16 @@ impl<T> Pair<T> {
 
 /// A parameter of the spec, read back from the coefficients.
 #[derive(Serialize)]
-pub struct Feature {
+pub struct ReadBack {
     pub spec_section: usize,
-    pub quantity: Quantity,
+    pub quantity: ReadQuantity,
     #[serde(flatten)]
     pub values: Pair<f64>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Quantity {
+pub enum ReadQuantity {
     F0Hz,
     FLowHz,
     FHighHz,
@@ -276,12 +276,12 @@ pub enum Quantity {
 pub struct Probe {
     pub hz: f64,
     #[serde(flatten)]
-    pub values: Pair<Reading>,
+    pub values: Pair<ResponseReading>,
 }
 
 /// Not finite at a null of the response.
 #[derive(Serialize)]
-pub struct Reading {
+pub struct ResponseReading {
     pub gain_db: f64,
     pub phase_lag_deg: f64,
     pub phase_delay_s: f64,
@@ -346,12 +346,12 @@ pub struct Measured {
     pub idle_output: Option<f64>,
     pub tones: Vec<Tone>,
     #[serde(skip)]
-    pub step: Step,
+    pub step: StepResponse,
 }
 
 /// Sample numbers and levels, thinned for plotting.
 #[derive(Default)]
-pub struct Step {
+pub struct StepResponse {
     pub outputs: Pair<Vec<(f64, f64)>>,
     pub error: Vec<(f64, f64)>,
 }
@@ -364,13 +364,14 @@ pub struct Tone {
 
 /// One biquad. Coefficients are b0, b1, b2, a1 and a2.
 #[derive(Serialize)]
-pub struct Section {
+pub struct SectionReport {
     /// None where a preset has fewer sections than another.
     pub spec_section: Option<usize>,
     pub ideal: [f64; 5],
     pub built: [f64; 5],
     pub error: [f64; 5],
-    pub words: Vec<f64>,
+    #[serde(rename = "words")]
+    pub coefficients: Vec<f64>,
     pub pole_radius: f64,
     pub output_format: String,
     pub headroom_db: Option<f64>,

@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::gather::unmeasured;
 use super::html::axis::Axis;
-use super::html::chart::Point;
+use super::html::chart::ChartPoint;
 use super::html::plots::sweep::Sweep;
 use super::html::plots::traces;
 use super::knobs::unit;
@@ -31,7 +31,7 @@ pub struct Summary {
     headlines: Vec<Headline>,
     cautions: Vec<String>,
     /// "Preset" or "Output", and the name of each.
-    variant_word: &'static str,
+    variant_label: &'static str,
     variants: Vec<String>,
     sliders: Vec<Slider>,
     #[serde(skip)]
@@ -82,7 +82,7 @@ impl Summary {
                 .chain(cycles(&report))
                 .collect(),
             cautions: report.cautions(),
-            variant_word: report.preset_word(),
+            variant_label: report.preset_label(),
             variants: names.collect(),
             sliders: knobs.map(slider).collect(),
             limit_db: report.limits.response_error_db,
@@ -115,7 +115,7 @@ impl Summary {
         let error = traces::error(&transfers, reference(filter, &preset, &stages), &sweep);
         let limit = sweep.trace(|_| self.limit_db);
         let worst = error.iter().map(|point| point.1).fold(f64::MIN, f64::max);
-        let plot = |axis: Axis, curves: [&Vec<Point>; 2]| Plot {
+        let plot = |axis: Axis, curves: [&Vec<ChartPoint>; 2]| Plot {
             range: [axis.low, axis.high],
             curves: curves.map(|curve| curve.iter().map(|point| point.1).collect()),
         };

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use biquad_model::analysis::{Complex, Point, Poly, Transfer, decibels, magnitude};
 
-use super::model::{Pair, Reading};
+use super::model::{Pair, ResponseReading};
 
 /// A section's gain this far below its gain at DC or fs/2 is a null, blurred by f64's rounding.
 const NULL: f64 = 1e-11;
@@ -66,7 +66,7 @@ pub fn group_delay(sections: &[Transfer], w: f64) -> f64 {
     sections.iter().map(|s| slope(&s.a) - slope(&s.b)).sum()
 }
 
-pub fn readings(transfers: &Pair<Vec<Transfer>>, hz: f64, fs: f64) -> Pair<Reading> {
+pub fn readings(transfers: &Pair<Vec<Transfer>>, hz: f64, fs: f64) -> Pair<ResponseReading> {
     let w = TAU * hz / fs;
     let phases = phases(transfers, w);
     let read = |sections: &[Transfer], phase: f64| {
@@ -74,7 +74,7 @@ pub fn readings(transfers: &Pair<Vec<Transfer>>, hz: f64, fs: f64) -> Pair<Readi
             true => (f64::NAN, f64::NAN),
             false => (gain(sections, w), 0.0 - phase),
         };
-        Reading {
+        ResponseReading {
             gain_db: decibels(gain),
             phase_lag_deg: lag.to_degrees(),
             phase_delay_s: lag / w / fs,

@@ -7,31 +7,31 @@ use biquad_model::analysis::{Transfer, pow2};
 use biquad_model::design::{Biquad, Stage};
 use biquad_model::filter::{Filter, Preset};
 
-use super::exact::Exact;
+use super::exact::ExactCascade;
 use super::model::Pair;
 use crate::export::{CmsisFigures, CmsisTable};
 
 /// Filters samples in place, from rest.
-type Kernel<'a> = Box<dyn Fn(&mut [f64]) + 'a>;
+type Processor<'a> = Box<dyn Fn(&mut [f64]) + 'a>;
 
 pub struct Subject<'a> {
     pub filter: &'a Filter,
     /// As written, which is what the parts' origins refer to.
     pub preset: Preset,
     /// In the order in which they run.
-    pub parts: Vec<Part>,
-    pub run: Kernel<'a>,
+    pub parts: Vec<SectionPair>,
+    pub run: Processor<'a>,
     /// The ideal filter's peak gain.
     pub peak: f64,
     /// Rms, in LSB; for floats, a share of the rms input.
     pub predicted_noise: Option<f64>,
 }
 
-pub struct Part {
+pub struct SectionPair {
     pub ideal: Stage,
     pub built: Transfer,
     pub error: Biquad,
-    pub words: Vec<f64>,
+    pub coefficients: Vec<f64>,
     pub output_format: String,
     /// The largest signal that the output's word holds, in full scales.
     pub room: f64,
@@ -44,14 +44,14 @@ impl<'a> Subject<'a> {
         let part = |k: usize| {
             let origin = variant.written_place(planned.ideal[k].origin);
             let node = &built.plan.nodes[k + 1];
-            Part {
+            SectionPair {
                 ideal: Stage {
                     origin: origin.unwrap_or(usize::MAX),
                     ..planned.ideal[k]
                 },
                 built: planned.sections[k].transfer,
                 error: planned.sections[k].error,
-                words: planned.sections[k].words.clone(),
+                coefficients: planned.sections[k].coefficients.clone(),
                 output_format: match format.is_fixed() {
                     true => node_format(node, &built.spec),
                     false => format.name().to_owned(),
@@ -83,14 +83,14 @@ impl<'a> Subject<'a> {
         preset: &Preset,
         (table, figures): &'a (CmsisTable, CmsisFigures),
     ) -> Self {
-        let part = |(ideal, built): (&Stage, &Biquad)| Part {
+        let part = |(ideal, built): (&Stage, &Biquad)| SectionPair {
             ideal: *ideal,
             built: (*built).into(),
             error: Biquad {
                 b: [0, 1, 2].map(|k| built.b[k] - ideal.biquad.b[k]),
                 a: [0, 1, 2].map(|k| built.a[k] - ideal.biquad.a[k]),
             },
-            words: table.words(built),
+            coefficients: table.words(built),
             output_format: filter.format.name().to_owned(),
             room: 1.0,
         };
@@ -112,13 +112,13 @@ impl<'a> Subject<'a> {
     }
 
     /// The ideal filter.
-    pub fn ideal(&self) -> Exact {
-        Exact::new(self.parts.iter().map(|part| part.ideal.biquad))
+    pub fn ideal(&self) -> ExactCascade {
+        ExactCascade::new(self.parts.iter().map(|part| part.ideal.biquad))
     }
 
     /// The built coefficients without the kernel's rounding.
-    pub fn unrounded(&self) -> Exact {
-        Exact::with_errors(
+    pub fn unrounded(&self) -> ExactCascade {
+        ExactCascade::with_errors(
             self.parts
                 .iter()
                 .map(|part| (part.ideal.biquad, part.error)),
@@ -126,7 +126,7 @@ impl<'a> Subject<'a> {
     }
 }
 
-pub fn transfers<'a>(parts: impl Iterator<Item = &'a Part>) -> Pair<Vec<Transfer>> {
+pub fn transfers<'a>(parts: impl Iterator<Item = &'a SectionPair>) -> Pair<Vec<Transfer>> {
     let (ideal, built) = parts
         .map(|part| (Transfer::from(part.ideal.biquad), part.built))
         .unzip();

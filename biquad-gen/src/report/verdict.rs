@@ -41,7 +41,7 @@ impl FilterReport {
         parts.extend((self.channels > 1).then(|| count(self.channels, "channel")));
         parts.extend(
             self.has_presets()
-                .then(|| count(self.presets.len(), &self.preset_word().to_lowercase())),
+                .then(|| count(self.presets.len(), &self.preset_label().to_lowercase())),
         );
         parts.extend(self.tuning.as_ref().map(|_| "tunable".to_owned()));
         parts.join(", ")
@@ -62,11 +62,11 @@ impl FilterReport {
     }
 
     /// What each of `presets` is to the user.
-    pub fn preset_word(&self) -> &'static str {
+    pub fn preset_label(&self) -> &'static str {
         if self.has_outputs { "Output" } else { "Preset" }
     }
 
-    pub fn presets_word(&self) -> &'static str {
+    pub fn presets_label(&self) -> &'static str {
         if self.has_outputs {
             "Outputs"
         } else {
@@ -79,7 +79,7 @@ impl FilterReport {
         let place = match (&self.tuning, &self.presets[..]) {
             (Some(_), _) => "at the worst setting".to_owned(),
             (None, [only]) => format!("at {}", hertz(only.worst_error_hz, 4)),
-            (None, _) => format!("in the worst {}", self.preset_word().to_lowercase()),
+            (None, _) => format!("in the worst {}", self.preset_label().to_lowercase()),
         };
         let typical = (errors.typical_noise_dbfs).map_or("measured".to_owned(), |noise| {
             format!("at most, and typically {}", dbfs(noise))

@@ -15,10 +15,10 @@ pub const fn hold(c: i32) -> i32 {
 /// knew them, it would build each again at every use, in two instructions, and not keep it in a
 /// register.
 #[inline(always)]
-pub fn hold_all<T>(words: &T, tile: usize) -> &T {
+pub fn hold_all<T>(coefficients: &T, tile: usize) -> &T {
     match cfg!(thumb2) && tile > 1 {
-        true => core::hint::black_box(words),
-        false => words,
+        true => core::hint::black_box(coefficients),
+        false => coefficients,
     }
 }
 

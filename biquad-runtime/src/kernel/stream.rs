@@ -31,13 +31,13 @@ macro_rules! fpu_stream {
             const CHANNELS: ::core::primitive::usize,
             const TILE: ::core::primitive::usize,
             const STATE: ::core::primitive::usize,
-            const WORDS: ::core::primitive::usize,
+            const COEFFICIENTS: ::core::primitive::usize,
         >(
             lane: $crate::kernel::Lane<CHANNELS, TILE>,
             input: &[impl $crate::kernel::Read<::core::primitive::f32>],
             output: &[::core::cell::Cell<::core::primitive::f32>],
             mut state: [::core::primitive::f32; STATE],
-            words: &[::core::primitive::f32; WORDS],
+            coefficients: &[::core::primitive::f32; COEFFICIENTS],
         ) -> [::core::primitive::f32; STATE] {
             $($crate::fpu_stream!(@check $operation $([$sample])?);)*
             let furthest = const { $crate::kernel::listing::furthest(&[$($($sample,)?)*]) };
@@ -57,7 +57,7 @@ macro_rules! fpu_stream {
                 ::core::arch::asm!(
                     ".if {last} > 15", "vpush {{s16-s{last}}}", ".endif",
                     "vldm {state}, {{s0-s{last_state}}}",
-                    "vldm {words}, {{s{first_word}-s{last_word}}}",
+                    "vldm {coefficients}, {{s{first_coefficient}-s{last_coefficient}}}",
                     "2:",
                     $($crate::fpu_stream!(@text $operation $($register),+ $([$sample])?),)*
                     "subs {tiles}, #1",
@@ -70,14 +70,14 @@ macro_rules! fpu_stream {
                     to = inout(reg) to => _,
                     tiles = inout(reg) tiles => _,
                     state = in(reg) &raw mut state,
-                    words = in(reg) &raw const *words,
+                    coefficients = in(reg) &raw const *coefficients,
                     step = const 4 * CHANNELS * TILE,
                     last_state = const STATE - 1,
-                    first_word = const STATE,
-                    last_word = const STATE + WORDS - 1,
+                    first_coefficient = const STATE,
+                    last_coefficient = const STATE + COEFFICIENTS - 1,
                     last = const $crate::kernel::listing::registers(
                         &[$($($crate::kernel::listing::$register),+),*],
-                        STATE + WORDS,
+                        STATE + COEFFICIENTS,
                     ) - 1,
                     out("d0") _, out("d1") _, out("d2") _, out("d3") _,
                     out("d4") _, out("d5") _, out("d6") _, out("d7") _,

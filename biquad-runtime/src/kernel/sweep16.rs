@@ -38,7 +38,7 @@ macro_rules! clip {
 }
 
 impl<const CHANNELS: usize> Lane<CHANNELS, 4> {
-    /// Filters each whole tile by the words b0, b1, b2, a1 and a2, which have `FRAC` fraction bits.
+    /// Filters each whole tile by the coefficients b0, b1, b2, a1 and a2, which have `FRAC` fraction bits.
     /// `past` has two inputs and two outputs, older first. Does nothing unless [`SWEEP16`].
     ///
     /// - `HALVES`: the sum may need 33 bits.
@@ -48,13 +48,13 @@ impl<const CHANNELS: usize> Lane<CHANNELS, 4> {
     #[rustfmt::skip]
     pub fn sweep16<const FRAC: u32, const HALVES: bool, const ZERO: i32, const KEEPS: bool>(
         self,
-        words: &[i16; 5],
+        coefficients: &[i16; 5],
         past: &mut [i16],
         input: &[impl Read<i16>],
         output: &[Cell<i16>],
     ) {
         let _found = self.whole_tiles(input, output).zip(past.first_chunk_mut::<4>());
-        let _ = words;
+        let _ = coefficients;
         #[cfg(narrow)]
         if let Some(((from, to, tiles), past)) = _found {
             let ends = [past.as_mut_ptr(), to.wrapping_add(4 * CHANNELS * tiles) as *mut i16];
@@ -83,7 +83,7 @@ impl<const CHANNELS: usize> Lane<CHANNELS, 4> {
                     "pop {{r4-r7}}", "mov r8, r5", "mov r10, r6", "mov r11, r7", "pop {{r4-r7}}",
                     step = const 2 * CHANNELS, frac = const FRAC, halves = const HALVES as u8,
                     zero = const ZERO, keeps = const KEEPS as u8,
-                    inout("r0") from => _, inout("r1") to => _, inout("r2") words.as_ptr() => _,
+                    inout("r0") from => _, inout("r1") to => _, inout("r2") coefficients.as_ptr() => _,
                     inout("r3") ends.as_ptr() => _, out("r12") _, out("lr") _,
                 );
             }

@@ -25,13 +25,13 @@ pub struct BuiltSpec {
 
 #[derive(Serialize)]
 pub struct Findings {
-    marks: Vec<Mark>,
+    marks: Vec<EditorMark>,
     /// How many more there are.
     unmarked: usize,
 }
 
 #[derive(Serialize)]
-struct Mark {
+struct EditorMark {
     is_error: bool,
     message: String,
     fix: String,
@@ -53,7 +53,7 @@ pub enum Tab {
 }
 
 #[derive(Serialize)]
-pub struct Output {
+pub struct TabOutput {
     /// What makes the same files from the spec.
     command: Option<String>,
     /// Each file's name and text. There are none if there is an error.
@@ -82,7 +82,7 @@ impl BuiltSpec {
 
     /// Builds the filters.
     pub fn findings(&self) -> Findings {
-        let mark = |found: Diagnostic| Mark {
+        let mark = |found: Diagnostic| EditorMark {
             is_error: found.is_error(),
             message: found.message().to_owned(),
             fix: found.fix().to_owned(),
@@ -109,7 +109,7 @@ impl BuiltSpec {
         summary.curves(&self.generator.built()[*at], variant, stops)
     }
 
-    pub fn output(&self, tab: Tab) -> Output {
+    pub fn output(&self, tab: Tab) -> TabOutput {
         let (product, options) = match tab {
             Tab::Header => (product::c(), "-o filters.h"),
             Tab::Split => (
@@ -143,7 +143,7 @@ impl BuiltSpec {
                 files.map(|file| (file.name, file.text)).collect(),
             ),
         };
-        Output {
+        TabOutput {
             command,
             files,
             messages: own.join("\n"),

@@ -6,7 +6,7 @@ use biquad_spec::limits::{IMPORT_BYTES, check_size};
 use serde::{Deserialize, Serialize};
 use toml_edit::{Item, Table, Value};
 
-use crate::document::{Document, Path, Place};
+use crate::document::{Document, KeyPath, Selection};
 
 /// What messages and generated files call the spec.
 pub const SPEC_NAME: &str = "filters.toml";
@@ -41,7 +41,7 @@ pub fn base_name(path: &str) -> &str {
 
 /// A file that the spec does not import yet gets a filter, with the rate, the format and the core of
 /// the one at `place`. That is added to the spec if `keep` is set, and otherwise replaces it.
-pub fn open(spec: &str, place: &Place, keep: bool, name: &str, bytes: &Bytes) -> Opened {
+pub fn open(spec: &str, place: &Selection, keep: bool, name: &str, bytes: &Bytes) -> Opened {
     if name.to_ascii_lowercase().ends_with(".toml") {
         let generator = Generator::new(name, &bytes.0);
         return match &generator.spec().sources[0].text[..] {
@@ -71,7 +71,7 @@ pub fn open(spec: &str, place: &Place, keep: bool, name: &str, bytes: &Bytes) ->
     table["fs"] = 48000.into();
     let scopes = document.scopes(place);
     for key in [Key::Fs, Key::Format, Key::Core] {
-        let tables: &[Path] = scopes.as_ref().map_or(&[], |scopes| scopes.of(key));
+        let tables: &[KeyPath] = scopes.as_ref().map_or(&[], |scopes| scopes.of(key));
         let found = document.find(tables, &[key]);
         if let Some(value) = found.and_then(|(_, path)| document.item(&path)?.as_value()) {
             table[key.name()] = value.clone().decorated(" ", "").into();

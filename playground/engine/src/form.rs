@@ -3,18 +3,18 @@
 use std::collections::BTreeMap;
 
 use biquad_model::filter::Response;
-use biquad_spec::keys::{CHOICES, KEYS, Key, Kind, Spellings};
+use biquad_spec::keys::{CHOICES, KEYS, Key, Spellings, ValueKind};
 use biquad_spec::spelling::is_one_of;
 use serde::{Deserialize, Serialize};
 use toml_edit::{Item, Value};
 
-use crate::document::{Document, Path, Place, Scopes};
+use crate::document::{Document, KeyPath, Scopes, Selection};
 
 const WIDTHS: [Key; 4] = [Key::Q, Key::BwOctaves, Key::BwHz, Key::Slope];
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Field {
+pub enum FormField {
     Type,
     Fs,
     F0,
@@ -27,8 +27,8 @@ pub enum Field {
 }
 
 #[derive(Deserialize)]
-pub struct Change {
-    field: Field,
+pub struct FormEdit {
+    field: FormField,
     /// Empty to remove the key.
     value: String,
 }
@@ -40,7 +40,7 @@ pub struct Form {
     /// A title for each of a cascade's sections.
     sections: Vec<String>,
     /// Those that apply. A key that is left out has an empty value.
-    fields: BTreeMap<Field, String>,
+    fields: BTreeMap<FormField, String>,
 }
 
 /// A key, for the editor's completions and the form's menus.
@@ -64,12 +64,12 @@ pub fn keys() -> Vec<Help> {
 
 fn words(key: Key) -> &'static [Spellings] {
     match key.definition().kind {
-        Kind::Word(words) => words,
+        ValueKind::Keyword(words) => words,
         _ => &[],
     }
 }
 
-impl Field {
+impl FormField {
     fn keys(self) -> &'static [Key] {
         match self {
             Self::Type => &[Key::Type],
@@ -90,17 +90,17 @@ struct Sheet {
 }
 
 /// Gives nothing for a spec that is not TOML, or that has no filter.
-pub fn read(spec: &str, place: &Place) -> Option<Form> {
-    use Field::*;
+pub fn read(spec: &str, place: &Selection) -> Option<Form> {
+    use FormField::*;
     let sheet = Sheet::open(spec, place)?;
     let (document, scopes) = (&sheet.document, &sheet.scopes);
-    let title = |(at, section): (usize, &Path)| {
-        let tables = [section.clone(), Path::new()];
+    let title = |(at, section): (usize, &KeyPath)| {
+        let tables = [section.clone(), KeyPath::new()];
         let text = |key| Some(text(document, &document.find(&tables, &[key])?));
         let title = text(Key::Name).or_else(|| text(Key::Type));
         format!("{}: {}", at + 1, title.unwrap_or_default())
     };
-    let value = |field: Field| match (field, sheet.find(field.keys())) {
+    let value = |field: FormField| match (field, sheet.find(field.keys())) {
         (WidthKey, found) => found.map_or(Key::Q, |(key, _)| key).name().to_owned(),
         (_, found) => found.map_or(String::new(), |found| text(document, &found)),
     };
@@ -117,10 +117,14 @@ pub fn read(spec: &str, place: &Place) -> Option<Form> {
 }
 
 /// Gives the spec's new text. A key changes where it stands, even if other filters share it.
-pub fn write(spec: &str, place: &Place, Change { field, value }: &Change) -> Option<String> {
+pub fn write(
+    spec: &str,
+    place: &Selection,
+    FormEdit { field, value }: &FormEdit,
+) -> Option<String> {
     let mut sheet = Sheet::open(spec, place)?;
     match (field, sheet.find(field.keys())) {
-        (Field::WidthKey, found) => {
+        (FormField::WidthKey, found) => {
             let key = *WIDTHS.iter().find(|key| key.name() == value)?;
             match found {
                 Some((_, path)) => sheet.document.rename(&path, key.name())?,
@@ -132,25 +136,25 @@ pub fn write(spec: &str, place: &Place, Change { field, value }: &Change) -> Opt
         (_, Some((_, path))) => sheet.document.replace(&path, parse(value))?,
         (_, None) => sheet.add(field.keys()[0], parse(value))?,
     }
-    if *field == Field::Type {
+    if *field == FormField::Type {
         sheet.suit_the_type()?;
     }
     Some(sheet.document.0.to_string())
 }
 
 impl Sheet {
-    fn open(spec: &str, place: &Place) -> Option<Self> {
+    fn open(spec: &str, place: &Selection) -> Option<Self> {
         let document = Document::parse(spec)?;
         let scopes = document.scopes(place)?;
         Some(Self { document, scopes })
     }
 
-    fn find(&self, keys: &[Key]) -> Option<(Key, Path)> {
+    fn find(&self, keys: &[Key]) -> Option<(Key, KeyPath)> {
         self.document.find(self.scopes.of(keys[0]), keys)
     }
 
     /// Its key, unless that is a default at the top level, which a filter may pass over.
-    fn own(&self, field: Field) -> Option<(Key, Path)> {
+    fn own(&self, field: FormField) -> Option<(Key, KeyPath)> {
         self.find(field.keys()).filter(|(_, path)| path.len() > 1)
     }
 
@@ -166,13 +170,13 @@ impl Sheet {
         Response::named(&name).filter(|_| is_cookbook && !has_edges)
     }
 
-    fn applies(&self, field: Field) -> bool {
+    fn applies(&self, field: FormField) -> bool {
         match field {
-            Field::Fs | Field::Format | Field::Core => true,
-            Field::Type => !self.scopes.section.is_empty(),
-            Field::F0 => self.response().is_some(),
-            Field::Gain => self.response().is_some_and(Response::has_gain),
-            Field::Width | Field::WidthKey => {
+            FormField::Fs | FormField::Format | FormField::Core => true,
+            FormField::Type => !self.scopes.section.is_empty(),
+            FormField::F0 => self.response().is_some(),
+            FormField::Gain => self.response().is_some_and(Response::has_gain),
+            FormField::Width | FormField::WidthKey => {
                 self.response().is_some() && self.find(&[Key::Order]).is_none()
             }
         }
@@ -186,25 +190,26 @@ impl Sheet {
             return Some(());
         };
         let is_shelf = matches!(response, Lowshelf | Highshelf);
-        if let Some((_, path)) = self.own(Field::Gain).filter(|_| !response.has_gain()) {
+        if let Some((_, path)) = self.own(FormField::Gain).filter(|_| !response.has_gain()) {
             self.document.remove(&path)?;
         }
-        if let Some((Key::Slope, path)) = self.own(Field::Width).filter(|_| !is_shelf) {
+        if let Some((Key::Slope, path)) = self.own(FormField::Width).filter(|_| !is_shelf) {
             self.document.remove(&path)?;
         }
         let has_default_width = is_shelf || matches!(response, Lowpass | Highpass);
-        let tune: Vec<Path> = self
+        let tune: Vec<KeyPath> = self
             .find(&[Key::Tune])
             .map(|(_, path)| path)
             .into_iter()
             .collect();
-        for field in [Field::F0, Field::Width, Field::Gain] {
+        for field in [FormField::F0, FormField::Width, FormField::Gain] {
             let keys = field.keys();
             let is_given = self
                 .find(keys)
                 .or(self.document.find(&tune, keys))
                 .is_some();
-            if self.applies(field) && !is_given && !(field == Field::Width && has_default_width) {
+            if self.applies(field) && !is_given && !(field == FormField::Width && has_default_width)
+            {
                 self.add(keys[0], example(keys[0])?)?;
             }
         }
@@ -224,7 +229,7 @@ fn parse(text: &str) -> Value {
 }
 
 /// A value as the form shows it. A word is given in its first spelling.
-fn text(document: &Document, (key, path): &(Key, Path)) -> String {
+fn text(document: &Document, (key, path): &(Key, KeyPath)) -> String {
     match document.item(path).and_then(Item::as_value) {
         Some(Value::String(text)) => {
             let known = words(*key)

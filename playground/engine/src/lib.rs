@@ -16,28 +16,28 @@ use serde::Deserialize;
 use serde_json::json;
 
 use built::{BuiltSpec, Imports, Tab};
-use document::{Document, Place};
+use document::{Document, Selection};
 use files::Bytes;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "snake_case")]
-enum Request {
+enum PageRequest {
     Keys {},
     Imports {
         spec: String,
     },
     Form {
         spec: String,
-        place: Place,
+        place: Selection,
     },
     Edit {
         spec: String,
-        place: Place,
-        change: form::Change,
+        place: Selection,
+        change: form::FormEdit,
     },
     Open {
         spec: String,
-        place: Place,
+        place: Selection,
         keep: bool,
         name: String,
         bytes: Bytes,
@@ -71,31 +71,33 @@ impl Engine {
         json!(request.and_then(|request| self.serve(request))).to_string()
     }
 
-    fn serve(&mut self, request: Request) -> Option<serde_json::Value> {
+    fn serve(&mut self, request: PageRequest) -> Option<serde_json::Value> {
         Some(match request {
-            Request::Keys {} => json!(form::keys()),
-            Request::Imports { spec } => json!(files::imports(Document::parse(&spec)?.0.as_item())),
-            Request::Form { spec, place } => json!(form::read(&spec, &place)),
-            Request::Edit {
+            PageRequest::Keys {} => json!(form::keys()),
+            PageRequest::Imports { spec } => {
+                json!(files::imports(Document::parse(&spec)?.0.as_item()))
+            }
+            PageRequest::Form { spec, place } => json!(form::read(&spec, &place)),
+            PageRequest::Edit {
                 spec,
                 place,
                 change,
             } => json!(form::write(&spec, &place, &change)),
-            Request::Open {
+            PageRequest::Open {
                 spec,
                 place,
                 keep,
                 name,
                 bytes,
             } => json!(files::open(&spec, &place, keep, &name, &bytes)),
-            Request::Build { spec, imports } => {
+            PageRequest::Build { spec, imports } => {
                 json!(self.built.insert(BuiltSpec::new(spec, imports)).findings())
             }
-            Request::Summary { filter } => json!(self.built.as_mut()?.show(&filter)),
-            Request::Curves { variant, stops } => {
+            PageRequest::Summary { filter } => json!(self.built.as_mut()?.show(&filter)),
+            PageRequest::Curves { variant, stops } => {
                 json!(self.built.as_ref()?.curves(variant, &stops))
             }
-            Request::Output { tab } => json!(self.built.as_ref()?.output(tab)),
+            PageRequest::Output { tab } => json!(self.built.as_ref()?.output(tab)),
         })
     }
 }

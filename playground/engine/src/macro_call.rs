@@ -7,16 +7,16 @@ use biquad_spec::spelling::is_one_of;
 use toml_edit::{Item, TableLike, Value};
 
 use crate::built::{Imports, generator};
-use crate::document::{Document, Path};
+use crate::document::{Document, KeyPath};
 use crate::files::SPEC_NAME;
 
 /// A filter's name, and each of its keys with its value.
-type Filter = (String, Vec<(String, Item)>);
+type FilterKeys = (String, Vec<(String, Item)>);
 
 /// `rust` is what the spec generates. A macro has no defaults, so they are written into each filter.
 /// Where that would change the result, the call reads the spec's file instead.
 pub fn macro_call(spec: &str, imports: &Imports, rust: &str) -> String {
-    let is_same = |filters: &Vec<Filter>| {
+    let is_same = |filters: &Vec<FilterKeys>| {
         let generator = generator(&toml(filters), imports);
         let files = generator.generate(&[product::rust()]).files;
         files.first().is_some_and(|file| file.text == rust)
@@ -45,14 +45,14 @@ pub fn macro_call(spec: &str, imports: &Imports, rust: &str) -> String {
 
 /// Each filter with the top level's keys that it can use, which are those that the checker accepts
 /// in its own table.
-fn without_defaults(document: &Document, imports: &Imports) -> Vec<Filter> {
-    let keys = |path: &Path| -> Vec<(String, Item)> {
+fn without_defaults(document: &Document, imports: &Imports) -> Vec<FilterKeys> {
+    let keys = |path: &KeyPath| -> Vec<(String, Item)> {
         let entries = document.table(path).into_iter().flat_map(TableLike::iter);
         (entries.map(|(name, item)| (name.to_owned(), item.clone()))).collect()
     };
-    let mut defaults = keys(&Path::new());
+    let mut defaults = keys(&KeyPath::new());
     defaults.retain(|(name, _)| KEYS.iter().any(|key| is_one_of(name, key.spellings)));
-    let fill = |(name, path): (String, Path)| {
+    let fill = |(name, path): (String, KeyPath)| {
         let own = keys(&path);
         let is_new = |(key, _): &&(String, Item)| {
             let known = KEYS.iter().find(|known| is_one_of(key, known.spellings));
@@ -77,7 +77,7 @@ fn without_defaults(document: &Document, imports: &Imports) -> Vec<Filter> {
 }
 
 /// With one line for each heading and each key.
-fn toml(filters: &[Filter]) -> String {
+fn toml(filters: &[FilterKeys]) -> String {
     let quoted = |text: &str| toml_edit::Key::new(text).to_string();
     let mut text = String::new();
     for (name, keys) in filters {

@@ -1,5 +1,5 @@
 #ifndef BQG_FENCE
-/* Starts a section that needs every register. The compiler would fetch its words and its state
+/* Starts a section that needs every register. The compiler would fetch its coefficients and its state
  * ahead of the loops, and then keep them on the stack. */
 #if BQG_THUMB2 && BQG_UNROLLS
 #define BQG_FENCE(x) BQG_ASM("" : "+r"(x) : : "memory")

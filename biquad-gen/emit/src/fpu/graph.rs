@@ -8,11 +8,11 @@ use biquad_plan::program::{Binary, Expr, Helper, Op, Slot, Stmt, Ty};
 pub type Id = usize;
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Value {
+pub enum GraphValue {
     /// An element of the state as the previous tile left it, and which of the interleaved channels it
     /// belongs to.
     State(Slot, usize),
-    Word(Word),
+    Coefficient(Invariant),
     /// The input sample at this offset from the tile's first.
     Input(usize),
     /// A store of a value at this offset. Only a listing that streams has stores.
@@ -28,7 +28,7 @@ pub enum Value {
 
 /// A value that is the same for every tile.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Word {
+pub enum Invariant {
     Stored { pass: usize, column: usize },
     Literal(f64),
 }
@@ -48,7 +48,7 @@ pub struct Carried {
 #[derive(Clone, Default)]
 pub struct Graph {
     /// Every value appears once, and after its operands.
-    pub values: Vec<Value>,
+    pub values: Vec<GraphValue>,
     pub carried: Vec<Carried>,
     /// Each output, with its offset from the tile's first sample.
     pub outputs: Vec<(usize, Id)>,
@@ -65,7 +65,7 @@ pub struct Tile {
 }
 
 /// One section of one channel, with the current value of each of its variables.
-struct Section<'a> {
+struct SectionVariables<'a> {
     index: usize,
     channel: usize,
     pass: &'a Pass,
@@ -79,7 +79,7 @@ impl Graph {
         let mut sections = Vec::new();
         for channel in 0..tile.in_step {
             for (index, pass) in passes.iter().enumerate() {
-                let mut section = Section {
+                let mut section = SectionVariables {
                     index,
                     channel,
                     pass,
@@ -92,7 +92,7 @@ impl Graph {
         for frame in 0..tile.frames {
             for (channel, cascade) in sections.chunks_mut(passes.len()).enumerate() {
                 let at = frame * tile.channels + channel;
-                let mut sample = graph.find(Value::Input(at));
+                let mut sample = graph.find(GraphValue::Input(at));
                 for section in cascade {
                     sample = graph.run(section, &section.pass.program.each, sample)?;
                 }
@@ -115,7 +115,7 @@ impl Graph {
                     continue;
                 };
                 // Neighbours that share a delay line give it the same values.
-                let old = graph.find(Value::State(slot, section.channel));
+                let old = graph.find(GraphValue::State(slot, section.channel));
                 if graph.carried.iter().all(|known| known.old != old) {
                     let carried = Carried {
                         slot,
@@ -135,9 +135,9 @@ impl Graph {
 
     pub fn operands(&self, id: Id) -> &[Id] {
         match &self.values[id] {
-            Value::Result(_, operands) => operands,
-            Value::Output(_, value) => value,
-            Value::Chained(_, operands) => operands,
+            GraphValue::Result(_, operands) => operands,
+            GraphValue::Output(_, value) => value,
+            GraphValue::Chained(_, operands) => operands,
             _ => &[],
         }
     }
@@ -155,28 +155,32 @@ impl Graph {
                 // A value that becomes state must end in its own register, so it cannot overwrite an
                 // operand.
                 _ if self.carried.iter().any(|carried| carried.new == id) => continue,
-                Value::Result("vadd", ref both) => {
+                GraphValue::Result("vadd", ref both) => {
                     [("vmla", both[0], both[1]), ("vmla", both[1], both[0])]
                 }
-                Value::Result("vsub", ref both) => {
+                GraphValue::Result("vsub", ref both) => {
                     [("vmls", both[0], both[1]), ("vnmls", both[1], both[0])]
                 }
                 _ => continue,
             };
             let is_spent = |id: Id| {
-                uses[id] == 1 && matches!(self.values[id], Value::Result(..) | Value::Chained(..))
+                uses[id] == 1
+                    && matches!(
+                        self.values[id],
+                        GraphValue::Result(..) | GraphValue::Chained(..)
+                    )
             };
             let fits = |&(_, sum, product): &(_, Id, Id)| {
                 is_spent(sum)
                     && is_spent(product)
-                    && matches!(self.values[product], Value::Result("vmul", _))
+                    && matches!(self.values[product], GraphValue::Result("vmul", _))
             };
             if let Some((name, sum, product)) =
                 ways.into_iter().filter(fits).max_by_key(|way| way.2)
             {
                 let factors = self.operands(product);
-                self.values[id] = Value::Chained(name, [sum, factors[0], factors[1]]);
-                self.values[product] = Value::Gone;
+                self.values[id] = GraphValue::Chained(name, [sum, factors[0], factors[1]]);
+                self.values[product] = GraphValue::Gone;
             }
         }
         self
@@ -184,18 +188,22 @@ impl Graph {
 
     /// How many instructions the graph takes, counting a load and a store for each sample.
     pub fn instructions(&self) -> usize {
-        let is_free =
-            |value: &&Value| matches!(value, Value::State(..) | Value::Word(_) | Value::Gone);
+        let is_free = |value: &&GraphValue| {
+            matches!(
+                value,
+                GraphValue::State(..) | GraphValue::Coefficient(_) | GraphValue::Gone
+            )
+        };
         self.values.len() - self.values.iter().filter(is_free).count() + self.outputs.len()
     }
 
     /// Adds a copy of value `id`, which can then have a register of its own.
     pub fn copy(&mut self, id: Id) -> Id {
-        self.values.push(Value::Result("vmov", vec![id]));
+        self.values.push(GraphValue::Result("vmov", vec![id]));
         self.values.len() - 1
     }
 
-    fn find(&mut self, value: Value) -> Id {
+    fn find(&mut self, value: GraphValue) -> Id {
         let known = self.values.iter().rposition(|known| *known == value);
         known.unwrap_or_else(|| {
             self.values.push(value);
@@ -204,7 +212,7 @@ impl Graph {
     }
 
     /// Adds the operations of these statements, and returns their output.
-    fn run(&mut self, section: &mut Section, stmts: &[Stmt], input: Id) -> Option<Id> {
+    fn run(&mut self, section: &mut SectionVariables, stmts: &[Stmt], input: Id) -> Option<Id> {
         let mut output = input;
         for stmt in stmts {
             match stmt {
@@ -219,32 +227,32 @@ impl Graph {
         Some(output)
     }
 
-    fn evaluate(&mut self, section: &Section, expr: &Expr, input: Id) -> Option<Id> {
+    fn evaluate(&mut self, section: &SectionVariables, expr: &Expr, input: Id) -> Option<Id> {
         let mut of = |part: &Expr| self.evaluate(section, part, input);
         let value = match &expr.op {
             _ if expr.ty != Ty::F32 => return None,
             Op::Var(var) => return section.vars[*var],
             Op::Input => return Some(input),
             Op::Exact(inner) => return of(inner),
-            Op::Load(slot) => Value::State(*slot, section.channel),
-            Op::Float(value) => Value::Word(Word::Literal(*value)),
-            Op::Word(column) => Value::Word(Word::Stored {
+            Op::Load(slot) => GraphValue::State(*slot, section.channel),
+            Op::Float(value) => GraphValue::Coefficient(Invariant::Literal(*value)),
+            Op::Coefficient(column) => GraphValue::Coefficient(Invariant::Stored {
                 pass: section.index,
                 column: *column,
             }),
-            Op::Neg(inner) => Value::Result("vneg", vec![of(inner)?]),
+            Op::Neg(inner) => GraphValue::Result("vneg", vec![of(inner)?]),
             Op::Binary(Binary::Sub, left, right) => {
-                Value::Result("vsub", vec![of(left)?, of(right)?])
+                GraphValue::Result("vsub", vec![of(left)?, of(right)?])
             }
             Op::Binary(Binary::Add, left, right) => {
                 let mut operands = vec![of(left)?, of(right)?];
                 // With sorted operands, this sample's x1 + x2 is recognised as the previous sample's x0
                 // + x1.
                 operands.order_by(Ord::cmp);
-                Value::Result("vadd", operands)
+                GraphValue::Result("vadd", operands)
             }
             Op::Call(Helper::Product, factors) => {
-                Value::Result("vmul", factors.iter().map(of).collect::<Option<_>>()?)
+                GraphValue::Result("vmul", factors.iter().map(of).collect::<Option<_>>()?)
             }
             _ => return None,
         };

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 
 use biquad_model::cores::Fpu;
 
-use super::graph::{Graph, Id, Value, Word};
+use super::graph::{Graph, GraphValue, Id, Invariant};
 
 const REGISTERS: usize = 32;
 /// The registers that a listing needs for intermediate values, if it is to keep a slow FPU busy.
@@ -32,7 +32,7 @@ const STREAMING_WAYS: &[(usize, bool)] = &[
 ];
 
 pub struct Listing {
-    pub words: Vec<Word>,
+    pub coefficients: Vec<Invariant>,
     pub instructions: Vec<Instruction>,
     /// The modelled cycles for one tile.
     pub cycles: usize,
@@ -46,7 +46,7 @@ pub struct Instruction {
     pub sample: Option<usize>,
 }
 
-struct Problem {
+struct Scheduling {
     graph: Graph,
     fpu: Fpu,
     /// For each value, `starts` has the register that holds it when a tile begins, and `ends` the
@@ -60,18 +60,19 @@ struct Problem {
 impl Listing {
     /// `None` if the registers do not suffice.
     pub fn new(graph: Graph, fpu: Fpu) -> Option<Self> {
-        let word = |value: &Value| match value {
-            Value::Word(word) => Some(*word),
+        let coefficient = |value: &GraphValue| match value {
+            GraphValue::Coefficient(coefficient) => Some(*coefficient),
             _ => None,
         };
-        let mut words: Vec<Word> = graph.values.iter().filter_map(word).collect();
-        if !fpu.streams && (words.is_empty() || graph.carried.is_empty()) {
+        let mut coefficients: Vec<Invariant> =
+            graph.values.iter().filter_map(coefficient).collect();
+        if !fpu.streams && (coefficients.is_empty() || graph.carried.is_empty()) {
             return None;
         }
         // The coefficients and the state are each loaded by one instruction, which must name at least
         // one register.
-        words.resize(words.len().max(1), Word::Literal(0.0));
-        let problem = Problem::new(graph, words.len(), fpu)?;
+        coefficients.resize(coefficients.len().max(1), Invariant::Literal(0.0));
+        let problem = Scheduling::new(graph, coefficients.len(), fpu)?;
         let attempt = |&(window, by_chain): &(usize, bool)| {
             let (cycles, order) = problem.order(window, by_chain)?;
             Some((cycles, problem.instructions(&order)?))
@@ -80,17 +81,17 @@ impl Listing {
         let (cycles, instructions) =
             (ways.iter().filter_map(attempt)).min_by_key(|(cycles, _)| *cycles)?;
         Some(Self {
-            words,
+            coefficients,
             instructions,
             cycles,
         })
     }
 }
 
-impl Problem {
-    fn new(mut graph: Graph, words: usize, fpu: Fpu) -> Option<Self> {
-        let first_word = graph.carried.len().max(1);
-        let first_output = first_word + words;
+impl Scheduling {
+    fn new(mut graph: Graph, coefficients: usize, fpu: Fpu) -> Option<Self> {
+        let first_coefficient = graph.carried.len().max(1);
+        let first_output = first_coefficient + coefficients;
         let spare = match fpu.streams {
             true => LEAST_SPARE,
             false => LEAD + graph.outputs.len(),
@@ -100,13 +101,17 @@ impl Problem {
         }
         let outputs = std::mem::take(&mut graph.outputs).into_iter();
         let (stored, left): (Vec<_>, Vec<_>) = outputs.partition(|_| fpu.streams);
-        (graph.values).extend(stored.into_iter().map(|(at, id)| Value::Output(at, [id])));
+        (graph.values).extend(
+            stored
+                .into_iter()
+                .map(|(at, id)| GraphValue::Output(at, [id])),
+        );
 
-        let (mut next_word, mut next_input) = (first_word.., first_output + LEAD..);
-        let start = |(id, value): (Id, &Value)| match value {
-            Value::State(..) => graph.carried.iter().position(|carried| carried.old == id),
-            Value::Word(_) => next_word.next(),
-            Value::Input(_) if !fpu.streams => next_input.next(),
+        let (mut next_coefficient, mut next_input) = (first_coefficient.., first_output + LEAD..);
+        let start = |(id, value): (Id, &GraphValue)| match value {
+            GraphValue::State(..) => graph.carried.iter().position(|carried| carried.old == id),
+            GraphValue::Coefficient(_) => next_coefficient.next(),
+            GraphValue::Input(_) if !fpu.streams => next_input.next(),
             _ => None,
         };
         let mut starts: Vec<_> = graph.values.iter().enumerate().map(start).collect();
@@ -136,12 +141,12 @@ impl Problem {
                 );
             }
             // The caller may filter in place, so an input must be loaded before its output is stored.
-            if let Value::Output(at, _) = graph.values[id] {
+            if let GraphValue::Output(at, _) = graph.values[id] {
                 earlier.extend(
                     graph
                         .values
                         .iter()
-                        .position(|value| *value == Value::Input(at)),
+                        .position(|value| *value == GraphValue::Input(at)),
                 );
             }
             earlier.retain(|&other| other != id && starts[other].is_none());
@@ -157,11 +162,14 @@ impl Problem {
     }
 
     fn is_transfer(&self, id: Id) -> bool {
-        matches!(self.graph.values[id], Value::Input(_) | Value::Output(..))
+        matches!(
+            self.graph.values[id],
+            GraphValue::Input(_) | GraphValue::Output(..)
+        )
     }
 
     fn is_chained(&self, id: Id) -> bool {
-        matches!(self.graph.values[id], Value::Chained(..))
+        matches!(self.graph.values[id], GraphValue::Chained(..))
     }
 
     fn latency(&self, id: Id) -> usize {
@@ -181,7 +189,8 @@ impl Problem {
                 chain[operand] = chain[operand].max(chain[id] + 1);
             }
         }
-        let is_to_do = |&id: &Id| self.starts[id].is_none() && self.graph.values[id] != Value::Gone;
+        let is_to_do =
+            |&id: &Id| self.starts[id].is_none() && self.graph.values[id] != GraphValue::Gone;
         let mut left: Vec<Id> = all.filter(is_to_do).collect();
         // The cycle in which each value is ready, once it has been scheduled.
         let mut ready: Vec<_> = self.starts.iter().map(|start| start.map(|_| 0)).collect();
@@ -198,7 +207,11 @@ impl Problem {
                     // The core reads the addend of a chained instruction late, and so too the value of
                     // a store that issues beside other work.
                     let is_late = place == 0 && self.latency(id) != self.fpu.latency;
-                    let slack = self.latency(id).abs_diff(self.fpu.latency) * usize::from(is_late);
+                    let slack = if is_late {
+                        self.latency(id).abs_diff(self.fpu.latency)
+                    } else {
+                        0
+                    };
                     ready[operand].unwrap_or(0usize).saturating_sub(slack)
                 };
                 let operands = self.graph.operands(id).iter().enumerate().map(needed);
@@ -235,7 +248,7 @@ impl Problem {
             }
         }
         for (id, value) in self.graph.values.iter().enumerate() {
-            if self.ends[id].is_some() || matches!(value, Value::Word(_)) {
+            if self.ends[id].is_some() || matches!(value, GraphValue::Coefficient(_)) {
                 last_use[id] = FOREVER;
             }
             if let Some(register) = self.starts[id] {
@@ -249,13 +262,13 @@ impl Problem {
         let mut registers = self.starts.clone();
         let instruction = |(turn, &id): (usize, &Id)| {
             let (name, sample) = match self.graph.values[id] {
-                Value::Result(name, _) => (name, None),
-                Value::Chained(name, [sum, ..]) => {
+                GraphValue::Result(name, _) => (name, None),
+                GraphValue::Chained(name, [sum, ..]) => {
                     registers[id] = registers[sum];
                     (name, None)
                 }
-                Value::Input(at) => ("vldr", Some(at)),
-                Value::Output(at, _) => ("vstr", Some(at)),
+                GraphValue::Input(at) => ("vldr", Some(at)),
+                GraphValue::Output(at, _) => ("vstr", Some(at)),
                 _ => return None,
             };
             let result = Some(&id).filter(|_| name != "vstr" && !self.is_chained(id));

@@ -16,9 +16,9 @@ use biquad_model::cores::Feature;
 use biquad_model::sort::Sort;
 use biquad_plan::program::Ty;
 
-use super::pass::words;
+use super::pass::coefficients;
 use super::print::{Language, number, slot};
-use graph::{Carried, Graph, Tile, Word};
+use graph::{Carried, Graph, Invariant, Tile};
 pub use listing::Instruction;
 use listing::{LEAD, Listing};
 
@@ -46,7 +46,7 @@ pub struct Loop {
     /// `state` and `coefficients` are what is loaded into the registers. `stores` says where each
     /// element of the state goes afterwards, if anywhere.
     pub state: Vec<String>,
-    pub words: Vec<String>,
+    pub coefficients: Vec<String>,
     pub stores: Vec<Option<String>>,
     pub about: String,
     pub lines: Vec<String>,
@@ -155,34 +155,35 @@ impl Loop {
 
         let row = |pass: usize| format!("c{}", passes[pass].sections.start + 1);
         let is_read = |&wanted: &usize| {
-            (listing.words.iter())
-                .any(|word| matches!(word, Word::Stored { pass, .. } if *pass == wanted))
+            (listing.coefficients.iter())
+                .any(|coefficient| matches!(coefficient, Invariant::Stored { pass, .. } if *pass == wanted))
         };
-        let word = |word: &Word| match *word {
-            Word::Stored { pass, column } => format!("{}[{column}]", row(pass)),
-            Word::Literal(value) => number::<L>(Ty::F32, value),
+        let coefficient = |coefficient: &Invariant| match *coefficient {
+            Invariant::Stored { pass, column } => format!("{}[{column}]", row(pass)),
+            Invariant::Literal(value) => number::<L>(Ty::F32, value),
         };
-        let (first_word, outputs) = (carried.len(), carried.len() + listing.words.len());
+        let (first_coefficient, outputs) =
+            (carried.len(), carried.len() + listing.coefficients.len());
         Some(Self {
             at_once: passes.len(),
             count,
             cycles: ((listing.cycles as f64 + TURN) / tile as f64 + SWEEP / Cost::BLOCK as f64)
                 / passes.len() as f64,
             rows: ((0..passes.len()).filter(is_read))
-                .map(|pass| (row(pass), words::<L>(built, &passes[pass].sections)))
+                .map(|pass| (row(pass), coefficients::<L>(built, &passes[pass].sections)))
                 .collect(),
             tile,
             stores: (carried.iter().cloned())
                 .map(|(place, is_stored)| is_stored.then_some(place))
                 .collect(),
             state: carried.into_iter().map(|(place, _)| place).collect(),
-            words: listing.words.iter().map(word).collect(),
+            coefficients: listing.coefficients.iter().map(coefficient).collect(),
             about: match fpu.streams {
                 true => format!(
-                    "The state is in s0 on, and the words in s{first_word} on. Each turn takes {tile} frames."
+                    "The state is in s0 on, and the coefficients in s{first_coefficient} on. Each turn takes {tile} frames."
                 ),
                 false => format!(
-                    "The state is in s0 on, the words in s{first_word} on, the outputs in s{outputs} on and the inputs in s{} on.",
+                    "The state is in s0 on, the coefficients in s{first_coefficient} on, the outputs in s{outputs} on and the inputs in s{} on.",
                     outputs + LEAD,
                 ),
             },

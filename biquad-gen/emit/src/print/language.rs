@@ -128,10 +128,10 @@ pub trait Language {
     /// Declares `rows`: a setter's table from row `first` on. Both names end in `number`.
     fn rows(filter: &str, number: &str, ty: Ty, columns: usize, first: &str) -> String;
     /// A row of the filter's table of coefficients.
-    fn stored_words(filter: &str, indices: &str) -> String;
+    fn stored_coefficients(filter: &str, indices: &str) -> String;
     /// A tuned section's coefficients: the row in the state once its flag is set, and until then the
     /// `stored` row.
-    fn tuned_words(row: &str, stored: &str) -> String;
+    fn tuned_coefficients(row: &str, stored: &str) -> String;
     /// The line that opens a block which runs if `condition` holds.
     fn branch(condition: &str) -> String;
     /// The line that opens a loop in which `at` takes these values.

@@ -3,16 +3,18 @@
 //! [`Printer`].
 
 mod language;
+mod table;
 
 use std::cell::Cell;
 use std::marker::PhantomData;
 
-use biquad_kernel::kernel::{Extent, Field};
+use biquad_kernel::kernel::{Extent, StateMember};
 use biquad_model::cores::Feature;
 use biquad_model::filter::{Filter, Name};
 use biquad_plan::program::{At, Binary, Call, Expr, Helper, Op, Program, Slot, Stmt, Ty};
 
 pub use language::{Binding, Body, Language, Shift, Text};
+pub use table::{row, rows};
 
 /// The shortest digits that give `value` again in `ty`.
 pub fn number<L: Language>(ty: Ty, value: f64) -> String {
@@ -26,7 +28,7 @@ pub fn number<L: Language>(ty: Ty, value: f64) -> String {
 
 pub struct Printer<'a, L> {
     pub program: &'a Program,
-    pub fields: &'a [Field],
+    pub fields: &'a [StateMember],
     pub filter: &'a Filter,
     /// The type of the setters' tables.
     pub work: Ty,
@@ -236,7 +238,7 @@ impl<L: Language> Printer<'_, L> {
             Op::LoadPair(slot) => {
                 Text::atom(L::load_pair(&self.slot(*slot), &self.slot(slot.offset(1))))
             }
-            Op::Word(column) => Text::atom(format!("c[{column}]")),
+            Op::Coefficient(column) => Text::atom(format!("c[{column}]")),
             Op::Gain(column) => Text::atom(format!("gains[{column}]")),
             Op::Table(table, row, column) => {
                 Text::atom(format!("rows{}[{row}][{column}]", table_number(*table)))
@@ -313,8 +315,8 @@ impl<L: Language> Printer<'_, L> {
 }
 
 /// An element of the state. `channel` follows the name of a field that each channel has.
-pub fn slot<L: Language>(fields: &[Field], channel: &str, slot: Slot) -> String {
-    let Field { name, extent, .. } = fields[slot.field];
+pub fn slot<L: Language>(fields: &[StateMember], channel: &str, slot: Slot) -> String {
+    let StateMember { name, extent, .. } = fields[slot.field];
     let place = match extent {
         Extent::Channel => format!("{channel}[{}]", index(slot)),
         Extent::Rows(columns) => {

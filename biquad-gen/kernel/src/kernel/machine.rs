@@ -1,20 +1,20 @@
 //! One channel of a built filter, run by the interpreter.
 
-use biquad_plan::program::interpret::{Scope, Value};
+use biquad_plan::program::interpret::{Environment, Value};
 use biquad_plan::program::{Program, Ty};
 
-use super::{Kernel, Pass};
+use super::{FilterKernel, Pass};
 
 /// Has the operations of the generated code, and gives the same bits.
 ///
 /// Samples are passed as f64: whole numbers of LSB in fixed point, the value itself in floats.
 #[derive(Clone, Debug)]
 pub struct Machine<'a> {
-    kernel: &'a Kernel,
+    kernel: &'a FilterKernel,
     vars: Vec<Value>,
     state: Vec<Vec<Value>>,
     /// For each section, the coefficients that it uses at rest.
-    words: Vec<Vec<f64>>,
+    coefficients: Vec<Vec<f64>>,
     tables: Vec<&'a [Vec<f64>]>,
     preset: usize,
     /// The index argument of the last setter that was called.
@@ -26,7 +26,7 @@ pub struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     /// At rest, with the first preset.
-    pub fn new(kernel: &'a Kernel) -> Self {
+    pub fn new(kernel: &'a FilterKernel) -> Self {
         let vars = kernel
             .programs()
             .map(|program| program.vars.len())
@@ -41,7 +41,7 @@ impl<'a> Machine<'a> {
             kernel,
             vars: vec![Value::Int(0); vars],
             state: state.collect(),
-            words: kernel.coefficients[0].clone(),
+            coefficients: kernel.coefficients[0].clone(),
             tables: (kernel.tables.iter())
                 .map(|table| &table.rows[..])
                 .collect(),
@@ -70,13 +70,13 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// Runs `select` or a setter, and looks up the words that are in use after it.
+    /// Runs `select` or a setter, and looks up the coefficients that are in use after it.
     fn change(&mut self, program: &Program, index: usize, argument: Value) {
         self.index = index;
         self.run(program, 0, 0, &mut [argument]);
-        for (section, words) in self.words.iter_mut().enumerate() {
+        for (section, coefficients) in self.coefficients.iter_mut().enumerate() {
             self.kernel
-                .look_up(&self.state, self.preset, section, words);
+                .look_up(&self.state, self.preset, section, coefficients);
         }
     }
 
@@ -87,8 +87,8 @@ impl<'a> Machine<'a> {
     }
 
     /// The coefficients of each section. During a glide, these are the ones that it will end at.
-    pub fn words(&self) -> &[Vec<f64>] {
-        &self.words
+    pub fn coefficients(&self) -> &[Vec<f64>] {
+        &self.coefficients
     }
 
     pub fn prime(&mut self, x: f64) {
@@ -154,15 +154,15 @@ impl<'a> Machine<'a> {
     }
 
     /// The coefficients with which the last section filtered the last sample, if it was gliding then.
-    pub fn passing_words(&self) -> Vec<f64> {
+    pub fn passing_coefficients(&self) -> Vec<f64> {
         let last = self
             .kernel
             .glide
             .iter()
             .flat_map(|glide| glide.passes.last());
         let vars = last.flat_map(|pass| pass.program.vars.iter().zip(&self.vars));
-        let words = vars.filter(|(var, _)| var.name.ends_with("_now"));
-        words.map(|(_, value)| value.real()).collect()
+        let coefficients = vars.filter(|(var, _)| var.name.ends_with("_now"));
+        coefficients.map(|(_, value)| value.real()).collect()
     }
 
     fn cascade(&mut self, passes: &[Pass], samples: &mut [Value]) {
@@ -188,22 +188,23 @@ impl<'a> Machine<'a> {
     fn run(&mut self, program: &Program, section: usize, count: usize, samples: &mut [Value]) {
         self.outputs.clear();
         let lookup = |state: &[Vec<Value>], preset: usize, section: usize| {
-            let mut words = Vec::new();
-            self.kernel.look_up(state, preset, section, &mut words);
-            words
+            let mut coefficients = Vec::new();
+            self.kernel
+                .look_up(state, preset, section, &mut coefficients);
+            coefficients
         };
-        let mut scope = Scope {
+        let mut scope = Environment {
             lookup: Some(&lookup),
             index: self.index,
             vars: &mut self.vars,
             state: &mut self.state,
-            words: &self.words[section],
+            coefficients: &self.coefficients[section],
             gains: &self.kernel.prime.gains[self.preset],
             tables: &self.tables,
             preset: self.preset,
             outputs: std::mem::take(&mut self.outputs),
             count,
-            ..Scope::default()
+            ..Environment::default()
         };
         scope.run(&program.before);
         for sample in samples {
@@ -216,15 +217,22 @@ impl<'a> Machine<'a> {
     }
 }
 
-impl Kernel {
+impl FilterKernel {
     /// Fills `coefficients` with those that a section uses at rest.
-    fn look_up(&self, state: &[Vec<Value>], preset: usize, section: usize, words: &mut Vec<f64>) {
-        words.clone_from(&self.coefficients[preset][section]);
+    fn look_up(
+        &self,
+        state: &[Vec<Value>],
+        preset: usize,
+        section: usize,
+        coefficients: &mut Vec<f64>,
+    ) {
+        coefficients.clone_from(&self.coefficients[preset][section]);
         if let Some(retune) = self.retune.as_ref().filter(|one| section >= one.first) {
             let ([flags, rows], at) = (retune.fields, section - retune.first);
             if state[flags][at].real() != 0.0 {
                 let row = &state[rows][at * self.row_length..];
-                (words.iter_mut().zip(row)).for_each(|(used, word)| *used = word.real());
+                (coefficients.iter_mut().zip(row))
+                    .for_each(|(used, coefficient)| *used = coefficient.real());
             }
         }
     }

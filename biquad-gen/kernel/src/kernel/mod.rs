@@ -23,28 +23,28 @@ pub use glide::Glide;
 pub use machine::Machine;
 pub use prime::Prime;
 pub use retune::{Retune, Setter};
-pub use state::{Extent, Field, State};
+pub use state::{Extent, State, StateMember};
 pub use stream::Leg;
-pub use table::Table;
+pub use table::TuningTable;
 
 use biquad_model::cores::{Lanes, Target};
 use biquad_model::filter::Filter;
 use biquad_plan::plan::{Plan, Quantized, Run};
 use biquad_plan::program::range::{self, Ranges};
 use biquad_plan::program::{Expr, Op, Program, Stmt, Ty};
-use biquad_plan::structure::Exact;
+use biquad_plan::structure::ExactSums;
 
 /// Everything that one channel of a filter computes.
 #[derive(Clone, Debug)]
-pub struct Kernel {
+pub struct FilterKernel {
     pub sample: Ty,
     /// The type in which samples are computed on. Tables other than the coefficients have it too.
     pub work: Ty,
     /// See [`Passing`](biquad_plan::plan::Passing).
     pub sweeps: bool,
     pub passed: Ty,
-    pub word: Ty,
-    /// The most words that a section has.
+    pub coefficient_type: Ty,
+    /// The most coefficients that a section has.
     pub row_length: usize,
     /// The table of coefficients, indexed by preset and then by section.
     pub coefficients: Vec<Vec<Vec<f64>>>,
@@ -53,7 +53,7 @@ pub struct Kernel {
     pub prime: Prime,
     pub retune: Option<Retune>,
     pub glide: Option<Glide>,
-    pub tables: Vec<Table>,
+    pub tables: Vec<TuningTable>,
     /// The program of `select`, whose input is the number of a preset.
     pub select: Option<Program>,
     /// The number of outputs of a `state_variable` filter, or zero for any other.
@@ -71,7 +71,7 @@ pub struct Kernel {
 pub struct Pass {
     pub sections: Range<usize>,
     pub program: Program,
-    pub exact: Option<Exact>,
+    pub exact: Option<ExactSums>,
 }
 
 impl Pass {
@@ -80,7 +80,9 @@ impl Pass {
         let (skipped, mut program) = (sections.start - self.sections.start, self.program.clone());
         program.move_slots(&mut |slot| {
             slot.index += skipped * slot.stride;
-            slot.stride *= usize::from(sections.len() > 1);
+            if sections.len() <= 1 {
+                slot.stride = 0;
+            }
         });
         Self {
             sections,
@@ -90,17 +92,17 @@ impl Pass {
     }
 }
 
-impl Kernel {
+impl FilterKernel {
     /// Returns `None` if a step of `prime` or of a setter could overflow. The planner has already
     /// checked the sections themselves.
     pub fn new(plan: &Plan, filter: &Filter) -> Option<Self> {
         let sample = Ty::of_samples(filter.format);
         let work = Ty::of_work(filter.format);
-        let word = plan.word(filter.format);
-        let lengths = plan.runs.iter().map(|run| run.kernel.words.len());
+        let coefficient_type = plan.coefficient_type(filter.format);
+        let lengths = plan.runs.iter().map(|run| run.kernel.coefficients.len());
         let row_length = lengths.max().unwrap_or(0);
         let row = |section: &Quantized| {
-            let mut row = section.words.clone();
+            let mut row = section.coefficients.clone();
             row.resize(row_length, 0.0);
             row
         };
@@ -110,11 +112,19 @@ impl Kernel {
             state.reserve(state::PRESET, Extent::Preset, Ty::U32, [1, 1]);
         }
         // The fields that are read at rest go first in the state, where short offsets reach them.
-        let mut retune = (plan.tuning.as_ref())
-            .map(|tuning| Retune::new(plan, tuning, filter, &mut state, [word, work], row_length));
+        let mut retune = (plan.tuning.as_ref()).map(|tuning| {
+            Retune::new(
+                plan,
+                tuning,
+                filter,
+                &mut state,
+                [coefficient_type, work],
+                row_length,
+            )
+        });
         let mut tables = Vec::new();
-        let mut glide =
-            (filter.glides()).then(|| Glide::new(plan, filter, &mut state, &mut tables, word));
+        let mut glide = (filter.glides())
+            .then(|| Glide::new(plan, filter, &mut state, &mut tables, coefficient_type));
         if let Some(retune) = &mut retune {
             let shop = &mut retune::Workshop {
                 state: &mut state,
@@ -138,8 +148,8 @@ impl Kernel {
             let mut program = program.clone();
             // The table's type may be narrower than the type that the program computes in.
             program.rewrite(&mut |expr| {
-                if matches!(expr.op, Op::Word(_)) {
-                    *expr = Expr::new(word, expr.op.clone()).cast(expr.ty);
+                if matches!(expr.op, Op::Coefficient(_)) {
+                    *expr = Expr::new(coefficient_type, expr.op.clone()).cast(expr.ty);
                 }
             });
             state.linked(run, program, loads)
@@ -149,7 +159,7 @@ impl Kernel {
             program: link(index, &run.kernel.program, true),
             exact: (run.kernel.exact.as_ref())
                 .filter(|_| filter.sample_bits.is_none() && !filter.is_small)
-                .map(|exact| Exact {
+                .map(|exact| ExactSums {
                     pairs: link(index, &exact.pairs, true),
                     ..*exact
                 }),
@@ -168,7 +178,7 @@ impl Kernel {
             work,
             sweeps: plan.passing.sweeps,
             passed: plan.passing.ty,
-            word,
+            coefficient_type,
             row_length,
             coefficients: (plan.presets[..filter.presets.len()].iter())
                 .map(|preset| preset.sections.iter().map(row).collect())

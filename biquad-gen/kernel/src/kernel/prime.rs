@@ -1,11 +1,10 @@
 //! Writes `prime`, which sets the state that a constant input would leave. Each element of that state
 //! is the input times a gain.
 
-use biquad_model::analysis::{Transfer, floor_log2, largest, pow2};
-use biquad_model::design::Biquad;
+use biquad_model::analysis::{floor_log2, largest, pow2};
 use biquad_model::filter::{Filter, Format, Precision};
 use biquad_model::sort::Sort;
-use biquad_plan::plan::{Plan, PresetPlan, Quantized, Run};
+use biquad_plan::plan::{Plan, PresetPlan, Run, plain};
 use biquad_plan::program::{Expr, Helper, Op, Program, Role, Slot, Stmt, Ty};
 
 use super::Pass;
@@ -81,11 +80,11 @@ impl Prime {
 }
 
 /// An element of the state, or `None` for the output, with its steady value for an input of one.
-type Gain = (Option<Slot>, f64);
+type SteadyValue = (Option<Slot>, f64);
 
 /// Returns the program, and for each preset the gains that it reads.
 fn program(
-    by_preset: &[Vec<Gain>],
+    by_preset: &[Vec<SteadyValue>],
     state: &State,
     [sample, passed]: [Ty; 2],
 ) -> (Program, Vec<Vec<f64>>) {
@@ -140,14 +139,14 @@ fn rounded(gain: f64, sample: Ty) -> f64 {
 /// `table` if the entries differ.
 fn level(gains: &[f64], sample: Ty, stored: Ty, table: &mut [Vec<f64>]) -> Expr {
     let same = gains.iter().all(|&gain| gain == gains[0]);
-    let mut factor = |ty: Ty, word: &dyn Fn(f64) -> f64| {
+    let mut factor = |ty: Ty, coefficient: &dyn Fn(f64) -> f64| {
         if same {
-            return Expr::constant(ty, word(gains[0]));
+            return Expr::constant(ty, coefficient(gains[0]));
         }
         table
             .iter_mut()
             .zip(gains)
-            .for_each(|(row, &gain)| row.push(word(gain)));
+            .for_each(|(row, &gain)| row.push(coefficient(gain)));
         Expr::new(ty, Op::Gain(table[0].len() - 1))
     };
     let x = Expr::new(sample, Op::Input);
@@ -172,13 +171,13 @@ fn level(gains: &[f64], sample: Ty, stored: Ty, table: &mut [Vec<f64>]) -> Expr 
     }
     let shift = (30 - bits).clamp(if stored == Ty::I64 { -31 } else { 1 }, 61);
     let most = f64::from(i32::MAX);
-    let word = factor(Ty::I32, &|gain| {
+    let coefficient = factor(Ty::I32, &|gain| {
         (gain * pow2(shift)).round().clamp(-most, most)
     });
     if stored == Ty::I64 {
-        return scaled(Helper::MulLong.call([word, x]), -shift);
+        return scaled(Helper::MulLong.call([coefficient, x]), -shift);
     }
-    let sum = Helper::MacLong.call([Expr::int(Ty::I64, 1 << (shift - 1)), word, x]);
+    let sum = Helper::MacLong.call([Expr::int(Ty::I64, 1 << (shift - 1)), coefficient, x]);
     let level = Helper::Saturate32(shift as u32).call([sum]);
     if stored == Ty::I16 {
         Helper::Saturate16(0).call([level])
@@ -189,19 +188,24 @@ fn level(gains: &[f64], sample: Ty, stored: Ty, table: &mut [Vec<f64>]) -> Expr 
 
 /// The steady value of every element of the state of these runs, and their steady output, for an input
 /// of one.
-fn gains(runs: &[Run], state: &State, preset: &PresetPlan, is_pinned: bool) -> (Vec<Gain>, f64) {
+fn gains(
+    runs: &[Run],
+    state: &State,
+    preset: &PresetPlan,
+    is_pinned: bool,
+) -> (Vec<SteadyValue>, f64) {
     let (mut gains, mut level) = (Vec::new(), 1.0);
     for (index, run) in runs.iter().enumerate() {
         let memory = &run.kernel.program.memory;
         let slots = state.slots(index, memory);
         for (count, section) in preset.sections[run.sections.clone()].iter().enumerate() {
             let gain = match is_pinned {
-                true => gain_in_f64(section),
+                true => plain::dc_gain(section),
                 false => section.steady_output(),
             };
             let (x, y) = (level, snapped(level * gain));
             let values = match run.kernel.pinned_steady_state {
-                Some(pinned) => pinned(&section.words, x, y),
+                Some(pinned) => pinned(&section.coefficients, x, y),
                 None => (section.steady_state().iter().zip(memory))
                     .map(|(gain, kept)| match kept.role {
                         Role::Output(_) if is_pinned => y,
@@ -234,16 +238,4 @@ fn snapped(gain: f64) -> f64 {
     } else {
         gain
     }
-}
-
-/// A plain float section's gain at DC, with the roundings that are part of `plain`'s bits.
-fn gain_in_f64(section: &Quantized) -> f64 {
-    let [b0, b1, b2, a1, a2] = section.words[..] else {
-        unreachable!("a plain section has five words")
-    };
-    let biquad = Biquad {
-        b: [b0, b1, b2],
-        a: [1.0, a1, a2],
-    };
-    Transfer::from(biquad).at_end(1.0)
 }

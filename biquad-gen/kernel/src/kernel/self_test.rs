@@ -7,7 +7,7 @@
 use biquad_plan::program::Ty;
 use biquad_plan::program::interpret::Value;
 
-use super::{Kernel, Machine, Setter};
+use super::{FilterKernel, Machine, Setter};
 
 /// Frames in the block: odd, so that both the unrolled loop and the remainder run.
 pub const BLOCK: usize = 19;
@@ -43,7 +43,7 @@ fn noise(seed: &mut u32, ty: Ty, quieter: u32) -> f64 {
 }
 
 /// How many settings are tested.
-pub fn settings(kernel: &Kernel) -> usize {
+pub fn settings(kernel: &FilterKernel) -> usize {
     kernel
         .coefficients
         .len()
@@ -51,7 +51,7 @@ pub fn settings(kernel: &Kernel) -> usize {
 }
 
 /// The request for one knob in each of those settings.
-pub fn requests(kernel: &Kernel, knob: usize) -> Vec<f64> {
+pub fn requests(kernel: &FilterKernel, knob: usize) -> Vec<f64> {
     let Setter {
         range: [low, high],
         request,
@@ -73,11 +73,13 @@ pub fn requests(kernel: &Kernel, knob: usize) -> Vec<f64> {
         .collect()
 }
 
-pub fn answer(kernel: &Kernel, channels: usize) -> u32 {
+pub fn answer(kernel: &FilterKernel, channels: usize) -> u32 {
     let coefficients = kernel.coefficients.iter().flatten().flatten();
-    let mut digest = coefficients.fold(0, |digest, &word| digest_value(digest, kernel.word, word));
-    for &word in kernel.tables.iter().flat_map(|table| &table.rows).flatten() {
-        digest = digest_value(digest, kernel.work, word);
+    let mut digest = coefficients.fold(0, |digest, &value| {
+        digest_value(digest, kernel.coefficient_type, value)
+    });
+    for &value in kernel.tables.iter().flat_map(|table| &table.rows).flatten() {
+        digest = digest_value(digest, kernel.work, value);
     }
     let mut seed = 1;
     let mut machines = vec![Machine::new(kernel); channels];

@@ -2,9 +2,9 @@
 //! share one function. Code that is to be small calls it in a loop.
 
 use biquad_plan::program::{Op, Program, Slot, Stmt};
-use biquad_plan::structure::Exact;
+use biquad_plan::structure::ExactSums;
 
-use super::{Kernel, Pass};
+use super::{FilterKernel, Pass};
 
 #[derive(Clone)]
 pub struct Shared {
@@ -14,7 +14,7 @@ pub struct Shared {
 }
 
 /// Returns these passes with like neighbours joined.
-pub fn passes(kernel: &Kernel, passes: &[Pass]) -> Vec<Shared> {
+pub fn passes(kernel: &FilterKernel, passes: &[Pass]) -> Vec<Shared> {
     // Tuned sections keep their coefficients elsewhere, and the first section of a sweep reads another
     // buffer, so neither can join the section before it.
     let first_tuned = (kernel.retune.as_ref()).map_or(usize::MAX, |retune| retune.first);
@@ -55,10 +55,10 @@ fn join(first: &Pass, second: &Pass) -> Option<Shared> {
     if counts[1] > 1 && !last_stores.is_empty() {
         return None;
     }
-    let constants = |exact: &Exact| (exact.frac, exact.in_halves, exact.double_zero);
+    let constants = |exact: &ExactSums| (exact.frac, exact.in_halves, exact.double_zero);
     let exact = match (&first.exact, &second.exact) {
         (None, None) => None,
-        (Some(one), Some(other)) if constants(one) == constants(other) => Some(Exact {
+        (Some(one), Some(other)) if constants(one) == constants(other) => Some(ExactSums {
             pairs: strided(&one.pairs, &other.pairs, counts)?,
             ..*one
         }),

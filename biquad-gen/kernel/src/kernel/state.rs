@@ -15,7 +15,7 @@ pub const PRESET: &Store = &Store {
 
 /// A member of the generated state type.
 #[derive(Clone, Debug)]
-pub struct Field {
+pub struct StateMember {
     pub name: &'static str,
     pub about: &'static str,
     pub ty: Ty,
@@ -38,7 +38,7 @@ pub enum Extent {
     Preset,
 }
 
-impl Field {
+impl StateMember {
     /// The length of each dimension, the outermost first.
     pub fn dimensions(&self, channels: usize) -> Vec<usize> {
         match self.extent {
@@ -52,14 +52,14 @@ impl Field {
 
 #[derive(Clone, Debug)]
 pub struct State {
-    pub fields: Vec<Field>,
+    pub fields: Vec<StateMember>,
     /// One for each run.
-    places: Vec<Place>,
+    places: Vec<RunOffsets>,
 }
 
 /// Where the first section of a run keeps its state.
 #[derive(Clone, Debug, Default)]
-struct Place {
+struct RunOffsets {
     inputs: Option<Slot>,
     outputs: Option<Slot>,
     /// Whether the next section uses these past outputs as its past inputs. It then stores them, after
@@ -87,9 +87,9 @@ impl State {
         for (index, run) in plan.runs.iter().enumerate() {
             let count = run.sections.len();
             let next = plan.runs.get(index + 1);
-            let mut place = Place {
+            let mut place = RunOffsets {
                 inputs: remembers(run, Role::Input).then(|| state.allot(DELAY, line, 2, count)),
-                ..Place::default()
+                ..RunOffsets::default()
             };
             if remembers(run, Role::Output) {
                 place.shares_outputs = next.is_some_and(|next| remembers(next, Role::Input));
@@ -119,7 +119,7 @@ impl State {
     }
 
     /// The fields that each channel has.
-    pub fn of_channel(&self) -> impl Iterator<Item = &Field> {
+    pub fn of_channel(&self) -> impl Iterator<Item = &StateMember> {
         (self.fields.iter()).filter(|field| field.extent == Extent::Channel)
     }
 
@@ -148,7 +148,7 @@ impl State {
             .iter()
             .position(|field| field.name == store.name);
         let field = known.unwrap_or_else(|| {
-            self.fields.push(Field {
+            self.fields.push(StateMember {
                 name: store.name,
                 about: store.about,
                 ty,

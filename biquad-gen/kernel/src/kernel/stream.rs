@@ -5,7 +5,7 @@ use std::ops::Range;
 use biquad_model::cores::Lanes;
 use biquad_plan::program::Ty;
 
-use super::Kernel;
+use super::FilterKernel;
 use super::share::{self, Shared};
 
 /// The offset of a load is at most 1,020 bytes, and that must span a tile.
@@ -22,7 +22,7 @@ pub enum Leg {
     },
 }
 
-impl Kernel {
+impl FilterKernel {
     /// Whether its blocks are nothing but f32 arithmetic, with every sample of a tile within the offset
     /// of an FPU load.
     pub fn suits_a_listing(&self) -> bool {

@@ -3,12 +3,12 @@
 use biquad_plan::program::{Expr, Op, Program, Stmt, Ty};
 
 #[derive(Clone, Debug)]
-pub struct Table {
+pub struct TuningTable {
     pub about: String,
     pub rows: Vec<Vec<f64>>,
 }
 
-impl Table {
+impl TuningTable {
     /// Adds a table with these columns to `all`, unless there are no columns. Returns the statement
     /// that selects the row of one of `count` sections in the current preset.
     pub fn add(

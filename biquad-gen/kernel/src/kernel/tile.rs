@@ -4,12 +4,12 @@ use biquad_model::cores::{Core, Feature, Target};
 use biquad_plan::plan::MOST_SEPARATE_SECTIONS;
 use biquad_plan::program::{Helper, Op};
 
-use super::{Glide, Kernel, Pass};
+use super::{FilterKernel, Glide, Pass};
 
 /// The most instructions for products that an unrolled loop may hold, if its coefficients change.
 const CHANGING_LOOP_SIZE: usize = 1024;
 
-impl Kernel {
+impl FilterKernel {
     /// Whether blocks are taken a tile of samples at a time, where the build does not ask for small code.
     pub fn is_tiled(&self) -> bool {
         !self.is_small && self.target != Target::Portable

@@ -12,7 +12,7 @@ const PASSES: usize = 10;
 /// A fitted root nearer than this to the unit circle would make a sharp peak or dip of its own.
 const LARGEST_RADIUS: f64 = 0.98;
 
-pub struct Sample {
+pub struct FitPoint {
     pub x: f64,
     /// The squared magnitude.
     pub target: f64,
@@ -20,7 +20,7 @@ pub struct Sample {
 }
 
 /// The zeros and poles in z of a stable, minimum-phase fit of these degrees, if there is one.
-pub fn fit(samples: &[Sample], [zeros, poles]: [usize; 2]) -> Option<[Vec<Root>; 2]> {
+pub fn fit(samples: &[FitPoint], [zeros, poles]: [usize; 2]) -> Option<[Vec<Root>; 2]> {
     let mut emphasis = vec![1.0; samples.len()];
     let (mut p, mut q) = (Vec::new(), vec![1.0]);
     for pass in 0..PASSES {

@@ -5,7 +5,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::curve::term;
-use super::fit::{Sample, fit};
+use super::fit::{FitPoint, fit};
 use super::{Curve, cascade, order};
 use crate::analysis::roots::Root;
 use crate::analysis::{Complex, decibels, magnitude};
@@ -50,10 +50,10 @@ pub fn matched(
     anchor_hz: f64,
 ) -> Result<Vec<Biquad>, f64> {
     let splits = splits(curve, fs, anchor_hz);
-    let mut best: Option<Attempt> = None;
+    let mut best: Option<Match> = None;
     for (beyond, is_anchored, enough_db) in AIMS {
-        let is_within = |attempt: &Attempt| attempt.error_db <= ACCEPTED_DB;
-        let score = |attempt: &Attempt| match is_within(attempt) {
+        let is_within = |attempt: &Match| attempt.error_db <= ACCEPTED_DB;
+        let score = |attempt: &Match| match is_within(attempt) {
             true => (false, attempt.error_db.max(beyond * attempt.beyond_db)),
             false => (true, attempt.error_db),
         };
@@ -144,7 +144,7 @@ struct Split {
     beyond: Vec<Rest>,
 }
 
-struct Attempt {
+struct Match {
     biquads: Vec<Biquad>,
     error_db: f64,
     beyond_db: f64,
@@ -202,16 +202,16 @@ impl Split {
         }
     }
 
-    fn attempt(&self, degrees: [usize; 2], beyond: f64, is_anchored: bool) -> Option<Attempt> {
+    fn attempt(&self, degrees: [usize; 2], beyond: f64, is_anchored: bool) -> Option<Match> {
         let sample = |rest: &Rest, weight: f64| {
             let (sine, level) = (libm::sin(rest.omega / 2.0), rest.level / self.anchor.level);
-            Sample {
+            FitPoint {
                 x: sine * sine,
                 target: level * level,
                 weight,
             }
         };
-        let samples: Vec<Sample> = (self.band.iter().step_by(CHECKED / FITTED))
+        let samples: Vec<FitPoint> = (self.band.iter().step_by(CHECKED / FITTED))
             .map(|rest| sample(rest, 1.0))
             .chain(self.beyond.iter().map(|rest| sample(rest, beyond)))
             .chain(is_anchored.then(|| sample(&self.anchor, 1e4)))
@@ -231,7 +231,7 @@ impl Split {
         };
         let error = |[low, high]: [f64; 2]| decibels((high / scale).max(scale / low).max(1.0));
         let [zeros, poles] = [0, 1].map(|side| [&self.kept[side][..], &fitted[side]].concat());
-        scale.is_normal().then(|| Attempt {
+        scale.is_normal().then(|| Match {
             biquads: cascade(&zeros, 0, &poles, self.sign * scale),
             error_db: error(inside),
             beyond_db: error(span(&mut self.beyond.iter())),

@@ -37,14 +37,14 @@ pub struct Reach {
 impl Reach {
     /// `all[j][k]` has the bounds from section `k` to the output of section `j`.
     pub fn all(sections: &[Transfer]) -> Vec<Vec<Self>> {
-        let spectra = Spectra::new(sections);
+        let spectra = SectionGains::new(sections);
         (1..=sections.len())
             .map(|count| spectra.reach(count))
             .collect()
     }
 
     fn to_output(sections: &[Transfer]) -> Vec<Self> {
-        Spectra::new(sections).reach(sections.len())
+        SectionGains::new(sections).reach(sections.len())
     }
 }
 
@@ -58,9 +58,9 @@ pub fn rough_l1(sections: &[Transfer]) -> f64 {
 }
 
 /// For each section: its side, and at each point of the grid [|H|, |1/A|, |(1 − side·z⁻¹)/A|].
-struct Spectra(Vec<(f64, Vec<[f64; 3]>)>);
+struct SectionGains(Vec<(f64, Vec<[f64; 3]>)>);
 
-impl Spectra {
+impl SectionGains {
     fn new(sections: &[Transfer]) -> Self {
         let grid = Grid::for_cascade(sections);
         let of = |section: &Transfer| {
@@ -104,12 +104,12 @@ impl Spectra {
 
 /// The last three values of a signal, newest first, and the sum of all its magnitudes.
 #[derive(Clone, Copy, Default)]
-struct Signal {
+struct Delays {
     last: [f64; 3],
     sum: f64,
 }
 
-impl Signal {
+impl Delays {
     /// Appends `drive` less the feedback through `a`.
     fn recur(&mut self, a: &[f64; 3], drive: f64) {
         let mut value = drive - a[1] * self.last[0] - a[2] * self.last[1];
@@ -135,7 +135,7 @@ struct Slack {
 
 impl Slack {
     /// Adds the effect of cutting short a recursion that sets the signed sum of `terms` to zero.
-    fn add(&mut self, reach: &Reach, terms: &[(f64, &[f64; 3], &Signal)]) {
+    fn add(&mut self, reach: &Reach, terms: &[(f64, &[f64; 3], &Delays)]) {
         let (mut next, mut after) = (0.0, 0.0);
         for (sign, c, signal) in terms {
             next += sign * (c[1] * signal.last[0] + c[2] * signal.last[1]);
@@ -152,16 +152,16 @@ impl Slack {
 }
 
 /// A cascade part-way through its impulse response.
-struct Cascade {
+struct ImpulseResponse {
     biquads: Vec<Biquad>,
     /// The input, then each section's output.
-    signals: Vec<Signal>,
+    signals: Vec<Delays>,
 }
 
-impl Cascade {
+impl ImpulseResponse {
     fn new(biquads: Vec<Biquad>) -> Self {
         Self {
-            signals: vec![Signal::default(); biquads.len() + 1],
+            signals: vec![Delays::default(); biquads.len() + 1],
             biquads,
         }
     }
@@ -202,7 +202,7 @@ fn sum_until(
     enough: f64,
     sharers: usize,
 ) -> Vec<f64> {
-    let mut cascade = Cascade::new(sections.iter().map(Transfer::biquad).collect());
+    let mut cascade = ImpulseResponse::new(sections.iter().map(Transfer::biquad).collect());
     let mut bounds = Vec::new();
     for stretch in stretches(sections.len() * sharers) {
         stretch.for_each(|time| cascade.step(input, time));
@@ -272,8 +272,8 @@ pub fn l1_of_difference(
             .collect::<Vec<_>>(),
     );
     let reaches = Reach::to_output(built);
-    let mut exact = Cascade::new(ideal.to_vec());
-    let mut gap = Cascade::new(built.iter().map(Transfer::biquad).collect());
+    let mut exact = ImpulseResponse::new(ideal.to_vec());
+    let mut gap = ImpulseResponse::new(built.iter().map(Transfer::biquad).collect());
     let mut bound = f64::INFINITY;
     for stretch in stretches(ideal.len()) {
         for time in stretch {

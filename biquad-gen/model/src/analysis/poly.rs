@@ -62,7 +62,7 @@ impl Poly {
     }
 
     /// From integer coefficients worth `unit` each; the sums are exact.
-    pub fn from_words([p0, p1, p2]: [i128; 3], unit: f64) -> Self {
+    pub fn from_coefficients([p0, p1, p2]: [i128; 3], unit: f64) -> Self {
         let real = |sum: i128| sum as f64 * unit;
         Self {
             dc: real(p0 + p1 + p2),

@@ -43,7 +43,7 @@ pub const AVR: Core = Core {
         section: 15.0,
         output: 12.0,
         unaligned_copy: 0.0,
-        word: [0.0; 2],
+        coefficient: [0.0; 2],
         lookup: 60.0,
         state: 5.0,
         indexed: 2.0,

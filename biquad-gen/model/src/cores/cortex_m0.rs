@@ -54,7 +54,7 @@ pub const CORTEX_M0: Core = Core {
         output: 20.0,
         unaligned_copy: 80.0,
         // The price of a multiply already includes most of this.
-        word: [0.6, 0.6],
+        coefficient: [0.6, 0.6],
         lookup: 22.0,
         state: 1.2,
         indexed: 0.5,

@@ -57,7 +57,7 @@ pub const CORTEX_M4: Core = Core {
         section: 2.7,
         output: 2.0,
         unaligned_copy: 0.0,
-        word: [1.0, 1.7],
+        coefficient: [1.0, 1.7],
         lookup: 9.0,
         state: 0.85,
         indexed: 0.3,

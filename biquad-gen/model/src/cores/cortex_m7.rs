@@ -40,7 +40,7 @@ pub const CORTEX_M7: Core = Core {
         channel: 2.0,
         section: 1.5,
         output: 1.0,
-        word: [0.6, 1.0],
+        coefficient: [0.6, 1.0],
         lookup: 6.0,
         state: 0.6,
         indexed: 0.2,

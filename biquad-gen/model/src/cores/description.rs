@@ -132,7 +132,7 @@ pub struct Overhead {
     pub unaligned_copy: f64,
 
     /// Fetching a coefficient: one of 16 bits or for the FPU, and one that is a 32-bit literal.
-    pub word: [f64; 2],
+    pub coefficient: [f64; 2],
     /// Finding a section's coefficients, where they are not constants.
     pub lookup: f64,
     /// Loading or storing 32 bits of state. Neighbours share an instruction.

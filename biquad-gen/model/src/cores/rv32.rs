@@ -55,7 +55,7 @@ pub const RV32: Core = Core {
         call: 5.0,
         save: 0.0,
         section: 0.0,
-        word: [1.5, 2.0],
+        coefficient: [1.5, 2.0],
         state: 1.0,
         sample: [2.0; 2],
         turn: 3.0,

@@ -9,7 +9,7 @@ use libm::{hypot, sqrt, tan};
 use num_complex::Complex64;
 
 use super::Biquad;
-use super::prototype::{Pair, Prototype};
+use super::prototype::{PolePair, Prototype};
 use crate::analysis::complex_sqrt;
 use crate::filter::{Band, Classic};
 
@@ -73,7 +73,7 @@ impl Edges {
         let section = |zeros, poles| unity_at(centre, zeros, poles);
         let real = (prototype.real.iter())
             .map(|pole| section(AT_BOTH_ENDS, [self.centre_squared, pole * self.width, 1.0]));
-        let pairs = prototype.pairs.iter().flat_map(|&Pair { pole, zero }| {
+        let pairs = prototype.pairs.iter().flat_map(|&PolePair { pole, zero }| {
             let [low, high] = self.split(pole).map(conjugates);
             let zeros = match zero {
                 Some(zero) => self.split_zero(zero),
@@ -89,7 +89,7 @@ impl Edges {
         let centre = [self.centre_squared, 0.0, 1.0];
         let real = (prototype.real.iter())
             .map(|pole| unity_at(0.0, centre, [self.centre_squared, self.width / pole, 1.0]));
-        let pairs = prototype.pairs.iter().flat_map(|&Pair { pole, zero }| {
+        let pairs = prototype.pairs.iter().flat_map(|&PolePair { pole, zero }| {
             let poles = self.split(pole.inv()).map(conjugates);
             let zeros = zero.map_or([centre; 2], |zero| self.split_zero(1.0 / zero));
             [0, 1].map(|side| unity_at(0.0, zeros[side], poles[side]))

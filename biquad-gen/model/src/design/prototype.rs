@@ -13,13 +13,13 @@ pub struct Prototype {
     /// The distances from the origin of the poles on the negative real axis.
     pub real: Vec<f64>,
     /// From the most damped to the sharpest.
-    pub pairs: Vec<Pair>,
+    pub pairs: Vec<PolePair>,
     pub dc_gain: f64,
 }
 
 /// Two conjugate poles, and the zeros nearest to them.
 #[derive(Clone, Copy)]
-pub struct Pair {
+pub struct PolePair {
     pub pole: Complex64,
     /// The frequency of the zeros on the imaginary axis; `None` when they are at infinity.
     pub zero: Option<f64>,
@@ -27,7 +27,7 @@ pub struct Pair {
 
 impl Prototype {
     pub fn new(family: Family, order: u32) -> Self {
-        let all_pole = |pole| Pair { pole, zero: None };
+        let all_pole = |pole| PolePair { pole, zero: None };
         match family {
             Family::Butterworth => Self::sample(order, |u| all_pole(ellipse(u, 1.0, 1.0))),
             Family::LinkwitzRiley => Self::new(Family::Butterworth, order / 2).squared(),
@@ -41,14 +41,14 @@ impl Prototype {
             }
             Family::Chebyshev2 { stop_db } => {
                 let mu = asinh(epsilon(stop_db)) / f64::from(order);
-                Self::sample(order, |u| Pair {
+                Self::sample(order, |u| PolePair {
                     pole: ellipse(u, sinh(mu), cosh(mu)).inv(),
                     zero: Some(1.0 / cos(u * PI / 2.0)),
                 })
             }
             Family::Elliptic { ripple_db, stop_db } => {
                 let design = elliptic::Design::new(order, epsilon(ripple_db), epsilon(stop_db));
-                Self::sample(order, |u| Pair {
+                Self::sample(order, |u| PolePair {
                     pole: design.pole(u),
                     zero: Some(design.zero(u)),
                 })
@@ -58,14 +58,14 @@ impl Prototype {
     }
 
     /// Takes roots at odd multiples of 1/order, from u = 1 (the real axis) towards 0.
-    fn sample(order: u32, root: impl Fn(f64) -> Pair) -> Self {
+    fn sample(order: u32, root: impl Fn(f64) -> PolePair) -> Self {
         let positions = (1..=order).rev().filter(|n| n % 2 == 1);
         let pairs = positions.map(|odd| root(f64::from(odd) / f64::from(order)));
         Self::from_pairs(order, pairs)
     }
 
     /// For an odd order, the first of `pairs` is the real pole.
-    fn from_pairs(order: u32, mut pairs: impl Iterator<Item = Pair>) -> Self {
+    fn from_pairs(order: u32, mut pairs: impl Iterator<Item = PolePair>) -> Self {
         let real = pairs.by_ref().take(order as usize % 2);
         Self {
             real: real.map(|pair| -pair.pole.re).collect(),

@@ -12,14 +12,14 @@ const LONGEST_MESSAGE: usize = 1000;
 
 /// A decoded input file.
 #[derive(Clone, Debug, Default)]
-pub struct Source {
+pub struct SourceFile {
     pub name: String,
     pub text: String,
     /// The `import` key that first named the file; nothing for the spec.
     pub imported_at: Option<Span>,
 }
 
-impl Source {
+impl SourceFile {
     /// Where a byte lies. Both count from 1, and the column counts characters.
     pub fn line_and_column(&self, at: usize) -> (usize, usize) {
         let before = &self.text[..boundary(&self.text, at)];
@@ -41,7 +41,7 @@ pub fn printable(text: &str) -> String {
 }
 
 /// The first diagnostics of a list, with a blank line between them and no final newline.
-pub fn draw_all(diagnostics: &[Diagnostic], sources: &[Source]) -> String {
+pub fn draw_all(diagnostics: &[Diagnostic], sources: &[SourceFile]) -> String {
     let shown = diagnostics.iter().take(MOST_SHOWN);
     let mut parts: Vec<_> = shown.map(|one| draw(one, sources)).collect();
     if diagnostics.len() > MOST_SHOWN {
@@ -51,7 +51,7 @@ pub fn draw_all(diagnostics: &[Diagnostic], sources: &[Source]) -> String {
 }
 
 /// One diagnostic, with no final newline. Any span will do, even one outside its source.
-pub fn draw(diagnostic: &Diagnostic, sources: &[Source]) -> String {
+pub fn draw(diagnostic: &Diagnostic, sources: &[SourceFile]) -> String {
     let level = match diagnostic.severity {
         Severity::Error => "error",
         Severity::Warning => "warning",
@@ -109,7 +109,7 @@ mod tests {
     use super::*;
 
     fn drawn(text: &str, start: usize, end: usize) -> String {
-        let source = Source {
+        let source = SourceFile {
             name: "a.toml".into(),
             text: text.into(),
             imported_at: None,

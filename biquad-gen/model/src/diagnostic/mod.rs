@@ -3,7 +3,7 @@
 
 mod draw;
 
-pub use draw::{Source, draw, draw_all, printable};
+pub use draw::{SourceFile, draw, draw_all, printable};
 
 /// A stretch of input: bytes of a decoded file, or tokens of a macro call.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -30,7 +30,7 @@ pub struct Filter {
     pub structure: Option<Spanned<Structure>>,
     /// Only with `plain` fixed point.
     pub frac_bits: Option<Spanned<u32>>,
-    pub limits: Limits,
+    pub limits: WrittenLimits,
     /// With knobs, the limits hold while no leading or trailing part of the cascade has more gain than
     /// this.
     pub max_boost_db: f64,
@@ -315,7 +315,7 @@ pub enum Structure {
 
 /// The limits that the user set; the planner knows the defaults.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Limits {
+pub struct WrittenLimits {
     pub response_error_db: Option<Spanned<f64>>,
     /// Fixed point only.
     pub noise_dbfs: Option<Spanned<f64>>,

@@ -118,7 +118,7 @@ pub fn explain(filter: &Filter, preset: usize, kernel: &str, miss: Miss) -> Diag
         return Diagnostic::error(
             glide.span,
             format!(
-                "{format} words are too coarse for `{}` to glide so slowly",
+                "{format} coefficients are too coarse for `{}` to glide so slowly",
                 filter.name.written
             ),
             shorter + "raise its lowest frequency, lower its highest Q, or use a float format",
@@ -175,7 +175,7 @@ pub fn explain(filter: &Filter, preset: usize, kernel: &str, miss: Miss) -> Diag
         (Miss::DoesNotFit, Some(bits)) => Diagnostic::error(
             bits.span,
             format!(
-                "the coefficients of {subject} do not fit {format} words with {} fraction bits",
+                "the coefficients of {subject} do not fit {format} with {} fraction bits",
                 bits.value
             ),
             "lower `frac_bits`, or remove it to get the most that fit",

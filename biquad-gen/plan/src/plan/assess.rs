@@ -4,7 +4,7 @@ use biquad_model::analysis::{Complex, Grid, Path, Transfer, largest, magnitude};
 
 use super::Quantized;
 use super::quantized::{Size, transfers};
-use crate::program::{Form, Linear};
+use crate::program::{Combination, Linear};
 use crate::structure::Uncertain;
 
 /// The rms of an error spread evenly over one LSB.
@@ -272,7 +272,7 @@ impl<'a> Signals<'a> {
         }
     }
 
-    fn squared_gains(&self, value: &Form) -> Vec<f64> {
+    fn squared_gains(&self, value: &Combination) -> Vec<f64> {
         let memory = self
             .linear
             .on_memory(value)
@@ -294,7 +294,7 @@ impl<'a> Signals<'a> {
     ///
     /// By Cauchy and Schwarz, (Σ uᵢ|vᵢ|)² ≤ (Σ uᵢpᵢ)(Σ uᵢvᵢ²/pᵢ) for any positive pᵢ. With each
     /// value's peak gain as pᵢ, values that peak at different frequencies do not add up in full.
-    fn most_rms(&self, values: &[(f64, Form)]) -> [f64; 2] {
+    fn most_rms(&self, values: &[(f64, Combination)]) -> [f64; 2] {
         let (mut peaks, mut squares) = (0.0, vec![0.0; self.scale.len()]);
         let mut powers = squares.clone();
         for (share, value) in values {

@@ -3,14 +3,14 @@
 //! `docs/error-bound.md` has the argument.
 
 use biquad_model::analysis::{
-    Grid, Poly, Reach, Transfer, abs_sum, l1_of_difference, l1_of_path, l1_of_prefixes, largest,
-    magnitude, pow2, rough_l1,
+    Grid, Reach, Transfer, abs_sum, l1_of_difference, l1_of_path, l1_of_prefixes, largest,
+    magnitude, pow2,
 };
 use biquad_model::design::{Biquad, Stage};
 use biquad_model::filter::{Filter, Precision};
 
-use super::quantized::{PRIMING_ERROR, Rounding, Size, transfers};
-use super::{Plan, PresetPlan, Quantized, Run};
+use super::quantized::{Size, transfers};
+use super::{Plan, PresetPlan, Quantized, Run, plain};
 
 /// An overestimate of this many LSB in one term is not worth summing further for.
 const ENOUGH_LSB: f64 = 1e-3;
@@ -24,7 +24,7 @@ pub fn ranges(plan: &Plan, sections: &[Quantized], filter: &Filter) -> Vec<f64> 
     // Where the output is taken from the full sum, the node's stored value can be one LSB further off.
     let added = |(k, (section, run)): (usize, (&Quantized, &Run))| match filter.precision {
         Precision::Auto => (section.most_added(&run.kernel.program) + lsb(k + 1), 0.0),
-        Precision::Plain => added_under_plain(section, [lsb(k), lsb(k + 1)]),
+        Precision::Plain => plain::most_added(section, [lsb(k), lsb(k + 1)]),
     };
     let added: Vec<_> = (sections.iter().zip(plan.runs_by_section()).enumerate())
         .map(added)
@@ -41,21 +41,6 @@ pub fn ranges(plan: &Plan, sections: &[Quantized], filter: &Filter) -> Vec<f64> 
         .enumerate()
         .map(at_node)
         .collect()
-}
-
-/// A looser bound on what a section adds, at its output and as an input to its recursion. It
-/// decides the scale of plain q31's nodes, and so their bits, which must not change.
-fn added_under_plain(section: &Quantized, [input_lsb, output_lsb]: [f64; 2]) -> (f64, f64) {
-    let Transfer { b, a } = section.transfer;
-    let size = |rounding: &Rounding| match rounding.size {
-        Size::Absolute { spread, bias } => (spread + bias.abs()) * rounding.path.tap(0).high.abs(),
-        Size::Relative(_) => 0.0,
-    };
-    let size: f64 = section.roundings.iter().map(size).sum();
-    (
-        size * rough_l1(&[Transfer { b: Poly::ONE, a }]) + output_lsb,
-        PRIMING_ERROR * (a.dc.abs() * output_lsb + b.dc.abs() * input_lsb),
-    )
 }
 
 /// The most, in LSB, by which the output can differ from the ideal filter's clamped output, from

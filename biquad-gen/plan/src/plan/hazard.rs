@@ -47,7 +47,11 @@ fn of_change(filter: &Filter, plan: &Plan, cases: &[Vec<Quantized>]) -> Option<D
     let name = &filter.name.written;
     let figure = format!("{peak:.1} times the signal ({:+.1} dB)", decibels(peak));
     let sections = || cases.iter().flatten();
-    let first = plan.unchanging * usize::from(!filter.is_tuned());
+    let first = if filter.is_tuned() {
+        0
+    } else {
+        plan.unchanging
+    };
     if (cases.iter().flat_map(|case| &case[first..])).all(Quantized::is_safe_to_change) {
         let glide = match filter.glides() {
             true => "raise `glide_ms`",

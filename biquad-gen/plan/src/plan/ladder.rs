@@ -5,30 +5,30 @@ use std::sync::Arc;
 
 use super::Quantized;
 use super::limits::Miss;
-use crate::structure::{Realization, Row, STRUCTURES, Site};
+use crate::structure::{STRUCTURES, SectionKernel, Site, SiteRow};
 
 /// A rung's name, and its kernel unless that does not fit.
-type Attempt = (String, Option<Realization>);
+type TriedRung = (String, Option<SectionKernel>);
 
 pub struct Ladder<'a> {
     pub site: &'a Site<'a>,
     /// The remaining rungs of each structure. A kernel is not written until the one below it has been
     /// taken.
-    structures: Vec<Peekable<Box<dyn Iterator<Item = Attempt> + 'a>>>,
+    structures: Vec<Peekable<Box<dyn Iterator<Item = TriedRung> + 'a>>>,
 }
 
 /// A kernel, and what it makes of each row of its site.
 pub struct Candidate {
-    pub kernel: Arc<Realization>,
+    pub kernel: Arc<SectionKernel>,
     pub rows: Vec<Quantized>,
 }
 
 impl<'a> Ladder<'a> {
     pub fn new(site: &'a Site) -> Self {
-        let rungs = |ladder: &fn(&Site) -> crate::structure::Ladder| {
+        let rungs = |ladder: &fn(&Site) -> crate::structure::Rungs| {
             let rungs = ladder(site).into_iter();
             let attempts = rungs.map(move |rung| (rung.name(site), rung.realize(site)));
-            (Box::new(attempts) as Box<dyn Iterator<Item = Attempt>>).peekable()
+            (Box::new(attempts) as Box<dyn Iterator<Item = TriedRung>>).peekable()
         };
         Self {
             site,
@@ -36,16 +36,21 @@ impl<'a> Ladder<'a> {
         }
     }
 
-    fn examine(&self, kernel: Realization) -> Result<Candidate, Miss> {
+    fn examine(&self, kernel: SectionKernel) -> Result<Candidate, Miss> {
         let site = self.site;
-        if kernel.rows.iter().flatten().any(|word| !word.is_finite()) {
+        if kernel
+            .rows
+            .iter()
+            .flatten()
+            .any(|coefficient| !coefficient.is_finite())
+        {
             return Err(Miss::DoesNotFit);
         }
         let outputs = 0..site.filter.outputs.len();
         let programs: Vec<_> = outputs.map(|at| kernel.program.with_output(at)).collect();
-        let built = |(row, words): (&Row, &Vec<f64>)| {
+        let built = |(row, coefficients): (&SiteRow, &Vec<f64>)| {
             let program = programs.get(row.output).unwrap_or(&kernel.program);
-            Quantized::new(site, row, program, words)
+            Quantized::new(site, row, program, coefficients)
         };
         let rows: Option<Vec<Quantized>> = site.rows.iter().zip(&kernel.rows).map(built).collect();
         let rows = rows.ok_or(Miss::NotABiquad)?;
@@ -80,7 +85,7 @@ impl Iterator for Ladder<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let filter = self.site.filter;
-        let cost = |(_, kernel): &Attempt| kernel.as_ref().map_or(0.0, |k| k.cost(filter));
+        let cost = |(_, kernel): &TriedRung| kernel.as_ref().map_or(0.0, |k| k.cost(filter));
         let costs = (self.structures.iter_mut().enumerate())
             .filter_map(|(index, rungs)| Some((index, cost(rungs.peek()?))));
         let (cheapest, _) = costs.min_by(|p, q| p.1.total_cmp(&q.1))?;

@@ -166,10 +166,10 @@ impl fmt::Display for Miss {
             }
             Self::Clips => f.write_str("state that can saturate"),
             Self::Demand(reading) => reading.fmt(f),
-            Self::Glide(_) => f.write_str("words too coarse for so long a glide"),
+            Self::Glide(_) => f.write_str("coefficients too coarse for so long a glide"),
             Self::NotABiquad => f.write_str("a response of more than second order"),
             Self::Unstable => f.write_str("a pole on or outside the unit circle"),
-            Self::DoesNotFit => f.write_str("a coefficient too large for its word"),
+            Self::DoesNotFit => f.write_str("a coefficient too large for its format"),
         }
     }
 }

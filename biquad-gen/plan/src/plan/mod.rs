@@ -12,6 +12,7 @@ mod float_bound;
 mod hazard;
 mod ladder;
 mod limits;
+pub mod plain;
 mod problem;
 mod quantized;
 mod scaling;
@@ -40,11 +41,11 @@ pub use settings::Setting;
 pub use sites::MOST_SEPARATE_SECTIONS;
 pub use steps::warnings as warnings_of_steps;
 pub use switching::SwitchPeak;
-pub use tuning::{Entry, Group, Method, Scale, Table, Tuning};
+pub use tuning::{FittedTable, Method, Scale, SetterGroup, Storage, Tuning};
 pub use verdict::plan;
 
 use crate::program::Ty;
-use crate::structure::{Node, Realization, Tunable, Tuner};
+use crate::structure::{Node, SectionKernel, Tunable, Tuner};
 use biquad_model::design::Stage;
 use biquad_model::filter::Format;
 
@@ -68,7 +69,7 @@ pub struct Plan {
 #[derive(Clone, Debug)]
 pub struct Run {
     pub sections: Range<usize>,
-    pub kernel: Arc<Realization>,
+    pub kernel: Arc<SectionKernel>,
     /// What reports call the kernel.
     pub name: String,
     /// Why the next cheaper kernel would not do.
@@ -105,9 +106,11 @@ impl Plan {
     }
 
     /// The type of the table of coefficients.
-    pub fn word(&self, format: Format) -> Ty {
-        let mut words = self.runs.iter().flat_map(|run| &run.kernel.words);
-        match words.all(|word| word.range.1.max(-word.range.0) <= f64::from(i16::MAX)) {
+    pub fn coefficient_type(&self, format: Format) -> Ty {
+        let mut coefficients = self.runs.iter().flat_map(|run| &run.kernel.coefficients);
+        match coefficients
+            .all(|coefficient| coefficient.range.1.max(-coefficient.range.0) <= f64::from(i16::MAX))
+        {
             true => Ty::of_samples(format),
             false => Ty::of_work(format),
         }

@@ -156,7 +156,8 @@ impl<'a> Problem<'a> {
         let common = common_cascade(filter);
         self.unchanging = match &common {
             Some(common) => common.len(),
-            None => self.untuned * usize::from(!filter.is_switched()),
+            None if filter.is_switched() => 0,
+            None => self.untuned,
         };
         self.untuned += usize::from(common.is_some());
         let case = |(stages, setting): (&Vec<Stage>, Setting)| {

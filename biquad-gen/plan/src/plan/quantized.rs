@@ -5,8 +5,8 @@ use std::sync::Arc;
 use biquad_model::analysis::{Path, Poly, Transfer, Wide, pow2};
 use biquad_model::design::Biquad;
 
-use crate::program::{Form, Linear, Program, Role, RoundingError};
-use crate::structure::{Row, Site};
+use crate::program::{Combination, Linear, Program, Role, RoundingError};
+use crate::structure::{Site, SiteRow};
 
 /// `prime` sets each element of the state to within this many LSB of its steady value. Those are the
 /// LSB of 32 bits, even for a 64-bit element.
@@ -14,7 +14,7 @@ pub(super) const PRIMING_ERROR: f64 = 3.0;
 
 #[derive(Clone, Debug)]
 pub struct Quantized {
-    pub words: Vec<f64>,
+    pub coefficients: Vec<f64>,
     /// The transfer function that the coefficients give, without the scaling of the nodes.
     pub transfer: Transfer,
     /// The built coefficients minus the ideal ones.
@@ -44,7 +44,7 @@ pub(super) enum Size {
     /// The error lies within `spread` of `bias`, in LSB of the samples. Zero is always in range.
     Absolute { spread: f64, bias: f64 },
     /// The error is at most a weighted sum of the magnitudes of these values.
-    Relative(Vec<(f64, Form)>),
+    Relative(Vec<(f64, Combination)>),
 }
 
 impl Size {
@@ -64,8 +64,13 @@ impl Size {
 
 impl Quantized {
     /// `None` if the program is of more than second order, for which nothing here holds.
-    pub(super) fn new(site: &Site, row: &Row, program: &Program, words: &[f64]) -> Option<Self> {
-        let linear = Linear::of(program, words);
+    pub(super) fn new(
+        site: &Site,
+        row: &SiteRow,
+        program: &Program,
+        coefficients: &[f64],
+    ) -> Option<Self> {
+        let linear = Linear::of(program, coefficients);
         let [input_bits, output_bits] = site.extra_bits();
         let output_unit = pow2(-row.output_exponent - output_bits);
         let responses = linear.responses(&linear.output);
@@ -74,7 +79,7 @@ impl Quantized {
         if !path.is_biquad() {
             return None;
         }
-        let [b, a] = coefficients(&path);
+        let [b, a] = polynomials(&path);
         let less = |built: [Wide; 3], ideal: [f64; 3]| {
             [0, 1, 2].map(|at| (built[at] - Wide::new(ideal[at])).high)
         };
@@ -106,7 +111,7 @@ impl Quantized {
             output_rounding += 0.5 * site.filter.step();
         }
         Some(Self {
-            words: words.to_vec(),
+            coefficients: coefficients.to_vec(),
             transfer: transfer(&path),
             error: Biquad {
                 b: less(b, row.ideal.b),
@@ -122,10 +127,10 @@ impl Quantized {
 
     /// The section that the same program gives with other coefficients. Its errors are not worked out
     /// again.
-    pub fn retuned(&self, program: &Program, words: &[f64]) -> Self {
-        let linear = Linear::of(program, words);
+    pub fn retuned(&self, program: &Program, coefficients: &[f64]) -> Self {
+        let linear = Linear::of(program, coefficients);
         Self {
-            words: words.to_vec(),
+            coefficients: coefficients.to_vec(),
             transfer: transfer(&(linear.responses(&linear.output).to_input()).scaled(self.gain)),
             linear: linear.into(),
             roundings: Vec::new(),
@@ -158,7 +163,7 @@ impl Quantized {
     }
 
     /// The most that the inexact state from `prime` ever adds to `value`.
-    fn priming_error(&self, program: &Program, value: &Form) -> f64 {
+    fn priming_error(&self, program: &Program, value: &Combination) -> f64 {
         // `prime` gives both elements of a delay line the same value, and so the same error.
         let kind = |at: usize| match program.memory[at].role {
             Role::Input(_) => -1,
@@ -214,13 +219,13 @@ impl Quantized {
 }
 
 /// The numerator and the denominator.
-fn coefficients(path: &Path) -> [[Wide; 3]; 2] {
+fn polynomials(path: &Path) -> [[Wide; 3]; 2] {
     let b = [0, 1, 2].map(|delay| path.tap(delay));
     [b, [Wide::ONE, path.a[0], path.a[1]]]
 }
 
 fn transfer(path: &Path) -> Transfer {
-    let [b, a] = coefficients(path).map(Poly::from_wide);
+    let [b, a] = polynomials(path).map(Poly::from_wide);
     Transfer { b, a }
 }
 

@@ -1,10 +1,11 @@
 //! The width and scale of the signals between fixed-point sections.
 
 use biquad_model::analysis::{
-    Path, Reach, Transfer, abs_sum, floor_log2, l1_of_prefixes, largest, peak_exponents, pow2,
+    Path, Reach, Transfer, abs_sum, floor_log2, l1_of_prefixes, largest, pow2,
 };
 use biquad_model::filter::{Filter, Format, Precision};
 
+use super::plain;
 use super::problem::Problem;
 use crate::program::Ty;
 use crate::structure::Node;
@@ -115,24 +116,7 @@ pub fn nodes(problem: &Problem, tier: Tier, gains: &[f64], margin: Option<f64>) 
     nodes[0] = sample;
     match (tier, format) {
         (Tier::Sample, Format::Q15) if problem.filter.precision == Precision::Plain => {
-            // Sixteen bits cannot spare room for the worst input, only for steady sines.
-            let all: Vec<Vec<i32>> = problem.parts[0]
-                .cases
-                .iter()
-                .map(|case| peak_exponents(&case.transfers))
-                .collect();
-            let exponent = |node: usize| {
-                all.iter()
-                    .map(|exponents| exponents[node])
-                    .min()
-                    .unwrap_or(0)
-            };
-            nodes = (0..=last)
-                .map(|node| Node {
-                    exponent: exponent(node),
-                    ..sample
-                })
-                .collect();
+            nodes = plain::q15_nodes(problem);
         }
         (Tier::Sample, _) => nodes[last] = sample,
         (_, Format::Q15) => {

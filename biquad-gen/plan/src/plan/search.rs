@@ -46,7 +46,7 @@ struct Blame {
 }
 
 /// A rung that a run has reached, with its kernel.
-struct Step {
+struct Choice {
     name: String,
     candidate: Candidate,
     /// What each row adds to the errors, worked out when it is first needed.
@@ -59,7 +59,7 @@ struct Climber<'a> {
     sections: Range<usize>,
     ladder: Ladder<'a>,
     /// The stable kernels seen so far, cheapest first.
-    steps: Vec<Step>,
+    steps: Vec<Choice>,
     at: usize,
     /// The name of the kernel below the current one, and what was wrong with it.
     passed: Option<(String, Miss)>,
@@ -99,7 +99,7 @@ impl<'a> Climber<'a> {
     }
 
     fn push(&mut self, name: String, candidate: Candidate) {
-        self.steps.push(Step {
+        self.steps.push(Choice {
             name,
             contributions: vec![OnceCell::new(); candidate.rows.len()],
             candidate,

@@ -2,8 +2,8 @@
 
 use biquad_model::filter::{Control, Filter, Section};
 
-/// The number of intervals at which the range of a table is sampled.
-const TABLE_INTERVALS: usize = 8;
+use super::plain;
+
 /// The number of intervals for `f0`, when it is a section's only knob.
 const INTERVALS: usize = 4;
 
@@ -48,14 +48,7 @@ pub fn samples(filter: &Filter, knobs: &[usize], start: &Setting) -> Vec<Setting
         let knob = &filter.knobs[at];
         let [low, high] = knob.range.ends;
         let values = match (knob.range.control, knobs.len()) {
-            // These decide the formats of `plain`, and so its bits.
-            _ if !filter.changes_safely() => {
-                let steps =
-                    (0..=TABLE_INTERVALS).map(|step| knob.at(step as f64 / TABLE_INTERVALS as f64));
-                steps
-                    .chain([0.25, 0.5, 0.75].map(|share| low + (high - low) * share))
-                    .collect()
-            }
+            _ if !filter.changes_safely() => plain::table_samples(knob),
             (Control::F0, count) => {
                 let quarter = Some(preset.fs / 4.0).filter(|hz| (low..high).contains(hz));
                 let inner = quarter.unwrap_or(knob.at(0.6));

@@ -80,9 +80,13 @@ fn flash(plan: &Plan, filter: &Filter) -> f64 {
         .iter()
         .filter(|run| run.sections.len() > 1)
         .count();
-    let columns = plan.runs.iter().map(|run| run.kernel.words.len()).max();
+    let columns = plan
+        .runs
+        .iter()
+        .map(|run| run.kernel.coefficients.len())
+        .max();
     let rows = plan.runs_by_section().count() * filter.presets.len();
-    let table = rows * columns.unwrap_or(0) * plan.word(filter.format).bytes();
+    let table = rows * columns.unwrap_or(0) * plan.coefficient_type(filter.format).bytes();
     let has_table = loops > 0 || filter.is_live();
     code + LOOP_BYTES * loops as f64
         + table as f64 * f64::from(has_table)

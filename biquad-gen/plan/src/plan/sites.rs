@@ -9,7 +9,7 @@ use biquad_model::filter::{Control, Precision, Response, Section};
 
 use super::problem::{Case, Problem};
 use super::{Passing, Setting};
-use crate::structure::{Change, Node, Row, Site};
+use crate::structure::{Change, Node, Site, SiteRow};
 
 /// A longer cascade runs its inner sections in a loop, which keeps the code small.
 pub const MOST_SEPARATE_SECTIONS: usize = 10;
@@ -62,8 +62,8 @@ impl<'a> Problem<'a> {
         self.law(first, 0).is_like(&self.law(second, 0)) && one == other
     }
 
-    pub fn row(&self, section: usize, stage: &Stage, setting: &Setting, nodes: &[Node]) -> Row {
-        let mut row = Row::new(stage.biquad, &nodes[section..]);
+    pub fn row(&self, section: usize, stage: &Stage, setting: &Setting, nodes: &[Node]) -> SiteRow {
+        let mut row = SiteRow::new(stage.biquad, &nodes[section..]);
         if !self.filter.outputs.is_empty() {
             row.output = setting.preset;
         }

@@ -133,7 +133,8 @@ pub fn apply(filter: &Filter, parts: &mut [Part]) -> f64 {
     let (leading, trailing) = (products(&mut own.iter()), products(&mut own.iter().rev()));
     // There is always room for the gain of any one section with knobs, unless its type is tuned. A
     // shelf with the Q of a sharp bell has a resonance that nobody asked for.
-    let fixed = &leading[usize::from(parts[0].knobs.is_empty())];
+    let parts_without_knobs = usize::from(parts[0].knobs.is_empty());
+    let fixed = &leading[parts_without_knobs];
     let tuned = parts.iter().zip(&own).filter(|(part, _)| {
         let last = part.knobs.last();
         last.is_some_and(|&knob| filter.knobs[knob].range.control != Control::Type)

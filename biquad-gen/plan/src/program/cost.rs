@@ -11,7 +11,7 @@ use super::{Binary, Expr, Helper, Op, Program, Role, Stmt, Ty};
 /// Average sizes in Thumb-2: of an instruction, of the load of a coefficient, of what a 32-bit
 /// coefficient adds to that, and of a load or a store of the state.
 const INSTRUCTION_BYTES: f64 = 3.5;
-const WORD_BYTES: f64 = 4.0;
+const COEFFICIENT_BYTES: f64 = 4.0;
 const LITERAL_BYTES: f64 = 2.5;
 const MOVE_BYTES: f64 = 2.5;
 /// An operation takes about one instruction for each cycle. A longer one becomes a call, which takes
@@ -98,7 +98,7 @@ impl Program {
         total + (registers - core.registers).max(0.0) * spill
     }
 
-    /// Roughly the bytes of its code for one sample, with the loads of its words and of its state.
+    /// Roughly the bytes of its code for one sample, with the loads of its coefficients and of its state.
     pub fn bytes(&self, core: &Core) -> f64 {
         use Helper::{MacHigh, MacLong, MulHigh, MulLong, Product};
         // In a cascade, a section's past inputs are the previous section's past outputs, so they cost
@@ -110,7 +110,7 @@ impl Program {
         let mut total = MOVE_BYTES * 2.0 * own.count() as f64;
         self.walk(&mut |part| {
             total += match part.op {
-                Op::Word(_) => WORD_BYTES,
+                Op::Coefficient(_) => COEFFICIENT_BYTES,
                 Op::Call(MulHigh | MacHigh | MulLong | MacLong | Product, _) => LITERAL_BYTES,
                 _ => 0.0,
             } + INSTRUCTION_BYTES * operation(part, core).min(CALL_INSTRUCTIONS);
@@ -118,7 +118,7 @@ impl Program {
         total
     }
 
-    /// The variables that last from sample to sample: words and state.
+    /// The variables that last from sample to sample: coefficients and state.
     fn held(&self) -> impl Iterator<Item = usize> {
         let set_up = self.before.iter().filter_map(|stmt| match stmt {
             Stmt::Let(var, _) => Some(*var),

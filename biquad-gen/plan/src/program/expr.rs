@@ -131,8 +131,8 @@ pub enum Op {
     Load(Slot),
     /// Two neighbouring 16-bit elements, the first in the low half.
     LoadPair(Slot),
-    /// One of the section's words, by its place in the row.
-    Word(usize),
+    /// One of the section's coefficients, by its place in the row.
+    Coefficient(usize),
     /// One of the current preset's DC gains.
     Gain(usize),
     /// A setter's table, a row counted from its [`Stmt::Rows`](super::Stmt::Rows), and a column.

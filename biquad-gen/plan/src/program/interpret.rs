@@ -45,10 +45,10 @@ pub type Lookup<'a> = &'a dyn Fn(&[Vec<Value>], usize, usize) -> Vec<f64>;
 
 /// What a program can see and change.
 #[derive(Default)]
-pub struct Scope<'a> {
+pub struct Environment<'a> {
     pub vars: &'a mut [Value],
     pub state: &'a mut [Vec<Value>],
-    pub words: &'a [f64],
+    pub coefficients: &'a [f64],
     pub lookup: Option<Lookup<'a>>,
     pub gains: &'a [f64],
     pub tables: &'a [&'a [Vec<f64>]],
@@ -65,14 +65,14 @@ pub struct Scope<'a> {
     pub sample: Value,
 }
 
-impl Scope<'_> {
+impl Environment<'_> {
     /// Runs a routine's program with variables of its own, and gives its output.
     pub fn call(&mut self, routine: &Routine, count: usize, sample: Value) -> Value {
-        let words = (self.lookup.zip(routine.reads_words_of))
+        let coefficients = (self.lookup.zip(routine.reads_coefficients_of))
             .map(|(lookup, first)| lookup(self.state, self.preset, first + count));
         let program = &routine.program;
-        let mut inner = Scope {
-            words: &words.unwrap_or_default(),
+        let mut inner = Environment {
+            coefficients: &coefficients.unwrap_or_default(),
             vars: &mut vec![Value::default(); program.vars.len()],
             state: self.state,
             outputs: Vec::new(),
@@ -158,11 +158,13 @@ impl Scope<'_> {
             Op::LoadPair(slot) => Value::Int(
                 (self.load(*slot).int() & 0xffff) | (self.load(slot.offset(1)).int() << 16),
             ),
-            Op::Word(column) => Value::new(ty, self.words[*column]),
+            Op::Coefficient(column) => Value::new(ty, self.coefficients[*column]),
             Op::Gain(column) => Value::new(ty, self.gains[*column]),
             Op::Table(_, row, column) => Value::new(ty, self.rows[*row][*column]),
             Op::At => Value::Int(self.count as i64),
-            Op::Apply(routine, argument) => Scope::default().call(routine, 0, self.eval(argument)),
+            Op::Apply(routine, argument) => {
+                Environment::default().call(routine, 0, self.eval(argument))
+            }
             Op::Preset => Value::Int(self.preset as i64),
             Op::Type(number) => Value::Int(*number as i64),
             Op::Exact(inner) => self.eval(inner),

@@ -14,13 +14,13 @@ const CANCELLED: f64 = 1e-29;
 
 /// The index of something that a value depends on: first the input, then the remembered variables, then
 /// the roundings.
-type Source = usize;
-const INPUT: Source = 0;
+type Cause = usize;
+const INPUT: Cause = 0;
 
 /// A linear combination of sources, in their order, plus a constant.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Form {
-    terms: Vec<(Source, Wide)>,
+pub struct Combination {
+    terms: Vec<(Cause, Wide)>,
     constant: Wide,
 }
 
@@ -30,16 +30,16 @@ pub enum RoundingError {
     /// Within `spread` of `bias`, in the last bits of the result. Zero is always in range.
     Absolute { spread: f64, bias: f64 },
     /// At most `unit` times the value that is rounded.
-    Relative { unit: f64, of: Form },
+    Relative { unit: f64, of: Combination },
 }
 
 /// The state-space form of one section, with one row of coefficients.
 #[derive(Clone, Debug)]
 pub struct Linear {
     /// Each remembered variable after a sample.
-    next: Vec<Form>,
+    next: Vec<Combination>,
     carries: Vec<bool>,
-    pub output: Form,
+    pub output: Combination,
     pub roundings: Vec<RoundingError>,
     /// a1 and a2. A section has at most two poles, so all else that it remembers is a plain delay.
     pub a: [Wide; 2],
@@ -49,11 +49,11 @@ pub struct Linear {
 /// this holds their numerators as one linear combination for each delay.
 pub struct Responses<'a> {
     linear: &'a Linear,
-    taps: Vec<Form>,
+    taps: Vec<Combination>,
 }
 
-impl Form {
-    fn of(source: Source) -> Self {
+impl Combination {
+    fn of(source: Cause) -> Self {
         Self {
             terms: vec![(source, Wide::ONE)],
             constant: Wide::ZERO,
@@ -67,7 +67,7 @@ impl Form {
         }
     }
 
-    fn factor(&self, source: Source) -> Wide {
+    fn factor(&self, source: Cause) -> Wide {
         match self.terms.binary_search_by_key(&source, |term| term.0) {
             Ok(at) => self.terms[at].1,
             Err(_) => Wide::ZERO,
@@ -106,18 +106,18 @@ impl Form {
 }
 
 impl Linear {
-    pub fn of(program: &Program, words: &[f64]) -> Self {
-        let mut run = Run {
-            words,
-            vars: vec![Form::default(); program.vars.len()],
+    pub fn of(program: &Program, coefficients: &[f64]) -> Self {
+        let mut run = Evaluation {
+            coefficients,
+            vars: vec![Combination::default(); program.vars.len()],
             first_rounding: 1 + program.memory.len(),
             roundings: Vec::new(),
             shifts: Vec::new(),
         };
         for (at, kept) in program.memory.iter().enumerate() {
-            run.vars[kept.var] = Form::of(1 + at);
+            run.vars[kept.var] = Combination::of(1 + at);
         }
-        let mut output = Form::default();
+        let mut output = Combination::default();
         for stmt in program.before.iter().chain(&program.each) {
             match stmt {
                 Stmt::Let(var, value) | Stmt::Set(var, value) => run.vars[*var] = run.eval(value),
@@ -198,22 +198,25 @@ impl Linear {
 
     /// The paths from the input to itself, and to each remembered variable as it is before a sample.
     pub fn signal_paths(&self) -> Vec<Path> {
-        let path = |source: Source| self.responses(&Form::of(source)).to_input();
+        let path = |source: Cause| self.responses(&Combination::of(source)).to_input();
         (INPUT..=self.order()).map(path).collect()
     }
 
     /// The value of a remembered variable after a sample.
-    pub fn next(&self, at: usize) -> &Form {
+    pub fn next(&self, at: usize) -> &Combination {
         &self.next[at]
     }
 
     /// The factor of the input in `form`.
-    pub fn on_input(&self, form: &Form) -> f64 {
+    pub fn on_input(&self, form: &Combination) -> f64 {
         form.factor(INPUT).high
     }
 
     /// The remembered variables in `form`, each with its factor.
-    pub fn on_memory<'a>(&self, form: &'a Form) -> impl Iterator<Item = (usize, Wide)> + use<'a> {
+    pub fn on_memory<'a>(
+        &self,
+        form: &'a Combination,
+    ) -> impl Iterator<Item = (usize, Wide)> + use<'a> {
         let memory = 1..=self.order();
         let terms = form
             .terms
@@ -222,10 +225,10 @@ impl Linear {
         terms.map(|&(source, factor)| (source - 1, factor))
     }
 
-    pub fn responses(&self, value: &Form) -> Responses<'_> {
+    pub fn responses(&self, value: &Combination) -> Responses<'_> {
         let mut taps = vec![value.clone()];
         for delay in 0..self.order() {
-            let mut tap = Form::default();
+            let mut tap = Combination::default();
             for (at, factor) in self.on_memory(&taps[delay]) {
                 tap = tap.plus(factor, &self.next[at]);
             }
@@ -244,7 +247,7 @@ impl Linear {
 }
 
 impl Responses<'_> {
-    fn path(&self, tap: impl Fn(&Form) -> Wide) -> Path {
+    fn path(&self, tap: impl Fn(&Combination) -> Wide) -> Path {
         let mut taps: Vec<Wide> = self.taps.iter().map(tap).collect();
         while taps.last().is_some_and(|tap| tap.high == 0.0) {
             taps.pop();
@@ -273,18 +276,18 @@ impl Responses<'_> {
 }
 
 /// The state of the analysis, part of the way through a sample.
-struct Run<'a> {
-    words: &'a [f64],
-    vars: Vec<Form>,
-    first_rounding: Source,
+struct Evaluation<'a> {
+    coefficients: &'a [f64],
+    vars: Vec<Combination>,
+    first_rounding: Cause,
     roundings: Vec<RoundingError>,
     /// Each value that has been shifted down, with the shift and the result. A remainder that is taken
     /// later is the same rounding as that shift.
-    shifts: Vec<(Form, u32, Form)>,
+    shifts: Vec<(Combination, u32, Combination)>,
 }
 
-impl Run<'_> {
-    fn with_error(&mut self, mut value: Form, error: RoundingError) -> Form {
+impl Evaluation<'_> {
+    fn with_error(&mut self, mut value: Combination, error: RoundingError) -> Combination {
         let source = self.first_rounding + self.roundings.len();
         self.roundings.push(error);
         value.terms.push((source, Wide::ONE));
@@ -293,15 +296,15 @@ impl Run<'_> {
 
     /// Shifts a value down, which is a rounding. Any constant in `value`, such as the half that makes
     /// it round to nearest, becomes that rounding's bias.
-    fn shifted_down(&mut self, value: Form, bits: u32) -> Form {
+    fn shifted_down(&mut self, value: Combination, bits: u32) -> Combination {
         let unit = pow2(-(bits as i32));
         if bits == 0 {
             return value;
         }
         if value.terms.is_empty() {
-            return Form::constant(Wide::new((value.constant.high * unit).floor()));
+            return Combination::constant(Wide::new((value.constant.high * unit).floor()));
         }
-        let known = |shift: &&(Form, u32, Form)| shift.1 == bits && shift.0 == value;
+        let known = |shift: &&(Combination, u32, Combination)| shift.1 == bits && shift.0 == value;
         if let Some((.., result)) = self.shifts.iter().find(known) {
             return result.clone();
         }
@@ -313,7 +316,7 @@ impl Run<'_> {
         result
     }
 
-    fn rounded(&mut self, value: Form, ty: Ty) -> Form {
+    fn rounded(&mut self, value: Combination, ty: Ty) -> Combination {
         if !ty.is_float() || value.terms.is_empty() {
             return value;
         }
@@ -322,7 +325,7 @@ impl Run<'_> {
     }
 
     /// Multiplies two values, one of which is a constant.
-    fn product(&mut self, left: &Expr, right: &Expr) -> Form {
+    fn product(&mut self, left: &Expr, right: &Expr) -> Combination {
         let (mut factor, mut signal) = (self.eval(left), self.eval(right));
         if !factor.terms.is_empty() {
             std::mem::swap(&mut factor, &mut signal);
@@ -335,13 +338,13 @@ impl Run<'_> {
         }
     }
 
-    fn eval(&mut self, expr: &Expr) -> Form {
+    fn eval(&mut self, expr: &Expr) -> Combination {
         match &expr.op {
-            Op::Int(value) => Form::constant((*value).into()),
-            Op::Float(value) => Form::constant(Wide::new(*value)),
-            Op::Word(column) => Form::constant(Wide::new(self.words[*column])),
+            Op::Int(value) => Combination::constant((*value).into()),
+            Op::Float(value) => Combination::constant(Wide::new(*value)),
+            Op::Coefficient(column) => Combination::constant(Wide::new(self.coefficients[*column])),
             Op::Var(var) => self.vars[*var].clone(),
-            Op::Input => Form::of(INPUT),
+            Op::Input => Combination::of(INPUT),
             Op::Neg(inner) => self.eval(inner).times(-Wide::ONE),
             Op::Cast(inner) if (inner.ty, expr.ty) == (Ty::F64, Ty::F32) => {
                 let value = self.eval(inner);
@@ -383,12 +386,14 @@ impl Run<'_> {
             | Op::At
             | Op::Type(_)
             | Op::Preset => {
-                unreachable!("a section reads only its input, its words and what it remembers")
+                unreachable!(
+                    "a section reads only its input, its coefficients and what it remembers"
+                )
             }
         }
     }
 
-    fn call(&mut self, helper: Helper, arguments: &[Expr]) -> Form {
+    fn call(&mut self, helper: Helper, arguments: &[Expr]) -> Combination {
         use Helper::*;
         let dropped = match helper {
             MulUpper | MacUpper => 16,

@@ -22,7 +22,7 @@ pub mod trace;
 pub use cost::{cycles, is_shift, operation};
 pub use expr::{Binary, Expr, Op, Slot, Ty};
 pub use helper::Helper;
-pub use linear::{Form, Linear, RoundingError};
+pub use linear::{Combination, Linear, RoundingError};
 pub use routine::{At, Call, Routine};
 pub use sum::{Sum, combination, plus};
 

@@ -17,7 +17,7 @@ const SHORT_OPERAND: (i64, i64) = (-(1 << 23), (1 << 23) - 1);
 pub struct Ranges<'a> {
     pub input: (i64, i64),
     pub output: (i64, i64),
-    pub words: &'a [(f64, f64)],
+    pub coefficients: &'a [(f64, f64)],
     pub gains: &'a [(f64, f64)],
     /// The columns of the one table that it reads.
     pub table: &'a [(f64, f64)],
@@ -118,7 +118,7 @@ impl<'a> Analysis<'a> {
             Op::Var(var) => self.vars[*var],
             Op::Input => self.input,
             Op::Load(_) | Op::LoadPair(_) => widened(expr.ty.limits()),
-            Op::Word(column) => whole(self.ranges.words[*column]),
+            Op::Coefficient(column) => whole(self.ranges.coefficients[*column]),
             Op::Gain(column) => whole(self.ranges.gains[*column]),
             Op::Table(_, _, column) => whole(self.ranges.table[*column]),
             Op::Preset | Op::At | Op::Type(_) => return None,

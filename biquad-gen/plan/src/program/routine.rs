@@ -17,7 +17,7 @@ pub struct Routine {
     /// How many sections it serves. If there are several, the caller says which one it means.
     pub sections: usize,
     /// If it reads the coefficients in use, the index in the cascade of its first section.
-    pub reads_words_of: Option<usize>,
+    pub reads_coefficients_of: Option<usize>,
     pub program: Program,
 }
 

@@ -36,12 +36,12 @@ impl Sum {
         &mut self,
         program: &mut Program,
         [multiply, accumulate]: [Helper; 2],
-        word: Expr,
+        coefficient: Expr,
         signal: Expr,
     ) {
         self.update(program, |sum| match sum {
-            None => multiply.call([word, signal]),
-            Some(sum) => accumulate.call([sum, word, signal]),
+            None => multiply.call([coefficient, signal]),
+            Some(sum) => accumulate.call([sum, coefficient, signal]),
         });
     }
 

@@ -4,13 +4,13 @@
 use biquad_model::analysis::Transfer;
 
 use super::tunable::change;
-use super::{Parameter, Realization, Row, Site, Source, Tunable, Tuner};
+use super::{CoefficientSource, Parameter, SectionKernel, Site, SiteRow, Tunable, Tuner};
 use crate::program::{Expr, Op, Program, Role, Store, Ty, combination, range};
 
 /// Builds the program of a float kernel.
-pub struct Writer {
+pub struct FloatWriter {
     pub program: Program,
-    /// The type of the words and of the samples.
+    /// The type of the coefficients and of the samples.
     pub sample: Ty,
     /// The type of the arithmetic. If it is wider than the samples, each coefficient is stored as the
     /// sum of two floats.
@@ -20,7 +20,7 @@ pub struct Writer {
     ranges: Vec<(f64, f64)>,
 }
 
-impl Writer {
+impl FloatWriter {
     /// Rounds the coefficients `names`. `values` has a row of them for each row of the site.
     pub fn new(site: &Site, ty: Ty, names: &[&'static str], values: &[Vec<f64>]) -> Self {
         let sample = site.sample();
@@ -53,10 +53,10 @@ impl Writer {
 
     fn column(&self, name: &str) -> usize {
         let column = self.names.iter().position(|known| *known == name);
-        column.expect("a kernel reads its own words")
+        column.expect("a kernel reads its own coefficients")
     }
 
-    /// A word's value, where it is the same in every row.
+    /// A coefficient's value, where it is the same in every row.
     pub fn constant(&self, name: &str) -> Option<f64> {
         let parts = self.ranges[self.column(name)..].iter();
         let parts = parts.step_by(self.names.len());
@@ -69,21 +69,21 @@ impl Writer {
         Some(ratio(&self.rows[0])).filter(|&first| self.rows.iter().all(|row| ratio(row) == first))
     }
 
-    pub fn word(&mut self, name: &str) -> Expr {
-        let part = |column: usize| Expr::new(self.sample, Op::Word(column)).cast(self.ty);
+    pub fn coefficient(&mut self, name: &str) -> Expr {
+        let part = |column: usize| Expr::new(self.sample, Op::Coefficient(column)).cast(self.ty);
         let column = self.column(name);
-        let word = match self.ty == self.sample {
+        let coefficient = match self.ty == self.sample {
             true => part(column),
             false => part(column) + part(column + self.names.len()),
         };
-        self.program.keep(name, word)
+        self.program.keep(name, coefficient)
     }
 
-    /// `sign` times a word times `signal`, as a term of a sum. Zero and one cost nothing.
+    /// `sign` times a coefficient times `signal`, as a term of a sum. Zero and one cost nothing.
     pub fn times(&mut self, sign: i64, name: &str, signal: Expr) -> (i64, Expr) {
         match self.constant(name) {
             Some(whole @ (-1.0 | 0.0 | 1.0)) => (sign * whole as i64, signal),
-            _ => (sign, self.word(name) * signal),
+            _ => (sign, self.coefficient(name) * signal),
         }
     }
 
@@ -110,55 +110,61 @@ impl Writer {
         self.program.pruned()
     }
 
-    pub fn finish(mut self, y0: Expr, about: String) -> Realization {
+    pub fn finish(mut self, y0: Expr, about: String) -> SectionKernel {
         let main = self.names.iter().map(|name| name.to_string());
         let fine = self.names.iter().map(|name| format!("{name}_fine"));
-        let words = super::words(main.chain(fine), &self.ranges);
+        let coefficients = super::coefficients(main.chain(fine), &self.ranges);
         let rows = std::mem::take(&mut self.rows);
-        Realization::new(words, rows, self.into_program(y0), about)
+        SectionKernel::new(coefficients, rows, self.into_program(y0), about)
     }
 
     /// Tunes by interpolating the coefficients themselves, which suits a structure whose stable
     /// coefficients are a convex set.
-    pub fn tuning(&self, words: impl FloatWords + 'static) -> Tuner {
+    pub fn tuning(&self, coefficients: impl FloatCoefficients + 'static) -> Tuner {
         let parameter = |&name: &&'static str| Parameter {
             name,
-            source: (self.constant(name)).map_or(Source::Table { fine_bits: 0 }, Source::Constant),
+            source: (self.constant(name)).map_or(
+                CoefficientSource::Table { fine_bits: 0 },
+                CoefficientSource::Constant,
+            ),
         };
-        Tuner::Table(Box::new(Interpolated {
-            words,
+        Tuner::Table(Box::new(InterpolatedFloat {
+            coefficients,
             ty: self.sample,
             parameters: self.names.iter().map(parameter).collect(),
         }))
     }
 }
 
-/// From a section to a structure's words, and back.
-pub trait FloatWords: std::fmt::Debug + Send + Sync {
-    fn of(&self, row: &Row) -> Vec<f64>;
-    fn transfer(&self, words: &[f64]) -> Transfer;
+/// From a section to a structure's coefficients, and back.
+pub trait FloatCoefficients: std::fmt::Debug + Send + Sync {
+    fn of(&self, row: &SiteRow) -> Vec<f64>;
+    fn transfer(&self, coefficients: &[f64]) -> Transfer;
 }
 
 #[derive(Debug)]
-struct Interpolated<W> {
-    words: W,
+struct InterpolatedFloat<W> {
+    coefficients: W,
     ty: Ty,
     parameters: Vec<Parameter>,
 }
 
-impl<W> Interpolated<W> {
+impl<W> InterpolatedFloat<W> {
     fn rounded(&self, point: &[f64]) -> Vec<f64> {
-        point.iter().map(|&word| self.ty.round(word)).collect()
+        point
+            .iter()
+            .map(|&coefficient| self.ty.round(coefficient))
+            .collect()
     }
 }
 
-impl<W: FloatWords> Tunable for Interpolated<W> {
+impl<W: FloatCoefficients> Tunable for InterpolatedFloat<W> {
     fn parameters(&self) -> Vec<Parameter> {
         self.parameters.clone()
     }
 
-    fn targets(&self, row: &Row) -> Vec<f64> {
-        self.words.of(row)
+    fn targets(&self, row: &SiteRow) -> Vec<f64> {
+        self.coefficients.of(row)
     }
 
     fn nearest(&self, point: &[f64]) -> Vec<f64> {
@@ -169,23 +175,28 @@ impl<W: FloatWords> Tunable for Interpolated<W> {
         true
     }
 
-    fn transfer(&self, point: &[f64], _: &Row) -> Transfer {
-        self.words.transfer(&self.rounded(point))
+    fn transfer(&self, point: &[f64], _: &SiteRow) -> Transfer {
+        self.coefficients.transfer(&self.rounded(point))
     }
 
     /// Interpolation rounds twice more. A coefficient that is a whole number is one that the knob does
     /// not move, so it is exact.
-    fn tolerances(&self, point: &[f64], _: &Row) -> Vec<Transfer> {
-        let words = self.rounded(point);
+    fn tolerances(&self, point: &[f64], _: &SiteRow) -> Vec<Transfer> {
+        let coefficients = self.rounded(point);
         let moved = |at: usize| {
-            let amount = 2.0 * self.ty.unit_roundoff() * words[at].abs();
-            change(|words| self.words.transfer(words), &words, at, amount)
+            let amount = 2.0 * self.ty.unit_roundoff() * coefficients[at].abs();
+            change(
+                |coefficients| self.coefficients.transfer(coefficients),
+                &coefficients,
+                at,
+                amount,
+            )
         };
-        let moving = (0..words.len()).filter(|&at| words[at].fract() != 0.0);
+        let moving = (0..coefficients.len()).filter(|&at| coefficients[at].fract() != 0.0);
         moving.map(moved).collect()
     }
 
-    fn words(&self, _: &mut Program, parameters: &[Expr], _: &str) -> Vec<Expr> {
+    fn coefficients(&self, _: &mut Program, parameters: &[Expr], _: &str) -> Vec<Expr> {
         parameters.to_vec()
     }
 }

@@ -15,19 +15,19 @@ mod site;
 mod svf;
 mod tunable;
 
-pub use site::{Change, LINK_BITS, Node, Row, Site, needs_every_bit};
-pub use svf::{Formulas, Recipe, Sample};
-pub use tunable::{Parameter, Source, Tunable, Tuner, Uncertain};
+pub use site::{Change, LINK_BITS, Node, Site, SiteRow, needs_every_bit};
+pub use svf::{Formulas, Recipe, SampledSetting};
+pub use tunable::{CoefficientSource, Parameter, Tunable, Tuner, Uncertain};
 
 use biquad_model::filter::Filter;
 
 use crate::program::Program;
 
 /// The rungs of one structure that may serve a site, cheapest first.
-pub type Ladder = Vec<Box<dyn Rung>>;
+pub type Rungs = Vec<Box<dyn Rung>>;
 
 /// Of two kernels that cost the same, the planner tries the earlier structure's first.
-pub const STRUCTURES: &[fn(&Site) -> Ladder] =
+pub const STRUCTURES: &[fn(&Site) -> Rungs] =
     &[gain::ladder, direct::ladder, delta::ladder, svf::ladder];
 
 /// One structure in one arithmetic.
@@ -35,23 +35,23 @@ pub trait Rung {
     /// What reports call the kernel.
     fn name(&self, site: &Site) -> String;
 
-    /// `None` if a word or a sum does not fit.
-    fn realize(&self, site: &Site) -> Option<Realization>;
+    /// `None` if a coefficient or a sum does not fit.
+    fn realize(&self, site: &Site) -> Option<SectionKernel>;
 }
 
 /// The kernel of one site: a program, and its coefficients for each row.
 #[derive(Debug)]
-pub struct Realization {
+pub struct SectionKernel {
     /// The columns of `rows`.
-    pub words: Vec<Word>,
+    pub coefficients: Vec<Coefficient>,
     /// The coefficients for each row of the site. Each is a 32-bit integer or a float, so an f64 holds
     /// it exactly.
     pub rows: Vec<Vec<f64>>,
     pub program: Program,
-    /// Sentences on the words and the sums, for comments and reports.
+    /// Sentences on the coefficients and the sums, for comments and reports.
     pub about: String,
-    pub exact: Option<Exact>,
-    /// How to find the words at run time, if the site is tuned.
+    pub exact: Option<ExactSums>,
+    /// How to find the coefficients at run time, if the site is tuned.
     pub tuning: Option<Tuner>,
     /// A program that sets the steady state for a constant input from the coefficients in use, and
     /// gives the output. A tuned kernel needs one, since `prime` cannot look up gains for coefficients
@@ -60,14 +60,14 @@ pub struct Realization {
     /// Replaces the steady state that would be read from the program, where `plain` has promised its
     /// very last bit.
     pub pinned_steady_state: Option<SteadyState>,
-    /// The most samples over which its words are proven safe to glide.
+    /// The most samples over which its coefficients are proven safe to glide.
     pub longest_glide: f64,
 }
 
 /// A 16-bit Direct Form 1 whose sums are exact, so that a core may take them in the order that
-/// suits it. The words are b0, b1, b2, a1 and a2.
+/// suits it. The coefficients are b0, b1, b2, a1 and a2.
 #[derive(Clone, Debug)]
-pub struct Exact {
+pub struct ExactSums {
     /// The program for two packed samples at once.
     pub pairs: Program,
     pub frac: u32,
@@ -83,7 +83,7 @@ pub struct Exact {
 pub type SteadyState = fn(&[f64], f64, f64) -> Vec<f64>;
 
 #[derive(Clone, Debug)]
-pub struct Word {
+pub struct Coefficient {
     pub name: String,
     /// Its least and greatest value in any row, or anywhere in the tuning range.
     pub range: (f64, f64),
@@ -101,10 +101,15 @@ pub struct Pole {
     pub centre: f64,
 }
 
-impl Realization {
-    fn new(words: Vec<Word>, rows: Vec<Vec<f64>>, program: Program, about: String) -> Self {
+impl SectionKernel {
+    fn new(
+        coefficients: Vec<Coefficient>,
+        rows: Vec<Vec<f64>>,
+        program: Program,
+        about: String,
+    ) -> Self {
         Self {
-            words,
+            coefficients,
             rows,
             program,
             about,
@@ -125,14 +130,17 @@ impl Realization {
     }
 }
 
-/// Words with these names and ranges.
-fn words(names: impl IntoIterator<Item = String>, ranges: &[(f64, f64)]) -> Vec<Word> {
-    let word = |(name, &range)| Word {
+/// Coefficients with these names and ranges.
+fn coefficients(
+    names: impl IntoIterator<Item = String>,
+    ranges: &[(f64, f64)],
+) -> Vec<Coefficient> {
+    let coefficient = |(name, &range)| Coefficient {
         name,
         range,
         pole: None,
     };
-    names.into_iter().zip(ranges).map(word).collect()
+    names.into_iter().zip(ranges).map(coefficient).collect()
 }
 
 /// Qm.n, with the sign counted in m.

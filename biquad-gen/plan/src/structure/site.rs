@@ -44,7 +44,7 @@ impl Node {
 
 /// One ideal section, and the scaling of the nodes on either side of it.
 #[derive(Clone, Copy, Debug)]
-pub struct Row {
+pub struct SiteRow {
     pub ideal: Biquad,
     pub input_exponent: i32,
     pub output_exponent: i32,
@@ -56,7 +56,7 @@ pub struct Row {
     pub widening: f64,
 }
 
-impl Row {
+impl SiteRow {
     /// A row between the first two of `nodes`, for the first output and with no knob.
     pub fn new(ideal: Biquad, nodes: &[Node]) -> Self {
         Self {
@@ -80,7 +80,7 @@ impl Row {
     }
 }
 
-/// How a site's words change at run time.
+/// How a site's coefficients change at run time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Change {
     Never,
@@ -99,7 +99,7 @@ pub struct Site<'a> {
     /// The type that every section of the filter takes and gives.
     pub passed: Ty,
     /// A row for each of its sections in the first case, then the same for the next case, and so on.
-    pub rows: Vec<Row>,
+    pub rows: Vec<SiteRow>,
     pub sections: usize,
     pub change: Change,
     /// The knobs that its sections follow.
@@ -227,13 +227,13 @@ impl Site<'_> {
         }
     }
 
-    /// Whether a fixed-point program cannot overflow here, with any words in these ranges.
-    pub fn fits(&self, program: &Program, words: &[(f64, f64)]) -> bool {
+    /// Whether a fixed-point program cannot overflow here, with any coefficients in these ranges.
+    pub fn fits(&self, program: &Program, coefficients: &[(f64, f64)]) -> bool {
         let [input, output] = self.ranges();
         let ranges = Ranges {
             input,
             output,
-            words,
+            coefficients,
             ..Ranges::default()
         };
         range::fits(program, &ranges)

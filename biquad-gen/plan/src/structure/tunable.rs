@@ -4,12 +4,12 @@ use std::fmt::Debug;
 
 use biquad_model::analysis::{Poly, Transfer};
 
-use super::{Recipe, Row};
+use super::{Recipe, SiteRow};
 use crate::program::{Expr, Program};
 
 #[derive(Debug)]
 pub enum Tuner {
-    /// The setter works the words out from the knobs.
+    /// The setter works the coefficients out from the knobs.
     Formulas(Box<Recipe>),
     /// It interpolates them over the range of `f0`.
     Table(Box<dyn Tunable>),
@@ -21,7 +21,7 @@ pub trait Tunable: Debug + Send + Sync {
     fn parameters(&self) -> Vec<Parameter>;
 
     /// The ideal value of each parameter; in fixed point, in units of its last bit.
-    fn targets(&self, row: &Row) -> Vec<f64>;
+    fn targets(&self, row: &SiteRow) -> Vec<f64>;
 
     /// The nearest values to `point` that a table can hold.
     fn nearest(&self, point: &[f64]) -> Vec<f64>;
@@ -30,30 +30,30 @@ pub trait Tunable: Debug + Send + Sync {
     fn admits(&self, points: &[Vec<f64>; 3]) -> bool;
 
     /// The section that the parameters at `point` stand for.
-    fn transfer(&self, point: &[f64], row: &Row) -> Transfer;
+    fn transfer(&self, point: &[f64], row: &SiteRow) -> Transfer;
 
     /// The change that each rounding between the table and the coefficients can make in that section.
-    fn tolerances(&self, point: &[f64], row: &Row) -> Vec<Transfer>;
+    fn tolerances(&self, point: &[f64], row: &SiteRow) -> Vec<Transfer>;
 
     /// Writes the code that turns the parameters into coefficients. The names of its variables end in
     /// `suffix`.
-    fn words(&self, program: &mut Program, parameters: &[Expr], suffix: &str) -> Vec<Expr>;
+    fn coefficients(&self, program: &mut Program, parameters: &[Expr], suffix: &str) -> Vec<Expr>;
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Parameter {
     pub name: &'static str,
-    pub source: Source,
+    pub source: CoefficientSource,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Source {
+pub enum CoefficientSource {
     /// A column of the table, and in fixed point a second one for any fine bits.
     Table {
         fine_bits: u32,
     },
     Constant(f64),
-    /// It follows from the other parameters, so [`Tunable::words`] does not read it.
+    /// It follows from the other parameters, so [`Tunable::coefficients`] does not read it.
     Derived,
 }
 

@@ -12,8 +12,9 @@ mod tokens;
 
 use biquad_model::diagnostic::Span;
 
-use super::Reader;
-use super::text::{Line, is_filler, number, quoted};
+use super::Importer;
+use super::text::{Line, is_filler, number};
+use crate::spelling::quoted;
 use tokens::tokens;
 
 /// Commands that change the sound in ways that one cascade of biquads cannot.
@@ -69,7 +70,7 @@ pub fn marks(line: &Line) -> bool {
     key.starts_with("filter") && is_switched(&parameters)
 }
 
-pub fn read(lines: &[Line], reader: &mut Reader) {
+pub fn read(lines: &[Line], reader: &mut Importer) {
     // Titles and REW's notes are free text, up to the first filter.
     let mut in_head = true;
     let mut decimal_mark = None;
@@ -120,7 +121,7 @@ pub fn read(lines: &[Line], reader: &mut Reader) {
     }
 }
 
-fn warn_of_equaliser(span: Span, reader: &mut Reader) {
+fn warn_of_equaliser(span: Span, reader: &mut Importer) {
     reader.warn(
         span,
         "REW fitted these filters to an equaliser that may define Q and shelves otherwise",
@@ -132,7 +133,7 @@ fn is_gain(words: &[String]) -> bool {
     matches!(words, [_, value, unit] if number(value).is_some() && unit == "db")
 }
 
-fn preamp(parameters: &str, line: &Line, reader: &mut Reader) {
+fn preamp(parameters: &str, line: &Line, reader: &mut Importer) {
     let gain = match &tokens(parameters)[..] {
         [value] => number(value),
         [value, unit] if unit == "db" => number(value),

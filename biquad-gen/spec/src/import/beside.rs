@@ -3,11 +3,12 @@
 use biquad_model::analysis::decibels;
 use biquad_model::diagnostic::{Diagnostic, Span};
 
-use super::label::{Label, Role};
-use super::rows::{Row, cells, value};
+use super::label::{Label, LabelRole};
+use super::rows::{TextRow, cells, value};
 use super::scan::Array;
-use super::text::{is_filler, quoted};
-use super::{Layout, Reader, cmsis};
+use super::text::is_filler;
+use super::{ImportLayout, Importer, cmsis};
+use crate::spelling::quoted;
 
 /// Names of what a filter was designed from, which its coefficients already hold.
 const DESIGN: [&str; 16] = [
@@ -35,7 +36,7 @@ fn numbers_in(expression: &str) -> Vec<f64> {
     cells(&text).iter().filter_map(|cell| value(cell)).collect()
 }
 
-fn gain(label: &Label, written: &str, span: Span, is_certain: bool, reader: &mut Reader) {
+fn gain(label: &Label, written: &str, span: Span, is_certain: bool, reader: &mut Importer) {
     let (name, written) = (quoted(&label.name), written.trim());
     let message = match written {
         "" => format!("{name} is a separate gain, which is not applied"),
@@ -65,10 +66,10 @@ fn gain(label: &Label, written: &str, span: Span, is_certain: bool, reader: &mut
 }
 
 /// Checks a line that holds no coefficients, and returns whether it states a gain.
-pub fn check_text(text: &str, span: Span, reader: &mut Reader) -> bool {
+pub fn check_text(text: &str, span: Span, reader: &mut Importer) -> bool {
     if let Some(shift) = cmsis::stated_shift(text) {
         reader.post_shift.get_or_insert((span, shift));
-        if matches!(reader.options.layout, Some(Layout::Cmsis(..))) {
+        if matches!(reader.options.layout, Some(ImportLayout::Cmsis(..))) {
             return true;
         }
     }
@@ -82,7 +83,7 @@ pub fn check_text(text: &str, span: Span, reader: &mut Reader) -> bool {
             continue;
         }
         let numbers = numbers_in(written);
-        if label.role() == Role::Gain {
+        if label.role() == LabelRole::Gain {
             let is_decibels = label.has(&["db"]) || written.to_lowercase().contains("db");
             let is_exponent = is_decibels || label.has(&["shift", "postshift"]);
             let is_neutral = value(written.trim_end_matches([' ', 'd', 'B']))
@@ -108,8 +109,8 @@ pub fn check_text(text: &str, span: Span, reader: &mut Reader) -> bool {
 }
 
 /// Checks a line above coefficients whose format has no place for numbers there.
-pub fn check_title(text: &str, span: Span, reader: &mut Reader) {
-    let row = Row {
+pub fn check_title(text: &str, span: Span, reader: &mut Importer) {
+    let row = TextRow {
         cells: cells(text),
         span,
     };
@@ -128,7 +129,7 @@ pub fn stray(span: Span) -> Diagnostic {
 }
 
 /// Checks a comment or a note. A gain in dB there describes the design.
-pub fn check_remark(text: &str, span: Span, reader: &mut Reader) {
+pub fn check_remark(text: &str, span: Span, reader: &mut Importer) {
     let (label, written) = Label::split(text);
     let is_factor =
         value(written.trim().trim_end_matches(';')).is_some_and(|gain| gain != 1.0 && gain != 0.0);
@@ -144,11 +145,11 @@ pub fn check_remark(text: &str, span: Span, reader: &mut Reader) {
 }
 
 /// Checks an array that is not read as coefficients. Zeros are a filter's state.
-pub fn check_array(array: &Array, reader: &mut Reader) {
+pub fn check_array(array: &Array, reader: &mut Importer) {
     let label = Label::new(&array.label);
     let numbers: Vec<_> = array.cells().filter_map(|cell| value(cell)).collect();
     let is_literal = numbers.len() == array.cells().count();
-    if label.role() == Role::Gain {
+    if label.role() == LabelRole::Gain {
         if array.is_operand || !is_literal || numbers.iter().any(|gain| *gain != 1.0) {
             let written = array.cells().cloned().collect::<Vec<_>>().join(" ");
             gain(&label, &written, array.span, true, reader);

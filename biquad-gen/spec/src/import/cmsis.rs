@@ -4,19 +4,20 @@
 use biquad_model::diagnostic::{Diagnostic, Span};
 
 use super::label::Label;
-use super::rows::{Row, value};
-use super::text::{is_filler, quoted};
-use super::{Reader, Signs};
+use super::rows::{TextRow, value};
+use super::text::is_filler;
+use super::{Importer, Signs};
+use crate::spelling::quoted;
 
 const CASTS: [&str; 4] = ["q15_t", "q31_t", "int16_t", "int32_t"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Word {
+pub enum IntegerFormat {
     Q15,
     Q31,
 }
 
-impl Word {
+impl IntegerFormat {
     pub fn fraction_bits(self) -> u32 {
         match self {
             Self::Q15 => 15,
@@ -42,7 +43,7 @@ impl Word {
     }
 
     /// Each section's place and its five words, without the padding.
-    fn sections(self, rows: &[Row]) -> Result<Vec<(Span, [f64; 5])>, Diagnostic> {
+    fn sections(self, rows: &[TextRow]) -> Result<Vec<(Span, [f64; 5])>, Diagnostic> {
         let (bits, width, order) = match self {
             Self::Q15 => (16, 6, "b0, 0, b1, b2, -a1, -a2"),
             Self::Q31 => (32, 5, "b0, b1, b2, -a1, -a2"),
@@ -55,7 +56,7 @@ impl Word {
             Diagnostic::error(span, message, fix)
         };
         let mut words = Vec::new();
-        for Row { cells, span } in rows {
+        for TextRow { cells, span } in rows {
             for cell in cells.iter().filter(|cell| !CASTS.contains(&cell.as_str())) {
                 let message = || format!("{} is not an integer of {bits} bits", quoted(cell));
                 let word = self.parse(cell).ok_or_else(|| error(*span, message()))?;
@@ -79,12 +80,17 @@ impl Word {
     }
 }
 
-pub fn read(rows: &[Row], word: Word, shift: u32, reader: &mut Reader) -> Result<(), Diagnostic> {
+pub fn read(
+    rows: &[TextRow],
+    word: IntegerFormat,
+    shift: u32,
+    reader: &mut Importer,
+) -> Result<(), Diagnostic> {
     let one = f64::from(1_u32 << (word.fraction_bits() - shift));
     let sections = word.sections(rows)?;
     let mut words = sections.iter().flat_map(|(_, words)| words);
     if let Some((span, _)) = sections.first()
-        && word == Word::Q31
+        && word == IntegerFormat::Q31
         && words.all(|word| word.abs() <= 32768.0)
     {
         let message = "all these words fit in 16 bits, so this is no q31 table";
@@ -103,19 +109,21 @@ pub fn read(rows: &[Row], word: Word, shift: u32, reader: &mut Reader) -> Result
 }
 
 /// The kind of table that the rows resemble, and its place.
-fn guess(rows: &[Row]) -> Option<(Word, Span)> {
-    [Word::Q15, Word::Q31].into_iter().find_map(|word| {
-        let sections = word.sections(rows).ok()?;
-        let least = f64::from(1_u32 << (word.fraction_bits() - 9));
-        let has_feedback = |(_, s): &(Span, [f64; 5])| s[3].abs().max(s[4].abs()) >= least;
-        // Without q15's padding, the sign of a2 tells these tables from other libraries'.
-        let is_negated = word == Word::Q15 || sections.iter().any(|(_, s)| s[4] < 0.0);
-        (sections.iter().any(has_feedback) && is_negated).then(|| (word, sections[0].0))
-    })
+fn guess(rows: &[TextRow]) -> Option<(IntegerFormat, Span)> {
+    [IntegerFormat::Q15, IntegerFormat::Q31]
+        .into_iter()
+        .find_map(|word| {
+            let sections = word.sections(rows).ok()?;
+            let least = f64::from(1_u32 << (word.fraction_bits() - 9));
+            let has_feedback = |(_, s): &(Span, [f64; 5])| s[3].abs().max(s[4].abs()) >= least;
+            // Without q15's padding, the sign of a2 tells these tables from other libraries'.
+            let is_negated = word == IntegerFormat::Q15 || sections.iter().any(|(_, s)| s[4] < 0.0);
+            (sections.iter().any(has_feedback) && is_negated).then(|| (word, sections[0].0))
+        })
 }
 
 /// The error for rows that resemble a table of CMSIS-DSP's, when the spec does not say so.
-pub fn keys_needed(rows: &[Row], reader: &Reader) -> Option<Diagnostic> {
+pub fn keys_needed(rows: &[TextRow], reader: &Importer) -> Option<Diagnostic> {
     let (word, span) = guess(rows)?;
     let bits = word.fraction_bits();
     let shift = match reader.post_shift {

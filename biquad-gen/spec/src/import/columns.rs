@@ -2,8 +2,8 @@
 
 use biquad_model::diagnostic::Diagnostic;
 
-use super::label::{Label, Role};
-use super::rows::{Row, cells, is_numeric};
+use super::label::{Label, LabelRole};
+use super::rows::{TextRow, cells, is_numeric};
 use super::scan::{Array, Item};
 use super::text::is_filler;
 
@@ -42,7 +42,10 @@ pub fn heading(items: &[Item]) -> Option<Heading> {
             let at = names.iter().position(|n| Label::new(n).role() == role)?;
             Some((at, names[at].clone()))
         };
-        let columns = [column(Role::Numerator)?, column(Role::Denominator)?];
+        let columns = [
+            column(LabelRole::Numerator)?,
+            column(LabelRole::Denominator)?,
+        ];
         let width = names.len();
         // A title such as `Rows: b, a` may stand above two polynomials that are written across.
         let is_title = width > 2 && rows.len() < 3 && first[0] != "0";
@@ -69,7 +72,7 @@ pub fn as_arrays(mut items: Vec<Item>, heading: Heading) -> Result<Vec<Item>, Di
         }
         for (at, array) in &mut arrays {
             let cells = vec![cells[*at].clone()];
-            array.rows.push(Row { cells, span });
+            array.rows.push(TextRow { cells, span });
         }
     }
     items.extend(arrays.map(|(_, array)| Item::Array(array)));

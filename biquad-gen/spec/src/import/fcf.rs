@@ -2,31 +2,31 @@
 
 use biquad_model::diagnostic::{Diagnostic, Span};
 
-use super::rows::{Row, cells};
+use super::rows::{TextRow, cells};
 use super::text::{Line, is_filler, number};
-use super::{Reader, Signs, beside};
+use super::{Importer, Signs, beside};
 
 const EXPORT_FIX: &str = "in MATLAB, convert the filter to second-order sections and export it \
                           again in decimal format";
 
 #[derive(Clone, Copy, PartialEq)]
-enum Heading {
+enum FcfHeading {
     Matrix,
     Scales,
     Polynomial,
 }
 
-fn heading(line: &Line) -> Option<Heading> {
+fn heading(line: &Line) -> Option<FcfHeading> {
     match line.plain().strip_suffix(':')?.trim_end() {
-        "sos matrix" => Some(Heading::Matrix),
-        "scale values" => Some(Heading::Scales),
-        "numerator" | "denominator" => Some(Heading::Polynomial),
+        "sos matrix" => Some(FcfHeading::Matrix),
+        "scale values" => Some(FcfHeading::Scales),
+        "numerator" | "denominator" => Some(FcfHeading::Polynomial),
         _ => None,
     }
 }
 
 pub fn marks(line: &Line) -> bool {
-    heading(line).is_some_and(|heading| heading != Heading::Polynomial)
+    heading(line).is_some_and(|heading| heading != FcfHeading::Polynomial)
 }
 
 /// The value and place of a comment such as `% Number of Sections : 2`.
@@ -50,7 +50,7 @@ pub fn require_decimal(lines: &[Line]) -> Result<(), Diagnostic> {
     }
 }
 
-pub fn read(lines: &[Line], reader: &mut Reader) -> Result<(), Diagnostic> {
+pub fn read(lines: &[Line], reader: &mut Importer) -> Result<(), Diagnostic> {
     for line in lines.iter().take_while(|line| !marks(line)) {
         beside::check_title(line.code(), line.span, reader);
     }
@@ -62,13 +62,13 @@ pub fn read(lines: &[Line], reader: &mut Reader) -> Result<(), Diagnostic> {
 
 fn sections(lines: &[Line]) -> Result<Vec<(Span, [f64; 6])>, Diagnostic> {
     let error = |span, message: &str| Diagnostic::error(span, message, EXPORT_FIX);
-    let mut headings: Vec<(Heading, Span)> = Vec::new();
+    let mut headings: Vec<(FcfHeading, Span)> = Vec::new();
     let mut sections = Vec::new();
     let mut scales = Vec::new();
     for line in lines {
         let span = line.span;
         if let Some(heading) = heading(line) {
-            if heading == Heading::Polynomial {
+            if heading == FcfHeading::Polynomial {
                 let message = "this file holds a polynomial as well as second-order sections";
                 return Err(error(span, message));
             } else if headings.iter().any(|(seen, _)| *seen == heading) {
@@ -80,8 +80,8 @@ fn sections(lines: &[Line]) -> Result<Vec<(Span, [f64; 6])>, Diagnostic> {
         let cells = cells(line.code());
         match headings.last() {
             _ if cells.is_empty() => {}
-            Some((Heading::Matrix, _)) => {
-                let row = Row { cells, span }.numbers()?.try_into();
+            Some((FcfHeading::Matrix, _)) => {
+                let row = TextRow { cells, span }.numbers()?.try_into();
                 let message = "a row of the SOS matrix must have six numbers";
                 sections.push((span, row.map_err(|_| error(span, message))?));
             }

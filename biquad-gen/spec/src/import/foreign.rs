@@ -2,15 +2,15 @@
 
 use biquad_model::diagnostic::{Diagnostic, Span};
 
-struct Kind {
+struct ForeignFormat {
     /// The file holds every phrase of one of these lists, ignoring case and white space.
     marks: &'static [&'static [&'static str]],
     name: &'static str,
     fix: &'static str,
 }
 
-const KINDS: [Kind; 9] = [
-    Kind {
+const KINDS: [ForeignFormat; 9] = [
+    ForeignFormat {
         marks: &[
             &["bymkfilter"],
             &["*yv[0])", "xv["],
@@ -20,12 +20,12 @@ const KINDS: [Kind; 9] = [
         fix: "write the design in the spec instead: `-Bu -Lp -o 4 -a 0.1` is family = \
               \"butterworth\", type = \"lowpass\", order = 4 and an f0 of 0.1 times fs",
     },
-    Kind {
+    ForeignFormat {
         marks: &[&["fircoef[ntap]"]],
         name: "an FIR filter from WinFilter",
         fix: "only IIR filters are built: choose IIR in WinFilter and generate the C code again",
     },
-    Kind {
+    ForeignFormat {
         marks: &[
             &["type:biquad", "parameters:"],
             &["type:conv", "parameters:"],
@@ -35,36 +35,36 @@ const KINDS: [Kind; 9] = [
         fix: "write one channel's filters as `sections`, such as { type = \"peaking\", f0 = 100, \
               gain_db = -3, q = 1.4 }, or import the REW or AutoEq text that they came from",
     },
-    Kind {
+    ForeignFormat {
         marks: &[&["cellname=", "parameteraddress="], &["sigmastudio_type_"]],
         name: "SigmaStudio's list of parameters",
         fix: "copy each biquad's values into a row of b0, b1, b2, a1, a2, and add import_signs = \
               \"negated\"",
     },
-    Kind {
+    ForeignFormat {
         marks: &[&["[frequencies]", "frequency1="]],
         name: "a Peace preset",
         fix: "select the preset in Peace, and import the peace.txt that it writes in Equalizer \
               APO's config folder",
     },
-    Kind {
+    ForeignFormat {
         marks: &[&["digitalcompensatordesigntool"], &["z_coeff_b0"]],
         name: "a header from Microchip's DCDT",
         fix: "write the H(z) in its comment as `b = [B0, B1, B2]` and `a = [1, -A1, -A2]`, not the \
               scaled words in its #define lines; an integrator needs a leak to be built",
     },
-    Kind {
+    ForeignFormat {
         marks: &[&["graphiceq:"], &["convolution:"], &["include:", ".txt"]],
         name: "an Equalizer APO file without Filter lines",
         fix: "import a file that has them, such as AutoEq's ParametricEQ.txt or the file that an \
               Include line names",
     },
-    Kind {
+    ForeignFormat {
         marks: &[&["freq(hz)", "spl(db)"], &["frequency,raw"]],
         name: "a measured frequency response",
         fix: "fit filters to it in REW or AutoEq, and import their filter settings",
     },
-    Kind {
+    ForeignFormat {
         marks: &[&["<!doctypehtml"], &["{\\rtf1"]],
         name: "a web page or a formatted document",
         fix: "save the filter as plain text, or download the raw file",
@@ -76,7 +76,7 @@ pub fn refuse<'a>(lines: impl Iterator<Item = (&'a str, Span)>) -> Result<(), Di
     let dense = |text: &str| text.to_lowercase().replace(char::is_whitespace, "");
     let lines: Vec<_> = lines.map(|(text, span)| (dense(text), span)).collect();
     let find = |phrase: &&str| lines.iter().find(|(text, _)| text.contains(phrase));
-    for Kind { marks, name, fix } in KINDS {
+    for ForeignFormat { marks, name, fix } in KINDS {
         for phrases in marks {
             if let Some(found) = phrases.iter().map(find).collect::<Option<Vec<_>>>() {
                 let message = format!("this is {name}, which cannot be imported");

@@ -30,7 +30,7 @@ const GAINS: [&str; 9] = [
 ];
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Role {
+pub enum LabelRole {
     Numerator,
     Denominator,
     Gain,
@@ -103,7 +103,7 @@ impl Label {
         self.has(&NUMERATORS) || self.has(&DENOMINATORS)
     }
 
-    pub fn role(&self) -> Role {
+    pub fn role(&self) -> LabelRole {
         let has_letter = |letter: &str| self.words.iter().any(|word| word == letter);
         let b = has_letter("b") || self.has(&["bb"]) || self.has(&NUMERATORS);
         let a = has_letter("a") || self.has(&["aa"]) || self.has(&DENOMINATORS);
@@ -115,10 +115,10 @@ impl Label {
                 .iter()
                 .any(|word| word.ends_with("gain") && word != "again");
         match (b, a) {
-            _ if is_gain => Role::Gain,
-            (true, false) => Role::Numerator,
-            (false, true) => Role::Denominator,
-            _ => Role::Other,
+            _ if is_gain => LabelRole::Gain,
+            (true, false) => LabelRole::Numerator,
+            (false, true) => LabelRole::Denominator,
+            _ => LabelRole::Other,
         }
     }
 }

@@ -3,7 +3,7 @@
 
 use biquad_model::diagnostic::{Diagnostic, Span};
 
-use super::{Layout, Reader, Signs};
+use super::{ImportLayout, Importer, Signs};
 
 pub const NAMES: [&str; 6] = ["b0", "b1", "b2", "a0", "a1", "a2"];
 pub const B0: usize = 0;
@@ -13,7 +13,7 @@ pub const A0: usize = 3;
 pub type Named = (Span, [Option<f64>; 6]);
 
 /// Takes sections that all have the same names.
-pub fn push(sections: &[Named], reader: &mut Reader) -> Result<(), Diagnostic> {
+pub fn push(sections: &[Named], reader: &mut Importer) -> Result<(), Diagnostic> {
     let Some(&(span, first)) = sections.first() else {
         return Ok(());
     };
@@ -24,7 +24,7 @@ pub fn push(sections: &[Named], reader: &mut Reader) -> Result<(), Diagnostic> {
         section
     };
     let rows: Vec<_> = sections.iter().map(complete).collect();
-    if first.contains(&None) && are_words(rows.iter().map(|row| &row[..])) {
+    if first.contains(&None) && are_integers(rows.iter().map(|row| &row[..])) {
         let message = "these seem to be fixed-point words, with no a0 to give their scale";
         let fix = "write rows of b0, b1, b2, a0, a1, a2 under that header, with a0 the word that \
                    stands for 1, such as 16384; CMSIS-DSP's tables need `import_layout` and \
@@ -64,9 +64,9 @@ pub fn signs_needed(span: Span) -> Diagnostic {
 
 /// Whether the rows are fixed-point integers: whole numbers, with feedback that is far too large to be
 /// meant as it stands.
-pub fn are_words<'a>(mut rows: impl Iterator<Item = &'a [f64]> + Clone) -> bool {
+pub fn are_integers<'a>(mut rows: impl Iterator<Item = &'a [f64]> + Clone) -> bool {
     let is_large = |row: &[f64]| row.iter().rev().take(2).any(|a| a.abs() >= 64.0);
-    rows.clone().flatten().all(|word| word.fract() == 0.0) && rows.any(is_large)
+    rows.clone().flatten().all(|value| value.fract() == 0.0) && rows.any(is_large)
 }
 
 /// Whether b starts as a denominator does in every pair of b0 and a0, while a does not.
@@ -80,7 +80,7 @@ pub fn seem_swapped(mut firsts: impl Iterator<Item = [f64; 2]> + Clone) -> bool 
 }
 
 /// Warns that a may be the numerator, unless the spec has `layout`, which says that b is.
-pub fn doubt(span: Span, layout: Layout, reader: &mut Reader) {
+pub fn doubt(span: Span, layout: ImportLayout, reader: &mut Importer) {
     if reader.options.layout == Some(layout) {
         reader.used_layout = true;
         return;
@@ -88,7 +88,7 @@ pub fn doubt(span: Span, layout: Layout, reader: &mut Reader) {
     let message = "b is read as the numerator, but it looks like a denominator, and a does not \
                    start with 1: this may be the inverse of the filter that is meant";
     let word = match layout {
-        Layout::Polynomials => "polynomials",
+        ImportLayout::Polynomials => "polynomials",
         _ => "sections",
     };
     let fix = format!(
@@ -99,9 +99,9 @@ pub fn doubt(span: Span, layout: Layout, reader: &mut Reader) {
 }
 
 /// Warns if sections that name both b0 and a0 seem to have them the other way round.
-pub fn check(sections: &[Named], reader: &mut Reader) {
+pub fn check(sections: &[Named], reader: &mut Importer) {
     let both = |(_, values): &Named| Some([values[B0]?, values[A0]?]);
     if seem_swapped(sections.iter().filter_map(both)) {
-        doubt(sections[0].0, Layout::Sections, reader);
+        doubt(sections[0].0, ImportLayout::Sections, reader);
     }
 }

@@ -2,39 +2,39 @@
 
 use biquad_model::diagnostic::{Diagnostic, Span};
 
-use super::label::{Label, Role};
-use super::rows::{Row, cells, is_numeric, names_a_section, value};
+use super::label::{Label, LabelRole};
+use super::rows::{TextRow, cells, is_numeric, names_a_section, value};
 use super::scan::{Array, Item};
-use super::table::{self, Columns, Table};
-use super::text::quoted;
-use super::{Layout, Reader, beside, polynomials};
+use super::table::{self, ColumnOrder, ListedRows};
+use super::{ImportLayout, Importer, beside, polynomials};
+use crate::spelling::quoted;
 
 const SECOND_FIX: &str = "give each filter a file of its own, or join the sections in one array";
 
 /// A file's content, sorted by what each piece may be.
 #[derive(Default)]
-struct Listing {
+struct Contents {
     /// Arrays with a name, and polynomials with a label.
     named: Vec<Array>,
     /// Rows of numbers without one.
-    rows: Vec<Row>,
+    rows: Vec<TextRow>,
     /// Whether `rows` are the lines of a single array.
     is_list: bool,
-    header: Option<Columns>,
+    header: Option<ColumnOrder>,
     /// The first text among or after `rows`.
-    intruder: Option<Row>,
+    intruder: Option<TextRow>,
 }
 
 /// `header` is one that was found in a comment.
 pub fn read(
     items: Vec<Item>,
-    header: Option<Columns>,
-    reader: &mut Reader,
+    header: Option<ColumnOrder>,
+    reader: &mut Importer,
 ) -> Result<(), Diagnostic> {
-    Listing::new(items, header, reader)?.read(reader)
+    Contents::new(items, header, reader)?.read(reader)
 }
 
-fn role(array: &Array) -> Role {
+fn role(array: &Array) -> LabelRole {
     Label::new(&array.label).role()
 }
 
@@ -42,19 +42,19 @@ fn role(array: &Array) -> Role {
 fn labelled(text: &str, span: Span) -> Option<Array> {
     let (label, rest) = Label::split(text);
     let cells = cells(&rest.replace(['(', ')'], " "));
-    let is_polynomial = matches!(label.role(), Role::Numerator | Role::Denominator);
+    let is_polynomial = matches!(label.role(), LabelRole::Numerator | LabelRole::Denominator);
     let is_count = label.words.len() > 1 && cells.len() == 1;
     let has_numbers = cells.first().is_none_or(|cell| is_numeric(cell)) && !text.contains('[');
     let is_declaration = cells.is_empty() && text.ends_with(';') && text.contains(' ');
     (is_polynomial && label.is_plain() && has_numbers && !is_count && !is_declaration)
-        .then(|| Array::list(label.name, span, vec![Row { cells, span }]))
+        .then(|| Array::list(label.name, span, vec![TextRow { cells, span }]))
 }
 
-impl Listing {
+impl Contents {
     fn new(
         items: Vec<Item>,
-        header: Option<Columns>,
-        reader: &mut Reader,
+        header: Option<ColumnOrder>,
+        reader: &mut Importer,
     ) -> Result<Self, Diagnostic> {
         let mut listing = Self {
             header,
@@ -69,7 +69,7 @@ impl Listing {
                     listing.add_array(array)?;
                 }
                 Item::Text(text, span) => {
-                    let mut row = Row {
+                    let mut row = TextRow {
                         cells: cells(&text),
                         span,
                     };
@@ -113,7 +113,7 @@ impl Listing {
         let is_numbered = label.name.ends_with(|c: char| c.is_ascii_digit());
         let is_row = names_a_section(&label.name)
             && is_numbered
-            && label.role() == Role::Other
+            && label.role() == LabelRole::Other
             && matches!(&array.rows[..], [row] if matches!(row.cells.len(), 5 | 6));
         if is_row || label.name.is_empty() || label.name == "array" {
             array.require_literal()?;
@@ -125,12 +125,12 @@ impl Listing {
         Ok(())
     }
 
-    fn read(mut self, reader: &mut Reader) -> Result<(), Diagnostic> {
+    fn read(mut self, reader: &mut Importer) -> Result<(), Diagnostic> {
         if let Some([b, a]) = self.take_polynomials(reader)? {
             if let Some(other) = self
                 .named
                 .iter()
-                .find(|array| is_table(array) && role(array) == Role::Other)
+                .find(|array| is_table(array) && role(array) == LabelRole::Other)
             {
                 return Err(second(other));
             }
@@ -141,7 +141,7 @@ impl Listing {
             self.check_rest(reader)?;
             return polynomials::read(&b, &a, reader);
         }
-        let mut table = Table {
+        let mut table = ListedRows {
             rows: Vec::new(),
             header: self.header.take(),
             is_list: self.is_list,
@@ -150,7 +150,7 @@ impl Listing {
         let is_only = |array: &Array| {
             self.rows.is_empty()
                 && is_attempt(array)
-                && role(array) != Role::Gain
+                && role(array) != LabelRole::Gain
                 && !is_state(array)
         };
         let found = self.named.iter().position(is_table);
@@ -173,14 +173,14 @@ impl Listing {
                 row.numbers()?;
                 return Err(beside::stray(row.span));
             }
-            table.is_sections = self.rows.iter().any(Row::is_labelled);
+            table.is_sections = self.rows.iter().any(TextRow::is_labelled);
             table.rows = std::mem::take(&mut self.rows);
         }
         self.check_rest(reader)?;
         table::read(&table, reader)
     }
 
-    fn check_rest(&self, reader: &mut Reader) -> Result<(), Diagnostic> {
+    fn check_rest(&self, reader: &mut Importer) -> Result<(), Diagnostic> {
         for array in &self.named {
             beside::check_array(array, reader);
         }
@@ -190,7 +190,7 @@ impl Listing {
     }
 
     /// Removes the numerator and the denominator, if the file has them.
-    fn take_polynomials(&mut self, reader: &Reader) -> Result<Option<[Array; 2]>, Diagnostic> {
+    fn take_polynomials(&mut self, reader: &Importer) -> Result<Option<[Array; 2]>, Diagnostic> {
         let staged = self.drop_lengths()?;
         let with = |wanted| -> Vec<usize> {
             let is_wanted =
@@ -198,8 +198,8 @@ impl Listing {
             (0..self.named.len()).filter(is_wanted).collect()
         };
         let (b, a) = match (
-            &with(Role::Numerator)[..],
-            &with(Role::Denominator)[..],
+            &with(LabelRole::Numerator)[..],
+            &with(LabelRole::Denominator)[..],
             &staged[..],
         ) {
             (&[b], &[a], _) | (_, _, &[b, a]) => (b, a),
@@ -230,7 +230,7 @@ impl Listing {
         };
         let label = Label::new(&self.named[a].label);
         let is_letter = label.words.len() > 1 && label.has(&["a"]) && self.named[a].is_list;
-        if is_sections && is_letter && reader.options.layout != Some(Layout::Polynomials) {
+        if is_sections && is_letter && reader.options.layout != Some(ImportLayout::Polynomials) {
             return Ok(None);
         }
         let later = self.named.remove(a.max(b));
@@ -248,7 +248,7 @@ impl Listing {
         let (mut kept, mut staged): (Vec<Array>, _) = (Vec::new(), Vec::new());
         for array in std::mem::take(&mut self.named) {
             let length = |cell: &String| cell.parse().ok().filter(|n| (1..=3_usize).contains(n));
-            let before = kept.last().filter(|last| role(last) != Role::Gain);
+            let before = kept.last().filter(|last| role(last) != LabelRole::Gain);
             let lengths: Option<Vec<_>> =
                 before.and_then(|last| last.cells().map(length).collect());
             let is_staged = !array.is_list && array.rows.iter().all(|row| row.cells.len() == 3);
@@ -282,7 +282,7 @@ impl Listing {
 
 fn is_state(array: &Array) -> bool {
     let label = Label::new(&array.label);
-    (label.role() == Role::Other || !label.is_plain())
+    (label.role() == LabelRole::Other || !label.is_plain())
         && array.cells().all(|cell| value(cell) == Some(0.0))
 }
 
@@ -298,7 +298,7 @@ fn is_table(array: &Array) -> bool {
     let count = array.cells().filter(|cell| is_numeric(cell)).count();
     let total = array.cells().count();
     let fits = total.is_multiple_of(5) || total.is_multiple_of(6) || !array.is_list;
-    count >= 4 && fits && role(array) != Role::Gain && !is_state(array)
+    count >= 4 && fits && role(array) != LabelRole::Gain && !is_state(array)
 }
 
 fn second(array: &Array) -> Diagnostic {
@@ -313,7 +313,7 @@ fn second(array: &Array) -> Diagnostic {
 fn lone(array: &Array) -> Diagnostic {
     let name = quoted(&Label::new(&array.label).name);
     let message = match role(array) {
-        Role::Denominator => format!("{name} is a denominator, but no numerator was found"),
+        LabelRole::Denominator => format!("{name} is a denominator, but no numerator was found"),
         _ => format!("{name} has no denominator, so it seems to be an FIR filter"),
     };
     let fix =

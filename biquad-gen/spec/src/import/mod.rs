@@ -23,14 +23,14 @@ mod tests;
 mod text;
 mod winfilter;
 
-pub use cmsis::Word;
+pub use cmsis::IntegerFormat;
 pub use foreign::binary;
 
 use biquad_model::diagnostic::{Diagnostic, Severity, Span};
 use biquad_model::filter::{Section, Shape};
 
 use super::limits::BIQUADS as MAX_SECTIONS;
-use recognise::Format;
+use recognise::Recognised;
 use text::Line;
 
 /// Beyond this the file is of some other kind, and more messages would not help.
@@ -44,17 +44,17 @@ pub struct Options {
     /// The key `import_shelves`, for `LS` and `HS` lines with a Q.
     pub shelves: Option<Shelves>,
     /// The key `import_layout`, for numbers that do not show what they are.
-    pub layout: Option<Layout>,
+    pub layout: Option<ImportLayout>,
     /// Whether the spec has `scale_db`, which may stand for a gain beside the table.
     pub is_scaled: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Layout {
+pub enum ImportLayout {
     Polynomials,
     Sections,
     /// With the key `import_post_shift`, which is at most the word's fraction bits.
-    Cmsis(Word, u32),
+    Cmsis(IntegerFormat, u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,10 +90,10 @@ pub fn parse(
         ..Span::default()
     };
     let first = lines.first().map_or(start, |line| line.span);
-    let mut reader = Reader {
+    let mut reader = Importer {
         fs,
         options,
-        ..Reader::default()
+        ..Importer::default()
     };
     if let Err(error) = read(&lines, &mut reader) {
         reader.report(error);
@@ -132,31 +132,31 @@ pub fn parse(
     (reader.errors == 0).then_some(reader.imported)
 }
 
-fn read(lines: &[Line], reader: &mut Reader) -> Result<(), Diagnostic> {
+fn read(lines: &[Line], reader: &mut Importer) -> Result<(), Diagnostic> {
     let format = recognise::format(lines)?;
-    reader.used_shelves = matches!(format, Format::Apo | Format::RewTable);
+    reader.used_shelves = matches!(format, Recognised::Apo | Recognised::RewTable);
     match format {
-        Format::Fcf => fcf::read(lines, reader)?,
-        Format::MiniDsp => scalars::read_minidsp(lines, reader)?,
-        Format::Apo => apo::read(lines, reader),
-        Format::RewTable => apo::table::read(lines, reader)?,
-        Format::Scalars(code) => scalars::read(&code, reader)?,
-        Format::WinFilter(items) => winfilter::read(items, reader)?,
-        Format::Columns(items, heading) => {
+        Recognised::Fcf => fcf::read(lines, reader)?,
+        Recognised::MiniDsp => scalars::read_minidsp(lines, reader)?,
+        Recognised::Apo => apo::read(lines, reader),
+        Recognised::RewTable => apo::table::read(lines, reader)?,
+        Recognised::Scalars(code) => scalars::read(&code, reader)?,
+        Recognised::WinFilter(items) => winfilter::read(items, reader)?,
+        Recognised::Columns(items, heading) => {
             listing::read(columns::as_arrays(items, heading)?, None, reader)?
         }
-        Format::Listing(items) => {
+        Recognised::Listing(items) => {
             let header = table::read_comments(lines, reader)?;
             listing::read(items, header, reader)?;
         }
-        Format::Unknown => {}
+        Recognised::Unknown => {}
     }
     Ok(())
 }
 
 /// What every format's parser reads its settings from and writes its findings to.
 #[derive(Default)]
-struct Reader {
+struct Importer {
     fs: f64,
     options: Options,
     imported: Imported,
@@ -173,7 +173,7 @@ struct Reader {
     overflowed: bool,
 }
 
-impl Reader {
+impl Importer {
     fn report(&mut self, diagnostic: Diagnostic) {
         let count = match diagnostic.severity {
             Severity::Error => &mut self.errors,

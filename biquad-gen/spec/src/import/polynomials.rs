@@ -3,12 +3,12 @@
 use biquad_model::diagnostic::{Diagnostic, Span};
 
 use super::label::Label;
-use super::rows::Row;
+use super::rows::TextRow;
 use super::scan::Array;
-use super::{Layout, Reader, Signs, letters};
+use super::{ImportLayout, Importer, Signs, letters};
 use crate::polynomial::sections;
 
-pub fn push(span: Span, b: &[f64], a: &[f64], reader: &mut Reader) {
+pub fn push(span: Span, b: &[f64], a: &[f64], reader: &mut Importer) {
     let mut diagnostics = Vec::new();
     let shapes = sections(b, a, span, &mut diagnostics);
     for diagnostic in diagnostics {
@@ -39,14 +39,18 @@ pub fn is_stable(a: &[f64]) -> bool {
 
 fn numbers(array: &Array) -> Result<Vec<Vec<f64>>, Diagnostic> {
     array.require_literal()?;
-    array.rows.iter().map(Row::numbers).collect()
+    array.rows.iter().map(TextRow::numbers).collect()
 }
 
 fn is_matrix(array: &Array) -> bool {
     !array.is_list && array.rows.len() > 1 && array.rows.iter().any(|row| row.cells.len() > 1)
 }
 
-pub fn read(numerator: &Array, denominator: &Array, reader: &mut Reader) -> Result<(), Diagnostic> {
+pub fn read(
+    numerator: &Array,
+    denominator: &Array,
+    reader: &mut Importer,
+) -> Result<(), Diagnostic> {
     let (b, a) = (numbers(numerator)?, numbers(denominator)?);
     let is_lettered = !Label::new(&numerator.label).is_spelt_out();
     if is_matrix(numerator) || is_matrix(denominator) {
@@ -55,12 +59,12 @@ pub fn read(numerator: &Array, denominator: &Array, reader: &mut Reader) -> Resu
             .zip(&a)
             .filter_map(|(b, a)| Some([*b.first()?, *a.first()?]));
         if is_lettered && letters::seem_swapped(firsts) {
-            letters::doubt(numerator.span, Layout::Sections, reader);
+            letters::doubt(numerator.span, ImportLayout::Sections, reader);
         }
         return stages(numerator, &b, &a, reader);
     }
     let (b, a) = (b.concat(), a.concat());
-    let is_stated = reader.options.layout == Some(Layout::Polynomials);
+    let is_stated = reader.options.layout == Some(ImportLayout::Polynomials);
     reader.used_layout = is_stated;
     if a.is_empty() || b.is_empty() {
         let span = if b.is_empty() {
@@ -82,7 +86,7 @@ pub fn read(numerator: &Array, denominator: &Array, reader: &mut Reader) -> Resu
     }
     let may_lack_its_one = b.len() + 1 == a.len() && a[0].fract() != 0.0;
     if is_lettered && (may_lack_its_one || letters::seem_swapped([[b[0], a[0]]].into_iter())) {
-        letters::doubt(numerator.span, Layout::Polynomials, reader);
+        letters::doubt(numerator.span, ImportLayout::Polynomials, reader);
     }
     push(numerator.span, &b, &a, reader);
     Ok(())
@@ -93,7 +97,7 @@ fn stages(
     numerator: &Array,
     b: &[Vec<f64>],
     a: &[Vec<f64>],
-    reader: &mut Reader,
+    reader: &mut Importer,
 ) -> Result<(), Diagnostic> {
     let error = |message: &str, fix: &str| Err(Diagnostic::error(numerator.span, message, fix));
     if b.len() != a.len() || b.iter().chain(a).any(|row| row.len() != 3) {

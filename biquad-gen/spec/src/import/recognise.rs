@@ -8,7 +8,7 @@ use super::text::Line;
 use super::{apo, columns, fcf, foreign, scalars, winfilter};
 
 /// The reader that a file needs, with whatever was parsed in choosing it.
-pub enum Format {
+pub enum Recognised {
     Fcf,
     MiniDsp,
     Apo,
@@ -22,17 +22,17 @@ pub enum Format {
 }
 
 /// Fails if the file is known to be of a kind that is not read.
-pub fn format(lines: &[Line]) -> Result<Format, Diagnostic> {
+pub fn format(lines: &[Line]) -> Result<Recognised, Diagnostic> {
     let any = |marks: fn(&Line) -> bool| lines.iter().any(marks);
     fcf::require_decimal(lines)?;
     if any(fcf::marks) {
-        return Ok(Format::Fcf);
+        return Ok(Recognised::Fcf);
     } else if any(scalars::starts_with_b0) && any(scalars::is_minidsp_label) {
-        return Ok(Format::MiniDsp);
+        return Ok(Recognised::MiniDsp);
     } else if any(apo::marks) {
-        return Ok(Format::Apo);
+        return Ok(Recognised::Apo);
     } else if any(apo::table::marks) {
-        return Ok(Format::RewTable);
+        return Ok(Recognised::RewTable);
     }
 
     let whole = || lines.iter().map(|line| (line.text, line.span));
@@ -43,24 +43,26 @@ pub fn format(lines: &[Line]) -> Result<Format, Diagnostic> {
             foreign::refuse(whole())?;
             // A bracket or a comment that is left open is no fault in prose.
             let has_rows = any(|line| is_row(&line.text.replace(['[', '{'], " ")));
-            return has_rows.then_some(error).map_or(Ok(Format::Unknown), Err);
+            return has_rows
+                .then_some(error)
+                .map_or(Ok(Recognised::Unknown), Err);
         }
     };
     if winfilter::marks(&items) {
-        return Ok(Format::WinFilter(items));
+        return Ok(Recognised::WinFilter(items));
     }
     foreign::refuse(code.iter().map(|(text, span)| (text.as_str(), *span)))?;
     let has_table = items.iter().any(holds_numbers);
     if let Some(heading) = columns::heading(&items) {
-        return Ok(Format::Columns(items, heading));
+        return Ok(Recognised::Columns(items, heading));
     } else if scalars::marks(&code) && (!has_table || any(scalars::starts_with_b0)) {
-        return Ok(Format::Scalars(code));
+        return Ok(Recognised::Scalars(code));
     } else if !has_table {
         // Beside a table, a tool's name in a comment only says where the numbers came from, so it is no
         // reason to refuse the file.
         foreign::refuse(whole())?;
     }
-    Ok(Format::Listing(items))
+    Ok(Recognised::Listing(items))
 }
 
 fn holds_numbers(item: &Item) -> bool {

@@ -2,16 +2,17 @@
 
 use biquad_model::diagnostic::{Diagnostic, Span};
 
-use super::text::{is_filler, is_spreadsheet_error, number, quoted};
+use super::text::{is_filler, is_spreadsheet_error, number};
+use crate::spelling::quoted;
 
 #[derive(Clone)]
-pub struct Row {
+pub struct TextRow {
     /// Holds an empty string if a cell between two others is empty.
     pub cells: Vec<String>,
     pub span: Span,
 }
 
-impl Row {
+impl TextRow {
     /// A row with a typing error is still data, so that it is reported and not skipped as a title.
     pub fn is_data(&self) -> bool {
         let count = self.cells.iter().filter(|cell| is_numeric(cell)).count();

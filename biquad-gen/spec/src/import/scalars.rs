@@ -6,15 +6,16 @@ use biquad_model::diagnostic::{Diagnostic, Span};
 use super::letters::{self, A0, B0, NAMES, Named};
 use super::rows::value;
 use super::scan::Statement;
-use super::text::{Line, is_filler, quoted};
-use super::{Reader, Signs, beside};
+use super::text::{Line, is_filler};
+use super::{Importer, Signs, beside};
+use crate::spelling::quoted;
 
 const TYPES: [&str; 5] = ["f32", "f64", "float", "double", "float32_t"];
 const UNUSED: [Option<f64>; 6] = [Some(1.0), Some(0.0), Some(0.0), None, Some(0.0), Some(0.0)];
 const FIX: &str = "a section is b0, b1, b2, a1 and a2, or earlevel's a0, a1, a2, b1 and b2, each \
                    with `=` and a decimal number; expressions are not evaluated";
 
-enum Term {
+enum Scalar {
     /// A coefficient: its name without the last two characters, those two in lower case, and its value
     /// if that is a plain number.
     Coefficient(String, String, Option<f64>),
@@ -22,7 +23,7 @@ enum Term {
 }
 
 #[derive(Default)]
-struct Block {
+struct ScalarBlock {
     /// The number after `biquad`.
     label: Option<u32>,
     span: Span,
@@ -44,7 +45,7 @@ pub fn is_minidsp_label(line: &Line) -> bool {
 /// Whether three or more coefficients are given a number, under both letters.
 pub fn marks(code: &[Statement]) -> bool {
     let name = |term| match term {
-        Term::Coefficient(_, name, Some(_)) => Some(name),
+        Scalar::Coefficient(_, name, Some(_)) => Some(name),
         _ => None,
     };
     let terms = code.iter().flat_map(|(text, _)| terms(text));
@@ -53,22 +54,22 @@ pub fn marks(code: &[Statement]) -> bool {
     names.len() >= 3 && has('a') && has('b')
 }
 
-pub fn read_minidsp(lines: &[Line], reader: &mut Reader) -> Result<(), Diagnostic> {
+pub fn read_minidsp(lines: &[Line], reader: &mut Importer) -> Result<(), Diagnostic> {
     let statement = |line: &Line| (line.code().to_lowercase(), line.span);
     let code: Vec<_> = lines.iter().map(statement).collect();
     push(&blocks(&code, true, reader)?, reader)
 }
 
-pub fn read(code: &[Statement], reader: &mut Reader) -> Result<(), Diagnostic> {
+pub fn read(code: &[Statement], reader: &mut Importer) -> Result<(), Diagnostic> {
     push(&blocks(code, false, reader)?, reader)
 }
 
-fn push(blocks: &[Block], reader: &mut Reader) -> Result<(), Diagnostic> {
+fn push(blocks: &[ScalarBlock], reader: &mut Importer) -> Result<(), Diagnostic> {
     let Some(first) = blocks.first() else {
         return Ok(());
     };
     let left_out = [A0, B0].into_iter().find(|&at| first.values[at].is_none());
-    for Block { span, values, .. } in blocks {
+    for ScalarBlock { span, values, .. } in blocks {
         if let Some(at) = (0..6).find(|&at| values[at].is_none() != (Some(at) == left_out)) {
             let has = values[at].map_or("no", |_| "an extra");
             let message = format!("this section has {has} {}", NAMES[at]);
@@ -98,22 +99,22 @@ fn push(blocks: &[Block], reader: &mut Reader) -> Result<(), Diagnostic> {
 fn blocks(
     code: &[Statement],
     is_minidsp: bool,
-    reader: &mut Reader,
-) -> Result<Vec<Block>, Diagnostic> {
-    let mut blocks: Vec<Block> = Vec::new();
+    reader: &mut Importer,
+) -> Result<Vec<ScalarBlock>, Diagnostic> {
+    let mut blocks: Vec<ScalarBlock> = Vec::new();
     let mut first_stem = None;
     for (text, span) in code {
         let error = |message: String, fix| Err(Diagnostic::error(*span, message, fix));
-        let block = |label| Block {
+        let block = |label| ScalarBlock {
             label,
             span: *span,
-            ..Block::default()
+            ..ScalarBlock::default()
         };
         let (mut rest, mut is_title) = (String::new(), true);
         for term in terms(text) {
             let (stem, name, value) = match term {
-                Term::Coefficient(stem, name, value) => (stem, name, value),
-                Term::Word(word) => {
+                Scalar::Coefficient(stem, name, value) => (stem, name, value),
+                Scalar::Word(word) => {
                     match label(&word).filter(|_| is_minidsp) {
                         Some(n) if blocks.last().is_some_and(|last| last.label >= Some(n)) => {
                             let message = "the numbering starts again, as if for a second channel";
@@ -145,8 +146,8 @@ fn blocks(
                            section of a cascade";
                 return error(format!("{name} seems to start a second filter"), fix);
             }
-            let is_full = |last: &Block| last.values.iter().flatten().count() >= 5;
-            let is_over = |last: &Block| last.label.is_none() && last.values[at].is_some();
+            let is_full = |last: &ScalarBlock| last.values.iter().flatten().count() >= 5;
+            let is_over = |last: &ScalarBlock| last.label.is_none() && last.values[at].is_some();
             if blocks.last().is_none_or(|l| is_over(l) && is_full(l)) {
                 blocks.push(block(None));
             }
@@ -173,7 +174,7 @@ fn split_name(word: &str) -> Option<(&str, &str)> {
     (is_name && is_apart && !stem.starts_with(char::is_numeric)).then_some((stem, name))
 }
 
-fn terms(text: &str) -> Vec<Term> {
+fn terms(text: &str) -> Vec<Scalar> {
     let words = words(text);
     let is_operator = |word: &String| matches!(word.as_str(), "*" | "/" | "+" | "-");
     let is_padding = |word: &&String| *word == "=" || TYPES.contains(&word.as_str());
@@ -181,7 +182,7 @@ fn terms(text: &str) -> Vec<Term> {
     while let [word, after @ ..] = rest {
         rest = after;
         let Some((stem, name)) = split_name(word) else {
-            terms.push(Term::Word(word.clone()));
+            terms.push(Scalar::Word(word.clone()));
             continue;
         };
         let given = &after[after.iter().take_while(is_padding).count()..];
@@ -194,9 +195,9 @@ fn terms(text: &str) -> Vec<Term> {
         terms.push(if is_assigned {
             rest = given.get(1..).unwrap_or_default();
             let number = number.filter(|_| !rest.first().is_some_and(is_operator));
-            Term::Coefficient(stem.to_owned(), name.to_lowercase(), number)
+            Scalar::Coefficient(stem.to_owned(), name.to_lowercase(), number)
         } else {
-            Term::Word(word.clone())
+            Scalar::Word(word.clone())
         });
     }
     terms

@@ -3,7 +3,7 @@
 
 use biquad_model::diagnostic::{Diagnostic, Span};
 
-use super::rows::{Row, cells};
+use super::rows::{TextRow, cells};
 use super::text::{Line, is_filler, is_spreadsheet_error};
 
 const OPENING: [char; 2] = ['[', '{'];
@@ -22,7 +22,7 @@ pub struct Array {
     /// What stands before it, such as `const float b[3] =`.
     pub label: String,
     pub span: Span,
-    pub rows: Vec<Row>,
+    pub rows: Vec<TextRow>,
     /// No inner bracket or semicolon parts the rows, which are only its lines.
     pub is_list: bool,
     /// It is part of an expression, as in `[1 2 1] / 4`.
@@ -32,7 +32,7 @@ pub struct Array {
 
 impl Array {
     /// Numbers that follow a name without any brackets.
-    pub fn list(label: String, span: Span, rows: Vec<Row>) -> Self {
+    pub fn list(label: String, span: Span, rows: Vec<TextRow>) -> Self {
         Self {
             label,
             span,
@@ -62,20 +62,20 @@ impl Array {
 
 /// The text without its comments, with the offset and the place of each line.
 #[derive(Default)]
-struct Code {
+struct StrippedText {
     text: String,
     lines: Vec<(usize, Span)>,
 }
 
 pub fn statements(lines: &[Line]) -> Result<Vec<Statement>, Diagnostic> {
-    let code = Code::new(lines, &mut Vec::new())?;
+    let code = StrippedText::new(lines, &mut Vec::new())?;
     let spans = code.lines.iter().map(|(_, span)| *span);
     Ok(code.text.lines().map(str::to_owned).zip(spans).collect())
 }
 
 pub fn items(lines: &[Line]) -> Result<Vec<Item>, Diagnostic> {
     let mut items = Vec::new();
-    let code = Code::new(lines, &mut items)?;
+    let code = StrippedText::new(lines, &mut items)?;
     let text = &code.text;
     let (mut start, mut at) = (0, 0);
     while let Some(found) = text[at..].find(['\n', '[', '{']) {
@@ -119,7 +119,7 @@ fn starts_array(before: &str, rest: &str) -> bool {
     (before.ends_with('=') && first != Some('"')) || (is_placed && has_number)
 }
 
-impl Code {
+impl StrippedText {
     fn new(lines: &[Line], items: &mut Vec<Item>) -> Result<Self, Diagnostic> {
         let mut code = Self::default();
         let mut open = None;
@@ -201,7 +201,7 @@ impl Code {
             let cells = cells(&text.replace("...\n", " ").replace(['(', ')'], " "));
             if !cells.is_empty() {
                 let span = self.span(at - text.trim_start_matches(is_filler).len());
-                rows.push(Row { cells, span });
+                rows.push(TextRow { cells, span });
             }
             start = at + 1;
             if depth == 0 {

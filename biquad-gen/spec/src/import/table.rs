@@ -4,9 +4,9 @@ use biquad_model::diagnostic::{Diagnostic, Span};
 use biquad_model::sort::Sort;
 
 use super::letters::{self, A0, NAMES, Named};
-use super::rows::{Row, cells};
+use super::rows::{TextRow, cells};
 use super::text::{Line, is_filler, number};
-use super::{Layout, Reader, cmsis, polynomials};
+use super::{ImportLayout, Importer, cmsis, polynomials};
 
 const NOTES: [&str; 7] = ["note", "comment", "desc", "remark", "name", "label", "type"];
 const ROW_FIX: &str = "a row is b0, b1, b2, a0, a1, a2; with decimal commas, part the cells by \
@@ -15,29 +15,29 @@ const ROW_FIX: &str = "a row is b0, b1, b2, a0, a1, a2; with decimal commas, par
 const HEADER_FIX: &str = "name the columns in a header, with b0, b1, b2 for the numerator and a0, a1, a2 for the denominator";
 
 /// For each column, its place in `NAMES`.
-pub type Columns = Vec<usize>;
+pub type ColumnOrder = Vec<usize>;
 pub type Numbers = Vec<(Span, Vec<f64>)>;
 
-pub struct Table {
-    pub rows: Vec<Row>,
-    pub header: Option<Columns>,
+pub struct ListedRows {
+    pub rows: Vec<TextRow>,
+    pub header: Option<ColumnOrder>,
     /// The rows are only the lines of one list, and may break anywhere.
     pub is_list: bool,
     /// A name or a label says that these are sections.
     pub is_sections: bool,
 }
 
-pub fn read(table: &Table, reader: &mut Reader) -> Result<(), Diagnostic> {
+pub fn read(table: &ListedRows, reader: &mut Importer) -> Result<(), Diagnostic> {
     reader.used_layout = true;
     match reader.options.layout {
-        Some(Layout::Cmsis(word, shift)) => cmsis::read(&table.rows, word, shift, reader),
+        Some(ImportLayout::Cmsis(word, shift)) => cmsis::read(&table.rows, word, shift, reader),
         _ => read_decimal(table, reader)
             .map_err(|error| cmsis::keys_needed(&table.rows, reader).unwrap_or(error)),
     }
 }
 
-fn read_decimal(table: &Table, reader: &mut Reader) -> Result<(), Diagnostic> {
-    let numbers = |row: &Row| Ok((row.span, row.numbers()?));
+fn read_decimal(table: &ListedRows, reader: &mut Importer) -> Result<(), Diagnostic> {
+    let numbers = |row: &TextRow| Ok((row.span, row.numbers()?));
     let mut rows = table
         .rows
         .iter()
@@ -47,11 +47,11 @@ fn read_decimal(table: &Table, reader: &mut Reader) -> Result<(), Diagnostic> {
         return Ok(());
     };
     match (reader.options.layout, &rows[..]) {
-        (Some(Layout::Polynomials), [(_, b), (_, a)]) if table.header.is_none() => {
+        (Some(ImportLayout::Polynomials), [(_, b), (_, a)]) if table.header.is_none() => {
             polynomials::push(span, b, a, reader);
             return Ok(());
         }
-        (Some(Layout::Polynomials), _) => {
+        (Some(ImportLayout::Polynomials), _) => {
             let message = "expected two rows, the polynomials b and a, with no column names";
             let fix = "label them `b = [...]` and `a = [...]`, or remove `import_layout`";
             return Err(Diagnostic::error(span, message, fix));
@@ -79,15 +79,17 @@ pub fn holds_a0<'a>(mut rows: impl Iterator<Item = &'a [f64]> + Clone, column: u
     let is_scale = |a0: f64| a0 >= 64.0 && (a0 as u64).is_power_of_two();
     let first = rows.clone().next().and_then(|row| row.get(column).copied());
     first.is_some_and(|a0| {
-        rows.all(|row| row.get(column) == Some(&a0) && (a0 == 1.0 || is_scale(a0) && is_words(row)))
+        rows.all(|row| {
+            row.get(column) == Some(&a0) && (a0 == 1.0 || is_scale(a0) && has_only_integers(row))
+        })
     })
 }
 
-fn is_words(row: &[f64]) -> bool {
+fn has_only_integers(row: &[f64]) -> bool {
     row.iter().all(|value| value.fract() == 0.0)
 }
 
-fn may_be_polynomials(b: &[f64], a: &[f64], reader: &Reader) -> bool {
+fn may_be_polynomials(b: &[f64], a: &[f64], reader: &Importer) -> bool {
     let a0_in = |column| holds_a0([b, a].into_iter(), column);
     let is_monic = a.first() == Some(&1.0);
     match (b.len(), a.len()) {
@@ -131,8 +133,8 @@ fn regrouped(rows: Numbers, named: Option<usize>) -> Result<Numbers, Diagnostic>
 
 fn sections(
     table: &Numbers,
-    header: Option<Columns>,
-    reader: &mut Reader,
+    header: Option<ColumnOrder>,
+    reader: &mut Importer,
 ) -> Result<(), Diagnostic> {
     let Some((first, width)) = table.first().map(|(span, row)| (*span, row.len())) else {
         return Ok(());
@@ -166,7 +168,7 @@ fn sections(
         (Some(columns), count) if columns.len() == count => columns,
         (None, 5) => vec![0, 1, 2, 4, 5],
         (None, 6) => {
-            let is_padded = letters::are_words(rows()) && rows().all(|row| row[1] == 0.0);
+            let is_padded = letters::are_integers(rows()) && rows().all(|row| row[1] == 0.0);
             let is_bandpass =
                 rows().all(|row| row[0] == -row[2] && row[0] != row[A0] && row[A0] != 0.0);
             if is_padded && !is_bandpass {
@@ -206,7 +208,7 @@ fn sections(
 }
 
 /// The columns that a row above the table names, if it is a header.
-pub fn read_header(row: &Row) -> Result<Option<Columns>, Diagnostic> {
+pub fn read_header(row: &TextRow) -> Result<Option<ColumnOrder>, Diagnostic> {
     header(&row.cells).map_err(|()| {
         let fix = "name the numerator b0, b1, b2 and the denominator a0, a1, a2, with no other \
                    column but a leading index and trailing notes; `import_signs` says if a1 and \
@@ -216,7 +218,7 @@ pub fn read_header(row: &Row) -> Result<Option<Columns>, Diagnostic> {
 }
 
 /// `Ok(None)` if the cells are no header, `Err` if they are one with other columns.
-fn header(cells: &[String]) -> Result<Option<Columns>, ()> {
+fn header(cells: &[String]) -> Result<Option<ColumnOrder>, ()> {
     let plain = |cell: &String| cell.to_lowercase().replace(['_', '[', ']', '(', ')'], "");
     let is_coefficient = |name: &String| {
         let name = name.trim_start_matches('-').as_bytes();
@@ -235,7 +237,10 @@ fn header(cells: &[String]) -> Result<Option<Columns>, ()> {
         return Ok(Some((0..6).collect()));
     }
     let place = |name: &String| NAMES.iter().position(|known| known == name).ok_or(());
-    let columns = names.iter().map(place).collect::<Result<Columns, ()>>()?;
+    let columns = names
+        .iter()
+        .map(place)
+        .collect::<Result<ColumnOrder, ()>>()?;
     let mut sorted = columns.clone();
     sorted.order_by(Ord::cmp);
     match sorted[..] {
@@ -246,7 +251,10 @@ fn header(cells: &[String]) -> Result<Option<Columns>, ()> {
 
 /// Checks the comments `NAME: fs = 48000 Hz` that `--emit sos` and `--emit cmsis` write, and finds
 /// a header that `numpy.savetxt` has put in a comment.
-pub fn read_comments(lines: &[Line], reader: &mut Reader) -> Result<Option<Columns>, Diagnostic> {
+pub fn read_comments(
+    lines: &[Line],
+    reader: &mut Importer,
+) -> Result<Option<ColumnOrder>, Diagnostic> {
     let mut columns = None;
     let mut filters = 0;
     for line in lines {

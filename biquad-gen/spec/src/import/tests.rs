@@ -85,7 +85,7 @@ fn assert_refused(text: &str, options: Options, words: &str) {
     assert_one(&messages, words, text);
 }
 
-fn with_layout(layout: Layout) -> Options {
+fn with_layout(layout: ImportLayout) -> Options {
     Options {
         layout: Some(layout),
         ..Options::default()

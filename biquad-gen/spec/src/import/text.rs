@@ -59,12 +59,3 @@ pub fn number(text: &str) -> Option<f64> {
         .replace(['\u{2212}', '\u{2013}'], "-");
     text.parse().ok().filter(|value: &f64| value.is_finite())
 }
-
-/// The user's text for a message: short, and free of control characters.
-pub fn quoted(text: &str) -> String {
-    const LONGEST: usize = 32;
-    let visible = |c: char| if c.is_control() { '?' } else { c };
-    let start: String = text.chars().take(LONGEST).map(visible).collect();
-    let cut = text.chars().nth(LONGEST).map_or("", |_| "...");
-    format!("`{start}{cut}`")
-}

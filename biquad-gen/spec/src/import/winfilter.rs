@@ -8,7 +8,7 @@ use super::label::Label;
 use super::rows::value;
 use super::scan::Item;
 use super::text::{is_filler, number};
-use super::{Reader, listing};
+use super::{Importer, listing};
 
 /// Whether this is WinFilter's C. It looks for the declarations, since people delete the banner.
 pub fn marks(items: &[Item]) -> bool {
@@ -20,7 +20,7 @@ pub fn marks(items: &[Item]) -> bool {
     numerator.is_some_and(|label| label.contains("NCoef") || items.iter().any(has_banner))
 }
 
-pub fn read(mut items: Vec<Item>, reader: &mut Reader) -> Result<(), Diagnostic> {
+pub fn read(mut items: Vec<Item>, reader: &mut Importer) -> Result<(), Diagnostic> {
     // The first coefficient of the denominator, and its place.
     let mut a0 = (1.0, Span::default());
     for item in &mut items {

@@ -17,7 +17,7 @@ use biquad_model::filter::Name;
 
 use super::helpers::names;
 use condition::Condition::{self, Known, Open};
-use tree::{Item, Kind};
+use tree::{CodeItem, ItemKind};
 
 /// The macros that users define or name, which are the same for all filters.
 const USERS: [&str; 7] = [
@@ -98,7 +98,12 @@ impl Pruner {
 
     /// Prunes some lines. `refuted` has the conditions that are known to be false here, and
     /// `is_certain` says whether these lines are sure to be compiled.
-    fn items(&mut self, items: Vec<Item>, refuted: &[String], is_certain: bool) -> Vec<Item> {
+    fn items(
+        &mut self,
+        items: Vec<CodeItem>,
+        refuted: &[String],
+        is_certain: bool,
+    ) -> Vec<CodeItem> {
         let mut kept = Vec::new();
         for mut item in items {
             if let Some([name, parameters, body]) = item.definition()
@@ -128,14 +133,14 @@ impl Pruner {
                 }
             }
             match item.kind {
-                Kind::Line(line) => {
+                ItemKind::Line(line) => {
                     let expanded = self.expanded(&line);
                     if line.is_empty() || !matches!(expanded.trim(), "" | ";") {
-                        item.kind = Kind::Line(expanded);
+                        item.kind = ItemKind::Line(expanded);
                         kept.push(item);
                     }
                 }
-                Kind::Group(branches) => {
+                ItemKind::Group(branches) => {
                     let mut left = self.group(branches, refuted, is_certain);
                     if let Some(first) = left.first_mut() {
                         first.comment.insert_str(0, &item.comment);
@@ -150,10 +155,10 @@ impl Pruner {
     /// The group with only the branches that can be taken, or the lines of the one that must.
     fn group(
         &mut self,
-        branches: Vec<(Option<String>, Vec<Item>)>,
+        branches: Vec<(Option<String>, Vec<CodeItem>)>,
         refuted: &[String],
         is_certain: bool,
-    ) -> Vec<Item> {
+    ) -> Vec<CodeItem> {
         let (mut open, mut refuted) = (Vec::new(), refuted.to_vec());
         for (text, inner) in branches {
             let term = |term: &str| match self.term(term) {
@@ -173,9 +178,9 @@ impl Pruner {
                 }
             }
         }
-        let mut group = vec![Item {
+        let mut group = vec![CodeItem {
             comment: String::new(),
-            kind: Kind::Group(open),
+            kind: ItemKind::Group(open),
         }];
         tree::tidy(&mut group);
         group
@@ -246,13 +251,13 @@ fn arguments(text: &str) -> Option<&str> {
 }
 
 pub fn without_unused_macros(text: &str) -> String {
-    fn uses(items: &[Item], used: &mut BTreeSet<String>) {
+    fn uses(items: &[CodeItem], used: &mut BTreeSet<String>) {
         for item in items {
             let mut note = |text: &str| used.extend(names(text).map(str::to_owned));
             match (&item.kind, item.definition()) {
                 (_, Some([.., body])) => note(body),
-                (Kind::Line(line), _) => note(line),
-                (Kind::Group(branches), _) => {
+                (ItemKind::Line(line), _) => note(line),
+                (ItemKind::Group(branches), _) => {
                     branches
                         .iter()
                         .flat_map(|(text, _)| text)
@@ -262,14 +267,14 @@ pub fn without_unused_macros(text: &str) -> String {
             }
         }
     }
-    fn remove(items: &mut Vec<Item>, used: &BTreeSet<String>) -> bool {
+    fn remove(items: &mut Vec<CodeItem>, used: &BTreeSet<String>) -> bool {
         let count = items.len();
         items.retain(|item| {
             (item.definition()).is_none_or(|[name, ..]| !is_ours(name) || used.contains(name))
         });
         let mut has_removed = items.len() < count;
         for item in items {
-            if let Kind::Group(branches) = &mut item.kind {
+            if let ItemKind::Group(branches) = &mut item.kind {
                 branches
                     .iter_mut()
                     .for_each(|(_, inner)| has_removed |= remove(inner, used));

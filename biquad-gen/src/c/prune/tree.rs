@@ -3,25 +3,25 @@
 use std::fmt::{self, Display, Formatter};
 use std::str::Lines;
 
-pub struct Item {
+pub struct CodeItem {
     /// Whole lines.
     pub comment: String,
-    pub kind: Kind,
+    pub kind: ItemKind,
 }
 
-pub enum Kind {
+pub enum ItemKind {
     /// With any lines that continue it.
     Line(String),
     /// Each branch has a condition, unless it is the `#else`.
-    Group(Vec<(Option<String>, Vec<Item>)>),
+    Group(Vec<(Option<String>, Vec<CodeItem>)>),
 }
 
-pub fn parse(text: &str) -> Vec<Item> {
+pub fn parse(text: &str) -> Vec<CodeItem> {
     block(&mut text.lines()).0
 }
 
 /// Reads up to a directive that ends a branch, and returns that directive too.
-fn block<'a>(lines: &mut Lines<'a>) -> (Vec<Item>, &'a str) {
+fn block<'a>(lines: &mut Lines<'a>) -> (Vec<CodeItem>, &'a str) {
     let (mut items, mut comment) = (Vec::new(), String::new());
     while let Some(line) = lines.next() {
         let is_in_comment = !comment.is_empty() && !comment.trim_end().ends_with("*/");
@@ -38,7 +38,7 @@ fn block<'a>(lines: &mut Lines<'a>) -> (Vec<Item>, &'a str) {
                     branches.push((condition(opening), inner));
                     opening = next;
                 }
-                Kind::Group(branches)
+                ItemKind::Group(branches)
             }
             _ => {
                 let mut text = line.to_owned();
@@ -47,11 +47,11 @@ fn block<'a>(lines: &mut Lines<'a>) -> (Vec<Item>, &'a str) {
                     let start = text.trim_end_matches(['\\', ' ']);
                     text = format!("{start} \\\n{}", lines.next().unwrap_or_default());
                 }
-                Kind::Line(text)
+                ItemKind::Line(text)
             }
         };
         let comment = std::mem::take(&mut comment);
-        items.push(Item { comment, kind });
+        items.push(CodeItem { comment, kind });
     }
     (items, "")
 }
@@ -65,14 +65,14 @@ fn condition(directive: &str) -> Option<String> {
     })
 }
 
-impl Item {
+impl CodeItem {
     pub fn is_blank(&self) -> bool {
-        self.comment.is_empty() && matches!(&self.kind, Kind::Line(line) if line.is_empty())
+        self.comment.is_empty() && matches!(&self.kind, ItemKind::Line(line) if line.is_empty())
     }
 
     /// If it defines a macro: its name, its parameters in their brackets, and its body.
     pub fn definition(&self) -> Option<[&str; 3]> {
-        let Kind::Line(line) = &self.kind else {
+        let ItemKind::Line(line) = &self.kind else {
             return None;
         };
         let rest = line.strip_prefix("#define ")?;
@@ -84,9 +84,9 @@ impl Item {
 }
 
 /// Without groups that hold nothing, and without needless blank lines.
-pub fn tidy(items: &mut Vec<Item>) {
+pub fn tidy(items: &mut Vec<CodeItem>) {
     items.retain_mut(|item| {
-        let Kind::Group(branches) = &mut item.kind else {
+        let ItemKind::Group(branches) = &mut item.kind else {
             return true;
         };
         for (_, inner) in branches.iter_mut() {
@@ -100,23 +100,23 @@ pub fn tidy(items: &mut Vec<Item>) {
 }
 
 /// Without blank lines at either end.
-pub fn trim(items: &mut Vec<Item>) {
+pub fn trim(items: &mut Vec<CodeItem>) {
     items.pop_if(|item| item.is_blank());
-    if items.first().is_some_and(Item::is_blank) {
+    if items.first().is_some_and(CodeItem::is_blank) {
         items.remove(0);
     }
 }
 
-pub fn print(items: &[Item]) -> String {
-    items.iter().map(Item::to_string).collect()
+pub fn print(items: &[CodeItem]) -> String {
+    items.iter().map(CodeItem::to_string).collect()
 }
 
-impl Display for Item {
+impl Display for CodeItem {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         write!(f, "{}", self.comment)?;
         let branches = match &self.kind {
-            Kind::Line(line) => return writeln!(f, "{line}"),
-            Kind::Group(branches) => branches,
+            ItemKind::Line(line) => return writeln!(f, "{line}"),
+            ItemKind::Group(branches) => branches,
         };
         for (at, (condition, inner)) in branches.iter().enumerate() {
             let named = |start: &str| {

@@ -4,13 +4,13 @@ use biquad_kernel::kernel::Machine;
 use biquad_model::analysis::decibels;
 use biquad_model::filter::{Filter, Format};
 
-use crate::report::exact::Exact;
+use crate::report::exact::ExactCascade;
 use crate::report::number::{count, dbfs, level, significant};
 
 #[derive(Clone)]
 pub struct Channel<'a> {
     machine: Machine<'a>,
-    ideal: Exact,
+    ideal: ExactCascade,
     filter: &'a Filter,
 }
 
@@ -30,7 +30,7 @@ pub struct Tally {
 }
 
 impl<'a> Channel<'a> {
-    pub fn new(machine: Machine<'a>, ideal: Exact, filter: &'a Filter) -> Self {
+    pub fn new(machine: Machine<'a>, ideal: ExactCascade, filter: &'a Filter) -> Self {
         Self {
             machine,
             ideal,

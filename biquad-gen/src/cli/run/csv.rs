@@ -5,21 +5,21 @@ use std::io::{self, Write};
 use biquad_model::filter::{Filter, Format};
 
 use super::cells::{labelled, looks_numeric};
-use super::head::{self, Head, Row};
+use super::head::{self, CsvRow, Head};
 use super::lines::{Lines, Splitter};
-use super::signal::{Bytes, MOST_CHANNELS, Sink, Source, fault, is_usable};
-use crate::cli::args::Run;
+use super::signal::{ByteStream, MOST_CHANNELS, SampleSource, Sink, fault, is_usable};
+use crate::cli::args::RunArgs;
 
 /// The rows in which the first sample is looked for. A flight log has hundreds of settings.
 const MOST_HEADINGS: usize = 1000;
 const SPLIT_DECIMALS: &str = "if its commas are decimal marks, write points instead";
 
-pub struct Reader {
+pub struct CsvReader {
     lines: Lines,
     splitter: Splitter,
     head: Head,
     /// Rows of samples that were read to find the head.
-    ahead: std::vec::IntoIter<Row>,
+    ahead: std::vec::IntoIter<CsvRow>,
     /// The line after the latest frame.
     next_line: u64,
     format: Format,
@@ -33,8 +33,13 @@ pub struct Reader {
     gap: Option<u64>,
 }
 
-impl Reader {
-    pub fn new(bytes: Bytes, start: &[u8], args: &Run, filter: &Filter) -> io::Result<Self> {
+impl CsvReader {
+    pub fn new(
+        bytes: ByteStream,
+        start: &[u8],
+        args: &RunArgs,
+        filter: &Filter,
+    ) -> io::Result<Self> {
         let format = filter.format;
         let mut lines = Lines::new(bytes, start);
         let mut rows = Vec::new();
@@ -169,7 +174,7 @@ impl Reader {
 }
 
 /// The next line that is neither blank nor a comment.
-fn next_row(lines: &mut Lines) -> io::Result<Option<Row>> {
+fn next_row(lines: &mut Lines) -> io::Result<Option<CsvRow>> {
     while let Some(line) = lines.next()? {
         let text = line.trim_start_matches(|c: char| c.is_whitespace() || ",;|\"".contains(c));
         let is_comment = line.trim_start().starts_with('#') && !looks_numeric(text);
@@ -177,7 +182,7 @@ fn next_row(lines: &mut Lines) -> io::Result<Option<Row>> {
         // line.
         let is_blank = text.is_empty() && line.trim() != "\"\"";
         if !is_blank && !is_comment && !text.starts_with("```") {
-            return Ok(Some(Row {
+            return Ok(Some(CsvRow {
                 number: lines.number,
                 text: line,
             }));
@@ -186,7 +191,7 @@ fn next_row(lines: &mut Lines) -> io::Result<Option<Row>> {
     Ok(None)
 }
 
-impl Source for Reader {
+impl SampleSource for CsvReader {
     fn channels(&self) -> usize {
         self.head.columns.len()
     }
@@ -227,7 +232,7 @@ impl Source for Reader {
 }
 
 /// Writes the shortest numbers that read back to the same bits.
-pub struct Writer {
+pub struct CsvWriter {
     to: Box<dyn Write>,
     channels: usize,
     format: Format,
@@ -235,7 +240,7 @@ pub struct Writer {
     unit: f64,
 }
 
-impl Writer {
+impl CsvWriter {
     pub fn new(to: Box<dyn Write>, channels: usize, format: Format, unit: f64) -> Self {
         Self {
             to,
@@ -246,7 +251,7 @@ impl Writer {
     }
 }
 
-impl Sink for Writer {
+impl Sink for CsvWriter {
     fn write(&mut self, samples: &[f64]) -> io::Result<()> {
         for (k, &y) in samples.iter().enumerate() {
             let end = if (k + 1) % self.channels == 0 {

@@ -7,7 +7,7 @@ use super::lines::Splitter;
 use super::signal::fault;
 
 /// A line that is neither blank nor a comment.
-pub struct Row {
+pub struct CsvRow {
     pub number: u64,
     pub text: String,
 }
@@ -36,7 +36,7 @@ struct Outline {
 }
 
 impl Outline {
-    fn of(row: &Row, splitter: &mut Splitter) -> Self {
+    fn of(row: &CsvRow, splitter: &mut Splitter) -> Self {
         let cells = splitter.cells(&row.text);
         let first = cells.iter().find(|cell| !cell.is_empty());
         let starts_with_number = first.is_none_or(|cell| looks_numeric(cell));
@@ -59,7 +59,7 @@ impl Outline {
 }
 
 /// `rows` are the first of the file, and `wanted` is `--columns`.
-pub fn find(rows: &[Row], wanted: &[String]) -> io::Result<Head> {
+pub fn find(rows: &[CsvRow], wanted: &[String]) -> io::Result<Head> {
     let mut splitters = Splitters::default();
     let outlines: Vec<_> = rows
         .iter()
@@ -158,7 +158,7 @@ pub fn find(rows: &[Row], wanted: &[String]) -> io::Result<Head> {
 struct Splitters(Vec<Splitter>);
 
 impl Splitters {
-    fn for_row(&mut self, row: &Row) -> &mut Splitter {
+    fn for_row(&mut self, row: &CsvRow) -> &mut Splitter {
         let delimiter = Splitter::delimiter_of(&row.text);
         let known = self.0.iter().position(|one| one.delimiter == delimiter);
         let index = known.unwrap_or_else(|| {
@@ -169,7 +169,7 @@ impl Splitters {
     }
 }
 
-fn taken_for_heading(row: &Row) -> String {
+fn taken_for_heading(row: &CsvRow) -> String {
     format!("line {} was taken for a heading", row.number)
 }
 
@@ -217,7 +217,11 @@ fn settings(rows: &[Outline]) -> (usize, Option<usize>) {
 }
 
 /// Rows of `name:value` cells are samples if their names repeat; a few above a table are settings.
-fn of_labelled(rows: &[Row], outlines: &[Outline], wanted: &[String]) -> io::Result<Option<Head>> {
+fn of_labelled(
+    rows: &[CsvRow],
+    outlines: &[Outline],
+    wanted: &[String],
+) -> io::Result<Option<Head>> {
     let names: Vec<_> = rows
         .iter()
         .map(|row| labelled(&row.text).map(|(names, _)| names))

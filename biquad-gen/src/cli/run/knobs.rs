@@ -5,12 +5,12 @@ use biquad_model::filter::{Control, Filter, Knob, Range};
 use biquad_spec::keys::CHOICES;
 use biquad_spec::spelling::is_one_of;
 
-use crate::cli::args::Run;
+use crate::cli::args::RunArgs;
 use crate::error::Error;
 use crate::report::knobs::unit;
 
 /// Each knob that was named, with its value, in the order given.
-pub fn requests(args: &Run, filter: &Filter) -> Result<Vec<(usize, f64)>, Error> {
+pub fn requests(args: &RunArgs, filter: &Filter) -> Result<Vec<(usize, f64)>, Error> {
     let f0 = args.f0.map(|hz| (None, hz.to_string()));
     let set = args
         .set

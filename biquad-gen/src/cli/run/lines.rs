@@ -4,12 +4,12 @@ use std::io::{self, Read};
 
 use csv_core::{ReadRecordResult, ReaderBuilder};
 
-use super::signal::{Bytes, fault};
+use super::signal::{ByteStream, fault};
 
 const LONGEST_LINE: usize = 1 << 16;
 
 pub struct Lines {
-    bytes: io::Bytes<Bytes>,
+    bytes: io::Bytes<ByteStream>,
     /// How two bytes make a unit, in UTF-16.
     wide: Option<fn([u8; 2]) -> u16>,
     after_return: bool,
@@ -19,7 +19,7 @@ pub struct Lines {
 
 impl Lines {
     /// `start` is a copy of the first bytes.
-    pub fn new(bytes: Bytes, start: &[u8]) -> Self {
+    pub fn new(bytes: ByteStream, start: &[u8]) -> Self {
         let wide: Option<fn([u8; 2]) -> u16> = match start {
             [0xff, 0xfe, ..] | [1..=255, 0, ..] => Some(u16::from_le_bytes),
             [0xfe, 0xff, ..] | [0, 1..=255, ..] => Some(u16::from_be_bytes),

@@ -20,18 +20,18 @@ use biquad_model::design::design;
 use biquad_model::diagnostic::{Diagnostic, printable};
 use biquad_model::filter::Name;
 
-use super::args::Run;
+use super::args::RunArgs;
 use super::{complain, is_stdout, note, warn};
 use crate::files::{Draft, Inputs, load};
-use crate::report::exact::Exact;
+use crate::report::exact::ExactCascade;
 use crate::{Error, Generator};
 use channel::{Channel, Tally};
-use signal::{Sink, Source};
+use signal::{SampleSource, Sink};
 
 /// Samples in memory at a time, over all channels.
 const BLOCK: usize = 1 << 14;
 
-pub fn run(args: &Run) -> Result<(), Error> {
+pub fn run(args: &RunArgs) -> Result<(), Error> {
     let mut inputs = Inputs::default();
     let built = build(args, &mut inputs)?;
     let preset = preset(args, &built)?;
@@ -50,7 +50,7 @@ pub fn run(args: &Run) -> Result<(), Error> {
     } else {
         1.0
     };
-    let text = |to| csv::Writer::new(to, channels, format, unit);
+    let text = |to| csv::CsvWriter::new(to, channels, format, unit);
     let tally = if is_stdout(&args.output) {
         let to: Box<dyn Write> = Box::new(BufWriter::new(std::io::stdout().lock()));
         stream(args, &mut *source, &mut text(to), channel)?
@@ -58,7 +58,9 @@ pub fn run(args: &Run) -> Result<(), Error> {
         let draft = Draft::new(&args.output, &inputs)?;
         let to = BufWriter::new(draft.file().map_err(unwritable)?);
         let mut sink: Box<dyn Sink> = match is_wav {
-            true => Box::new(wav::Writer::new(to, channels, &built.spec, fs).map_err(unwritable)?),
+            true => {
+                Box::new(wav::WavWriter::new(to, channels, &built.spec, fs).map_err(unwritable)?)
+            }
             false => Box::new(text(Box::new(to))),
         };
         let tally = stream(args, &mut *source, &mut *sink, channel)?;
@@ -86,8 +88,8 @@ pub fn run(args: &Run) -> Result<(), Error> {
 }
 
 fn stream(
-    args: &Run,
-    source: &mut dyn Source,
+    args: &RunArgs,
+    source: &mut dyn SampleSource,
     sink: &mut dyn Sink,
     channel: Channel,
 ) -> Result<Tally, Error> {
@@ -115,7 +117,7 @@ fn stream(
 }
 
 /// Builds the named filter alone.
-fn build(args: &Run, inputs: &mut Inputs) -> Result<Built, Error> {
+fn build(args: &RunArgs, inputs: &mut Inputs) -> Result<Built, Error> {
     let mut spec = load(&args.spec, inputs)?;
     if !spec.diagnostics.iter().any(Diagnostic::is_error) {
         let names = spec.filters.iter().map(|filter| &filter.name);
@@ -145,7 +147,7 @@ fn find(what: &str, wanted: &str, names: Vec<&Name>) -> Result<usize, Error> {
 }
 
 /// The outputs of a `state_variable` stand among the presets too.
-fn preset(args: &Run, built: &Built) -> Result<usize, Error> {
+fn preset(args: &RunArgs, built: &Built) -> Result<usize, Error> {
     let (filter, name) = (&built.spec, &built.spec.name.written);
     let (what, wanted) = match (filter.outputs.is_empty(), &args.preset, &args.tap) {
         (true, wanted, None) => ("preset", wanted),
@@ -163,7 +165,7 @@ fn preset(args: &Run, built: &Built) -> Result<usize, Error> {
     (wanted.as_ref()).map_or(Ok(0), |wanted| find(what, wanted, names.collect()))
 }
 
-fn channel<'a>(args: &Run, built: &'a Built, preset: usize) -> Result<Channel<'a>, Error> {
+fn channel<'a>(args: &RunArgs, built: &'a Built, preset: usize) -> Result<Channel<'a>, Error> {
     let (filter, mut values) = (&built.spec, built.spec.starting_values());
     let mut machine = biquad_kernel::kernel::Machine::new(&built.kernel);
     machine.select(preset);
@@ -176,12 +178,12 @@ fn channel<'a>(args: &Run, built: &'a Built, preset: usize) -> Result<Channel<'a
     machine.arrive();
     let spec = filter.turned(preset, &values);
     let stages = design(&spec).map_err(|faults| Error::new(&faults[0].message))?;
-    let ideal = Exact::new(stages.iter().map(|stage| stage.biquad));
+    let ideal = ExactCascade::new(stages.iter().map(|stage| stage.biquad));
     Ok(Channel::new(machine, ideal, filter))
 }
 
 /// A WAV file's rate is a whole number, so the nearest one will do.
-fn check_rate(args: &Run, built: &Built, fs: f64, rate: u32) -> Result<(), Error> {
+fn check_rate(args: &RunArgs, built: &Built, fs: f64, rate: u32) -> Result<(), Error> {
     let fits = |fs: f64| (fs - f64::from(rate)).abs() <= 0.5;
     if fits(fs) {
         return Ok(());

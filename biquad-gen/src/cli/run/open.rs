@@ -7,9 +7,9 @@ use std::path::Path;
 use biquad_model::filter::Filter;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::signal::{Bytes, Source, fault};
+use super::signal::{ByteStream, SampleSource, fault};
 use super::{csv, wav};
-use crate::cli::args::Run;
+use crate::cli::args::RunArgs;
 use crate::cli::is_stdout;
 use crate::error::Error;
 
@@ -17,26 +17,26 @@ use crate::error::Error;
 const LONG_FILE_BYTES: u64 = 1 << 20;
 
 /// Tells WAV from text by content.
-pub fn source(args: &Run, filter: &Filter) -> Result<Box<dyn Source>, Error> {
-    let open = || -> io::Result<Box<dyn Source>> {
+pub fn source(args: &RunArgs, filter: &Filter) -> Result<Box<dyn SampleSource>, Error> {
+    let open = || -> io::Result<Box<dyn SampleSource>> {
         let mut rest = bytes(args)?;
         let mut start = Vec::new();
         rest.by_ref().take(4).read_to_end(&mut start)?;
-        let all: Bytes = BufReader::new(Box::new(Cursor::new(start.clone()).chain(rest)));
+        let all: ByteStream = BufReader::new(Box::new(Cursor::new(start.clone()).chain(rest)));
         let is_wav = matches!(&start[..], b"RIFF" | b"RIFX" | b"RF64");
         if !is_wav && extension(&args.input) != "wav" {
-            return Ok(Box::new(csv::Reader::new(all, &start, args, filter)?));
+            return Ok(Box::new(csv::CsvReader::new(all, &start, args, filter)?));
         }
         if !args.columns.is_empty() {
             return fault("--columns is for CSV, and this is a WAV file");
         }
-        Ok(Box::new(wav::Reader::new(all, filter)?))
+        Ok(Box::new(wav::WavReader::new(all, filter)?))
     };
     open().map_err(|why| Error::file("read", &args.input, why))
 }
 
 /// indicatif draws only on a terminal, and clears the bar when it is dropped.
-fn bytes(args: &Run) -> io::Result<Box<dyn Read>> {
+fn bytes(args: &RunArgs) -> io::Result<Box<dyn Read>> {
     if args.input == Path::new("-") {
         return Ok(Box::new(io::stdin()));
     }
@@ -51,7 +51,7 @@ fn bytes(args: &Run) -> io::Result<Box<dyn Read>> {
 }
 
 /// By the output's extension; without one, like the input.
-pub fn wants_wav(args: &Run, source: &dyn Source) -> Result<bool, Error> {
+pub fn wants_wav(args: &RunArgs, source: &dyn SampleSource) -> Result<bool, Error> {
     match &*extension(&args.output) {
         "wav" => Ok(true),
         "csv" | "txt" => Ok(false),

@@ -8,9 +8,9 @@ use biquad_model::filter::Format;
 /// Each channel has a state of its own, so a file's header must not be able to ask for any number.
 pub const MOST_CHANNELS: usize = 1024;
 
-pub type Bytes = BufReader<Box<dyn Read>>;
+pub type ByteStream = BufReader<Box<dyn Read>>;
 
-pub trait Source {
+pub trait SampleSource {
     /// From 1 to `MOST_CHANNELS`.
     fn channels(&self) -> usize;
 

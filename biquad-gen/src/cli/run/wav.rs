@@ -8,7 +8,7 @@ use std::io::{self, BufRead, BufReader, BufWriter, Cursor, Read, Seek, Write};
 
 use biquad_model::filter::{Filter, Format};
 
-use super::signal::{Bytes, MOST_CHANNELS, Sink, Source, fault, is_usable};
+use super::signal::{ByteStream, MOST_CHANNELS, SampleSource, Sink, fault, is_usable};
 
 const PCM: u16 = 1;
 const FLOAT: u16 = 3;
@@ -18,7 +18,7 @@ const GUID_TAIL: &[u8; 14] = b"\0\0\0\0\x10\0\x80\0\0\xaa\0\x38\x9b\x71";
 const CONVERT: &str = "convert it to an integer or float WAV file, with SoX for example";
 
 #[derive(Clone, Copy)]
-struct Layout {
+struct WavFormat {
     is_float: bool,
     /// Of one sample.
     bytes: usize,
@@ -28,7 +28,7 @@ struct Layout {
     rate: u32,
 }
 
-impl Layout {
+impl WavFormat {
     fn parse(chunk: &[u8; 40]) -> io::Result<Self> {
         let short = |at: usize| u16::from_le_bytes([chunk[at], chunk[at + 1]]);
         let tag = match short(0) {
@@ -82,9 +82,9 @@ impl Layout {
     }
 }
 
-pub struct Reader {
-    data: io::Take<Bytes>,
-    layout: Layout,
+pub struct WavReader {
+    data: io::Take<ByteStream>,
+    layout: WavFormat,
     format: Format,
     full_scale: f64,
     /// In bytes. Unknown if the file was written to a pipe.
@@ -95,8 +95,8 @@ pub struct Reader {
     remarks: Vec<String>,
 }
 
-impl Reader {
-    pub fn new(mut bytes: Bytes, filter: &Filter) -> io::Result<Self> {
+impl WavReader {
+    pub fn new(mut bytes: ByteStream, filter: &Filter) -> io::Result<Self> {
         let format = filter.format;
         let (layout, whole, length) = header(&mut bytes).or_else(|why| match why.kind() {
             io::ErrorKind::UnexpectedEof => fault("it is cut short before its first sample"),
@@ -120,7 +120,7 @@ impl Reader {
         let remark = (is_unknown && length == 0).then(|| {
             "the header gives a length of 0, so all that follows it was read as samples".into()
         });
-        let bytes: Bytes = BufReader::new(Box::new(Cursor::new(start).chain(bytes)));
+        let bytes: ByteStream = BufReader::new(Box::new(Cursor::new(start).chain(bytes)));
         let length = (!is_unknown).then_some(u64::from(length));
         Ok(Self {
             data: bytes.take(length.unwrap_or(u64::MAX)),
@@ -153,8 +153,8 @@ impl Reader {
 }
 
 /// Reads up to the samples, and gives the lengths in bytes of the file and of the samples.
-fn header(bytes: &mut Bytes) -> io::Result<(Layout, u32, u32)> {
-    fn four(bytes: &mut Bytes) -> io::Result<[u8; 4]> {
+fn header(bytes: &mut ByteStream) -> io::Result<(WavFormat, u32, u32)> {
+    fn four(bytes: &mut ByteStream) -> io::Result<[u8; 4]> {
         let mut four = [0; 4];
         bytes.read_exact(&mut four).map(|()| four)
     }
@@ -174,7 +174,7 @@ fn header(bytes: &mut Bytes) -> io::Result<(Layout, u32, u32)> {
             (b"fmt ", _) if length >= 16 => {
                 let (mut chunk, used) = ([0; 40], length.min(40));
                 bytes.read_exact(&mut chunk[..used as usize])?;
-                layout = Some(Layout::parse(&chunk)?);
+                layout = Some(WavFormat::parse(&chunk)?);
                 rest -= u64::from(used);
             }
             ([0, ..], _) => return fault("its header is damaged: a chunk has no name"),
@@ -184,7 +184,7 @@ fn header(bytes: &mut Bytes) -> io::Result<(Layout, u32, u32)> {
     }
 }
 
-impl Source for Reader {
+impl SampleSource for WavReader {
     fn channels(&self) -> usize {
         self.layout.channels
     }
@@ -242,19 +242,19 @@ impl Source for Reader {
 }
 
 /// Writes the filter's own samples, so that no bit is lost.
-pub struct Writer {
+pub struct WavWriter {
     to: BufWriter<File>,
-    layout: Layout,
+    layout: WavFormat,
     format: Format,
     full_scale: f64,
     /// Of the samples so far, in bytes.
     length: u32,
 }
 
-impl Writer {
+impl WavWriter {
     pub fn new(to: BufWriter<File>, channels: usize, filter: &Filter, fs: f64) -> io::Result<Self> {
         let format = filter.format;
-        let layout = Layout {
+        let layout = WavFormat {
             is_float: !format.is_fixed(),
             is_low_aligned: false,
             bytes: match format {
@@ -282,7 +282,7 @@ impl Writer {
     }
 
     fn header(&mut self) -> io::Result<()> {
-        let Layout {
+        let WavFormat {
             is_float,
             bytes,
             channels,
@@ -323,7 +323,7 @@ impl Writer {
     }
 }
 
-impl Sink for Writer {
+impl Sink for WavWriter {
     fn write(&mut self, samples: &[f64]) -> io::Result<()> {
         /// Leaves room for the header in the file's own length.
         const MOST_BYTES: u32 = u32::MAX - 128;

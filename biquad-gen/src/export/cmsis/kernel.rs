@@ -3,7 +3,7 @@
 use std::ops::{Add, Mul};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kernel {
+pub enum CmsisKernel {
     Q15,
     Q31,
     /// 64-bit feedback state.
@@ -22,7 +22,7 @@ pub struct Names {
     pub state_per_stage: usize,
 }
 
-impl Kernel {
+impl CmsisKernel {
     pub fn names(self) -> Names {
         let direct = |process, init, instance, sample| Names {
             process,
@@ -79,16 +79,20 @@ impl Kernel {
         }
     }
 
-    /// Runs one stage from rest, in place. `words` are b0, b1, b2, -a1, -a2; in fixed point they
+    /// Runs one stage from rest, in place. `coefficients` are b0, b1, b2, -a1, -a2; in fixed point they
     /// and the samples are whole numbers. Floats are as built without fused multiply-adds.
-    pub fn run(self, words: [f64; 5], post_shift: u32, samples: &mut [f64]) {
+    pub fn run(self, coefficients: [f64; 5], post_shift: u32, samples: &mut [f64]) {
         match self {
             Self::Q15 | Self::Q31 | Self::WideQ31 => {
-                self.fixed(words.map(|word| word as i64), post_shift, samples);
+                self.fixed(
+                    coefficients.map(|coefficient| coefficient as i64),
+                    post_shift,
+                    samples,
+                );
             }
-            Self::F32 => direct(words, samples, |x| x as f32),
-            Self::TransposedF32 => transposed(words, samples, |x| x as f32),
-            Self::TransposedF64 => transposed(words, samples, |x| x),
+            Self::F32 => direct(coefficients, samples, |x| x as f32),
+            Self::TransposedF32 => transposed(coefficients, samples, |x| x as f32),
+            Self::TransposedF64 => transposed(coefficients, samples, |x| x),
         }
     }
 
@@ -115,11 +119,11 @@ impl Kernel {
 }
 
 /// Direct Form 1 in the float type that `narrow` converts to.
-pub fn direct<T>(words: [f64; 5], samples: &mut [f64], narrow: fn(f64) -> T)
+pub fn direct<T>(coefficients: [f64; 5], samples: &mut [f64], narrow: fn(f64) -> T)
 where
     T: Copy + Add<Output = T> + Mul<Output = T> + Into<f64>,
 {
-    let [b0, b1, b2, a1, a2] = words.map(narrow);
+    let [b0, b1, b2, a1, a2] = coefficients.map(narrow);
     let [mut x1, mut x2, mut y1, mut y2] = [narrow(0.0); 4];
     for sample in samples {
         let x = narrow(*sample);
@@ -129,11 +133,11 @@ where
     }
 }
 
-fn transposed<T>(words: [f64; 5], samples: &mut [f64], narrow: fn(f64) -> T)
+fn transposed<T>(coefficients: [f64; 5], samples: &mut [f64], narrow: fn(f64) -> T)
 where
     T: Copy + Add<Output = T> + Mul<Output = T> + Into<f64>,
 {
-    let [b0, b1, b2, a1, a2] = words.map(narrow);
+    let [b0, b1, b2, a1, a2] = coefficients.map(narrow);
     let [mut d1, mut d2] = [narrow(0.0); 2];
     for sample in samples {
         let x = narrow(*sample);

@@ -6,12 +6,13 @@ use biquad_model::filter::Format;
 use biquad_plan::plan::Limits;
 
 use super::kernel::direct;
-use super::{Table, remedy};
+use super::{CmsisTable, remedy};
 use crate::export::cascade::{Cascade, decibels};
+use crate::noise::{LEVEL, rms, rms_error, sample, white};
 
 /// What CMSIS-DSP makes of one filter or preset, beside the spec's limits.
 #[derive(Clone, Debug)]
-pub struct Figures {
+pub struct CmsisFigures {
     /// The CMSIS-DSP function that the figures are for.
     pub function: &'static str,
     /// From rounding the coefficients; for floats, the arithmetic's error is added.
@@ -29,22 +30,20 @@ pub struct Figures {
     pub shortfalls: Vec<Reading>,
 }
 
-impl Figures {
-    pub(super) fn measure(cascade: &Cascade, table: &Table) -> Self {
+impl CmsisFigures {
+    pub(super) fn measure(cascade: &Cascade, table: &CmsisTable) -> Self {
         let format = cascade.filter.format;
         let peak = cascade.peak_gain();
         let (mut noise, mut relative) = (0.0_f64, 0.0_f64);
-        for (input, settled) in stimuli(table, 0.25 / peak.max(1.0), format) {
+        for (input, settled) in stimuli(table, LEVEL / peak.max(1.0), format) {
             let mut exact = input.clone();
             for Biquad { b, a } in &table.built {
                 direct([b[0], b[1], b[2], -a[1], -a[2]], &mut exact, |x| x);
             }
-            let actual = table.run(&input);
-            let errors: Vec<_> = actual.iter().zip(exact).map(|(y, e)| y - e).collect();
-            let (error, level) = (rms(&errors[settled..]), rms(&input));
+            let error = rms_error(&table.run(&input), exact, settled);
             noise = noise.max(error / format.full_scale());
             if !format.is_fixed() {
-                relative = relative.max(error / (peak * level));
+                relative = relative.max(error / (peak * rms(&input)));
             }
         }
         let noise_limit = Limits::of(&cascade.filter).noise;
@@ -93,7 +92,7 @@ impl Figures {
     }
 }
 
-impl Table {
+impl CmsisTable {
     /// CMSIS-DSP's output from rest. Fixed-point samples are whole numbers.
     pub fn run(&self, input: &[f64]) -> Vec<f64> {
         let mut samples = input.to_vec();
@@ -110,7 +109,7 @@ impl Table {
 }
 
 /// Inputs of at most `level` times full scale, each with the sample from which it is judged.
-fn stimuli(table: &Table, level: f64, format: Format) -> [(Vec<f64>, usize); 4] {
+fn stimuli(table: &CmsisTable, level: f64, format: Format) -> [(Vec<f64>, usize); 4] {
     let radius = table
         .built
         .iter()
@@ -118,33 +117,16 @@ fn stimuli(table: &Table, level: f64, format: Format) -> [(Vec<f64>, usize); 4] 
         .fold(0.0, f64::max);
     let longest = ((1 << 23) / table.built.len()).min(1 << 20);
     let length = ((20.0 / (1.0 - radius)) as usize).clamp(1 << 13, longest);
-    let sample = |x: f64| match format {
-        Format::Q15 | Format::Q31 => libm::round(x * level * format.full_scale()),
-        Format::F32 | Format::F64 => f64::from((x * level) as f32),
-    };
-    let mut seed = 1_u64;
-    let mut random = || {
-        seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1);
-        f64::from((seed >> 32) as i32) / 2147483648.0
-    };
-    let noise: Vec<_> = (0..length).map(|_| sample(random())).collect();
+    let peak = level * format.full_scale();
+    let constant = |share: f64| vec![sample(format, share * peak); length];
+    let noise = white(format, peak, length);
     let mut burst = noise.clone();
     burst[length / 4..].fill(0.0);
     let tail = length - length / 4;
     [
         (noise, 0),
-        (vec![sample(0.9); length], tail),
-        (vec![sample(-0.37); length], tail),
+        (constant(0.9), tail),
+        (constant(-0.37), tail),
         (burst, tail),
     ]
-}
-
-/// Infinite if the filter has blown up.
-fn rms(values: &[f64]) -> f64 {
-    let power = values.iter().map(|x| x * x).sum::<f64>() / values.len() as f64;
-    if power.is_nan() {
-        f64::INFINITY
-    } else {
-        libm::sqrt(power)
-    }
 }

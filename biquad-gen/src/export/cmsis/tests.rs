@@ -1,7 +1,7 @@
 use std::path::Path;
 use std::process::Command;
 
-use biquad_spec::{File, Spec};
+use biquad_spec::{InputFile, Spec};
 
 use super::*;
 
@@ -46,7 +46,7 @@ f0 = 100
 
 fn filters(text: &str) -> Vec<Filter> {
     let (name, bytes) = ("filters.toml".to_owned(), text.into());
-    let spec = Spec::from_toml(File { name, bytes }, &mut |_| Err(String::new()));
+    let spec = Spec::from_toml(InputFile { name, bytes }, &mut |_| Err(String::new()));
     assert_eq!(spec.diagnostics, []);
     spec.filters
 }

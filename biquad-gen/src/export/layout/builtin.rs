@@ -1,6 +1,6 @@
 //! The layouts that need no definition in the spec. docs/import-export.md gives the evidence.
 
-use super::{Layout, Slot, Style, Wire, Word};
+use super::{Layout, LayoutWord, Style, Wire, WordFormat};
 
 const COOKBOOK: &str = "b0 b1 b2 a1 a2";
 const NEGATED: &str = "b0 b1 b2 -a1 -a2";
@@ -19,10 +19,10 @@ const REGISTER: Wire = Wire {
 };
 
 pub fn builtin_layouts() -> Vec<Layout> {
-    let q = |integer, fraction| Word::Fixed { integer, fraction };
+    let q = |integer, fraction| WordFormat::Fixed { integer, fraction };
     let library = |name: &str, order, word, style| Layout {
         name: name.to_owned(),
-        order: Slot::list(order),
+        order: LayoutWord::list(order),
         word,
         wire: None,
         max_sections: None,
@@ -48,7 +48,7 @@ pub fn builtin_layouts() -> Vec<Layout> {
     vec![
         Layout {
             note: "Pass each row to dsps_biquad_f32, whose parameter is not const.",
-            ..library("esp-dsp", COOKBOOK, Word::F32, Style::Mutable)
+            ..library("esp-dsp", COOKBOOK, WordFormat::F32, Style::Mutable)
         },
         Layout {
             max_sections: Some(4),
@@ -90,6 +90,6 @@ pub fn builtin_layouts() -> Vec<Layout> {
                    fs must be the chip's processing rate, which is often 96 kHz.",
             ..chip("ti-tas58xx", "TAS5805M", NEGATED, q(5, 27), REGISTER)
         },
-        library("minidsp", NEGATED, Word::F64, Style::MinidspText),
+        library("minidsp", NEGATED, WordFormat::F64, Style::MinidspText),
     ]
 }

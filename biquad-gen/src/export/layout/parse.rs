@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 
 use biquad_model::diagnostic::{Diagnostic, Span, Spanned};
 use biquad_spec::spelling::same;
-use biquad_spec::tree::{Entry, Value};
+use biquad_spec::tree::{Entry, SpecValue};
 
-use super::{COEFFICIENTS, Layout, Slot, Style, Wire, Word, builtin_layouts};
+use super::{COEFFICIENTS, Layout, LayoutWord, Style, Wire, WordFormat, builtin_layouts};
 
 type Checked<T> = Result<T, Diagnostic>;
 
@@ -27,7 +27,7 @@ pub fn layouts(entries: &[Entry], diagnostics: &mut Vec<Diagnostic>) -> Vec<Layo
     let mut known = builtin_layouts();
     let builtin = known.len();
     for (name, body) in entries {
-        let mut reader = Reader::default();
+        let mut reader = LayoutReader::default();
         let checked_name = reader.keep(check_name(name, &known));
         let layout = reader.layout(checked_name.unwrap_or_default(), name.span, body);
         known.extend(layout.filter(|_| reader.errors.is_empty()));
@@ -55,14 +55,14 @@ fn check_name(name: &Spanned<String>, known: &[Layout]) -> Checked<String> {
 }
 
 #[derive(Default)]
-struct Reader<'a> {
-    values: Vec<(&'static str, &'a Spanned<Value>)>,
+struct LayoutReader<'a> {
+    values: Vec<(&'static str, &'a Spanned<SpecValue>)>,
     errors: Vec<Diagnostic>,
 }
 
-impl<'a> Reader<'a> {
-    fn layout(&mut self, name: String, span: Span, body: &'a Spanned<Value>) -> Option<Layout> {
-        let Value::Table(entries) = &body.value else {
+impl<'a> LayoutReader<'a> {
+    fn layout(&mut self, name: String, span: Span, body: &'a Spanned<SpecValue>) -> Option<Layout> {
+        let SpecValue::Table(entries) = &body.value else {
             let fix = "write [layout.NAME], then `order` and `word` below it";
             self.error(body.span, "a layout must be a table", fix);
             return None;
@@ -100,7 +100,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn wire(&mut self, word: Word) -> Option<Wire> {
+    fn wire(&mut self, word: WordFormat) -> Option<Wire> {
         if self.get("byte_order").is_none() {
             for key in ["bytes", "padding"] {
                 if let Some(value) = self.get(key) {
@@ -133,7 +133,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn get(&self, key: &str) -> Option<&'a Spanned<Value>> {
+    fn get(&self, key: &str) -> Option<&'a Spanned<SpecValue>> {
         let found = self.values.iter().find(|(known, _)| *known == key);
         found.map(|(_, value)| *value)
     }
@@ -141,8 +141,8 @@ impl<'a> Reader<'a> {
     fn whole(&mut self, key: &str, range: RangeInclusive<u32>) -> Option<u32> {
         let value = self.get(key)?;
         let number = match &value.value {
-            Value::Number(number) => Some(*number as u32).filter(|n| f64::from(*n) == *number),
-            Value::Text(text) => text.trim().parse().ok(),
+            SpecValue::Number(number) => Some(*number as u32).filter(|n| f64::from(*n) == *number),
+            SpecValue::Text(text) => text.trim().parse().ok(),
             _ => None,
         };
         let number = number.filter(|n| range.contains(n));
@@ -180,25 +180,27 @@ impl<'a> Reader<'a> {
     }
 }
 
-fn text(value: &Spanned<Value>) -> Option<String> {
+fn text(value: &Spanned<SpecValue>) -> Option<String> {
     match &value.value {
-        Value::Text(text) => Some(text.trim().to_ascii_lowercase()),
+        SpecValue::Text(text) => Some(text.trim().to_ascii_lowercase()),
         _ => None,
     }
 }
 
-fn order(value: &Spanned<Value>) -> Checked<Vec<Slot>> {
+fn order(value: &Spanned<SpecValue>) -> Checked<Vec<LayoutWord>> {
     let error = |span, message: &str| Diagnostic::error(span, message, ORDER_FIX);
     let items = match &value.value {
-        Value::Array(items) if items.len() <= MAX_SLOTS => items,
+        SpecValue::Array(items) if items.len() <= MAX_SLOTS => items,
         _ => {
             let message = format!("`order` must be a list of at most {MAX_SLOTS} words");
             return Err(error(value.span, &message));
         }
     };
-    let slot = |item: &Spanned<Value>| {
-        let padding = (item.value == Value::Number(0.0)).then(|| "0".to_owned());
-        let slot = text(item).or(padding).and_then(|text| Slot::parse(&text));
+    let slot = |item: &Spanned<SpecValue>| {
+        let padding = (item.value == SpecValue::Number(0.0)).then(|| "0".to_owned());
+        let slot = text(item)
+            .or(padding)
+            .and_then(|text| LayoutWord::parse(&text));
         let message = "expected b0, b1, b2, a1 or a2, perhaps negated or divided by a power of two";
         slot.ok_or_else(|| error(item.span, message))
     };
@@ -217,18 +219,18 @@ fn order(value: &Spanned<Value>) -> Checked<Vec<Slot>> {
     Ok(slots)
 }
 
-fn word(value: &Spanned<Value>) -> Checked<Word> {
+fn word(value: &Spanned<SpecValue>) -> Checked<WordFormat> {
     let fixed = |text: &str| {
         let (integer, fraction) = text.strip_prefix('q').unwrap_or(text).split_once('.')?;
         let bits = |digits: &str| digits.parse::<u8>().ok().map(u32::from);
         let (integer, fraction) = (bits(integer)?, bits(fraction)?);
         (integer > 0 && (8..=32).contains(&(integer + fraction)))
-            .then_some(Word::Fixed { integer, fraction })
+            .then_some(WordFormat::Fixed { integer, fraction })
     };
     // A bare number is refused because 2.30 and 2.3 would be the same.
     let word = text(value).and_then(|text| match text.as_str() {
-        "f32" => Some(Word::F32),
-        "f64" => Some(Word::F64),
+        "f32" => Some(WordFormat::F32),
+        "f64" => Some(WordFormat::F64),
         other => fixed(other),
     });
     word.ok_or_else(|| Diagnostic::error(value.span, "this is not a word format", WORD_FIX))

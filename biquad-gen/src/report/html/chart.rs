@@ -13,7 +13,7 @@ const TOLERANCE: f64 = 0.12;
 /// Of one character of a tick's label.
 const CHARACTER_WIDTH: f64 = 6.4;
 
-pub type Point = (f64, f64);
+pub type ChartPoint = (f64, f64);
 
 #[derive(Template)]
 #[template(path = "report/chart.html")]
@@ -45,8 +45,8 @@ impl Chart {
     }
 
     /// Breaks where a value is NaN. An empty `name` stays out of the legend.
-    pub fn curve(mut self, class: &str, name: &str, points: &[Point]) -> Self {
-        let placed: Vec<Point> = points.iter().map(|&point| self.place(point)).collect();
+    pub fn curve(mut self, class: &str, name: &str, points: &[ChartPoint]) -> Self {
+        let placed: Vec<ChartPoint> = points.iter().map(|&point| self.place(point)).collect();
         let mut data = String::new();
         for piece in placed.split(|(x, y)| x.is_nan() || y.is_nan()) {
             for (k, (x, y)) in simplified(piece).into_iter().enumerate() {
@@ -57,7 +57,7 @@ impl Chart {
         self.named(class, name)
     }
 
-    pub fn marks(mut self, class: &str, mark: Mark, size: f64, points: &[Point]) -> Self {
+    pub fn marks(mut self, class: &str, mark: Mark, size: f64, points: &[ChartPoint]) -> Self {
         let (r, d) = (size / 2.0, size);
         let shape = match mark {
             Mark::Cross => format!("m-{r} -{r}l{d} {d}m0 -{d}l-{d} {d}"),
@@ -80,7 +80,7 @@ impl Chart {
     }
 
     /// What lies far outside the frame is drawn in, since browsers mishandle huge coordinates.
-    fn place(&self, (x, y): Point) -> Point {
+    fn place(&self, (x, y): ChartPoint) -> ChartPoint {
         let near = |place: f64| place.clamp(-20.0, 21.0);
         (
             near(self.x.place(x)) * WIDTH,
@@ -131,7 +131,7 @@ fn labels(axis: &Axis, position: fn(f64) -> f64) -> impl Iterator<Item = (f64, S
 }
 
 /// Ramer, Douglas and Peucker's choice of the points that matter.
-fn simplified(points: &[Point]) -> Vec<Point> {
+fn simplified(points: &[ChartPoint]) -> Vec<ChartPoint> {
     let [first, _, ..] = *points else {
         return Vec::new();
     };
@@ -151,7 +151,7 @@ fn simplified(points: &[Point]) -> Vec<Point> {
 }
 
 /// From `point` to the segment between `from` and `to`.
-fn distance(point: Point, from: Point, to: Point) -> f64 {
+fn distance(point: ChartPoint, from: ChartPoint, to: ChartPoint) -> f64 {
     let (dx, dy, px, py) = (
         to.0 - from.0,
         to.1 - from.1,

@@ -11,13 +11,13 @@ pub mod traces;
 use biquad_model::analysis::amplitude;
 
 use super::axis::{Axis, extent};
-use super::chart::{Chart, Point};
-use crate::report::model::{FilterReport, PresetReport, Quantity};
+use super::chart::{Chart, ChartPoint};
+use crate::report::model::{FilterReport, PresetReport, ReadQuantity};
 use crate::report::number::{hertz, time_unit};
 use crate::report::response::group_delay;
 pub use knobs::of_knobs;
 use sweep::Sweep;
-use traces::{Curves, DEPTH_DB, heights};
+use traces::{CurveSet, DEPTH_DB, heights};
 
 /// As many as the style sheet has colours for.
 const MOST_COMPARED: usize = 6;
@@ -55,12 +55,12 @@ pub fn overview(filter: &FilterReport) -> Option<Chart> {
     let sweeps: Vec<Sweep> = presets.iter().map(Sweep::whole).collect();
     let curve =
         |(preset, sweep): (&PresetReport, _)| traces::magnitude(&preset.transfers, sweep).built;
-    let curves: Vec<Vec<Point>> = presets.iter().zip(&sweeps).map(curve).collect();
+    let curves: Vec<Vec<ChartPoint>> = presets.iter().zip(&sweeps).map(curve).collect();
     let all = curves.concat();
     let x = Axis::logarithmic("Hz", extent(all.iter().map(|point| point.0), 0.0));
     let [low, high] = extent(all.iter().map(|point| point.1), 1.0);
     let y = Axis::around("dB", [low.max(high - DEPTH_DB), high]);
-    let mut chart = Chart::new(&format!("{} as built", filter.presets_word()), x, y);
+    let mut chart = Chart::new(&format!("{} as built", filter.presets_label()), x, y);
     for (k, (preset, curve)) in presets.iter().zip(&curves).enumerate() {
         let name = preset.name.as_deref().unwrap_or_default();
         chart = chart.curve(&format!("preset{k}"), name, curve);
@@ -68,7 +68,7 @@ pub fn overview(filter: &FilterReport) -> Option<Chart> {
     Some(chart)
 }
 
-fn both(title: &str, x: Axis, y: Axis, curves: &Curves) -> Chart {
+fn both(title: &str, x: Axis, y: Axis, curves: &CurveSet) -> Chart {
     Chart::new(title, x, y)
         .curve("ideal", "ideal", &curves.ideal)
         .curve("built", "built", &curves.built)
@@ -84,7 +84,7 @@ fn magnitudes(title: &str, preset: &PresetReport, sweep: &Sweep) -> Chart {
 fn close_up(preset: &PresetReport, sweep: &Sweep) -> Chart {
     let bands = preset.features.windows(2).filter_map(|pair| {
         let is_band =
-            pair[0].quantity == Quantity::F0Hz && pair[1].quantity == Quantity::BandwidthHz;
+            pair[0].quantity == ReadQuantity::F0Hz && pair[1].quantity == ReadQuantity::BandwidthHz;
         is_band.then_some((pair[0].values.ideal, pair[1].values.ideal))
     });
     let narrowest = bands
@@ -152,13 +152,13 @@ fn delay(preset: &PresetReport, sweep: &Sweep) -> Chart {
 
 fn steps(preset: &PresetReport, filter: &FilterReport) -> [Chart; 2] {
     let (step, input) = (&preset.measured.step, preset.measured.step_input);
-    let timed = |points: &[Point], unit: f64, last: f64| -> (Axis, Vec<Point>) {
+    let timed = |points: &[ChartPoint], unit: f64, last: f64| -> (Axis, Vec<ChartPoint>) {
         let (name, scale) = time_unit(last / preset.fs);
         let time = |sample: f64| sample / preset.fs * scale;
         let points = points.iter().map(|&(n, y)| (time(n), y / unit)).collect();
         (Axis::linear(name, [0.0, time(last)]), points)
     };
-    let end = |points: &[Point]| points.last().map_or(1.0, |point| point.0);
+    let end = |points: &[ChartPoint]| points.last().map_or(1.0, |point| point.0);
     let last = end(&step.outputs.ideal).max(end(&step.outputs.built));
     let curves = step.outputs.map(|points| timed(points, input, last).1);
     let [low, high] = extent(heights(&curves), 0.0);

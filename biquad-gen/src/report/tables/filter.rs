@@ -5,14 +5,14 @@ use biquad_kernel::kernel::{CoreCost, Cost};
 use biquad_model::cores::Target;
 
 use super::{Table, or_none};
-use crate::report::model::{FilterReport, Kernel, Knob};
+use crate::report::model::{FilterReport, KernelReport, KnobReport};
 use crate::report::number::{NONE, count, db, dbfs, fixed, hertz, radius, significant};
 use crate::report::verdict::bound;
 
 pub fn presets(filter: &FilterReport) -> Table {
     let columns = "|>fs|>Response error|>At|>Noise|>Proven error|>Pole radius|Limits";
-    let columns = filter.preset_word().to_owned() + columns;
-    let mut table = Table::new(filter.presets_word(), &columns);
+    let columns = filter.preset_label().to_owned() + columns;
+    let mut table = Table::new(filter.presets_label(), &columns);
     for preset in &filter.presets {
         let (Some(name), errors) = (&preset.name, preset.errors) else {
             continue;
@@ -48,7 +48,7 @@ pub fn knobs(filter: &FilterReport) -> Table {
     {
         let own = || tuning.knobs.iter().filter(|other| other.name == knob.name);
         // The knobs of a list share a row.
-        let values = |of: fn(&Knob) -> f64, digits| {
+        let values = |of: fn(&KnobReport) -> f64, digits| {
             let values = || own().map(of);
             match (
                 values().fold(f64::INFINITY, f64::min),
@@ -86,7 +86,7 @@ pub fn knobs(filter: &FilterReport) -> Table {
     table.note =
         "The worst setting is where each section adds most to the response error".to_owned();
     if let Some(name) = &tuning.worst_preset {
-        table.note += &format!(", in {} {name}", filter.preset_word().to_lowercase());
+        table.note += &format!(", in {} {name}", filter.preset_label().to_lowercase());
     }
     table.note += ".";
     table
@@ -115,7 +115,7 @@ pub fn tuning(filter: &FilterReport) -> Table {
 pub fn kernels(filter: &FilterReport) -> Table {
     let columns = "Biquad|Kernel|Formats|Why not a cheaper one";
     let mut table = Table::new("Arithmetic", columns);
-    for Kernel {
+    for KernelReport {
         sections,
         name,
         formats,

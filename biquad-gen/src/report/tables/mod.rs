@@ -6,7 +6,7 @@ mod filter;
 use biquad_emit::comment::upward;
 use biquad_model::filter::Format;
 
-use super::model::{FilterReport, Pair, PresetReport, Quantity};
+use super::model::{FilterReport, Pair, PresetReport, ReadQuantity};
 use super::number::{NONE, db, dbfs, fixed, hertz, level, radius, seconds, significant};
 use filter::{cycles, kernels, knobs, presets, tuning};
 
@@ -101,23 +101,23 @@ fn achieved(preset: &PresetReport) -> Table {
     let mut previous = None;
     for feature in &preset.features {
         let label = match feature.quantity {
-            Quantity::F0Hz => "f0",
-            Quantity::FLowHz => "Lower edge",
-            Quantity::FHighHz => "Upper edge",
-            Quantity::BandwidthHz => "Bandwidth",
-            Quantity::Q => "Q",
-            Quantity::DepthDb => "Notch depth",
-            Quantity::GainDb => "Filter's gain at f0",
+            ReadQuantity::F0Hz => "f0",
+            ReadQuantity::FLowHz => "Lower edge",
+            ReadQuantity::FHighHz => "Upper edge",
+            ReadQuantity::BandwidthHz => "Bandwidth",
+            ReadQuantity::Q => "Q",
+            ReadQuantity::DepthDb => "Notch depth",
+            ReadQuantity::GainDb => "Filter's gain at f0",
         };
         let Pair { ideal, built } = feature.values.map(|&value| match feature.quantity {
-            Quantity::DepthDb if value == f64::INFINITY => "infinite".to_owned(),
-            Quantity::DepthDb => db(value),
-            Quantity::GainDb => fixed(value, 4, " dB"),
-            Quantity::Q => significant(value, 6),
+            ReadQuantity::DepthDb if value == f64::INFINITY => "infinite".to_owned(),
+            ReadQuantity::DepthDb => db(value),
+            ReadQuantity::GainDb => fixed(value, 4, " dB"),
+            ReadQuantity::Q => significant(value, 6),
             _ => hertz(value, 7),
         });
         let is_new = previous.replace(feature.spec_section) != Some(feature.spec_section);
-        let section = match is_new || feature.quantity == Quantity::F0Hz {
+        let section = match is_new || feature.quantity == ReadQuantity::F0Hz {
             true => section_name(preset, Some(feature.spec_section)),
             false => String::new(),
         };
@@ -260,10 +260,10 @@ fn masks(preset: &PresetReport) -> Table {
 }
 
 fn biquads(preset: &PresetReport, format: Format) -> Table {
-    let columns = "Biquad|Section|>Pole radius|Output|>Headroom|Words";
+    let columns = "Biquad|Section|>Pole radius|Output|>Headroom|Coefficients";
     let mut table = Table::new("Biquads, in running order", columns);
     for (k, section) in preset.sections.iter().enumerate() {
-        let word = |&word: &f64| significant(word, if format == Format::F32 { 9 } else { 17 });
+        let spelled = |&value: &f64| significant(value, if format == Format::F32 { 9 } else { 17 });
         table.row(&[
             &(k + 1).to_string(),
             &section_name(preset, section.spec_section),
@@ -271,9 +271,9 @@ fn biquads(preset: &PresetReport, format: Format) -> Table {
             &section.output_format,
             &or_none(section.headroom_db, db),
             &section
-                .words
+                .coefficients
                 .iter()
-                .map(word)
+                .map(spelled)
                 .collect::<Vec<_>>()
                 .join(", "),
         ]);

@@ -8,10 +8,10 @@ mod work;
 
 use biquad_model::cores::{CORTEX_M0, CORTEX_M4, Core, Feature, Fpu};
 use biquad_plan::program::Ty;
-use biquad_plan::structure::Exact;
+use biquad_plan::structure::ExactSums;
 
-use super::{Glide, Kernel, Leg, Pass};
-use work::Work;
+use super::{FilterKernel, Glide, Leg, Pass};
+use work::Workload;
 
 /// The most registers that a function must preserve.
 const MOST_SAVED: f64 = 9.0;
@@ -57,7 +57,7 @@ impl Cost {
     }
 }
 
-impl Kernel {
+impl FilterKernel {
     /// `cycles` gives a core's cycles in blocks and in single calls.
     fn cost(&self, cycles: impl Fn(&Core) -> [f64; 2]) -> Cost {
         let rounded = |cycles: f64| {
@@ -92,11 +92,13 @@ impl Kernel {
         };
         let passes: Vec<Pass> = resting.chain(&glide.passes).map(plain).collect();
         Some(self.cost(|core| {
-            let works = passes.iter().map(|pass| Work::new(self, pass, core, true));
-            let works: Vec<Work> = works.collect();
+            let works = passes
+                .iter()
+                .map(|pass| Workload::new(self, pass, core, true));
+            let works: Vec<Workload> = works.collect();
             let single = self.calls_of(core, &works, 1.0)
                 + core.overhead.glide * (1 + self.sections()) as f64;
-            let each = |work: &Work| {
+            let each = |work: &Workload| {
                 let moves = core.overhead.sample[0]
                     + core.overhead.turn / 2.0
                     + work.spills(core) * core.overhead.gliding_spill;
@@ -120,8 +122,8 @@ impl Kernel {
         core.fpu.is_some() && self.sample == Ty::F32
     }
 
-    fn works(&self, core: &Core, is_single: bool) -> Vec<Work> {
-        let work = |pass| Work::new(self, pass, core, is_single);
+    fn works(&self, core: &Core, is_single: bool) -> Vec<Workload> {
+        let work = |pass| Workload::new(self, pass, core, is_single);
         self.passes.iter().map(work).collect()
     }
 
@@ -131,7 +133,7 @@ impl Kernel {
         self.calls_of(core, &self.works(core, true), calls)
     }
 
-    fn calls_of(&self, core: &Core, works: &[Work], calls: f64) -> f64 {
+    fn calls_of(&self, core: &Core, works: &[Workload], calls: f64) -> f64 {
         let (mut total, mut pressure) = (0.0, 0.0f64);
         for work in works {
             let delays = work.spills(core) * core.overhead.spill[1]
@@ -164,13 +166,14 @@ impl Kernel {
             }
     }
 
-    fn in_leg(&self, leg: &Leg, fpu: Fpu, works: &[Work]) -> f64 {
+    fn in_leg(&self, leg: &Leg, fpu: Fpu, works: &[Workload]) -> f64 {
         let work = |section: usize| {
             &works[(self.passes).partition_point(|pass| pass.sections.end <= section)]
         };
         // The state and the coefficients are copied once on their way into a sweep.
-        let visit =
-            |work: &Work| 2.0 * (work.words + work.loaded + work.stored) / Cost::BLOCK as f64;
+        let visit = |work: &Workload| {
+            2.0 * (work.coefficients + work.loaded + work.stored) / Cost::BLOCK as f64
+        };
         match leg {
             Leg::InLanes {
                 sections, at_once, ..
@@ -184,7 +187,7 @@ impl Kernel {
             }
             Leg::Listed(sections) => {
                 let in_step = self.channels_in_step();
-                let sweep = |works: &[&Work]| {
+                let sweep = |works: &[&Workload]| {
                     let is_chained = fpu.issues_two && works.len() * in_step > 1;
                     let arithmetic = works.iter().map(|work| work.arithmetic).sum::<f64>()
                         * if is_chained { CHAINED } else { 1.0 };
@@ -198,7 +201,7 @@ impl Kernel {
                         + drain
                         + visits
                 };
-                let works: Vec<&Work> = sections.clone().map(work).collect();
+                let works: Vec<&Workload> = sections.clone().map(work).collect();
                 works.chunks(4 - in_step).map(sweep).sum()
             }
         }
@@ -206,9 +209,9 @@ impl Kernel {
 
     /// The cycles when each section loads its state once for the block, and has its own loop over the
     /// samples.
-    fn in_sweeps(&self, core: &Core, works: &[Work], tile: f64) -> f64 {
-        let sweep = |(pass, work): (&Pass, &Work)| {
-            let in_assembly = core.has(Feature::Thumb1) && self.word == Ty::I16;
+    fn in_sweeps(&self, core: &Core, works: &[Workload], tile: f64) -> f64 {
+        let sweep = |(pass, work): (&Pass, &Workload)| {
+            let in_assembly = core.has(Feature::Thumb1) && self.coefficient_type == Ty::I16;
             if let Some((sample, visit)) = pass.exact.as_ref().filter(|_| in_assembly).map(sweep16)
             {
                 return work.count * (sample + visit / Cost::BLOCK as f64);
@@ -227,14 +230,19 @@ impl Kernel {
 
     /// The cycles when one loop takes each tile through all sections. A section loads its state for
     /// each tile, unless it can stay in the FPU's registers for the block.
-    fn in_one_pass(&self, core: &Core, works: &[Work], tile: f64) -> f64 {
+    fn in_one_pass(&self, core: &Core, works: &[Workload], tile: f64) -> f64 {
         let uses_fpu = self.uses_fpu(core);
         let (mut arithmetic, mut recursion, mut held) = (0.0, 0.0f64, 0.0);
         let mut moves = core.overhead.sample[0] + core.overhead.turn / tile;
         for work in works {
             arithmetic += work.count * work.arithmetic;
             recursion = recursion.max(work.recursion);
-            held += work.stored + if work.is_constant { work.words } else { 0.0 };
+            held += work.stored
+                + if work.is_constant {
+                    work.coefficients
+                } else {
+                    0.0
+                };
             moves += work.count
                 * match uses_fpu {
                     true if work.is_constant => work.visit / Cost::BLOCK as f64,
@@ -268,7 +276,7 @@ fn latency(core: &Core) -> f64 {
 
 /// The cycles of the Thumb-1 assembly for a 16-bit section, counted from its listing: for each sample,
 /// and once for the block.
-fn sweep16(exact: &Exact) -> (f64, f64) {
+fn sweep16(exact: &ExactSums) -> (f64, f64) {
     let inputs = if exact.double_zero == 0 { 11.0 } else { 7.0 };
     let (outputs, turn) = (14.0 + f64::from(exact.in_halves), 5.0 / 4.0);
     (inputs + outputs + turn, 94.0)

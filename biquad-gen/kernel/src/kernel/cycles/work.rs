@@ -3,17 +3,17 @@
 use biquad_model::cores::{Core, Feature};
 use biquad_plan::program::{Expr, Helper, Op, Program, Stmt, Ty, cycles, operation};
 
-use crate::kernel::{Kernel, Pass};
+use crate::kernel::{FilterKernel, Pass};
 
-pub struct Work {
+pub struct Workload {
     /// The number of sections in the pass.
     pub count: f64,
     /// Cycles of arithmetic for a sample.
     pub arithmetic: f64,
-    /// Cycles to fetch its words, and to load and store its state.
+    /// Cycles to fetch its coefficients, and to load and store its state.
     pub visit: f64,
-    /// The registers that its words fill.
-    pub words: f64,
+    /// The registers that its coefficients fill.
+    pub coefficients: f64,
     /// The registers of state that it loads, and that it stores.
     pub loaded: f64,
     pub stored: f64,
@@ -21,13 +21,13 @@ pub struct Work {
     pub pressure: f64,
     /// With an FPU, the length of the chain of dependent operations that each sample adds.
     pub recursion: f64,
-    /// Whether the compiler knows its words.
+    /// Whether the compiler knows its coefficients.
     pub is_constant: bool,
     pub is_packed: bool,
 }
 
-impl Work {
-    pub fn new(kernel: &Kernel, pass: &Pass, core: &Core, is_single: bool) -> Self {
+impl Workload {
+    pub fn new(kernel: &FilterKernel, pass: &Pass, core: &Core, is_single: bool) -> Self {
         let pairs =
             (pass.exact.as_ref().map(|exact| &exact.pairs)).filter(|_| core.has(Feature::Dsp));
         let (program, each, samples) = match pairs {
@@ -41,7 +41,7 @@ impl Work {
         let is_constant = is_unrolled && !is_tuned && first < kernel.first_switched;
         let uses_fpu = kernel.uses_fpu(core);
 
-        let (mut words, mut loaded, mut visit) = (0.0, 0.0, 0.0);
+        let (mut coefficients, mut loaded, mut visit) = (0.0, 0.0, 0.0);
         let is_read = reads(program, each);
         for stmt in &program.before {
             let Stmt::Let(var, expr) = stmt else { continue };
@@ -54,7 +54,7 @@ impl Work {
                 // A first-order section never reads the older values of its delay lines.
                 Some(_) if !is_read[*var] => continue,
                 Some(_) => loaded += registers(expr.ty),
-                None => words += registers(expr.ty),
+                None => coefficients += registers(expr.ty),
             }
             if load == Some(Ty::I16) {
                 visit += core.overhead.short_load;
@@ -62,8 +62,8 @@ impl Work {
         }
         let stores = program.after.iter().flat_map(Stmt::expressions);
         let stored: f64 = stores.map(|expr| registers(expr.ty)).sum();
-        let is_literal = !uses_fpu && (kernel.word != Ty::I16 || pairs.is_some());
-        visit += words * core.overhead.word[usize::from(is_literal)];
+        let is_literal = !uses_fpu && (kernel.coefficient_type != Ty::I16 || pairs.is_some());
+        visit += coefficients * core.overhead.coefficient[usize::from(is_literal)];
         visit += (loaded + stored)
             * (core.overhead.state + core.overhead.indexed * f64::from(kernel.channels > 1));
 
@@ -79,13 +79,13 @@ impl Work {
         let sums = each.iter().filter(is_long).count() as f64;
         let (pressure, recursion) = match uses_fpu {
             true => (0.0, program.recursion()),
-            false => (words + loaded + sums / 2.0, 0.0),
+            false => (coefficients + loaded + sums / 2.0, 0.0),
         };
         Self {
             count: pass.sections.len() as f64,
             arithmetic,
             visit,
-            words,
+            coefficients,
             loaded,
             stored,
             pressure,
@@ -121,10 +121,10 @@ fn reads(program: &Program, stmts: &[Stmt]) -> Vec<bool> {
 /// The cycles that a compiler saves by reusing a float product, where two coefficients of equal
 /// magnitude multiply the same value. An example is b0 x and b2 x in a transposed low-pass.
 fn repeats(program: &Program, row: &[f64], core: &Core) -> f64 {
-    let word = |factor: &Expr| {
+    let coefficient = |factor: &Expr| {
         program.before.iter().find_map(|stmt| match stmt {
             Stmt::Let(var, value) if factor.op == Op::Var(*var) => match value.op {
-                Op::Word(column) => Some(row[column].abs()),
+                Op::Coefficient(column) => Some(row[column].abs()),
                 _ => None,
             },
             _ => None,
@@ -136,12 +136,12 @@ fn repeats(program: &Program, row: &[f64], core: &Core) -> f64 {
             let Op::Call(Helper::Product, factors) = &part.op else {
                 return;
             };
-            match (word(&factors[0]), &factors[1].op) {
-                (Some(word), &Op::Var(var)) if !program.vars[var].mutable => {
-                    if seen.contains(&(word, var)) {
+            match (coefficient(&factors[0]), &factors[1].op) {
+                (Some(coefficient), &Op::Var(var)) if !program.vars[var].mutable => {
+                    if seen.contains(&(coefficient, var)) {
                         total += operation(part, core);
                     }
-                    seen.push((word, var));
+                    seen.push((coefficient, var));
                 }
                 _ => {}
             }

@@ -20,7 +20,7 @@ use biquad_plan::program::calculator::Columns;
 use biquad_plan::program::{At, Expr, Helper, Op, Program, Routine, Slot, Stmt, Store, Ty};
 
 use super::table::with_rows;
-use super::{Extent, Pass, State, Table, title};
+use super::{Extent, Pass, State, TuningTable, title};
 use ramp::{Pace, Ramp};
 
 const RAMPS: &Store = &Store {
@@ -46,12 +46,12 @@ pub struct Glide {
     pub left: usize,
     /// The largest of those counts. The caller counts it down too, unless it is the only one.
     pub gliding: Slot,
-    groups: Vec<Group>,
+    groups: Vec<GlideGroup>,
 }
 
-/// Neighbouring sections whose words glide alike, and so share their routines.
+/// Neighbouring sections whose coefficients glide alike, and so share their routines.
 #[derive(Clone, Debug)]
-struct Group {
+struct GlideGroup {
     sections: Range<usize>,
     ramp: Ramp,
     /// The routine that pauses one of the sections, and the routine that aims it.
@@ -68,8 +68,8 @@ impl Glide {
         plan: &Plan,
         filter: &Filter,
         state: &mut State,
-        tables: &mut Vec<Table>,
-        word: Ty,
+        tables: &mut Vec<TuningTable>,
+        coefficient: Ty,
     ) -> Self {
         let (work, sections) = (
             Ty::of_work(filter.format),
@@ -84,12 +84,12 @@ impl Glide {
             Op::Float(count) => Expr::constant(Ty::U32, count),
             _ => steps.cast(Ty::U32),
         };
-        let rows = Table::add(tables, &columns.0, 1, "the length of a glide");
+        let rows = TuningTable::add(tables, &columns.0, 1, "the length of a glide");
 
         let runs = &plan.runs[plan
             .runs
             .partition_point(|run| run.sections.start < sections.start)..];
-        let ramp = |run: &Run| Ramp::new(&run.kernel.words, [word, work], &pace);
+        let ramp = |run: &Run| Ramp::new(&run.kernel.coefficients, [coefficient, work], &pace);
         let length = runs.iter().map(|run| ramp(run).length()).max().unwrap_or(0);
         let left = state.reserve(LEFT, Extent::Shared, Ty::U32, [1, sections.len()]);
         let gliding = match sections.len() {
@@ -116,7 +116,7 @@ impl Glide {
                     input: None,
                     output: None,
                     sections: own.len(),
-                    reads_words_of: Some(own.start),
+                    reads_coefficients_of: Some(own.start),
                     program: with_rows(program, rows.as_ref()),
                 })
             };
@@ -124,16 +124,16 @@ impl Glide {
             let routines = [
                 routine(
                     "pause",
-                    format!("Notes where the words of {whose} are, before a change."),
+                    format!("Notes where the coefficients of {whose} are, before a change."),
                     ramp.pause(place(left)),
                 ),
                 routine(
                     "aim",
-                    format!("Sets the words of {whose} gliding from there to the new ones."),
+                    format!("Sets the coefficients of {whose} gliding from there to the new ones."),
                     aim,
                 ),
             ];
-            Group {
+            GlideGroup {
                 sections: own,
                 ramp,
                 routines,
@@ -153,7 +153,7 @@ impl Glide {
         }
     }
 
-    fn group(&self, section: usize) -> &Group {
+    fn group(&self, section: usize) -> &GlideGroup {
         &self.groups[(self.groups).partition_point(|group| group.sections.end <= section)]
     }
 
@@ -170,7 +170,8 @@ impl Glide {
 
     /// The calls that pause every section, and those that aim every section.
     pub fn all_calls(&self) -> [Vec<Stmt>; 2] {
-        let call = |group: &Group, at: usize| group.routines[at].call_for(0..group.sections.len());
+        let call =
+            |group: &GlideGroup, at: usize| group.routines[at].call_for(0..group.sections.len());
         [0, 1].map(|at| self.groups.iter().map(|group| call(group, at)).collect())
     }
 
@@ -221,14 +222,14 @@ fn place(all: Slot, first: usize, count: usize) -> Slot {
 fn gliding(resting: &Program, ramp: &Ramp) -> Program {
     let mut program = resting.clone();
     let each = std::mem::take(&mut program.each);
-    let is_word = |stmt: &Stmt| stmt.uses(|op| matches!(op, Op::Word(_)));
+    let is_coefficient = |stmt: &Stmt| stmt.uses(|op| matches!(op, Op::Coefficient(_)));
     let uses: Vec<Stmt>;
-    (uses, program.before) = program.before.into_iter().partition(is_word);
-    let words = ramp.step(&mut program);
+    (uses, program.before) = program.before.into_iter().partition(is_coefficient);
+    let coefficients = ramp.step(&mut program);
     program.each.extend(uses);
     let prepared = program.each.len();
     program.each.extend(each);
-    // Each word is worked out where it is first needed, so that it holds a register only briefly.
+    // Each coefficient is worked out where it is first needed, so that it holds a register only briefly.
     for at in (0..prepared).rev() {
         if let Stmt::Let(var, _) = program.each[at] {
             let reads = |stmt: &Stmt| stmt.uses(|op| *op == Op::Var(var));
@@ -237,8 +238,8 @@ fn gliding(resting: &Program, ramp: &Ramp) -> Program {
         }
     }
     program.rewrite(&mut |expr| match &expr.op {
-        Op::Word(column) => *expr = words[*column].clone(),
-        // A stored word may be narrower than the one that glides.
+        Op::Coefficient(column) => *expr = coefficients[*column].clone(),
+        // A stored coefficient may be narrower than the one that glides.
         Op::Cast(inner) if inner.ty == expr.ty => *expr = (**inner).clone(),
         Op::Call(Helper::Hold, held) => *expr = held[0].clone(),
         _ => {}
@@ -246,7 +247,7 @@ fn gliding(resting: &Program, ramp: &Ramp) -> Program {
     // Replace each variable that is only another name for a coefficient.
     for stmt in program.each.clone() {
         if let Stmt::Let(var, value) = stmt
-            && words.contains(&value)
+            && coefficients.contains(&value)
         {
             program.rewrite(&mut |expr| {
                 if expr.op == Op::Var(var) {

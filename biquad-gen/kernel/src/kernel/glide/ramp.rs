@@ -10,7 +10,7 @@
 use biquad_model::analysis::pow2;
 use biquad_plan::program::calculator::Columns;
 use biquad_plan::program::{Expr, Helper, Op, Program, Slot, Stmt, Ty};
-use biquad_plan::structure::{Pole, Word};
+use biquad_plan::structure::{Coefficient, Pole};
 
 /// The phase before the first step, in Q0.32. It is one above the lowest number, which has no literal
 /// in C.
@@ -46,7 +46,7 @@ impl Pace {
 
 /// How far apart the two ends of an integer coefficient's glide can be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Span {
+enum Distance {
     /// Both fit 16 bits, so a 32-bit product will do.
     Short,
     Long,
@@ -55,10 +55,10 @@ enum Span {
 }
 
 #[derive(Clone, Debug)]
-struct Line {
+struct RampLine {
     name: String,
     pole: Option<Pole>,
-    span: Span,
+    span: Distance,
 }
 
 /// The glide of one section's coefficients, and the row of the state that holds it.
@@ -67,9 +67,9 @@ struct Line {
 /// middle and the span, and the row ends with the phase.
 #[derive(Clone, Debug)]
 pub struct Ramp {
-    lines: Vec<Line>,
+    lines: Vec<RampLine>,
     /// `coefficient` is the type of the stored coefficients, and `work` the type of the row.
-    word: Ty,
+    coefficient: Ty,
     work: Ty,
     pace: Pace,
     row: Slot,
@@ -81,21 +81,23 @@ fn int(ty: Ty, value: i64) -> Expr {
 
 impl Ramp {
     /// The row is still to be chosen, with [`Self::at`].
-    pub fn new(words: &[Word], [word, work]: [Ty; 2], pace: &Pace) -> Self {
-        let is_short = |word: &Word| word.range.1.max(-word.range.0) <= f64::from(i16::MAX);
-        let line = |word: &Word| Line {
-            name: word.name.clone(),
-            pole: word.pole,
-            span: match word.range.1 - word.range.0 > f64::from(i32::MAX) {
-                _ if work.is_float() => Span::Long,
-                _ if words.iter().all(is_short) => Span::Short,
-                false => Span::Long,
-                true => Span::Halved,
+    pub fn new(coefficients: &[Coefficient], [coefficient, work]: [Ty; 2], pace: &Pace) -> Self {
+        let is_short = |coefficient: &Coefficient| {
+            coefficient.range.1.max(-coefficient.range.0) <= f64::from(i16::MAX)
+        };
+        let line = |coefficient: &Coefficient| RampLine {
+            name: coefficient.name.clone(),
+            pole: coefficient.pole,
+            span: match coefficient.range.1 - coefficient.range.0 > f64::from(i32::MAX) {
+                _ if work.is_float() => Distance::Long,
+                _ if coefficients.iter().all(is_short) => Distance::Short,
+                false => Distance::Long,
+                true => Distance::Halved,
             },
         };
         Self {
-            lines: words.iter().map(line).collect(),
-            word,
+            lines: coefficients.iter().map(line).collect(),
+            coefficient,
             work,
             pace: pace.clone(),
             row: Slot {
@@ -116,7 +118,7 @@ impl Ramp {
 
     /// Whether one ramp would serve both at little cost.
     pub fn is_like(&self, other: &Self) -> bool {
-        let key = |line: &Line| (line.name.clone(), line.pole, line.span == Span::Short);
+        let key = |line: &RampLine| (line.name.clone(), line.pole, line.span == Distance::Short);
         self.lines.iter().map(key).eq(other.lines.iter().map(key))
     }
 
@@ -155,21 +157,23 @@ impl Ramp {
         self.slot(self.lines.len(), 0)
     }
 
-    /// One of the words that the section has at rest.
+    /// One of the coefficients that the section has at rest.
     fn resting(&self, column: usize) -> Expr {
-        Expr::new(self.word, Op::Word(column)).cast(self.work)
+        Expr::new(self.coefficient, Op::Coefficient(column)).cast(self.work)
     }
 
     /// The program that notes the current coefficients as the start of a new glide. `left` counts the
     /// remaining steps.
     pub fn pause(&self, left: Slot) -> Program {
         let (mut program, columns) = (Program::default(), 0..self.lines.len());
-        let note = |column: usize, word: Expr| Stmt::Store(self.slot(column, 0), word);
+        let note =
+            |column: usize, coefficient: Expr| Stmt::Store(self.slot(column, 0), coefficient);
         let resting = columns.clone().map(|at| note(at, self.resting(at)));
         if !self.work.is_float() {
             let phase = program.bind("phase", self.phase().load(Ty::I32));
-            let word = |at: usize| self.between(at, [1, 2].map(|part| self.load(at, part)), &phase);
-            let moved = columns.map(|at| note(at, word(at))).collect();
+            let coefficient =
+                |at: usize| self.between(at, [1, 2].map(|part| self.load(at, part)), &phase);
+            let moved = columns.map(|at| note(at, coefficient(at))).collect();
             let has_moved = Helper::Unequal.call([phase.clone(), int(Ty::I32, START)]);
             program.each.push(Stmt::If(
                 Helper::Both.call([left.is_set(), has_moved]),
@@ -195,7 +199,7 @@ impl Ramp {
 
     fn aim_floats(&self, program: &mut Program) {
         let constant = |value| Expr::constant(self.work, value);
-        let ends = |(at, Line { name, pole, .. }): (usize, &Line)| {
+        let ends = |(at, RampLine { name, pole, .. }): (usize, &RampLine)| {
             let mut from = program.bind(&format!("{name}_from"), self.load(at, 0));
             if pole.is_some_and(|pole| pole.centre == 0.0) {
                 // Rounding can take this coefficient below zero, where it would lower the sum that sets
@@ -228,14 +232,14 @@ impl Ramp {
 
     fn aim_integers(&self, program: &mut Program) {
         for (at, line) in self.lines.iter().enumerate() {
-            let ty = if line.span == Span::Halved {
+            let ty = if line.span == Distance::Halved {
                 Ty::I64
             } else {
                 Ty::I32
             };
             let (start, end) = (self.load(at, 0).cast(ty), self.resting(at).cast(ty));
             let way = program.bind(&format!("{}_way", line.name), end.clone() - start.clone());
-            let (middle, span) = if line.span == Span::Short {
+            let (middle, span) = if line.span == Distance::Short {
                 let middle = (start + end).shifted_up(14);
                 match line.rounds_up() {
                     true => (middle + int(ty, (1 << 15) - 1), way),
@@ -264,14 +268,16 @@ impl Ramp {
         program.each.extend(self.keeps_share().then_some(share));
     }
 
-    /// An integer word at `phase`.
+    /// An integer coefficient at `phase`.
     fn between(&self, column: usize, [middle, span]: [Expr; 2], phase: &Expr) -> Expr {
         let (line, phase) = (&self.lines[column], phase.clone());
         let offset = match line.span {
-            Span::Short => return (middle + span * (phase >> 17)) >> 15,
-            Span::Long if !line.rounds_up() => return Helper::MacHigh.call([middle, span, phase]),
-            Span::Long => Helper::MulHigh.call([span, phase]),
-            Span::Halved => Helper::MulHigh.call([span, phase]).shifted_up(1),
+            Distance::Short => return (middle + span * (phase >> 17)) >> 15,
+            Distance::Long if !line.rounds_up() => {
+                return Helper::MacHigh.call([middle, span, phase]);
+            }
+            Distance::Long => Helper::MulHigh.call([span, phase]),
+            Distance::Halved => Helper::MulHigh.call([span, phase]).shifted_up(1),
         };
         if line.rounds_up() {
             middle - offset
@@ -291,28 +297,28 @@ impl Ramp {
         };
         let lines = self.lines.iter().enumerate();
         if self.work.is_float() {
-            let word = |(at, Line { name, .. }): (usize, &Line)| {
+            let coefficient = |(at, RampLine { name, .. }): (usize, &RampLine)| {
                 let step = program.keep(&format!("{name}_step"), self.load(at, 1));
                 carried(program, &format!("{name}_now"), self.slot(at, 0), step)
             };
-            return lines.map(word).collect();
+            return lines.map(coefficient).collect();
         }
         let share = match self.keeps_share() {
             true => program.keep("phase_step", self.phase().offset(1).load(Ty::I32)),
             false => self.pace.share.clone(),
         };
         let phase = carried(program, "phase", self.phase(), share);
-        let word = |(at, Line { name, .. }): (usize, &Line)| {
+        let coefficient = |(at, RampLine { name, .. }): (usize, &RampLine)| {
             let parts = [(1, "middle"), (2, "span")];
             let parts = parts
                 .map(|(part, end)| program.keep(&format!("{name}_{end}"), self.load(at, part)));
             program.bind(&format!("{name}_now"), self.between(at, parts, &phase))
         };
-        lines.map(word).collect()
+        lines.map(coefficient).collect()
     }
 }
 
-impl Line {
+impl RampLine {
     fn rounds_up(&self) -> bool {
         self.pole.is_some_and(|pole| pole.rounds_up)
     }

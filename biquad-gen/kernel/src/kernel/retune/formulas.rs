@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use biquad_model::analysis::pow2;
 use biquad_model::filter::{Control, Filter};
-use biquad_plan::plan::{Group, Plan};
+use biquad_plan::plan::{Plan, SetterGroup};
 use biquad_plan::program::calculator::Columns;
 use biquad_plan::program::{At, Expr, Helper, Op, Program, Routine, Slot, Stmt, Store, Ty};
 
-use super::{Extent, Retune, Table, Workshop};
+use super::{Extent, Retune, TuningTable, Workshop};
 use crate::kernel::table::with_rows;
 use crate::kernel::title;
 
@@ -27,10 +27,10 @@ const TYPES: &Store = &Store {
 
 /// Writes the programs of one group of like sections. Here a knob is named by its index among the knobs
 /// of one section.
-struct Writer<'a> {
+struct SetterWriter<'a> {
     retune: &'a Retune,
     filter: &'a Filter,
-    group: &'a Group,
+    group: &'a SetterGroup,
     /// For each section, the indices of its knobs in the filter's list.
     knobs: &'a [Vec<usize>],
     flag: Slot,
@@ -39,7 +39,7 @@ struct Writer<'a> {
     columns: Columns,
 }
 
-impl Writer<'_> {
+impl SetterWriter<'_> {
     /// The expression for a constant of a knob, which may differ between sections.
     fn read(&mut self, knob: usize, of: impl Fn(usize) -> f64) -> Expr {
         let rows = self.knobs.len() * self.filter.presets.len();
@@ -111,17 +111,17 @@ impl Writer<'_> {
 
     /// Appends to `program` the formulas for the coefficients, with `input` as the value of each knob.
     fn update(&self, mut program: Program, input: impl Fn(usize) -> Expr) -> Program {
-        let Group { sections, formulas } = self.group;
-        let mut words = formulas.program.clone();
+        let SetterGroup { sections, formulas } = self.group;
+        let mut coefficients = formulas.program.clone();
         (self.retune).store(
-            &mut words,
+            &mut coefficients,
             sections.start,
             sections.len(),
-            formulas.words.clone(),
+            formulas.coefficients.clone(),
         );
-        program.append(words);
+        program.append(coefficients);
         program.rewrite(&mut |expr| {
-            if let Op::Word(knob) = expr.op {
+            if let Op::Coefficient(knob) = expr.op {
                 *expr = input(knob);
             }
         });
@@ -136,7 +136,7 @@ impl Retune {
         plan: &Plan,
         filter: &Filter,
         shop: &mut Workshop,
-        (index, group): (usize, &Group),
+        (index, group): (usize, &SetterGroup),
     ) {
         let (sections, work) = (&group.sections, self.work);
         let stages = plan.presets[0].ideal[sections.clone()].iter();
@@ -156,7 +156,7 @@ impl Retune {
             }
         }
         let flag = self.flag(sections.start, count);
-        let mut writer = Writer {
+        let mut writer = SetterWriter {
             retune: self,
             filter,
             group,
@@ -173,7 +173,7 @@ impl Retune {
                 input,
                 output: None,
                 sections: count,
-                reads_words_of: None,
+                reads_coefficients_of: None,
                 program: with_rows(program, rows.as_ref()),
             })
         };
@@ -181,11 +181,11 @@ impl Retune {
         // is added.
         (0..own).for_each(|knob| _ = writer.turn(knob, &[]));
         let what = format!("the setters of {whose}");
-        let rows = Table::add(shop.tables, &writer.columns.0, count, &what);
+        let rows = TuningTable::add(shop.tables, &writer.columns.0, count, &what);
 
         let update = (!kept.is_empty()).then(|| {
             let program = writer.update(Program::default(), |knob| kept[knob].0.load(kept[knob].1));
-            routine("update", "Works out the words", None, program, &rows).call(At::Own)
+            routine("update", "Works out the coefficients", None, program, &rows).call(At::Own)
         });
         let mut then: Vec<Stmt> = update.iter().cloned().collect();
         if let Some(glide) = shop.glide {
@@ -198,7 +198,7 @@ impl Retune {
             then = vec![
                 routine(
                     "move",
-                    "Starts a glide to the new words",
+                    "Starts a glide to the new coefficients",
                     None,
                     program,
                     &None,

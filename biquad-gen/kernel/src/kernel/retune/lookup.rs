@@ -1,7 +1,7 @@
 //! Writes the setter of a direct form. It finds the request's segment in the table, interpolates each
 //! column within it, and has the structure turn the results into coefficients.
 
-use biquad_plan::plan::{Entry, Plan, Scale, Table};
+use biquad_plan::plan::{FittedTable, Plan, Scale, Storage};
 use biquad_plan::program::{Expr, Helper, Op, Program, Stmt, Sum, Ty, plus, range};
 
 use super::Retune;
@@ -14,14 +14,14 @@ impl Retune {
     pub(super) fn interpolate(
         &mut self,
         plan: &Plan,
-        table: &Table,
-        tables: &mut Vec<super::Table>,
+        table: &FittedTable,
+        tables: &mut Vec<super::TuningTable>,
     ) -> Option<()> {
         let (setter, mut program) = (&self.setters[0], Program::default());
         let [low, high] = setter.range.map(|end| Expr::constant(setter.request, end));
         let request = setter.clamped(&mut program, [low.clone(), high]);
         let offset = program.bind("offset", request - low);
-        let mut lookup = Lookup {
+        let mut lookup = Interpolator {
             program,
             table,
             work: self.work,
@@ -31,7 +31,7 @@ impl Retune {
             true => lookup.locate_float(&table.scale, offset),
             false => lookup.locate_fixed(&table.scale, offset),
         };
-        let mut found: Vec<(Entry, Expr)> = Vec::new();
+        let mut found: Vec<(Storage, Expr)> = Vec::new();
         for (section, entries) in table.entries.iter().enumerate() {
             let (suffix, title) = match table.entries.len() {
                 1 => Default::default(),
@@ -49,8 +49,8 @@ impl Retune {
                 found.push((entry, value.clone()));
                 values.push(value);
             }
-            let words = tunable.words(&mut lookup.program, &values, &suffix);
-            self.store(&mut lookup.program, section, 1, words);
+            let coefficients = tunable.coefficients(&mut lookup.program, &values, &suffix);
+            self.store(&mut lookup.program, section, 1, coefficients);
         }
         let about = match self.work.is_float() {
             true => {
@@ -61,7 +61,7 @@ impl Retune {
             }
         };
         let (about, rows) = (about.to_owned(), table.rows.clone());
-        tables.extend((!rows.is_empty()).then_some(super::Table { about, rows }));
+        tables.extend((!rows.is_empty()).then_some(super::TuningTable { about, rows }));
         let ranges = range::Ranges {
             input: setter.request.limits(),
             table: &range::of_columns(&table.rows),
@@ -73,16 +73,16 @@ impl Retune {
 }
 
 /// Writes the statements that read the table at the position of a request.
-struct Lookup<'a> {
+struct Interpolator<'a> {
     program: Program,
-    table: &'a Table,
+    table: &'a FittedTable,
     work: Ty,
     /// In fixed point, the weights of the segment's three rows. In floats, the position t within the
     /// segment.
     weights: Vec<Expr>,
 }
 
-impl Lookup<'_> {
+impl Interpolator<'_> {
     /// Selects the rows of `segment`. The index is clamped, so that compilers can see that it is within
     /// the table.
     fn look_up(&mut self, segment: Expr, rows: i64) {
@@ -193,15 +193,15 @@ impl Lookup<'_> {
         Expr::new(self.work, Op::Table(0, row, column))
     }
 
-    fn value(&mut self, name: &str, entry: Entry) -> Expr {
+    fn value(&mut self, name: &str, entry: Storage) -> Expr {
         match entry {
-            Entry::Column { index, .. } if self.work.is_float() => self.float(name, index),
-            Entry::Column { index, fine_bits } => self.fixed(name, index, fine_bits),
-            Entry::Constant(value) if self.work == Ty::I32 && value.abs() > i32::MAX.into() => {
+            Storage::Column { index, .. } if self.work.is_float() => self.float(name, index),
+            Storage::Column { index, fine_bits } => self.fixed(name, index, fine_bits),
+            Storage::Constant(value) if self.work == Ty::I32 && value.abs() > i32::MAX.into() => {
                 Expr::constant(Ty::I64, value)
             }
-            Entry::Constant(value) => Expr::constant(self.work, value),
-            Entry::Derived => Expr::int(Ty::I32, 0),
+            Storage::Constant(value) => Expr::constant(self.work, value),
+            Storage::Derived => Expr::int(Ty::I32, 0),
         }
     }
 

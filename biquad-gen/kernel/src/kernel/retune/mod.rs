@@ -14,9 +14,9 @@ use biquad_plan::plan::{Method, Plan, Tuning};
 use biquad_plan::program::{Expr, Helper, Op, Program, Slot, Stmt, Store, Ty};
 
 use super::state::{Extent, State};
-use super::{Glide, Table};
+use super::{Glide, TuningTable};
 
-const WORDS: &Store = &Store {
+const COEFFICIENTS: &Store = &Store {
     name: "words",
     about: "The coefficients of each tuned section, once its flag in `tuned` is set.",
 };
@@ -36,7 +36,7 @@ pub struct Retune {
     pub first: usize,
     /// The field of the state that holds their flags, and the field that holds their coefficients.
     pub fields: [usize; 2],
-    word: Ty,
+    coefficient: Ty,
     work: Ty,
     row_length: usize,
 }
@@ -59,14 +59,14 @@ pub struct Setter {
 /// What writing the setters adds to, and the glide that they start.
 pub struct Workshop<'a> {
     pub state: &'a mut State,
-    pub tables: &'a mut Vec<Table>,
+    pub tables: &'a mut Vec<TuningTable>,
     pub glide: Option<&'a Glide>,
 }
 
 impl Setter {
     /// Its program is still empty.
     fn new(knob: &Knob, work: Ty) -> Self {
-        let (request, units) = match knob.range.control {
+        let (request, [integer_unit, float_unit]) = match knob.range.control {
             Control::F0 => (Ty::U32, ["millihertz", "hertz"]),
             Control::Q => (work, ["thousandths", "q"]),
             Control::GainDb | Control::DepthDb => (work, ["millidecibels", "decibels"]),
@@ -79,7 +79,11 @@ impl Setter {
             } else {
                 request
             },
-            unit: units[usize::from(work.is_float())],
+            unit: if work.is_float() {
+                float_unit
+            } else {
+                integer_unit
+            },
             range: knob.range.ends.map(|end| work.request(end)),
             index: knob.index,
             choices: knob.choices.clone(),
@@ -100,11 +104,16 @@ impl Retune {
         tuning: &Tuning,
         filter: &Filter,
         state: &mut State,
-        [word, work]: [Ty; 2],
+        [coefficient, work]: [Ty; 2],
         row_length: usize,
     ) -> Self {
         let count = plan.presets[0].sections.len() - tuning.first;
-        let words = state.reserve(WORDS, Extent::Rows(row_length), word, [row_length, count]);
+        let coefficients = state.reserve(
+            COEFFICIENTS,
+            Extent::Rows(row_length),
+            coefficient,
+            [row_length, count],
+        );
         let flags = state.reserve(TUNED, Extent::Shared, Ty::U32, [1, count]);
         Self {
             setters: filter
@@ -114,8 +123,8 @@ impl Retune {
                 .collect(),
             renewals: Vec::new(),
             first: tuning.first,
-            fields: [flags.field, words.field],
-            word,
+            fields: [flags.field, coefficients.field],
+            coefficient,
             work,
             row_length,
         }
@@ -143,17 +152,19 @@ impl Retune {
 
     /// Appends the statements that store new coefficients and set the flag, for one of `count` sections
     /// from `section` on.
-    fn store(&self, program: &mut Program, section: usize, count: usize, words: Vec<Expr>) {
+    fn store(&self, program: &mut Program, section: usize, count: usize, coefficients: Vec<Expr>) {
         let flag = self.flag(section, count);
         let row = Slot {
             field: self.fields[1],
             index: flag.index * self.row_length,
             stride: flag.stride * self.row_length,
         };
-        let store = |(at, word): (usize, Expr)| Stmt::Store(row.offset(at), word.cast(self.word));
+        let store = |(at, coefficient): (usize, Expr)| {
+            Stmt::Store(row.offset(at), coefficient.cast(self.coefficient))
+        };
         program
             .each
-            .extend(words.into_iter().enumerate().map(store));
+            .extend(coefficients.into_iter().enumerate().map(store));
         program.each.push(Stmt::Store(flag, Expr::int(Ty::U32, 1)));
     }
 }

@@ -9,7 +9,7 @@ use biquad_model::sort::Sort;
 
 use super::transient::Snapshot;
 use crate::plan::Plan;
-use crate::program::{Form, Linear};
+use crate::program::{Combination, Linear};
 
 /// The work that one search may do, counted in samples of one section at one frequency.
 const WORK: f64 = 1e6;
@@ -24,7 +24,7 @@ const MARGIN: f64 = 1.1;
 const KNOTS: usize = 4;
 
 /// Some neighbouring sections of a filter that glides.
-pub struct Glide<'a> {
+pub struct GlidingPart<'a> {
     filter: &'a Filter,
     plan: &'a Plan,
     first: usize,
@@ -33,14 +33,14 @@ pub struct Glide<'a> {
 }
 
 /// The response to a glide under a sine at `w` radians a sample.
-pub struct Found {
+pub struct SineResult {
     pub w: f64,
     /// The larger of the steady gains before and after the glide.
     pub steady: f64,
     pub peak: f64,
 }
 
-impl<'a> Glide<'a> {
+impl<'a> GlidingPart<'a> {
     pub fn new(
         filter: &'a Filter,
         plan: &'a Plan,
@@ -78,7 +78,7 @@ impl<'a> Glide<'a> {
     }
 
     /// The peak at each of some frequencies, for a call that leaves the filter in `variant`.
-    pub fn peaks(&self, [old, new]: [&Snapshot; 2], variant: usize) -> Vec<Found> {
+    pub fn peaks(&self, [old, new]: [&Snapshot; 2], variant: usize) -> Vec<SineResult> {
         let samples = self.filter.glide_samples(&self.filter.variants()[variant]) as usize;
         let frequencies = new.scan(old, 2.0);
         // For each frequency: the sine's rotation in one sample, its phasor, the state, and the peak
@@ -89,7 +89,8 @@ impl<'a> Glide<'a> {
             (Complex::new(cos, sin), Complex::new(1.0, 0.0), state, 0.0)
         };
         let mut runs: Vec<_> = frequencies.iter().map(start).collect();
-        let knots = |at: usize| self.knots(at, [&old.words[at], &new.words[at]], variant);
+        let knots =
+            |at: usize| self.knots(at, [&old.coefficients[at], &new.coefficients[at]], variant);
         let knots: Vec<[Vec<f64>; KNOTS]> = (0..self.carriers.len()).map(knots).collect();
         let mut factors: Vec<Vec<f64>> = knots.iter().map(|all| all[0].clone()).collect();
         let mut values = Vec::new();
@@ -120,7 +121,7 @@ impl<'a> Glide<'a> {
             let state: Vec<Complex> = state.iter().map(|part| part / phasor).collect();
             let peak = new.peak_from(w, &state, steady.max(power.sqrt()));
             let peak = steady + MARGIN * (peak - steady);
-            Found { w, steady, peak }
+            SineResult { w, steady, peak }
         };
         frequencies.iter().zip(runs).map(found).collect()
     }
@@ -143,7 +144,7 @@ impl<'a> Glide<'a> {
                 &program,
                 &old.iter().zip(new).map(between).collect::<Vec<_>>(),
             );
-            let row = |value: &Form| {
+            let row = |value: &Combination| {
                 let mut row = vec![0.0; carriers.len()];
                 for (part, factor) in linear.on_memory(value) {
                     if let Ok(place) = carriers.binary_search(&part) {

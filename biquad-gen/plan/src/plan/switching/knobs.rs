@@ -9,7 +9,7 @@ use biquad_model::analysis::{Grid, Transfer, gain, gain_at, largest};
 use biquad_model::filter::Control;
 use biquad_model::sort::Sort;
 
-use super::glide::Glide;
+use super::glide::GlidingPart;
 use super::transient::Snapshot;
 use super::{SwitchPeak, most_unlike};
 use crate::plan::problem::{Case, Part, Problem};
@@ -40,7 +40,7 @@ struct Stretch<'a> {
 }
 
 /// A stretch at one setting.
-struct Place {
+struct StretchSetting {
     setting: Setting,
     snapshot: Snapshot,
     /// The peak gain of the stretch alone.
@@ -101,16 +101,20 @@ pub fn worst_peak(
 
 /// Whether two parts have one kind of kernel, and their knobs reach the same sections.
 fn are_alike(problem: &Problem, plan: &Plan, first: &Part, second: &Part) -> bool {
-    let words = |part: &Part| {
-        let words = plan.run_of(part.sections.start).kernel.words.iter();
-        words.map(|word| &word.name).collect::<Vec<_>>()
+    let coefficients = |part: &Part| {
+        let coefficients = plan.run_of(part.sections.start).kernel.coefficients.iter();
+        coefficients
+            .map(|coefficient| &coefficient.name)
+            .collect::<Vec<_>>()
     };
     let samples = |part: &Part| {
         let biquads = |case: &Case| case.stages.iter().map(|one| one.biquad).collect::<Vec<_>>();
         let samples = part.cases.iter().skip(problem.filter.variants().len());
         samples.map(biquads).collect::<Vec<_>>()
     };
-    !first.knobs.is_empty() && words(first) == words(second) && samples(first) == samples(second)
+    !first.knobs.is_empty()
+        && coefficients(first) == coefficients(second)
+        && samples(first) == samples(second)
 }
 
 /// The presets between which `select` is tried.
@@ -128,7 +132,7 @@ fn presets(problem: &Problem) -> Vec<usize> {
 impl Stretch<'_> {
     /// The settings to search, in each of `variants`: the corners of the ranges, and with few knobs
     /// some settings between them.
-    fn places(&self, variants: &[usize]) -> Vec<Place> {
+    fn places(&self, variants: &[usize]) -> Vec<StretchSetting> {
         let (filter, values) = (self.problem.filter, self.problem.filter.starting_values());
         let start = |&preset: &usize| Setting {
             preset,
@@ -158,7 +162,7 @@ impl Stretch<'_> {
     }
 
     /// The pairs of settings between which a single call leads.
-    fn calls<'p>(&self, places: &'p [Place]) -> Vec<[&'p Place; 2]> {
+    fn calls<'p>(&self, places: &'p [StretchSetting]) -> Vec<[&'p StretchSetting; 2]> {
         let pairs = places
             .iter()
             .flat_map(|old| places.iter().map(move |new| [old, new]));
@@ -168,12 +172,12 @@ impl Stretch<'_> {
     }
 
     /// The loudest call that glides. The budget of work is shared among `searches` searches.
-    fn worst_glide(&self, places: &[Place], searches: usize) -> SwitchPeak {
+    fn worst_glide(&self, places: &[StretchSetting], searches: usize) -> SwitchPeak {
         let (parts, mut calls) = (&self.problem.parts[self.parts.clone()], self.calls(places));
         let sections = parts[0].sections.start..parts[parts.len() - 1].sections.end;
         let carriers = &self.carriers[sections.clone()];
-        let glide = Glide::new(self.problem.filter, self.plan, sections.start, carriers);
-        fn ends<'p>([old, new]: &[&'p Place; 2]) -> ([&'p Snapshot; 2], f64) {
+        let glide = GlidingPart::new(self.problem.filter, self.plan, sections.start, carriers);
+        fn ends<'p>([old, new]: &[&'p StretchSetting; 2]) -> ([&'p Snapshot; 2], f64) {
             (
                 [&old.snapshot, &new.snapshot],
                 largest([1.0, old.peak, new.peak]),
@@ -200,7 +204,7 @@ impl Stretch<'_> {
     }
 
     /// The peak of the loudest call without a glide. A peak under `floor` need not be found.
-    fn worst(&self, places: &[Place], floor: f64) -> f64 {
+    fn worst(&self, places: &[StretchSetting], floor: f64) -> f64 {
         let (filter, mut calls, mut worst) = (self.problem.filter, Vec::new(), floor);
         for [old, new] in self.calls(places) {
             let peak = self.peak(old, new, worst);
@@ -211,7 +215,7 @@ impl Stretch<'_> {
             return worst;
         }
         calls.order_by(|p, q| q.0.total_cmp(&p.0));
-        let climb = |&(peak, ends): &(f64, [&Place; 2])| {
+        let climb = |&(peak, ends): &(f64, [&StretchSetting; 2])| {
             self.climb(peak, ends.map(|end| end.setting.clone()))
         };
         let moves_f0 = self
@@ -223,7 +227,7 @@ impl Stretch<'_> {
     }
 
     /// How many calls it takes to get from one setting to the other.
-    fn changes(&self, old: &Place, new: &Place) -> usize {
+    fn changes(&self, old: &StretchSetting, new: &StretchSetting) -> usize {
         let (old, new, filter) = (&old.setting, &new.setting, self.problem.filter);
         // The gain of a type that has none could have had any value, so it takes no call to change it.
         let is_moved = |&&at: &&usize| {
@@ -287,7 +291,7 @@ impl Stretch<'_> {
     }
 
     /// The stretch at a setting, or `None` if it cannot be designed there.
-    fn place(&self, setting: Setting) -> Option<Place> {
+    fn place(&self, setting: Setting) -> Option<StretchSetting> {
         let (problem, plan, mut sections) = (self.problem, self.plan, Vec::new());
         for (index, part) in self.parts.clone().zip(&problem.parts[self.parts.clone()]) {
             let started = &plan.presets[setting.preset].sections;
@@ -320,7 +324,7 @@ impl Stretch<'_> {
             .iter()
             .take(1)
             .flat_map(|one| one.edges.iter());
-        Some(Place {
+        Some(StretchSetting {
             setting,
             peak: Grid::for_cascade(own).peak(own),
             peaks: (self
@@ -333,12 +337,12 @@ impl Stretch<'_> {
         })
     }
 
-    fn peak(&self, old: &Place, new: &Place, floor: f64) -> f64 {
+    fn peak(&self, old: &StretchSetting, new: &StretchSetting, floor: f64) -> f64 {
         (new.snapshot).peak_after(&old.snapshot, floor, &self.weight(old, new))
     }
 
     /// See [`Weight`](super::transient::Weight).
-    fn weight(&self, old: &Place, new: &Place) -> impl Fn(f64, f64) -> f64 {
+    fn weight(&self, old: &StretchSetting, new: &StretchSetting) -> impl Fn(f64, f64) -> f64 {
         let in_one = |(index, around): (usize, &&Surroundings)| {
             let Surroundings {
                 before,

@@ -12,7 +12,7 @@ use biquad_model::analysis::{Transfer, largest};
 
 use super::problem::Problem;
 use super::{Plan, Quantized};
-use glide::Glide;
+use glide::GlidingPart;
 use transient::Snapshot;
 
 /// With more presets than this, only those that are most unlike each other are compared.
@@ -76,7 +76,7 @@ pub fn worst_peak(
         };
         return SwitchPeak::of(calls.into_iter().fold(0.0, louder));
     }
-    let glide = Glide::new(problem.filter, plan, 0, &carriers);
+    let glide = GlidingPart::new(problem.filter, plan, 0, &carriers);
     glide.keep_loudest(&mut calls, 1, |&(ends, gain, _)| (ends, gain));
     let peak = |(ends, gain, to)| {
         let peaks = glide.peaks(ends, to).into_iter();

@@ -27,7 +27,7 @@ type Matrix = Vec<Vec<f64>>;
 /// gains.
 pub type Weight<'a> = &'a dyn Fn(f64, f64) -> f64;
 
-/// Some neighbouring sections with one set of words.
+/// Some neighbouring sections with one set of coefficients.
 pub struct Snapshot {
     /// For each section, the numerators of the paths to its input, its output and each variable of its
     /// state.
@@ -40,7 +40,7 @@ pub struct Snapshot {
     pub frequencies: Vec<f64>,
     pub transfers: Vec<Transfer>,
     /// The coefficients of each section.
-    pub words: Vec<Vec<f64>>,
+    pub coefficients: Vec<Vec<f64>>,
     /// The factor that undoes the scaling of the nodes.
     pub gain: f64,
 }
@@ -97,7 +97,10 @@ impl Snapshot {
             envelope,
             frequencies: landmarks(&transfers),
             transfers,
-            words: sections.iter().map(|one| one.words.clone()).collect(),
+            coefficients: sections
+                .iter()
+                .map(|one| one.coefficients.clone())
+                .collect(),
             gain: sections.iter().map(|section| section.gain).product(),
         }
     }

@@ -8,7 +8,7 @@ use biquad_model::filter::{Control, Shape, Width};
 
 use super::{Case, Figures, Part, Plan, Problem, Worst};
 use crate::program::Ty;
-use crate::structure::{Formulas, Recipe, Sample, Tuner, Uncertain};
+use crate::structure::{Formulas, Recipe, SampledSetting, Tuner, Uncertain};
 
 /// The margin for the settings between the samples. It can be small, because every rounding counts at
 /// its worst in each sample, and its effect is largest at the ends of the ranges.
@@ -17,7 +17,7 @@ const BETWEEN: f64 = 1.05;
 /// Neighbouring sections whose setters share their code. Its table has a row for each of them, for
 /// each preset in turn.
 #[derive(Clone, Debug)]
-pub struct Group {
+pub struct SetterGroup {
     pub sections: Range<usize>,
     pub formulas: Formulas,
 }
@@ -34,7 +34,7 @@ pub fn write(
     problem: &Problem,
     plan: &Plan,
     sampled: &[Vec<Figures>],
-) -> Option<(Vec<Group>, Vec<Worst>)> {
+) -> Option<(Vec<SetterGroup>, Vec<Worst>)> {
     let filter = problem.filter;
     let tuned: Vec<usize> = (problem.untuned..problem.sections()).collect();
     let are_like =
@@ -49,7 +49,7 @@ pub fn write(
             let sections = &sections;
             cases.map(move |case| sample_of(problem, plan, sections, section, case))
         };
-        let samples: Vec<Sample> = like.iter().flat_map(of_section).collect();
+        let samples: Vec<SampledSetting> = like.iter().flat_map(of_section).collect();
         let controls = problem.controls(like[0]);
         let (formulas, all) = Formulas::new(
             Ty::of_work(filter.format),
@@ -58,7 +58,7 @@ pub fn write(
             &samples,
         )?;
         built.extend(all.chunks(all.len() / like.len()).map(<[_]>::to_vec));
-        groups.push(Group { sections, formulas });
+        groups.push(SetterGroup { sections, formulas });
     }
     let worst = |(part, sampled): (&Part, &Vec<Figures>)| {
         let error = |(index, case): (usize, &Case)| match part.knobs.is_empty() {
@@ -98,7 +98,7 @@ fn sample_of<'a>(
     group: &Range<usize>,
     section: usize,
     case: &Case,
-) -> Sample<'a> {
+) -> SampledSetting<'a> {
     let (filter, part, setting) = (problem.filter, problem.part_of(section), &case.setting);
     let (stage, variant) = (
         &case.stages[section - part.sections.start],
@@ -128,7 +128,7 @@ fn sample_of<'a>(
     if let (Width::Q(q), None) = (law.width, law.response) {
         values[Control::Q as usize] = q;
     }
-    Sample {
+    SampledSetting {
         recipe: recipe(plan, section),
         law,
         row: problem.row(section, stage, setting, &plan.nodes),

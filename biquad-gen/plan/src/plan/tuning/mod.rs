@@ -6,8 +6,8 @@
 mod formulas;
 mod table;
 
-pub use formulas::Group;
-pub use table::{Entry, Scale, Table};
+pub use formulas::SetterGroup;
+pub use table::{FittedCurves, FittedTable, Fitter, Scale, Storage};
 
 use biquad_model::analysis::{largest, pow2};
 use biquad_model::diagnostic::Diagnostic;
@@ -42,8 +42,8 @@ pub struct Tuning {
 
 #[derive(Clone, Debug)]
 pub enum Method {
-    Formulas(Vec<Group>),
-    Table(Table),
+    Formulas(Vec<SetterGroup>),
+    Table(FittedTable),
 }
 
 /// What one part of the cascade adds at most to the figures of the whole.
@@ -53,7 +53,7 @@ struct Worst {
     setting: Setting,
 }
 
-type Result<T> = std::result::Result<T, Vec<Diagnostic>>;
+pub type Result<T> = std::result::Result<T, Vec<Diagnostic>>;
 
 impl Worst {
     /// For each case, `sampled` has the figures with the nearest coefficients, and `errors` has the

@@ -21,7 +21,7 @@ use tiers::best;
 const MOST_SWELL: f64 = 2.0;
 
 /// The best plan that one tier gives, and what it misses.
-struct Attempt {
+struct TierResult {
     /// `None` if it cannot be built at all.
     plan: Option<Plan>,
     /// Every section as built, indexed by part and by case.
@@ -34,7 +34,7 @@ struct Attempt {
     kernel: String,
 }
 
-impl Attempt {
+impl TierResult {
     fn failed(kernel: String, miss: Miss) -> Self {
         Self {
             plan: None,
@@ -147,7 +147,7 @@ pub fn plan(filter: &Filter, table_error: f64) -> Result<(Plan, Vec<Diagnostic>)
     if filter.structure.is_none() && filter.changes_safely() {
         let runs = best.plan.iter_mut().flat_map(|plan| &mut plan.runs);
         for run in runs.filter(|run| run.sections.start >= problem.unchanging) {
-            let reason = "Direct Form 1 can thump, latch or diverge when its words change";
+            let reason = "Direct Form 1 can thump, latch or diverge when its coefficients change";
             run.reason.get_or_insert_with(|| reason.to_owned());
         }
     }
@@ -188,16 +188,16 @@ pub fn plan(filter: &Filter, table_error: f64) -> Result<(Plan, Vec<Diagnostic>)
 /// code. With `optimize = "size"` it is the one with the least flash.
 fn with_shared_kernels(
     problem: &mut Problem,
-    separate: &Attempt,
-) -> Result<Option<Attempt>, Vec<Diagnostic>> {
+    separate: &TierResult,
+) -> Result<Option<TierResult>, Vec<Diagnostic>> {
     let Some(plan) = separate.sound() else {
         return Ok(None);
     };
-    let (filter, mut chosen) = (problem.filter, None::<Attempt>);
+    let (filter, mut chosen) = (problem.filter, None::<TierResult>);
     for runs in sharing::proposals(problem, plan) {
         problem.runs = runs;
         let mut shared = best(problem)?;
-        let rival = chosen.as_ref().and_then(Attempt::sound).unwrap_or(plan);
+        let rival = chosen.as_ref().and_then(TierResult::sound).unwrap_or(plan);
         if (shared.sound()).is_some_and(|shared| sharing::is_worth_it(shared, rival, filter))
             && shared.shortfalls.len() <= separate.shortfalls.len()
             && (plan.switch_peak)
@@ -223,7 +223,7 @@ fn noise_miss(filter: &Filter, noise: f64, aim: f64) -> Miss {
 /// Finds the switch peak of `best`. If it thumps, this plans again with more coefficients, and takes
 /// that plan if it is quieter. A glide causes a new plan only if it would swell, so that `glide_ms`
 /// seldom changes a filter's bits.
-fn quietest(problem: &mut Problem, mut best: Attempt) -> Result<Attempt, Vec<Diagnostic>> {
+fn quietest(problem: &mut Problem, mut best: TierResult) -> Result<TierResult, Vec<Diagnostic>> {
     let filter = problem.filter;
     // More coefficients can make up for a change of frequency or of Q, but not for a change of type.
     let moves = |knob: &Knob| matches!(knob.range.control, Control::F0 | Control::Q);

@@ -5,7 +5,7 @@ use biquad_model::analysis::{Transfer, largest};
 use biquad_model::diagnostic::Diagnostic;
 use biquad_model::filter::{Filter, Format, Precision, Structure};
 
-use super::{Attempt, noise_miss};
+use super::{TierResult, noise_miss};
 use crate::plan::assess::Spectra;
 use crate::plan::limits::{Limits, Miss};
 use crate::plan::problem::Problem;
@@ -18,9 +18,13 @@ use crate::structure::{Node, needs_every_bit};
 const FIRST_HEADROOM: f64 = 1.03;
 const HEADROOM_ROUNDS: usize = 3;
 const MARGIN_ROUNDS: usize = 8;
+/// The factor by which a round first widens the margin of each limit that was missed.
+const WIDENING: f64 = 1.1;
+/// A widening that no kernel can satisfy, so that the search climbs to the top of every ladder.
+const WIDEST: f64 = 1e30;
 
 /// The plan of the first tier in which the limits can be met, or else that of the last tier.
-pub fn best(problem: &Problem) -> Result<Attempt, Vec<Diagnostic>> {
+pub fn best(problem: &Problem) -> Result<TierResult, Vec<Diagnostic>> {
     let filter = problem.filter;
     if !filter.format.is_fixed() {
         return attempt(problem, Tier::Sample, &[]);
@@ -68,7 +72,7 @@ pub fn best(problem: &Problem) -> Result<Attempt, Vec<Diagnostic>> {
     })
 }
 
-fn attempt(problem: &Problem, tier: Tier, gains: &[f64]) -> Result<Attempt, Vec<Diagnostic>> {
+fn attempt(problem: &Problem, tier: Tier, gains: &[f64]) -> Result<TierResult, Vec<Diagnostic>> {
     let format = problem.filter.format;
     let mut headroom = Some(FIRST_HEADROOM);
     for round in 1.. {
@@ -79,7 +83,7 @@ fn attempt(problem: &Problem, tier: Tier, gains: &[f64]) -> Result<Attempt, Vec<
         let sites = problem.sites(&nodes);
         let mut attempt = match Search::new(problem, &sites) {
             Ok(mut search) => refine(problem, &nodes, &mut search)?,
-            Err((kernel, miss)) => return Ok(Attempt::failed(kernel, miss)),
+            Err((kernel, miss)) => return Ok(TierResult::failed(kernel, miss)),
         };
         let Some(plan) = attempt.plan.as_mut().filter(|_| format.is_fixed()) else {
             return Ok(attempt);
@@ -135,7 +139,7 @@ fn refine(
     problem: &Problem,
     nodes: &[Node],
     search: &mut Search,
-) -> Result<Attempt, Vec<Diagnostic>> {
+) -> Result<TierResult, Vec<Diagnostic>> {
     // A setter needs a share of the response limit for itself.
     let mut margins = Margins {
         response: if problem.filter.is_tuned() { 1.6 } else { 1.0 },
@@ -149,18 +153,24 @@ fn refine(
             break;
         };
         let mut moved = false;
-        // The last round goes as high as the ladder does.
-        let mut boost = if round == MARGIN_ROUNDS { 1e30 } else { 1.1 };
-        while !moved && boost < 1e60 {
+        let mut widening = if round == MARGIN_ROUNDS {
+            WIDEST
+        } else {
+            WIDENING
+        };
+        // Square the widening until some section takes a better kernel.
+        while !moved && widening < WIDEST * WIDEST {
             for (_, miss) in &attempt.misses {
                 match miss {
-                    Miss::Noise { .. } | Miss::Format { .. } => margins.noise *= boost,
-                    Miss::Bound { lsb, limit } => margins.bound *= boost * (lsb / limit).min(4.0),
-                    _ => margins.response *= boost,
+                    Miss::Noise { .. } | Miss::Format { .. } => margins.noise *= widening,
+                    Miss::Bound { lsb, limit } => {
+                        margins.bound *= widening * (lsb / limit).min(4.0)
+                    }
+                    _ => margins.response *= widening,
                 }
             }
             moved = search.climb(margins, Some(found));
-            boost *= boost;
+            widening *= widening;
         }
         if !moved {
             break;
@@ -177,7 +187,11 @@ fn each_case<T>(problem: &Problem, of: impl Fn(usize, usize) -> T) -> Vec<Vec<T>
     (0..problem.parts.len()).map(of_part).collect()
 }
 
-fn check(problem: &Problem, nodes: &[Node], search: &Search) -> Result<Attempt, Vec<Diagnostic>> {
+fn check(
+    problem: &Problem,
+    nodes: &[Node],
+    search: &Search,
+) -> Result<TierResult, Vec<Diagnostic>> {
     let limits = problem.limits;
     let built = each_case(problem, |part, case| search.sections(part, case));
     let preset = |index: usize| {
@@ -209,7 +223,7 @@ fn check(problem: &Problem, nodes: &[Node], search: &Search) -> Result<Attempt, 
                 true => Miss::DoesNotFit,
                 false => Miss::Unstable,
             };
-            return Ok(Attempt::failed(kernel, miss));
+            return Ok(TierResult::failed(kernel, miss));
         };
         plan.tuning = Some(tuning);
     }
@@ -233,7 +247,7 @@ fn check(problem: &Problem, nodes: &[Node], search: &Search) -> Result<Attempt, 
             misses.extend((!within(lsb, limit)).then_some((preset, Miss::Bound { lsb, limit })));
         }
     }
-    Ok(Attempt {
+    Ok(TierResult {
         plan: Some(plan),
         built,
         misses,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use biquad_model::analysis::{floor_log2, largest, pow2};
 
-use super::{Calculator, Number};
+use super::{Calculator, Operand};
 use crate::program::{Expr, Helper, Op, Program, Routine, Ty};
 
 /// Fraction bits of a polynomial's argument, which is less than a half.
@@ -104,7 +104,7 @@ fn routine(
         input: Some(("x", ty)),
         output: Some(ty),
         sections: 1,
-        reads_words_of: None,
+        reads_coefficients_of: None,
         program,
     })
 }
@@ -145,13 +145,13 @@ impl Calculator {
     /// errs by up to `error`.
     fn approximate(
         &mut self,
-        x: &Number,
+        x: &Operand,
         function: impl Fn(f64) -> f64,
         (routine, frac): (Arc<Routine>, i32),
         error: impl Fn(f64) -> f64,
-    ) -> Number {
+    ) -> Operand {
         if x.expr.is_none() {
-            return Number::known(x.values().map(function));
+            return Operand::known(x.values().map(function));
         }
         let slope = |x: f64| (function(x + 1e-5) - function(x - 1e-5)) / 2e-5;
         let x = self.in_format(x, ARGUMENT_FRAC);
@@ -164,7 +164,7 @@ impl Calculator {
     }
 
     /// sin(π·x)/x, for x from zero to a half.
-    pub fn sinc(&mut self, x: &Number) -> Number {
+    pub fn sinc(&mut self, x: &Operand) -> Operand {
         let sinc = |x: f64| if x == 0.0 { PI } else { libm::sin(PI * x) / x };
         let (of_square, range, ty) = (|z: f64| sinc(z.sqrt()), [0.0, 0.25], self.ty);
         let polynomial = Polynomial::fit(of_square, range, self.terms(5, 9));
@@ -188,7 +188,7 @@ impl Calculator {
 
     /// 2^x, which is exactly one if x is zero. A large x is halved until it is in range, and the result
     /// is squared as many times.
-    pub fn exp2(&mut self, name: &str, x: &Number) -> Number {
+    pub fn exp2(&mut self, name: &str, x: &Operand) -> Operand {
         let (range, ty) = ([-0.5, 0.5], self.ty);
         let rest = Polynomial::fit(|x| libm::expm1(x * LN_2) / x, range, self.terms(6, 12));
         let polynomial = Polynomial::new(ty, [vec![1.0], rest].concat(), 30);
@@ -213,7 +213,7 @@ impl Calculator {
     }
 
     /// `p` divided by a positive `q`. `name` is the stem for the names of the variables.
-    pub fn over(&mut self, p: &Number, name: &str, q: &Number) -> Number {
+    pub fn over(&mut self, p: &Operand, name: &str, q: &Operand) -> Operand {
         if self.ty.is_float() && q.expr.is_some() && p.constant() != Some(0.0) {
             let p = self.coded(p);
             let exact = p.combined(q, |p, q| [p / q, 1.0 / q, -p / (q * q)]);
@@ -226,8 +226,8 @@ impl Calculator {
 
     /// The reciprocal. In integers it is never above the true value, and a `number` below `least` is
     /// first raised to that.
-    pub fn reciprocal(&mut self, name: &str, number: &Number, least: f64) -> Number {
-        let exact = |number: &Number| number.mapped(|value| [1.0 / value, -1.0 / (value * value)]);
+    pub fn reciprocal(&mut self, name: &str, number: &Operand, least: f64) -> Operand {
+        let exact = |number: &Operand| number.mapped(|value| [1.0 / value, -1.0 / (value * value)]);
         if number.expr.is_none() || self.ty.is_float() {
             return exact(number);
         }
@@ -238,12 +238,12 @@ impl Calculator {
         let result = if first == last {
             reciprocal().apply(number.expr().shifted_up(30 - first))
         } else {
-            let (word, count) = (number.expr().cast(Ty::U32), |n: u32| {
+            let (unsigned, count) = (number.expr().cast(Ty::U32), |n: u32| {
                 Expr::int(Ty::U32, n.into())
             });
-            let top = Helper::Log2.call([word.clone()]);
+            let top = Helper::Log2.call([unsigned.clone()]);
             let top = self.program.bind(&format!("{name}_top"), top);
-            let normal = word.shifted_up_by(count(30) - top.clone());
+            let normal = unsigned.shifted_up_by(count(30) - top.clone());
             let normal = normal.proven((1 << 30, i32::MAX.into())).cast(Ty::I32);
             let down = if first > 0 { top - count(first) } else { top };
             reciprocal().apply(normal).shifted_down(down)
@@ -256,9 +256,9 @@ impl Calculator {
     }
 
     /// The square root by Heron's method, which starts from the tangent in the middle of the range.
-    pub fn sqrt(&mut self, name: &str, square: Number) -> Number {
+    pub fn sqrt(&mut self, name: &str, square: Operand) -> Operand {
         if square.expr.is_none() {
-            return Number::known(square.values().map(f64::sqrt));
+            return Operand::known(square.values().map(f64::sqrt));
         }
         let square = self.name(&format!("{name}_squared"), square);
         let middle = (square.least() * largest(square.values())).sqrt();
@@ -281,14 +281,14 @@ impl Calculator {
 
 #[cfg(test)]
 mod tests {
-    use crate::program::interpret::{Scope, Value};
+    use crate::program::interpret::{Environment, Value};
 
     #[test]
     fn the_reciprocal_falls_short_by_less_than_two() {
         let (routine, mut random) = (super::reciprocal(), fastrand::Rng::with_seed(1));
         let ends = (0..2000).flat_map(|step| [(1 << 30) + step, (1 << 31) - 1 - step]);
         for x in ends.chain((0..50_000).map(|_| random.i64(1 << 30..1 << 31))) {
-            let r = Scope::default().call(&routine, 0, Value::Int(x));
+            let r = Environment::default().call(&routine, 0, Value::Int(x));
             assert!(
                 (0..2 * x).contains(&((1 << 61) - x * r.real() as i64)),
                 "{x}"

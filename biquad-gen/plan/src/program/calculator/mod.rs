@@ -21,7 +21,7 @@ pub use columns::Columns;
 pub use estimate::Estimate;
 
 #[derive(Clone, Debug)]
-pub struct Number {
+pub struct Operand {
     /// The code that computes it, or `None` if it depends on no knob and so is known now.
     expr: Option<Expr>,
     /// Fraction bits of an integer.
@@ -37,12 +37,12 @@ pub struct Calculator {
     pub fits: bool,
     /// The table row that each sample belongs to.
     rows: Vec<usize>,
-    /// The range of each input, which the program reads as an [`Op::Word`].
+    /// The range of each input, which the program reads as an [`Op::Coefficient`].
     inputs: Vec<(f64, f64)>,
     roundings: usize,
 }
 
-impl Number {
+impl Operand {
     pub fn known(values: impl IntoIterator<Item = f64>) -> Self {
         Self {
             expr: None,
@@ -128,21 +128,21 @@ impl Calculator {
         }
     }
 
-    pub fn constant(&self, value: f64) -> Number {
-        Number::known(self.rows.iter().map(|_| value))
+    pub fn constant(&self, value: f64) -> Operand {
+        Operand::known(self.rows.iter().map(|_| value))
     }
 
     /// Declares the next input, with `frac` fraction bits. `range` is that of the stored integer, and
     /// `doubt` is its relative error.
-    pub fn input(&mut self, values: Number, frac: i32, range: (f64, f64), doubt: f64) -> Number {
-        let expr = Expr::new(self.ty, Op::Word(self.inputs.len()));
+    pub fn input(&mut self, values: Operand, frac: i32, range: (f64, f64), doubt: f64) -> Operand {
+        let expr = Expr::new(self.ty, Op::Coefficient(self.inputs.len()));
         self.inputs.push(range);
         self.rounded(values.with(expr, frac), |value| [0.0, doubt * value.abs()])
     }
 
     /// Declares the next input as the number of a type.
     pub fn input_type(&mut self) -> Expr {
-        let expr = Expr::new(Ty::U32, Op::Word(self.inputs.len()));
+        let expr = Expr::new(Ty::U32, Op::Coefficient(self.inputs.len()));
         self.inputs.push((0.0, 0.0));
         self.program.bind("type_knob", expr)
     }
@@ -152,15 +152,16 @@ impl Calculator {
     pub fn choose(
         &mut self,
         (condition, holds): (Expr, &[bool]),
-        then: &Number,
-        otherwise: &Number,
-    ) -> Number {
+        then: &Operand,
+        otherwise: &Operand,
+    ) -> Operand {
         let frac = self.finest(then).min(self.finest(otherwise)).min(30);
         let [then, otherwise] = [then, otherwise].map(|side| self.in_format(side, frac));
         let pick = |(at, &holds): (usize, &bool)| {
-            [&otherwise, &then][usize::from(holds)].samples[at].clone()
+            let side = if holds { &then } else { &otherwise };
+            side.samples[at].clone()
         };
-        Number {
+        Operand {
             expr: Some(Helper::Choose.call([condition, then.expr(), otherwise.expr()])),
             frac: then.frac,
             samples: holds.iter().enumerate().map(pick).collect(),
@@ -168,7 +169,7 @@ impl Calculator {
     }
 
     /// Gives the number a variable, so that it can be used twice.
-    pub fn name(&mut self, name: &str, mut number: Number) -> Number {
+    pub fn name(&mut self, name: &str, mut number: Operand) -> Operand {
         let is_simple = |expr: &Expr| matches!(expr.op, Op::Var(_) | Op::Int(_) | Op::Float(_));
         if let Some(expr) = number.expr.as_mut().filter(|expr| !is_simple(expr)) {
             let is_free = |name: &String| self.program.vars.iter().all(|var| var.name != *name);
@@ -184,7 +185,7 @@ impl Calculator {
     /// The least and greatest value that an integer can have.
     pub fn interval(&mut self, expr: &Expr) -> (i64, i64) {
         let ranges = Ranges {
-            words: &self.inputs,
+            coefficients: &self.inputs,
             table: &self.columns.ranges(),
             ..Ranges::default()
         };
@@ -195,7 +196,7 @@ impl Calculator {
 
     /// Records a rounding. For a value, `error` gives the middle of the error's range and the distance
     /// from there to either end.
-    fn rounded(&mut self, mut number: Number, error: impl Fn(f64) -> [f64; 2]) -> Number {
+    fn rounded(&mut self, mut number: Operand, error: impl Fn(f64) -> [f64; 2]) -> Operand {
         for sample in &mut number.samples {
             sample.round(self.roundings, error(sample.value));
         }
@@ -204,7 +205,7 @@ impl Calculator {
     }
 
     /// Records the rounding of the operation that made this number.
-    fn inexact(&mut self, number: Number) -> Number {
+    fn inexact(&mut self, number: Operand) -> Operand {
         let (ty, half) = (self.ty, number.unit() / 2.0);
         self.rounded(number, |value| match ty.is_float() {
             true => [0.0, ty.unit_roundoff() * value.abs()],
@@ -213,7 +214,7 @@ impl Calculator {
     }
 
     /// The most fraction bits that it has, or can be given.
-    fn finest(&self, number: &Number) -> i32 {
+    fn finest(&self, number: &Operand) -> i32 {
         match number.expr {
             None => {
                 let most = largest(number.values().map(f64::abs));
@@ -224,25 +225,25 @@ impl Calculator {
     }
 
     /// Gives the number code even if it is known, with as many fraction bits as fit.
-    pub fn coded(&mut self, number: &Number) -> Number {
+    pub fn coded(&mut self, number: &Operand) -> Operand {
         self.in_format(number, self.finest(number))
     }
 
     /// Gives the number code with `frac` fraction bits, if it is an integer. It saturates if it does
     /// not fit them.
-    pub fn in_format(&mut self, number: &Number, frac: i32) -> Number {
+    pub fn in_format(&mut self, number: &Operand, frac: i32) -> Operand {
         let (ty, most) = (self.ty, f64::from(i32::MAX));
         let frac = if ty.is_float() { 0 } else { frac };
         let Some(expr) = number.expr.clone() else {
-            let word = |value: f64| match ty.is_float() {
+            let stored = |value: f64| match ty.is_float() {
                 true => ty.round(value) + 0.0,
                 false => (value * pow2(frac)).round().clamp(-most, most) + 0.0,
             };
             let mut column = vec![0.0; self.rows.iter().max().map_or(0, |last| last + 1)];
             for (&row, value) in self.rows.iter().zip(number.values()) {
-                column[row] = word(value);
+                column[row] = stored(value);
             }
-            let rounded = Number::known(number.values().map(|value| word(value) * pow2(-frac)));
+            let rounded = Operand::known(number.values().map(|value| stored(value) * pow2(-frac)));
             return rounded.with(self.columns.read(ty, column), frac);
         };
         let bits = (frac - number.frac).unsigned_abs().min(31);
@@ -259,7 +260,7 @@ impl Calculator {
         number.clone().with(shifted, frac)
     }
 
-    pub fn times(&mut self, p: &Number, q: &Number) -> Number {
+    pub fn times(&mut self, p: &Operand, q: &Operand) -> Operand {
         let exact = p.combined(q, |p, q| [p * q, q, p]);
         for (factor, other) in [(p, q), (q, p)] {
             match (factor.constant(), other.expr.clone()) {
@@ -286,7 +287,7 @@ impl Calculator {
 
     /// A product that the program works out. An integer gets `frac` fraction bits, or else all that
     /// fit. The caller guarantees that the product is less than `below`.
-    pub fn product(&mut self, p: &Number, q: &Number, frac: Option<i32>, below: f64) -> Number {
+    pub fn product(&mut self, p: &Operand, q: &Operand, frac: Option<i32>, below: f64) -> Operand {
         let [p, q] = [p, q].map(|factor| self.coded(factor));
         let exact = p.combined(&q, |p, q| [p * q, q, p]);
         if self.ty.is_float() {
@@ -317,8 +318,8 @@ impl Calculator {
     }
 
     /// `p` plus `sign` times `q`.
-    pub fn sum(&mut self, p: &Number, sign: f64, q: &Number) -> Number {
-        let exact = |p: &Number, q: &Number| p.combined(q, |p, q| [p + sign * q, 1.0, sign]);
+    pub fn sum(&mut self, p: &Operand, sign: f64, q: &Operand) -> Operand {
+        let exact = |p: &Operand, q: &Operand| p.combined(q, |p, q| [p + sign * q, 1.0, sign]);
         if p.expr.is_none() && q.expr.is_none() {
             return exact(p, q);
         } else if q.constant() == Some(0.0) {
@@ -343,14 +344,14 @@ impl Calculator {
     }
 
     /// The upper half of the product of two integers. It is quicker, and has up to three bits fewer.
-    pub fn upper_product(&mut self, p: &Number, q: &Number) -> Number {
+    pub fn upper_product(&mut self, p: &Operand, q: &Operand) -> Operand {
         let frac = self.finest(p) + self.finest(q) - 32;
         self.product(p, q, Some(frac), f64::INFINITY)
     }
 
     /// The sum of two integers of one format, in that same format. The caller guarantees that the sum
     /// is positive and less than `below`.
-    pub fn sum_below(&mut self, p: &Number, q: &Number, below: f64) -> Number {
+    pub fn sum_below(&mut self, p: &Operand, q: &Operand, below: f64) -> Operand {
         let limits = (0, (below * pow2(p.frac)) as i64 - 1);
         let (_, high) = self.interval(&(p.expr().cast(Ty::I64) + q.expr().cast(Ty::I64)));
         let sum = match holds((0, high.min(limits.1))) {
@@ -361,8 +362,8 @@ impl Calculator {
     }
 
     /// Clamps `number` between two known numbers, and gives it a variable called `name`.
-    pub fn clamp(&mut self, name: &str, number: &Number, ends: [&Number; 2]) -> Number {
-        let held = |[low, high]: [&Number; 2]| {
+    pub fn clamp(&mut self, name: &str, number: &Operand, ends: [&Operand; 2]) -> Operand {
+        let held = |[low, high]: [&Operand; 2]| {
             let pick = |is_first: bool, p: f64, q: f64| match is_first {
                 true => [p, 1.0, 0.0],
                 false => [q, 0.0, 1.0],
@@ -392,7 +393,7 @@ impl Calculator {
     }
 
     /// Clamps `number` between two constants.
-    pub fn hold(&mut self, name: &str, number: &Number, ends: [f64; 2]) -> Number {
+    pub fn hold(&mut self, name: &str, number: &Operand, ends: [f64; 2]) -> Operand {
         let [low, high] = ends.map(|end| self.constant(end));
         self.clamp(name, number, [&low, &high])
     }

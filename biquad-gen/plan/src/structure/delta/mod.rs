@@ -1,4 +1,4 @@
-//! The delta form, for floats. It has Direct Form 1's response to a change of words, and far less
+//! The delta form, for floats. It has Direct Form 1's response to a change of coefficients, and far less
 //! of its rounding error. For poles near z = 1:
 //!
 //! ```text
@@ -16,8 +16,8 @@
 use biquad_model::analysis::{Poly, Transfer, abs_sum};
 use biquad_model::filter::Structure;
 
-use super::float::{FloatWords, Writer};
-use super::{Change, Ladder, Realization, Row, Rung, Site};
+use super::float::{FloatCoefficients, FloatWriter};
+use super::{Change, Rung, Rungs, SectionKernel, Site, SiteRow};
 use crate::program::{Expr, Program, Store, Sum, plus};
 
 const NAMES: [&str; 5] = ["k", "m", "h", "alpha", "beta"];
@@ -25,10 +25,10 @@ const STORE: &Store = &Store {
     name: "delta",
     about: "The variables of each delta-form section.",
 };
-const ABOUT: &str = "The words are k, m, h, alpha and beta. The output is k x + w, where w is the \
+const ABOUT: &str = "The coefficients are k, m, h, alpha and beta. The output is k x + w, where w is the \
     slow part of the response and d its change, so that the poles magnify no large rounding.";
 
-pub fn ladder(site: &Site) -> Ladder {
+pub fn ladder(site: &Site) -> Rungs {
     let is_offered = !site.format().is_fixed() && !site.is_plain() && site.may_have(Structure::Df1);
     let rung = |compensated| Box::new(Delta { compensated }) as Box<dyn Rung>;
     match is_offered {
@@ -44,12 +44,12 @@ struct Delta {
 
 /// Turns a section into the delta form's coefficients, for poles near z = `side`.
 #[derive(Clone, Copy, Debug)]
-struct Words {
+struct DeltaCoefficients {
     side: f64,
 }
 
-impl FloatWords for Words {
-    fn of(&self, row: &Row) -> Vec<f64> {
+impl FloatCoefficients for DeltaCoefficients {
+    fn of(&self, row: &SiteRow) -> Vec<f64> {
         let Transfer { b, a } = row.ideal.into();
         let gain = |side: f64| {
             let gain = b.at_end(side) / a.at_end(side);
@@ -63,12 +63,12 @@ impl FloatWords for Words {
         let k = gain(-self.side);
         let m = k * row.ideal.a[2] - row.ideal.b[2];
         let h = (gain(self.side) - k) / 2.0;
-        ([k, m, h, a.odd, a.at_end(self.side)].map(|word| word + 0.0)).into()
+        ([k, m, h, a.odd, a.at_end(self.side)].map(|coefficient| coefficient + 0.0)).into()
     }
 
-    fn transfer(&self, words: &[f64]) -> Transfer {
-        let [k, m, h, alpha, beta] = words[..] else {
-            unreachable!("there is a word for each name")
+    fn transfer(&self, coefficients: &[f64]) -> Transfer {
+        let [k, m, h, alpha, beta] = coefficients[..] else {
+            unreachable!("there is a coefficient for each name")
         };
         let poly = |dc: f64, nyquist: f64, odd: f64| Poly { dc, nyquist, odd }.mirrored(self.side);
         let far = 4.0 - 2.0 * alpha - beta;
@@ -91,18 +91,18 @@ impl Rung for Delta {
         }
     }
 
-    fn realize(&self, site: &Site) -> Option<Realization> {
-        let words = Words {
+    fn realize(&self, site: &Site) -> Option<SectionKernel> {
+        let coefficients = DeltaCoefficients {
             side: site.hardest().side(),
         };
-        let values: Vec<Vec<f64>> = site.rows.iter().map(|row| words.of(row)).collect();
-        let mut writer = Writer::new(site, site.sample(), &NAMES, &values);
-        let side = words.side as i64;
-        let tuning = (site.is_tuned()).then(|| writer.tuning(words));
+        let values: Vec<Vec<f64>> = site.rows.iter().map(|row| coefficients.of(row)).collect();
+        let mut writer = FloatWriter::new(site, site.sample(), &NAMES, &values);
+        let side = coefficients.side as i64;
+        let tuning = (site.is_tuned()).then(|| writer.tuning(coefficients));
         let settle = site.is_tuned().then(|| self.settle(&writer, side));
         let rebases = site.change == Change::Switched && writer.constant("k").is_none();
         let y0 = self.program(&mut writer, side, rebases);
-        Some(Realization {
+        Some(SectionKernel {
             tuning,
             settle,
             ..writer.finish(y0, ABOUT.into())
@@ -112,14 +112,14 @@ impl Rung for Delta {
 
 impl Delta {
     /// Declares w1 and d1, and in the compensated form what each has lost to rounding.
-    fn variables(&self, writer: &mut Writer) -> Vec<Expr> {
+    fn variables(&self, writer: &mut FloatWriter) -> Vec<Expr> {
         let names = &["w1", "d1", "w_lost", "d_lost"][..if self.compensated { 4 } else { 2 }];
         names.iter().map(|name| writer.own(name, STORE)).collect()
     }
 
     /// Writes one sample. If presets differ in k, `rebases` is set, and the program converts w and d
     /// after a switch.
-    fn program(&self, writer: &mut Writer, side: i64, rebases: bool) -> Expr {
+    fn program(&self, writer: &mut FloatWriter, side: i64, rebases: bool) -> Expr {
         let [x1, x2] = writer.past_inputs();
         let own = self.variables(writer);
         let (w1, d1) = (&own[0], &own[1]);
@@ -178,8 +178,8 @@ impl Delta {
         y0
     }
 
-    fn settle(&self, words: &Writer, side: i64) -> Program {
-        let mut writer = words.blank();
+    fn settle(&self, coefficients: &FloatWriter, side: i64) -> Program {
+        let mut writer = coefficients.blank();
         let (inputs, own) = (writer.past_inputs(), self.variables(&mut writer));
         let x0 = writer.input();
         // For poles near z = −1, w is zero under a constant input.
@@ -193,7 +193,7 @@ impl Delta {
     }
 }
 
-fn output(writer: &mut Writer, x0: &Expr, w0: Expr) -> Expr {
+fn output(writer: &mut FloatWriter, x0: &Expr, w0: Expr) -> Expr {
     let direct = writer.times(1, "k", x0.clone());
     let y0 = writer.sum([direct, (1, w0)]);
     writer.program.bind("y0", y0)

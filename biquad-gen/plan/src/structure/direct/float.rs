@@ -5,12 +5,12 @@ use biquad_model::design::Biquad;
 use biquad_model::filter::{Format, Structure};
 use biquad_model::sort::Sort;
 
-use super::lattice::Lattice;
-use super::terms::{self, Term};
-use super::{A1, A2, B0, B1, B2, NAMES, flatten};
+use super::equalities::Quantizer;
+use super::terms::{self, DirectTerm};
+use super::{A1, A2, B0, B1, B2, NAMES};
 use crate::program::{Expr, Op, Program, Role, Store, Ty, plus};
-use crate::structure::float::{FloatWords, Writer};
-use crate::structure::{Ladder, Realization, Row, Rung, Site};
+use crate::structure::float::{FloatCoefficients, FloatWriter};
+use crate::structure::{Rung, Rungs, SectionKernel, Site, SiteRow};
 
 const PARTIAL: &Store = &Store {
     name: "partial",
@@ -22,23 +22,25 @@ const PRECISE: &Store = &Store {
 };
 
 #[derive(Clone, Copy, PartialEq)]
-enum Float {
+enum FloatDirect {
     Plain,
     Transposed,
     /// Direct Form 1 in f64, for an f32 filter.
     Double,
 }
 
-pub fn ladder(site: &Site) -> Ladder {
+pub fn ladder(site: &Site) -> Rungs {
     let may_double = site.format() == Format::F32 && !site.is_plain() && !site.is_tuned();
-    let rungs: &[Float] = match site.filter.required_structure() {
-        Some(Structure::Df2t) => &[Float::Transposed],
+    let rungs: &[FloatDirect] = match site.filter.required_structure() {
+        Some(Structure::Df2t) => &[FloatDirect::Transposed],
         _ if !site.may_have(Structure::Df1) => &[],
-        None if may_double && is_cheaper_transposed(site) => {
-            &[Float::Transposed, Float::Plain, Float::Double]
-        }
-        _ if may_double => &[Float::Plain, Float::Double],
-        _ => &[Float::Plain],
+        None if may_double && is_cheaper_transposed(site) => &[
+            FloatDirect::Transposed,
+            FloatDirect::Plain,
+            FloatDirect::Double,
+        ],
+        _ if may_double => &[FloatDirect::Plain, FloatDirect::Double],
+        _ => &[FloatDirect::Plain],
     };
     rungs.iter().map(|&rung| Box::new(rung) as _).collect()
 }
@@ -48,7 +50,7 @@ pub fn ladder(site: &Site) -> Ladder {
 /// DC or fs/2, and only it can keep a slow FPU busy. Vector registers are so few that there the smaller
 /// state decides.
 fn is_cheaper_transposed(site: &Site) -> bool {
-    let has_double_zero = |row: &Row| {
+    let has_double_zero = |row: &SiteRow| {
         let [b0, b1, b2] = row.ideal.b;
         b0 == b2 && b1.abs() == 2.0 * b0.abs()
     };
@@ -66,25 +68,25 @@ fn waits_long(site: &Site) -> bool {
 
 /// Uses b0, b1, b2, a1 and a2 themselves as the kernel's coefficients.
 #[derive(Clone, Copy, Debug)]
-struct Words {
+struct DirectCoefficients {
     sample: Ty,
 }
 
-impl FloatWords for Words {
-    fn of(&self, row: &Row) -> Vec<f64> {
+impl FloatCoefficients for DirectCoefficients {
+    fn of(&self, row: &SiteRow) -> Vec<f64> {
         // At fs/4, b1 and a1 should be zero, but the cosine of π/2 is not quite zero in f64.
-        let mut words = flatten(&row.ideal);
+        let mut coefficients = row.ideal.coefficients();
         let sizes = [(B1, abs_sum(&row.ideal.b)), (A1, 1.0)];
         for (middle, size) in sizes.into_iter().filter(|_| self.sample == Ty::F32) {
-            words[middle] *= f64::from(words[middle].abs() > f64::EPSILON * size);
+            coefficients[middle] *= f64::from(coefficients[middle].abs() > f64::EPSILON * size);
         }
-        words.map(|word| word + 0.0).into()
+        coefficients.map(|coefficient| coefficient + 0.0).into()
     }
 
-    fn transfer(&self, words: &[f64]) -> Transfer {
+    fn transfer(&self, coefficients: &[f64]) -> Transfer {
         let biquad = Biquad {
-            b: [words[B0], words[B1], words[B2]],
-            a: [1.0, words[A1], words[A2]],
+            b: [coefficients[B0], coefficients[B1], coefficients[B2]],
+            a: [1.0, coefficients[A1], coefficients[A2]],
         };
         biquad.into()
     }
@@ -93,17 +95,17 @@ impl FloatWords for Words {
 /// Rounds to f32 and keeps the section's equalities. Each coefficient's step is its last place in f32.
 fn structured(ideal: &Biquad) -> [f64; 5] {
     const FRAC: i32 = 80;
-    let coefficients = flatten(ideal);
+    let coefficients = ideal.coefficients();
     if coefficients.iter().any(|c| c.abs() > 1e8) || abs_sum(&ideal.b) < 1e-15 {
         return coefficients;
     }
     let steps = coefficients.map(|c| pow2((floor_log2(c.abs().max(1e-30)) - 23 + FRAC).max(0)));
-    Lattice::new(&[*ideal], FRAC, steps)
+    Quantizer::new(&[*ideal], FRAC, steps)
         .quantize(ideal)
-        .map(|word| word as f64 * pow2(-FRAC))
+        .map(|coefficient| coefficient as f64 * pow2(-FRAC))
 }
 
-impl Rung for Float {
+impl Rung for FloatDirect {
     fn name(&self, _: &Site) -> String {
         match self {
             Self::Plain => "plain".into(),
@@ -112,21 +114,21 @@ impl Rung for Float {
         }
     }
 
-    fn realize(&self, site: &Site) -> Option<Realization> {
+    fn realize(&self, site: &Site) -> Option<SectionKernel> {
         let sample = site.sample();
         let ty = if *self == Self::Double {
             Ty::F64
         } else {
             sample
         };
-        let words = Words { sample };
-        let values = |row: &Row| match ty == Ty::F32 && !site.is_tuned() {
+        let coefficients = DirectCoefficients { sample };
+        let values = |row: &SiteRow| match ty == Ty::F32 && !site.is_tuned() {
             true => structured(&row.ideal).into(),
-            false => words.of(row),
+            false => coefficients.of(row),
         };
         let values: Vec<Vec<f64>> = site.rows.iter().map(values).collect();
-        let mut writer = Writer::new(site, ty, &NAMES, &values);
-        let tuning = (site.is_tuned()).then(|| writer.tuning(words));
+        let mut writer = FloatWriter::new(site, ty, &NAMES, &values);
+        let tuning = (site.is_tuned()).then(|| writer.tuning(coefficients));
         let settle = site.is_tuned().then(|| self.settle(&writer));
         let y0 = match self {
             Self::Transposed => transposed(&mut writer, site.filter.required_structure().is_none()),
@@ -134,15 +136,15 @@ impl Rung for Float {
         };
         let about = match self {
             Self::Double => {
-                "Each coefficient is the sum of two f32 words, and the arithmetic is f64.".into()
+                "Each coefficient is the sum of two f32 values, and the arithmetic is f64.".into()
             }
             _ => format!(
-                "The words are b0, b1, b2, a1 and a2, in {}.",
+                "The coefficients are b0, b1, b2, a1 and a2, in {}.",
                 site.format().name()
             ),
         };
         let partial_sums = |c: &[f64], x: f64, y: f64| vec![y - c[B0] * x, c[B2] * x - c[A2] * y];
-        Some(Realization {
+        Some(SectionKernel {
             tuning,
             settle,
             pinned_steady_state: (*self == Self::Transposed).then_some(partial_sums),
@@ -151,11 +153,11 @@ impl Rung for Float {
     }
 }
 
-impl Float {
-    fn settle(self, words: &Writer) -> Program {
-        let mut writer = words.blank();
+impl FloatDirect {
+    fn settle(self, coefficients: &FloatWriter) -> Program {
+        let mut writer = coefficients.blank();
         let x0 = writer.input();
-        let [b0, b1, b2, a1, a2] = NAMES.map(|name| writer.word(name));
+        let [b0, b1, b2, a1, a2] = NAMES.map(|name| writer.coefficient(name));
         // In this order, a sum that nearly cancels is exact.
         let one = Expr::constant(x0.ty, 1.0);
         let gain = (b0.clone() + b1 + b2.clone()) / (one + a1 + a2.clone());
@@ -176,7 +178,7 @@ impl Float {
     }
 }
 
-fn past_outputs(writer: &mut Writer) -> [Expr; 2] {
+fn past_outputs(writer: &mut FloatWriter) -> [Expr; 2] {
     match writer.ty == writer.sample {
         true => writer.program.line('y', writer.ty, Role::Output, (0, 0)),
         false => ["y1", "y2"].map(|name| writer.own(name, PRECISE)),
@@ -185,13 +187,13 @@ fn past_outputs(writer: &mut Writer) -> [Expr; 2] {
 
 /// Writes one sample of Direct Form 1. With `chain`, the products are added one after another, and the
 /// previous output passes through only one addition. Otherwise they are added in pairs.
-fn direct(writer: &mut Writer, values: &[Vec<f64>], chain: bool) -> Expr {
+fn direct(writer: &mut FloatWriter, values: &[Vec<f64>], chain: bool) -> Expr {
     let ty = writer.ty;
-    let rounded = |row: &Vec<f64>| std::array::from_fn(|word| ty.round(row[word]));
+    let rounded = |row: &Vec<f64>| std::array::from_fn(|coefficient| ty.round(row[coefficient]));
     let rows: Vec<[f64; 5]> = values.iter().map(rounded).collect();
-    let in_use = |word: usize| writer.constant(NAMES[word]) != Some(0.0);
+    let in_use = |coefficient: usize| writer.constant(NAMES[coefficient]) != Some(0.0);
     // A factor of two saves nothing except in x0 ± 2·x1 + x2, whose halves are reused.
-    let allowed = |term: &Term| {
+    let allowed = |term: &DirectTerm| {
         term.signals.iter().all(|f| f.abs() < 2) || matches!(term.signals, [1, _, 1, 0, 0])
     };
     let mut terms = terms::shared(&rows, in_use, &[1, 2], allowed);
@@ -203,27 +205,26 @@ fn direct(writer: &mut Writer, values: &[Vec<f64>], chain: bool) -> Expr {
     let x0 = writer.input();
     let signals = [&x0, &inputs[0], &inputs[1], &outputs[0], &outputs[1]]
         .map(|signal| signal.clone().cast(ty));
-    let operand = |term: &Term| match term.operand(&signals) {
+    let operand = |term: &DirectTerm| match term.operand(&signals) {
         lone @ Expr { op: Op::Var(_), .. } => lone,
-        sum => (writer.program).bind(&format!("{}_sum", NAMES[term.word]), sum),
+        sum => (writer.program).bind(&format!("{}_sum", NAMES[term.coefficient]), sum),
     };
     let operands: Vec<Expr> = terms.iter().map(operand).collect();
     let mut products = Vec::new();
     for (term, operand) in terms.iter().zip(operands) {
-        let name = NAMES[term.word];
+        let name = NAMES[term.coefficient];
         let (sign, product) = writer.times(term.sign(), name, operand);
         products.push((sign, writer.program.bind(&format!("{name}_term"), product)));
     }
     if products.len() > 3 && !chain {
         let pairs: Vec<_> = products.drain(..4).collect();
-        for (name, pair) in ["older", "newer"].into_iter().zip(pairs.chunks(2)) {
+        let mut add = |name: &str, pair: &[(i64, Expr)]| {
             let sign = pair[0].0.max(pair[1].0);
             let sum = writer.sum(pair.iter().map(|(own, term)| (own * sign, term.clone())));
-            products.insert(
-                usize::from(name == "newer") * products.len(),
-                (sign, writer.program.bind(name, sum)),
-            );
-        }
+            (sign, writer.program.bind(name, sum))
+        };
+        products.insert(0, add("older", &pairs[..2]));
+        products.push(add("newer", &pairs[2..]));
     }
     let sum = writer.sum(products);
     let y0 = writer.program.bind("y0", sum);
@@ -235,15 +236,15 @@ fn direct(writer: &mut Writer, values: &[Vec<f64>], chain: bool) -> Expr {
 
 /// Writes one sample of the transposed form. With `regroups`, coefficients of equal magnitude share a
 /// multiply even where that changes the rounding.
-fn transposed(writer: &mut Writer, regroups: bool) -> Expr {
+fn transposed(writer: &mut FloatWriter, regroups: bool) -> Expr {
     let [s1, s2] = ["s1", "s2"].map(|name| writer.own(name, PARTIAL));
     let x0 = writer.input();
-    let ratio = |writer: &Writer, p, q| match regroups {
+    let ratio = |writer: &FloatWriter, p, q| match regroups {
         true => writer.ratio(p, q),
         false => Some(writer.constant(p)? / writer.constant(q)?),
     };
     let shared = ratio(writer, "a1", "b1").filter(|ratio| regroups && ratio.abs() == 1.0);
-    let term = |writer: &mut Writer, sign: i64, name: &str, signal: &Expr| {
+    let term = |writer: &mut FloatWriter, sign: i64, name: &str, signal: &Expr| {
         let (sign, product) = writer.times(sign, name, signal.clone());
         (sign, writer.program.bind(&format!("{name}_term"), product))
     };

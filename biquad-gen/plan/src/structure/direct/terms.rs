@@ -2,25 +2,31 @@
 
 use biquad_model::sort::Sort;
 
-use super::{WORDS, sign_of};
+use super::{COEFFICIENTS, sign_of};
 use crate::program::{Expr, combination, plus};
 
 /// One multiply: a coefficient times a sum of signals with small integer factors.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Term {
-    pub word: usize,
+pub struct DirectTerm {
+    pub coefficient: usize,
     /// The factors of x0, x1, x2, y1 and y2 in that sum.
     pub signals: [i64; 5],
     /// An integer part that is taken out of the coefficient and added without a multiply.
     pub whole: i64,
 }
 
-impl Term {
+impl DirectTerm {
     /// The term for one coefficient times its own signal.
-    pub fn of(word: usize) -> Self {
+    pub fn of(coefficient: usize) -> Self {
         Self {
-            word,
-            signals: WORDS.map(|signal| if signal == word { sign_of(word) } else { 0 }),
+            coefficient,
+            signals: COEFFICIENTS.map(|signal| {
+                if signal == coefficient {
+                    sign_of(coefficient)
+                } else {
+                    0
+                }
+            }),
             whole: 0,
         }
     }
@@ -43,7 +49,7 @@ impl Term {
             .sum()
     }
 
-    /// The signals that the word multiplies, without the term's sign.
+    /// The signals that the coefficient multiplies, without the term's sign.
     pub fn operand(&self, signals: &[Expr; 5]) -> Expr {
         let factors = self.signals.map(|factor| factor * self.sign());
         let [x0, x1, x2, y1, y2] = signals.clone();
@@ -68,29 +74,35 @@ pub fn shared(
     rows: &[[f64; 5]],
     in_use: impl Fn(usize) -> bool,
     ratios: &[i64],
-    allowed: impl Fn(&Term) -> bool,
-) -> Vec<Term> {
-    let used = WORDS.into_iter().filter(|&word| in_use(word));
-    let mut terms: Vec<Term> = used.map(Term::of).collect();
-    let size = |term: &Term| rows.iter().map(|row| row[term.word].abs()).sum::<f64>();
+    allowed: impl Fn(&DirectTerm) -> bool,
+) -> Vec<DirectTerm> {
+    let used = COEFFICIENTS
+        .into_iter()
+        .filter(|&coefficient| in_use(coefficient));
+    let mut terms: Vec<DirectTerm> = used.map(DirectTerm::of).collect();
+    let size = |term: &DirectTerm| {
+        rows.iter()
+            .map(|row| row[term.coefficient].abs())
+            .sum::<f64>()
+    };
     terms.order_by(|p, q| size(p).total_cmp(&size(q)));
-    let mut shared: Vec<Term> = Vec::new();
+    let mut shared: Vec<DirectTerm> = Vec::new();
     for term in terms {
         let merged = shared.iter().enumerate().find_map(|(index, host)| {
             let mut signed = ratios.iter().flat_map(|&ratio| [ratio, -ratio]);
             let fits = |&ratio: &i64| {
                 rows.iter()
-                    .all(|row| row[term.word] == ratio as f64 * row[host.word])
+                    .all(|row| row[term.coefficient] == ratio as f64 * row[host.coefficient])
             };
             let ratio = signed.find(fits)?;
             let signals = std::array::from_fn(|i| host.signals[i] + ratio * term.signals[i]);
-            Some((index, Term { signals, ..*host })).filter(|(_, merged)| allowed(merged))
+            Some((index, DirectTerm { signals, ..*host })).filter(|(_, merged)| allowed(merged))
         });
         match merged {
             Some((index, merged)) => shared[index] = merged,
             None => shared.push(term),
         }
     }
-    shared.order_by_key(|term| term.word);
+    shared.order_by_key(|term| term.coefficient);
     shared
 }

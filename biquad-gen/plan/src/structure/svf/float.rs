@@ -3,12 +3,12 @@
 use biquad_model::analysis::pow2;
 use biquad_model::filter::Format;
 
-use super::program::{self, Arithmetic, Integrator, Purpose, STATE, Term, WIDE_STATE};
+use super::coefficients::{Coupling, PerCoefficient, SvfCoefficient, SvfForm};
+use super::program::{self, Integrator, Purpose, STATE, SvfArithmetic, SvfTerm, WIDE_STATE};
 use super::tuning;
-use super::words::{Coupling, Form, Word, Words};
 use crate::program::{Expr, Store, Ty, plus};
-use crate::structure::float::Writer;
-use crate::structure::{Ladder, Pole, Realization, Rung, Site};
+use crate::structure::float::FloatWriter;
+use crate::structure::{Pole, Rung, Rungs, SectionKernel, Site};
 
 const LOST: &Store = &Store {
     name: "lost",
@@ -16,7 +16,7 @@ const LOST: &Store = &Store {
 };
 
 #[derive(Clone, Copy, PartialEq)]
-enum Float {
+enum FloatSvf {
     Simple,
     /// Each integrator carries what it rounded away into the next sample.
     Compensated,
@@ -24,14 +24,14 @@ enum Float {
     Double,
 }
 
-pub fn ladder(site: &Site) -> Ladder {
+pub fn ladder(site: &Site) -> Rungs {
     let may_double = site.format() == Format::F32 && !site.is_tuned();
-    let rungs = [Float::Simple, Float::Compensated].into_iter();
-    let rungs = rungs.chain(may_double.then_some(Float::Double));
+    let rungs = [FloatSvf::Simple, FloatSvf::Compensated].into_iter();
+    let rungs = rungs.chain(may_double.then_some(FloatSvf::Double));
     rungs.map(|rung| Box::new(rung) as _).collect()
 }
 
-impl Rung for Float {
+impl Rung for FloatSvf {
     fn name(&self, _: &Site) -> String {
         match self {
             Self::Simple => "state-variable".into(),
@@ -40,14 +40,14 @@ impl Rung for Float {
         }
     }
 
-    fn realize(&self, site: &Site) -> Option<Realization> {
+    fn realize(&self, site: &Site) -> Option<SectionKernel> {
         let sample = site.sample();
         let ty = if *self == Self::Double {
             Ty::F64
         } else {
             sample
         };
-        let (form, rows) = Form::new(site, ty == Ty::F64 && *self != Self::Simple);
+        let (form, rows) = SvfForm::new(site, ty == Ty::F64 && *self != Self::Simple);
         let stored = form.stored();
         // Each pole coefficient is pushed in its safe direction by this share, which rounding to
         // nearest cannot undo. The sum of two f32 holds 48 bits.
@@ -56,28 +56,32 @@ impl Rung for Float {
             (_, Ty::F64) => 4.0 * sample.unit_roundoff() * sample.unit_roundoff(),
             _ => 1.001 * sample.unit_roundoff(),
         };
-        let mixes_both = [Word::MixBand, Word::MixLow]
+        let mixes_both = [SvfCoefficient::MixBand, SvfCoefficient::MixLow]
             .iter()
-            .all(|word| stored.contains(word));
+            .all(|coefficient| stored.contains(coefficient));
         let is_doubled = *self == Self::Compensated && site.is_tuned() && mixes_both;
-        let exponents = Words::from_fn(|word| match word {
-            Word::C1 | Word::C2 | Word::C3 => i32::from(is_doubled),
-            Word::MixBand | Word::MixLow => -i32::from(is_doubled),
+        let exponents = PerCoefficient::from_fn(|coefficient| match coefficient {
+            SvfCoefficient::C1 | SvfCoefficient::C2 | SvfCoefficient::C3 => i32::from(is_doubled),
+            SvfCoefficient::MixBand | SvfCoefficient::MixLow => -i32::from(is_doubled),
             _ => 0,
         });
-        let values = |row: &Words<f64>| {
-            let pushed = |word| row[word] * (1.0 + push * form.direction(word));
-            let scaled = |&word| pushed(word) * pow2(exponents[word]);
+        let values = |row: &PerCoefficient<f64>| {
+            let pushed =
+                |coefficient| row[coefficient] * (1.0 + push * form.direction(coefficient));
+            let scaled = |&coefficient| pushed(coefficient) * pow2(exponents[coefficient]);
             stored.iter().map(scaled).collect()
         };
-        let names: Vec<&str> = stored.iter().map(|word| word.name()).collect();
-        let words = Writer::new(
+        let names: Vec<&str> = stored
+            .iter()
+            .map(|coefficient| coefficient.name())
+            .collect();
+        let coefficients = FloatWriter::new(
             site,
             ty,
             &names,
             &rows.iter().map(values).collect::<Vec<_>>(),
         );
-        let code = |writer| Code {
+        let code = |writer| FloatArithmetic {
             writer,
             form: &form,
             is_compensated: *self == Self::Compensated,
@@ -86,11 +90,11 @@ impl Rung for Float {
             next: [None, None],
         };
         let settle = site.is_tuned().then(|| {
-            let mut code = code(words.blank());
+            let mut code = code(coefficients.blank());
             let y0 = program::settle(&form, &mut code);
             code.writer.into_program(y0)
         });
-        let mut code = code(words);
+        let mut code = code(coefficients);
         let mut outputs = program::filter(&form, &mut code);
         let y0 = outputs.pop()?;
         for earlier in outputs {
@@ -98,20 +102,20 @@ impl Rung for Float {
         }
         let mut about = program::about(&form);
         if *self == Self::Double {
-            about += " Each word is the sum of two f32, and the arithmetic is f64.";
+            about += " Each coefficient is the sum of two f32, and the arithmetic is f64.";
         }
         if is_doubled {
             about += " c1, c2 and c3 are doubled, and m_band and m_low are halved.";
         }
         let mut kernel = code.writer.finish(y0, about);
-        for (word, pole) in kernel.words.iter_mut().zip(form.poles()) {
-            let centre = |pole: Pole| pole.centre * pow2(exponents[Word::C1]);
-            word.pole = pole.map(|pole| Pole {
+        for (coefficient, pole) in kernel.coefficients.iter_mut().zip(form.poles()) {
+            let centre = |pole: Pole| pole.centre * pow2(exponents[SvfCoefficient::C1]);
+            coefficient.pole = pole.map(|pole| Pole {
                 centre: centre(pole),
                 ..pole
             });
         }
-        Some(Realization {
+        Some(SectionKernel {
             tuning: site
                 .is_tuned()
                 .then(|| tuning::recipe(&form, exponents, &[])),
@@ -121,9 +125,9 @@ impl Rung for Float {
     }
 }
 
-struct Code<'a> {
-    writer: Writer,
-    form: &'a Form,
+struct FloatArithmetic<'a> {
+    writer: FloatWriter,
+    form: &'a SvfForm,
     is_compensated: bool,
     /// Whether the steps and the integrators' outputs are worked out at twice their size, which
     /// saves a compensated integrator one addition.
@@ -142,7 +146,7 @@ enum Next {
     Known([Expr; 2]),
 }
 
-impl Code<'_> {
+impl FloatArithmetic<'_> {
     /// Adds `whole` to a compensated integrator. Gives the new state, and what it has then lost.
     fn compensated(&mut self, integrator: Integrator, whole: Expr) -> [Expr; 2] {
         let ([name, ..], state) = (integrator.names(self.form), self.state(integrator));
@@ -170,7 +174,7 @@ impl Code<'_> {
     }
 }
 
-impl Arithmetic for Code<'_> {
+impl SvfArithmetic for FloatArithmetic<'_> {
     type Signal = Expr;
 
     fn input(&mut self) -> Expr {
@@ -181,12 +185,18 @@ impl Arithmetic for Code<'_> {
         self.kept(integrator).remove(0)
     }
 
-    fn sum(&mut self, name: &str, _: Purpose, terms: &[Term<Expr>]) -> Expr {
+    fn sum(&mut self, name: &str, _: Purpose, terms: &[SvfTerm<Expr>]) -> Expr {
         let mut parts = Vec::new();
-        for &(sign, word, signal) in terms {
+        for &(sign, coefficient, signal) in terms {
             parts.push(
-                match (word, word.and_then(|word| self.form.constants[word])) {
-                    (Some(word), None) => (sign, self.writer.word(word.name()) * signal.clone()),
+                match (
+                    coefficient,
+                    coefficient.and_then(|coefficient| self.form.constants[coefficient]),
+                ) {
+                    (Some(coefficient), None) => (
+                        sign,
+                        self.writer.coefficient(coefficient.name()) * signal.clone(),
+                    ),
                     (_, unit) => (sign * unit.unwrap_or(1.0) as i64, signal.clone()),
                 },
             );
@@ -195,7 +205,7 @@ impl Arithmetic for Code<'_> {
         self.writer.program.bind(name, sum)
     }
 
-    fn integrate(&mut self, integrator: Integrator, terms: &[Term<Expr>]) -> Expr {
+    fn integrate(&mut self, integrator: Integrator, terms: &[SvfTerm<Expr>]) -> Expr {
         let [_, step, output] = integrator.names(self.form);
         let (state, step) = (self.state(integrator), self.sum(step, Purpose::Mix, terms));
         let kept = self.kept(integrator);

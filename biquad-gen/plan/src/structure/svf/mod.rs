@@ -7,8 +7,8 @@
 //! y  = m_input·x + m_band·band + m_low·low
 //! ```
 //!
-//! With g = tan(π·f0/fs), k = 1/Q and d = 1/(1 + g·k + g²), the words are c1 = g·k·d, c2 = 1 − d
-//! and c3 = g/k, and `band` peaks at 0 dB. Any stable biquad has a g and a k. The words need only
+//! With g = tan(π·f0/fs), k = 1/Q and d = 1/(1 + g·k + g²), the coefficients are c1 = g·k·d, c2 = 1 − d
+//! and c3 = g/k, and `band` peaks at 0 dB. Any stable biquad has a g and a k. The coefficients need only
 //! relative precision, which makes this the cheap way to low corners. For poles near z = −1 the
 //! state changes sign after each sample. A first-order section has only `t2 = c1·drive`.
 //!
@@ -18,7 +18,7 @@
 //! t2 = c1·s1 + c3·drive     with c1 = g·d and c3 = g²·d
 //! ```
 //!
-//! Then a sample shortens the vector (s1, s2) whenever c1² < c3·(1 − c2) and c3 ≤ c2. Exact words
+//! Then a sample shortens the vector (s1, s2) whenever c1² < c3·(1 − c2) and c3 ≤ c2. Exact coefficients
 //! meet the first with equality, so rounding c1 and c2 down and c3 up is enough. In fixed point the
 //! state saturates, which cannot lengthen it either. `docs/changing.md` has the argument.
 //!
@@ -26,20 +26,20 @@
 //! the ideal values, `fixed` and `float` supply the arithmetic, and `setter` writes the formulas for
 //! knobs. The folder uses `program` and nothing of the planner.
 
+mod coefficients;
 mod fixed;
 mod float;
 mod program;
 mod setter;
 mod tuning;
-mod words;
 
 use biquad_model::filter::Structure;
 
-use super::{Ladder, Site};
-pub use setter::{Formulas, Sample};
+use super::{Rungs, Site};
+pub use setter::{Formulas, SampledSetting};
 pub use tuning::Recipe;
 
-pub fn ladder(site: &Site) -> Ladder {
+pub fn ladder(site: &Site) -> Rungs {
     match site.format().is_fixed() {
         _ if !site.may_have(Structure::Svf) => Vec::new(),
         true => fixed::ladder(site),

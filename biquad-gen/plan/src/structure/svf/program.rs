@@ -1,7 +1,7 @@
 //! The equations of the state-variable form, written once for every arithmetic.
 
-use super::words::Word::{self, *};
-use super::words::{Coupling, Form};
+use super::coefficients::SvfCoefficient::{self, *};
+use super::coefficients::{Coupling, SvfForm};
 use crate::program::Store;
 
 pub const STATE: &Store = &Store {
@@ -20,7 +20,7 @@ pub enum Integrator {
 }
 
 impl Integrator {
-    pub fn all(form: &Form) -> &'static [Self] {
+    pub fn all(form: &SvfForm) -> &'static [Self] {
         match form.coupling {
             Coupling::OnePole => &[Self::Low],
             _ => &[Self::Band, Self::Low],
@@ -28,7 +28,7 @@ impl Integrator {
     }
 
     /// The names of its state, its step and its output.
-    pub fn names(self, form: &Form) -> [&'static str; 3] {
+    pub fn names(self, form: &SvfForm) -> [&'static str; 3] {
         match (self, form.coupling) {
             (_, Coupling::OnePole) => ["s1", "t1", "low"],
             (Self::Band, _) => ["s1", "t1", "band"],
@@ -46,17 +46,26 @@ pub enum Purpose {
 }
 
 /// A sign, a coefficient or `None` for one, and a signal.
-pub type Term<'a, S> = (i64, Option<Word>, &'a S);
+pub type SvfTerm<'a, S> = (i64, Option<SvfCoefficient>, &'a S);
 
-pub trait Arithmetic {
+pub trait SvfArithmetic {
     type Signal: Clone;
 
     fn input(&mut self) -> Self::Signal;
     /// An integrator's state, as the previous sample left it.
     fn state(&mut self, integrator: Integrator) -> Self::Signal;
-    fn sum(&mut self, name: &str, purpose: Purpose, terms: &[Term<Self::Signal>]) -> Self::Signal;
+    fn sum(
+        &mut self,
+        name: &str,
+        purpose: Purpose,
+        terms: &[SvfTerm<Self::Signal>],
+    ) -> Self::Signal;
     /// An integrator's output, which is its state plus a step. The step is the sum of `terms`.
-    fn integrate(&mut self, integrator: Integrator, terms: &[Term<Self::Signal>]) -> Self::Signal;
+    fn integrate(
+        &mut self,
+        integrator: Integrator,
+        terms: &[SvfTerm<Self::Signal>],
+    ) -> Self::Signal;
     /// Adds twice that step to the state.
     fn advance(&mut self, integrator: Integrator);
     /// An integrator's output while its steps are zero.
@@ -69,7 +78,7 @@ pub trait Arithmetic {
 }
 
 /// Writes one sample, and returns each output.
-pub fn filter<A: Arithmetic>(form: &Form, code: &mut A) -> Vec<A::Signal> {
+pub fn filter<A: SvfArithmetic>(form: &SvfForm, code: &mut A) -> Vec<A::Signal> {
     use Integrator::{Band, Low};
     let x = code.input();
     let s1 = (form.coupling != Coupling::OnePole).then(|| code.state(Band));
@@ -100,7 +109,7 @@ pub fn filter<A: Arithmetic>(form: &Form, code: &mut A) -> Vec<A::Signal> {
 }
 
 /// Writes the steady state, in which a constant input makes both steps zero. Returns the output.
-pub fn settle<A: Arithmetic>(form: &Form, code: &mut A) -> A::Signal {
+pub fn settle<A: SvfArithmetic>(form: &SvfForm, code: &mut A) -> A::Signal {
     let x = code.input();
     let low = code.sum("low", Purpose::Drive, &[(1, Some(Level), &x)]);
     for &integrator in Integrator::all(form) {
@@ -110,8 +119,8 @@ pub fn settle<A: Arithmetic>(form: &Form, code: &mut A) -> A::Signal {
     mix(form, code, 0, &x, None, &low)
 }
 
-fn mix<A: Arithmetic>(
-    form: &Form,
+fn mix<A: SvfArithmetic>(
+    form: &SvfForm,
     code: &mut A,
     output: usize,
     x: &A::Signal,
@@ -119,7 +128,9 @@ fn mix<A: Arithmetic>(
     low: &A::Signal,
 ) -> A::Signal {
     let terms = [(MixInput, Some(x)), (MixBand, band), (MixLow, Some(low))];
-    let terms = terms.map(|(word, signal)| Some((form.sign(output, word), Some(word), signal?)));
+    let terms = terms.map(|(coefficient, signal)| {
+        Some((form.sign(output, coefficient), Some(coefficient), signal?))
+    });
     let terms: Vec<_> = terms
         .into_iter()
         .flatten()
@@ -137,7 +148,7 @@ fn mix<A: Arithmetic>(
 }
 
 /// A sentence on the form, for comments and reports.
-pub fn about(form: &Form) -> String {
+pub fn about(form: &SvfForm) -> String {
     let mut text = match form.coupling {
         Coupling::OnePole => "A trapezoidal integrator gives a low-pass, which is mixed with x",
         _ => "Two trapezoidal integrators give a band-pass and a low-pass, which are mixed with x",

@@ -9,21 +9,22 @@ use biquad_model::diagnostic::Span;
 use biquad_model::filter::{Band, Classic, Cookbook, Family, Response, Shape, Width};
 
 use super::MAX_GAIN_DB;
-use super::kind::{self, Kind};
-use crate::import::text::{number, quoted};
-use crate::import::{Reader, Shelves, Signs};
+use super::kind::{self, ApoType};
+use crate::import::text::number;
+use crate::import::{Importer, Shelves, Signs};
+use crate::spelling::quoted;
 
 const EXAMPLE: &str = "write it like `Filter: ON PK Fc 100 Hz Gain -3 dB Q 1.4`";
 
 /// A cause and a fix.
-type Fault = (String, String);
+type LineError = (String, String);
 
-fn fault<T>(message: impl Into<String>, fix: impl Into<String>) -> Result<T, Fault> {
+fn fault<T>(message: impl Into<String>, fix: impl Into<String>) -> Result<T, LineError> {
     Err((message.into(), fix.into()))
 }
 
 /// `decimal_mark` is the one in REW's version line, if the file has it.
-pub fn read(tokens: &[String], span: Span, decimal_mark: Option<char>, reader: &mut Reader) {
+pub fn read(tokens: &[String], span: Span, decimal_mark: Option<char>, reader: &mut Importer) {
     let tokens: Vec<_> = tokens.iter().map(String::as_str).collect();
     let mut line = FilterLine {
         span,
@@ -51,19 +52,19 @@ struct Parameters {
     qp: Option<f64>,
 }
 
-fn set<T>(slot: &mut Option<T>, value: T, name: &str) -> Result<(), Fault> {
+fn set<T>(slot: &mut Option<T>, value: T, name: &str) -> Result<(), LineError> {
     match slot.replace(value) {
         Some(_) => fault(format!("this filter has more than one {name}"), "keep one"),
         None => Ok(()),
     }
 }
 
-fn finite(text: &str) -> Result<f64, Fault> {
+fn finite(text: &str) -> Result<f64, LineError> {
     let message = || format!("expected a number, found {}", quoted(text));
     number(text).map_or_else(|| fault(message(), EXAMPLE), Ok)
 }
 
-fn positive(text: &str, name: &str) -> Result<f64, Fault> {
+fn positive(text: &str, name: &str) -> Result<f64, LineError> {
     match finite(text)? {
         value if value > 0.0 => Ok(value),
         _ => fault(format!("{name} must be above zero"), EXAMPLE),
@@ -73,11 +74,11 @@ fn positive(text: &str, name: &str) -> Result<f64, Fault> {
 struct FilterLine<'a> {
     span: Span,
     decimal_mark: Option<char>,
-    reader: &'a mut Reader,
+    reader: &'a mut Importer,
 }
 
 impl FilterLine<'_> {
-    fn coefficients(&mut self, tokens: &[&str]) -> Result<(), Fault> {
+    fn coefficients(&mut self, tokens: &[&str]) -> Result<(), LineError> {
         let texts = match *tokens {
             ["order", "1", "coefficients", b0, b1, a0, a1] => [b0, b1, "0", a0, a1, "0"],
             ["order", "2", "coefficients", b0, b1, b2, a0, a1, a2] => [b0, b1, b2, a0, a1, a2],
@@ -94,7 +95,7 @@ impl FilterLine<'_> {
         Ok(())
     }
 
-    fn designed(&mut self, tokens: &[&str]) -> Result<(), Fault> {
+    fn designed(&mut self, tokens: &[&str]) -> Result<(), LineError> {
         let Some((kind, rest)) = kind::split(tokens) else {
             let message = format!("unknown filter type {}", quoted(&tokens[0].to_uppercase()));
             return fault(message, format!("the types are {}", kind::NAMES));
@@ -104,21 +105,21 @@ impl FilterLine<'_> {
             return fault("this filter has no Fc", EXAMPLE);
         };
         let shape = match kind {
-            Kind::WithQ(_) if given.width.is_none() => {
+            ApoType::WithQ(_) if given.width.is_none() => {
                 return fault("this filter has no Q", EXAMPLE);
             }
-            Kind::Cookbook(response) | Kind::WithQ(response) | Kind::CornerShelf(response) => {
-                self.cookbook(kind, response, fc, &given)?
-            }
-            Kind::Lowpass1 => self.first_order(Band::Lowpass(self.in_band(fc)?), &given)?,
-            Kind::Highpass1 => self.first_order(Band::Highpass(self.in_band(fc)?), &given)?,
-            Kind::Linkwitz => self.linkwitz(fc, &given)?,
+            ApoType::Cookbook(response)
+            | ApoType::WithQ(response)
+            | ApoType::CornerShelf(response) => self.cookbook(kind, response, fc, &given)?,
+            ApoType::Lowpass1 => self.first_order(Band::Lowpass(self.in_band(fc)?), &given)?,
+            ApoType::Highpass1 => self.first_order(Band::Highpass(self.in_band(fc)?), &given)?,
+            ApoType::Linkwitz => self.linkwitz(fc, &given)?,
         };
         self.reader.push(self.span, shape);
         Ok(())
     }
 
-    fn first_order(&mut self, band: Band, given: &Parameters) -> Result<Shape, Fault> {
+    fn first_order(&mut self, band: Band, given: &Parameters) -> Result<Shape, LineError> {
         if given.width.is_some() {
             let fix = "remove it, or write LPQ or HPQ for a second-order filter";
             return fault("a first-order filter takes no Q or BW Oct", fix);
@@ -131,7 +132,7 @@ impl FilterLine<'_> {
         }))
     }
 
-    fn linkwitz(&mut self, fc: f64, given: &Parameters) -> Result<Shape, Fault> {
+    fn linkwitz(&mut self, fc: f64, given: &Parameters) -> Result<Shape, LineError> {
         let (Some(Width::Q(q)), Some(fp), Some(qp)) = (given.width, given.fp, given.qp) else {
             let fix = "write it like `Filter: ON L-T Fc 55 Hz Q 0.9 Fp 25 Qp 0.6`";
             return fault("a Linkwitz transform needs Fc, Q, Fp and Qp", fix);
@@ -144,11 +145,11 @@ impl FilterLine<'_> {
 
     fn cookbook(
         &mut self,
-        kind: Kind,
+        kind: ApoType,
         response: Response,
         mut f0: f64,
         given: &Parameters,
-    ) -> Result<Shape, Fault> {
+    ) -> Result<Shape, LineError> {
         let is_shelf = matches!(response, Response::Lowshelf | Response::Highshelf);
         let gain_db = self.gain(given.gain_db, is_shelf || response == Response::Peaking)?;
         let width = match (given.width, response) {
@@ -162,7 +163,7 @@ impl FilterLine<'_> {
         };
         if is_shelf {
             let ratio = midpoint_ratio(width, gain_db)?;
-            if given.width.is_some() && matches!(kind, Kind::CornerShelf(_)) {
+            if given.width.is_some() && matches!(kind, ApoType::CornerShelf(_)) {
                 let low = response == Response::Lowshelf;
                 f0 = self.midpoint(f0, if low { ratio } else { 1.0 / ratio }, width);
             }
@@ -177,7 +178,7 @@ impl FilterLine<'_> {
         }))
     }
 
-    fn in_band(&self, f0: f64) -> Result<f64, Fault> {
+    fn in_band(&self, f0: f64) -> Result<f64, LineError> {
         let fs = self.reader.fs;
         if !(f0 > 0.0 && f0 < fs / 2.0) {
             let message = format!("{} Hz is not between 0 and half the sample rate", hertz(f0));
@@ -190,10 +191,10 @@ impl FilterLine<'_> {
         Ok(f0)
     }
 
-    fn parameters(&mut self, mut tokens: &[&str], kind: Kind) -> Result<Parameters, Fault> {
+    fn parameters(&mut self, mut tokens: &[&str], kind: ApoType) -> Result<Parameters, LineError> {
         let is_shelf = matches!(
             kind,
-            Kind::CornerShelf(_) | Kind::Cookbook(Response::Lowshelf | Response::Highshelf)
+            ApoType::CornerShelf(_) | ApoType::Cookbook(Response::Lowshelf | Response::Highshelf)
         );
         let mut given = Parameters::default();
         if let ([slope, "db", rest @ ..], true) = (tokens, is_shelf) {
@@ -211,11 +212,11 @@ impl FilterLine<'_> {
                     set(&mut given.fc, self.frequency(value)?, "Fc")?;
                     rest.strip_prefix(&["hz"]).unwrap_or(rest)
                 }
-                ["fp", value, rest @ ..] if kind == Kind::Linkwitz => {
+                ["fp", value, rest @ ..] if kind == ApoType::Linkwitz => {
                     set(&mut given.fp, positive(value, "Fp")?, "Fp")?;
                     rest.strip_prefix(&["hz"]).unwrap_or(rest)
                 }
-                ["qp", value, rest @ ..] if kind == Kind::Linkwitz => {
+                ["qp", value, rest @ ..] if kind == ApoType::Linkwitz => {
                     set(&mut given.qp, positive(value, "Qp")?, "Qp")?;
                     rest
                 }
@@ -249,7 +250,7 @@ impl FilterLine<'_> {
         }
     }
 
-    fn gain(&mut self, given: Option<f64>, needed: bool) -> Result<f64, Fault> {
+    fn gain(&mut self, given: Option<f64>, needed: bool) -> Result<f64, LineError> {
         match (given, needed) {
             (None, true) => fault("this filter has no Gain", EXAMPLE),
             (Some(gain), true) if gain.abs() > MAX_GAIN_DB => {
@@ -266,7 +267,7 @@ impl FilterLine<'_> {
     }
 
     /// REW groups thousands in the user's locale, so Equalizer APO reads `8.000` as 8 kHz.
-    fn frequency(&mut self, text: &str) -> Result<f64, Fault> {
+    fn frequency(&mut self, text: &str) -> Result<f64, LineError> {
         const MARKS: [char; 2] = ['.', ','];
         let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
         let parts: Vec<_> = text.split(MARKS).collect();
@@ -331,7 +332,7 @@ impl FilterLine<'_> {
 }
 
 /// How far a shelf's midpoint lies from its corner, or why no shelf has this width.
-fn midpoint_ratio(width: Width, gain_db: f64) -> Result<f64, Fault> {
+fn midpoint_ratio(width: Width, gain_db: f64) -> Result<f64, LineError> {
     let gain = amplitude(gain_db / 2.0);
     let spread = gain + 1.0 / gain;
     let inverse_slope = match width {

@@ -4,8 +4,9 @@ use biquad_model::diagnostic::Diagnostic;
 
 use super::tokens::tokens;
 use super::{filter, warn_of_equaliser};
-use crate::import::text::{Line, is_filler, number, quoted};
-use crate::import::{Reader, beside};
+use crate::import::text::{Line, is_filler, number};
+use crate::import::{Importer, beside};
+use crate::spelling::quoted;
 
 /// The start of a heading, and the name of its parameter in a `Filter` line. The columns of
 /// the bandwidth and the decay time only restate Q.
@@ -20,7 +21,7 @@ pub fn marks(line: &Line) -> bool {
         .all(has)
 }
 
-pub fn read(lines: &[Line], reader: &mut Reader) -> Result<(), Diagnostic> {
+pub fn read(lines: &[Line], reader: &mut Importer) -> Result<(), Diagnostic> {
     let mut headings: Option<(Vec<String>, Option<char>)> = None;
     let mut is_compound = false;
     for (at, line) in lines.iter().enumerate() {
@@ -49,7 +50,7 @@ pub fn read(lines: &[Line], reader: &mut Reader) -> Result<(), Diagnostic> {
     Ok(())
 }
 
-fn read_row(line: &Line, cells: &[String], headings: &[String], reader: &mut Reader) {
+fn read_row(line: &Line, cells: &[String], headings: &[String], reader: &mut Importer) {
     let under = |heading: &str| {
         let mut columns = headings.iter().zip(cells);
         let found = columns.find(|(name, cell)| name.starts_with(heading) && !cell.is_empty());

@@ -75,10 +75,10 @@ fn any_text_gives_sections_or_a_placed_error() {
         let layout = [
             None,
             None,
-            Some(Layout::Polynomials),
-            Some(Layout::Sections),
-            Some(Layout::Cmsis(Word::Q15, random.u32(..=15))),
-            Some(Layout::Cmsis(Word::Q31, random.u32(..=31))),
+            Some(ImportLayout::Polynomials),
+            Some(ImportLayout::Sections),
+            Some(ImportLayout::Cmsis(IntegerFormat::Q15, random.u32(..=15))),
+            Some(ImportLayout::Cmsis(IntegerFormat::Q31, random.u32(..=31))),
         ][random.usize(..6)];
         let is_scaled = random.bool();
         let options = Options {

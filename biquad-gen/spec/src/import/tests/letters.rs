@@ -32,7 +32,7 @@ fn assert_bell(text: &str, options: Options, db: f64) -> Vec<Diagnostic> {
 }
 
 /// Every way to write two polynomials under letters, with the layout that confirms them.
-fn spellings([a0, a1, a2]: [f64; 3], [b0, b1, b2]: [f64; 3]) -> Vec<(String, Layout)> {
+fn spellings([a0, a1, a2]: [f64; 3], [b0, b1, b2]: [f64; 3]) -> Vec<(String, ImportLayout)> {
     let (a, b) = (format!("{a0}, {a1}, {a2}"), format!("{b0}, {b1}, {b2}"));
     let polynomials = [
         format!("a = [{a}]\nb = [{b}]"),
@@ -50,8 +50,8 @@ fn spellings([a0, a1, a2]: [f64; 3], [b0, b1, b2]: [f64; 3]) -> Vec<(String, Lay
         format!("double A0 = {a0}, A1 = {a1}, A2 = {a2};\ndouble B0 = {b0}, B1 = {b1}, B2 = {b2};"),
         format!("a = [[{a}], [1, 0.5, 0]]\nb = [[{b}], [1, 0.5, 0]]"),
     ];
-    let polynomials = polynomials.map(|text| (text, Layout::Polynomials));
-    let sections = sections.map(|text| (text, Layout::Sections));
+    let polynomials = polynomials.map(|text| (text, ImportLayout::Polynomials));
+    let sections = sections.map(|text| (text, ImportLayout::Sections));
     polynomials.into_iter().chain(sections).collect()
 }
 

@@ -102,8 +102,8 @@ fn two_bare_rows_need_a_layout_only_if_they_can_be_polynomials() {
             "{errors:?}"
         );
     }
-    assert_butterworth(BARE_ROWS, with(None, Some(Layout::Polynomials)));
-    let (sections, _) = shapes_with(BARE_ROWS, with(cookbook, Some(Layout::Sections)));
+    assert_butterworth(BARE_ROWS, with(None, Some(ImportLayout::Polynomials)));
+    let (sections, _) = shapes_with(BARE_ROWS, with(cookbook, Some(ImportLayout::Sections)));
     assert_eq!(sections.len(), 2);
     let flat = "float c[] = {0.25, 0.5, 0.25,\n-0.5, 0.125, 1, -2, 1, -1.5, 0.75};";
     assert_eq!(shapes_with(flat, with(cookbook, None)), raw(&SECTIONS));

@@ -143,7 +143,7 @@ fn two_headed_columns_are_polynomials() {
         assert_butterworth(text, Options::default(), 3, 1e-9);
     }
     let across = "Rows: b, a\n0.25, 0.5, 0.25\n1, -0.5, 0.125";
-    let read = shapes_with(across, with_layout(Layout::Polynomials));
+    let read = shapes_with(across, with_layout(ImportLayout::Polynomials));
     assert_eq!(read, raw(&SECTIONS[..1]));
 }
 
@@ -154,44 +154,49 @@ fn cmsis_tables_are_read_with_their_keys_and_name_them_otherwise() {
     for (text, word, tolerance, keys) in [
         (
             Q15,
-            Word::Q15,
+            IntegerFormat::Q15,
             1e-3,
             "\"cmsis-q15\" and import_post_shift = 1",
         ),
         (
             &one_line,
-            Word::Q15,
+            IntegerFormat::Q15,
             1e-3,
             "\"cmsis-q15\" and import_post_shift = 1",
         ),
         (
             bare,
-            Word::Q15,
+            IntegerFormat::Q15,
             1e-3,
             "\"cmsis-q15\" and set import_post_shift",
         ),
         (
             HEXADECIMAL,
-            Word::Q15,
+            IntegerFormat::Q15,
             1e-3,
             "\"cmsis-q15\" and set import_post_shift",
         ),
         (
             Q31,
-            Word::Q31,
+            IntegerFormat::Q31,
             1e-7,
             "\"cmsis-q31\" and import_post_shift = 1",
         ),
     ] {
-        assert_butterworth(text, with_layout(Layout::Cmsis(word, 1)), 4, tolerance);
+        assert_butterworth(
+            text,
+            with_layout(ImportLayout::Cmsis(word, 1)),
+            4,
+            tolerance,
+        );
         assert_refused(text, Options::default(), keys);
     }
 }
 
 #[test]
 fn a_shift_that_the_file_contradicts_warns() {
-    for (text, word) in [(Q15, Word::Q15), (Q31, Word::Q31)] {
-        let (_, messages) = read_with(text, with_layout(Layout::Cmsis(word, 0)));
+    for (text, word) in [(Q15, IntegerFormat::Q15), (Q31, IntegerFormat::Q31)] {
+        let (_, messages) = read_with(text, with_layout(ImportLayout::Cmsis(word, 0)));
         assert_one(&messages, "set import_post_shift = 1", text);
     }
 }
@@ -199,7 +204,8 @@ fn a_shift_that_the_file_contradicts_warns() {
 #[test]
 fn a_faulty_file_gets_one_error() {
     let none = Options::default();
-    let [q15, q31] = [Word::Q15, Word::Q31].map(|word| with_layout(Layout::Cmsis(word, 1)));
+    let [q15, q31] = [IntegerFormat::Q15, IntegerFormat::Q31]
+        .map(|word| with_layout(ImportLayout::Cmsis(word, 1)));
     let semicolons = COLUMNS.replace(',', ";").replace('.', ",");
     for (text, options, words) in [
         (REW_TABLE.replace("LS_Q", "XY"), none, "unknown filter type"),

@@ -5,8 +5,8 @@ use biquad_model::analysis::{Transfer, decibels};
 use super::DEPTH_DB;
 use super::sweep::Sweep;
 use crate::report::html::axis::{Axis, extent};
-use crate::report::html::chart::{Chart, Point};
-use crate::report::model::{Family, FilterReport};
+use crate::report::html::chart::{Chart, ChartPoint};
+use crate::report::model::{CurveFamily, FilterReport};
 use crate::report::response::gain;
 
 pub fn of_knobs(filter: &FilterReport) -> Vec<Chart> {
@@ -15,7 +15,7 @@ pub fn of_knobs(filter: &FilterReport) -> Vec<Chart> {
 }
 
 /// Neighbouring curves of one name are drawn as one, with breaks between them.
-fn chart(family: &Family, fs: f64) -> Chart {
+fn chart(family: &CurveFamily, fs: f64) -> Chart {
     let all = family.curves.iter().flat_map(|(_, sections)| sections);
     let mut all: Vec<Transfer> = all.copied().collect();
     // A flat section needs no points of its own.
@@ -26,10 +26,10 @@ fn chart(family: &Family, fs: f64) -> Chart {
     };
     let named: Vec<_> = family.curves.chunk_by(|p, q| p.0 == q.0).collect();
     let joined = |like: &&[_]| {
-        let traces: Vec<Vec<Point>> = like.iter().map(trace).collect();
+        let traces: Vec<Vec<ChartPoint>> = like.iter().map(trace).collect();
         traces.join(&(sweep.axis.low, f64::NAN))
     };
-    let curves: Vec<Vec<Point>> = named.iter().map(joined).collect();
+    let curves: Vec<Vec<ChartPoint>> = named.iter().map(joined).collect();
     let [low, high] = extent(curves.iter().flatten().map(|point| point.1), 1.0);
     let y = Axis::around("dB", [low.max(high - DEPTH_DB), high]);
     let mut chart = Chart::new(&family.title, sweep.axis.clone(), y);

@@ -3,7 +3,7 @@
 use biquad_model::analysis::decibels;
 
 use super::sweep::Sweep;
-use super::{Axis, Chart, Point, both};
+use super::{Axis, Chart, ChartPoint, both};
 use crate::report::model::{MaskReport, PresetReport};
 use crate::report::response::gain;
 
@@ -46,7 +46,7 @@ pub fn charts(preset: &PresetReport) -> Vec<Chart> {
     preset.masks.iter().flat_map(two).collect()
 }
 
-fn lines(bands: &[[f64; 2]], db: f64, axis: &Axis) -> Vec<Point> {
+fn lines(bands: &[[f64; 2]], db: f64, axis: &Axis) -> Vec<ChartPoint> {
     let line = |&[low, high]: &[f64; 2]| {
         [
             (low.max(axis.low), db),

@@ -5,13 +5,13 @@ use std::f64::consts::TAU;
 use biquad_model::analysis::{Poly, Transfer};
 
 use crate::report::html::axis::Axis;
-use crate::report::html::chart::{ASPECT, Chart, Mark, Point};
+use crate::report::html::chart::{ASPECT, Chart, ChartPoint, Mark};
 use crate::report::model::Pair;
 
 const ARC_POINTS: u32 = 120;
 
 /// Leaves out roots at infinity.
-pub fn roots(poly: Poly) -> Vec<Point> {
+pub fn roots(poly: Poly) -> Vec<ChartPoint> {
     let [p0, p1, p2] = poly.coefficients();
     // Equal to p1² − 4·p0·p2, without its cancellation near z = ±1.
     let discriminant = poly.odd * poly.odd - poly.dc * poly.nyquist;
@@ -58,7 +58,12 @@ pub fn charts(transfers: &Pair<Vec<Transfer>>) -> [Chart; 2] {
     ]
 }
 
-fn plane(title: &str, transfers: &Pair<Vec<Transfer>>, (re, im): Point, half_height: f64) -> Chart {
+fn plane(
+    title: &str,
+    transfers: &Pair<Vec<Transfer>>,
+    (re, im): ChartPoint,
+    half_height: f64,
+) -> Chart {
     let half_width = half_height * ASPECT;
     let x = Axis::linear("real", [re - half_width, re + half_width]);
     let y = Axis::linear("imaginary", [im - half_height, im + half_height]);
@@ -67,14 +72,14 @@ fn plane(title: &str, transfers: &Pair<Vec<Transfer>>, (re, im): Point, half_hei
         let (sin, cos) = libm::sincos(middle + span * (f64::from(k) / f64::from(ARC_POINTS) - 0.5));
         (cos, sin)
     };
-    let arc: Vec<Point> = (0..=ARC_POINTS).map(on_circle).collect();
+    let arc: Vec<ChartPoint> = (0..=ARC_POINTS).map(on_circle).collect();
     let mut chart = Chart::new(title, x, y).curve("circle", "", &arc);
     for (class, size, sections) in [
         ("ideal", 9.0, &transfers.ideal),
         ("built", 7.0, &transfers.built),
     ] {
         // A first-order section's pole and zero at the origin cancel.
-        let of = |poly: fn(&Transfer) -> Poly| -> Vec<Point> {
+        let of = |poly: fn(&Transfer) -> Poly| -> Vec<ChartPoint> {
             let all = sections.iter().flat_map(|section| roots(poly(section)));
             all.filter(|(re, im)| re.abs() + im.abs() > 1e-12).collect()
         };

@@ -6,7 +6,7 @@ use biquad_model::analysis::{Grid, Transfer};
 
 use super::roots::roots;
 use crate::report::html::axis::Axis;
-use crate::report::html::chart::Point;
+use crate::report::html::chart::ChartPoint;
 use crate::report::model::PresetReport;
 
 const EVEN_POINTS: u32 = 350;
@@ -79,7 +79,7 @@ impl Sweep {
     }
 
     /// `value` takes radians a sample.
-    pub fn trace(&self, value: impl Fn(f64) -> f64) -> Vec<Point> {
+    pub fn trace(&self, value: impl Fn(f64) -> f64) -> Vec<ChartPoint> {
         let point = |&hz: &f64| (hz, value((TAU * hz / self.fs).min(PI)));
         self.hertz.iter().map(point).collect()
     }

@@ -4,22 +4,22 @@
 use biquad_model::analysis::pow2;
 
 use super::curves::Segment;
-use super::{Curves, Fitter, Scale};
+use super::{FittedCurves, Fitter, Scale};
 use crate::program::Ty;
-use crate::structure::Source;
+use crate::structure::CoefficientSource;
 
 #[derive(Clone, Debug)]
-pub struct Table {
+pub struct FittedTable {
     pub scale: Scale,
     /// Fixed point: Bézier points, of which segment `s` uses rows 2s to 2s + 2.
     /// Floats: the factors of 1, t and t², in rows 3s to 3s + 2.
     pub rows: Vec<Vec<f64>>,
     /// Where each parameter of each section comes from.
-    pub entries: Vec<Vec<Entry>>,
+    pub entries: Vec<Vec<Storage>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Entry {
+pub enum Storage {
     Constant(f64),
     /// A column of the table. Any fine bits are in the next column.
     Column {
@@ -30,13 +30,13 @@ pub enum Entry {
     Derived,
 }
 
-impl Table {
-    pub(super) fn new(fitter: &Fitter, curves: &Curves) -> Self {
+impl FittedTable {
+    pub(super) fn new(fitter: &Fitter, curves: &FittedCurves) -> Self {
         let mut columns = Vec::new();
-        let mut entry = |place: [usize; 2], source: Source| match source {
-            Source::Derived => Entry::Derived,
-            Source::Constant(value) => Entry::Constant(value),
-            Source::Table { fine_bits } => {
+        let mut entry = |place: [usize; 2], source: CoefficientSource| match source {
+            CoefficientSource::Derived => Storage::Derived,
+            CoefficientSource::Constant(value) => Storage::Constant(value),
+            CoefficientSource::Table { fine_bits } => {
                 let values = points(&curves.segments, place, fitter.sample);
                 self::place(&mut columns, values, fine_bits, fitter.sample)
             }
@@ -69,21 +69,31 @@ fn points(segments: &[Segment], [section, at]: [usize; 2], sample: Ty) -> Vec<f6
 }
 
 /// Finds `values` among the columns, or adds them.
-fn place(columns: &mut Vec<Vec<f64>>, values: Vec<f64>, fine_bits: u32, sample: Ty) -> Entry {
+fn place(columns: &mut Vec<Vec<f64>>, values: Vec<f64>, fine_bits: u32, sample: Ty) -> Storage {
     let parts = if sample.is_float() {
         vec![values]
-    } else if values.iter().all(|&word| word == values[0]) {
-        return Entry::Constant(values[0]);
+    } else if values.iter().all(|&coefficient| coefficient == values[0]) {
+        return Storage::Constant(values[0]);
     } else {
         let unit = pow2(fine_bits as i32);
-        let main = values.iter().map(|word| (word / unit).floor()).collect();
-        let fine = values.iter().map(|word| word.rem_euclid(unit)).collect();
-        [main, fine][..1 + usize::from(fine_bits > 0)].to_vec()
+        let main = values
+            .iter()
+            .map(|coefficient| (coefficient / unit).floor())
+            .collect();
+        let fine = values
+            .iter()
+            .map(|coefficient| coefficient.rem_euclid(unit))
+            .collect();
+        if fine_bits > 0 {
+            vec![main, fine]
+        } else {
+            vec![main]
+        }
     };
     let twin = columns
         .windows(parts.len())
         .position(|others| others == parts);
     let index = twin.unwrap_or(columns.len());
     columns.extend(parts.into_iter().filter(|_| twin.is_none()));
-    Entry::Column { index, fine_bits }
+    Storage::Column { index, fine_bits }
 }

@@ -6,7 +6,7 @@ use biquad_model::filter::Precision;
 use super::{Plan, Problem, Result, Scale};
 use crate::plan::Setting;
 use crate::program::Ty;
-use crate::structure::{Row, Uncertain};
+use crate::structure::{SiteRow, Uncertain};
 
 /// The most rows of a table, over all its sections.
 const MOST_ROWS: usize = 4096;
@@ -14,7 +14,7 @@ const MOST_ROWS: usize = 4096;
 /// For each section, three Bézier points of its parameters.
 pub type Segment = Vec<[Vec<f64>; 3]>;
 
-pub struct Curves {
+pub struct FittedCurves {
     pub scale: Scale,
     pub segments: Vec<Segment>,
 }
@@ -26,7 +26,7 @@ pub struct Fitter<'a> {
     pub scale: Scale,
 }
 
-impl Curves {
+impl FittedCurves {
     /// Each section's parameters at a position in the table, counted in segments.
     pub fn interpolated(&self, position: f64) -> Vec<Vec<f64>> {
         let segment = (position as usize).min(self.scale.segments - 1);
@@ -59,8 +59,8 @@ impl<'a> Fitter<'a> {
         self.problem.design(0, &Setting { preset: 0, values })
     }
 
-    pub fn row(&self, stage: &Stage, section: usize) -> Row {
-        Row::new(stage.biquad, &self.plan.nodes[section..])
+    pub fn row(&self, stage: &Stage, section: usize) -> SiteRow {
+        SiteRow::new(stage.biquad, &self.plan.nodes[section..])
     }
 
     /// Each section's ideal parameters.
@@ -86,7 +86,7 @@ impl<'a> Fitter<'a> {
 
     /// The smallest table whose error is at most `allowed`, or else the best one, or `None` if none is
     /// stable. `floor` is the error that no table can lessen.
-    pub fn smallest(&self, allowed: f64, floor: f64) -> Result<Option<Curves>> {
+    pub fn smallest(&self, allowed: f64, floor: f64) -> Result<Option<FittedCurves>> {
         let mut sizes = self.sizes().peekable();
         let mut last = f64::INFINITY;
         while let Some(per_octave) = sizes.next() {
@@ -104,7 +104,7 @@ impl<'a> Fitter<'a> {
         Ok(None)
     }
 
-    pub fn curves(&self, per_octave: usize) -> Result<Curves> {
+    pub fn curves(&self, per_octave: usize) -> Result<FittedCurves> {
         let scale = self.scale.with(per_octave);
         let knot = |half: usize| self.targets(scale.value(half as f64 / 2.0));
         let knots = (0..=2 * scale.segments)
@@ -119,11 +119,11 @@ impl<'a> Fitter<'a> {
         let sections = || 0..self.problem.sections();
         let of_segment = |segment| sections().map(|section| curve(segment, section)).collect();
         let segments = (0..scale.segments).map(of_segment).collect();
-        Ok(Curves { scale, segments })
+        Ok(FittedCurves { scale, segments })
     }
 
     /// Whether every Bézier point is in range and stable, with room for rounding.
-    pub fn is_safe(&self, curves: &Curves) -> bool {
+    pub fn is_safe(&self, curves: &FittedCurves) -> bool {
         let mut all = (curves.segments.iter()).flat_map(|segment| segment.iter().enumerate());
         all.all(|(section, points)| {
             let is_stable = |point: &Vec<f64>| self.uncertain(section, point).is_stable();

@@ -4,7 +4,7 @@
 use biquad_model::analysis::{Complex, Point, Transfer, landmarks, magnitude, pow2};
 use biquad_model::sort::Sort;
 
-use super::{Curves, Fitter, Result, Scale, Worst};
+use super::{FittedCurves, Fitter, Result, Scale, Worst};
 use crate::plan::Figures;
 use crate::plan::assess::Spectra;
 use crate::plan::problem::Case;
@@ -34,7 +34,7 @@ impl Fitter<'_> {
     }
 
     /// The ideal and the built sections at a position in the table.
-    fn compared(&self, curves: &Curves, position: f64) -> Result<[Vec<Transfer>; 2]> {
+    fn compared(&self, curves: &FittedCurves, position: f64) -> Result<[Vec<Transfer>; 2]> {
         let stages = self.stages(curves.scale.value(position))?;
         let built = |(at, point): (usize, &Vec<f64>)| {
             (self.plan.tunable(at)).transfer(point, &self.row(&stages[at], at))
@@ -75,7 +75,11 @@ impl Fitter<'_> {
 
     /// The response error that interpolation adds, and the f0 at which it is worst. It stops as soon
     /// as the error is above `enough`.
-    pub(super) fn interpolation_error(&self, curves: &Curves, enough: f64) -> Result<(f64, f64)> {
+    pub(super) fn interpolation_error(
+        &self,
+        curves: &FittedCurves,
+        enough: f64,
+    ) -> Result<(f64, f64)> {
         let (scale, mut found) = (&curves.scale, Vec::new());
         for position in self.positions(scale) {
             let [ideal, built] = self.compared(curves, position)?;

@@ -9,17 +9,16 @@
 mod columns;
 mod curves;
 mod measure;
-mod plain;
 mod scale;
 
-pub use columns::{Entry, Table};
+pub use columns::{FittedTable, Storage};
+pub use curves::{FittedCurves, Fitter};
 pub use scale::Scale;
 
 use biquad_model::filter::Precision;
 
 use super::{Plan, Problem, Result, Worst};
-use crate::plan::Figures;
-use curves::{Curves, Fitter};
+use crate::plan::{Figures, plain};
 
 /// Finds the smallest table that keeps the response limit, or else the best one. Returns it with its
 /// figures and the part of the response error that it adds, or `None` if no table is stable. `sampled`
@@ -28,12 +27,12 @@ pub fn fit(
     problem: &Problem,
     plan: &Plan,
     sampled: &[Figures],
-) -> Result<Option<(Table, Worst, f64)>> {
+) -> Result<Option<(FittedTable, Worst, f64)>> {
     let fitter = Fitter::new(problem, plan);
     let mut worst = fitter.floor(sampled)?;
     let floor = worst.figures.response_error();
     let curves = match problem.filter.precision {
-        Precision::Plain => plain::curves(&fitter)?,
+        Precision::Plain => plain::table::curves(&fitter)?,
         Precision::Auto => {
             // An error far below the floor would only cost flash.
             let allowed = (plan.limits.response - floor).max(0.1 * floor);
@@ -51,5 +50,5 @@ pub fn fit(
     figures.coefficient_error += error;
     figures.typical_error =
         (figures.typical_error).max(figures.typical_float_error + error / measure::BETWEEN);
-    Ok(Some((Table::new(&fitter, &curves), worst, error)))
+    Ok(Some((FittedTable::new(&fitter, &curves), worst, error)))
 }

@@ -7,25 +7,25 @@
 //! This file lists the rungs and chooses their formats. Start with `program`, which writes one sample.
 //! The folder uses the equalities and terms of its parent.
 
+mod coefficients;
 mod pairs;
 mod program;
 mod settle;
 mod tuning;
-mod words;
 
 use biquad_model::analysis::pow2;
 use biquad_model::design::Biquad;
 use biquad_model::filter::{Format, Structure};
 
-use super::lattice::Lattice;
-use super::terms::{self, Term};
+use super::equalities::Quantizer;
+use super::terms::{self, DirectTerm};
 use crate::program::Program;
-use crate::structure::{Ladder, Realization, Row, Rung, Site, q_format};
-use words::{Layout, Parts};
+use crate::structure::{Rung, Rungs, SectionKernel, Site, SiteRow, q_format};
+use coefficients::{CoefficientFormat, Parts};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Fixed {
-    /// 16-bit words and state, rounded to nearest.
+enum FixedDirect {
+    /// 16-bit coefficients and state, rounded to nearest.
     Narrow,
     /// 16-bit coefficients times 32-bit state, keeping the upper bits of each product. With `split`,
     /// the integer part of each coefficient becomes an addition, which leaves 16 fraction bits for the
@@ -54,21 +54,21 @@ enum Feedback {
 const FINE_BITS: u32 = 15;
 const FINEST_BITS: u32 = 28;
 
-pub fn ladder(site: &Site) -> Ladder {
-    let long = |fine_bits, feedback| Fixed::Long {
+pub fn ladder(site: &Site) -> Rungs {
+    let long = |fine_bits, feedback| FixedDirect::Long {
         fine_bits,
         feedback,
     };
     let mut rungs = Vec::new();
     if site.output.bits == 16 {
-        rungs.push(Fixed::Narrow);
+        rungs.push(FixedDirect::Narrow);
     } else if site.is_plain() {
         rungs.push(long(0, Feedback::None));
     } else {
         // Only full error feedback leaves a remainder that is worth passing on.
         if !site.input.linked && !site.output.linked {
             if site.format() == Format::Q15 && !site.output.clamps {
-                rungs.extend([false, true].map(|split| Fixed::Upper { split }));
+                rungs.extend([false, true].map(|split| FixedDirect::Upper { split }));
             }
             rungs.extend([long(0, Feedback::None), long(0, Feedback::FirstOrder)]);
         }
@@ -87,10 +87,10 @@ pub fn ladder(site: &Site) -> Ladder {
     rungs.into_iter().map(|rung| Box::new(rung) as _).collect()
 }
 
-impl Rung for Fixed {
+impl Rung for FixedDirect {
     fn name(&self, site: &Site) -> String {
         let is_q15 = site.format() == Format::Q15;
-        let (words, feedback) = match *self {
+        let (coefficients, feedback) = match *self {
             Self::Narrow | Self::Upper { split: false } => (None, Feedback::None),
             Self::Upper { split: true } => (Some("split coefficients"), Feedback::None),
             Self::Long {
@@ -109,19 +109,22 @@ impl Rung for Fixed {
             Feedback::FullInBothSums => Some("full error feedback in both sums"),
         };
         let state = (is_q15 && *self != Self::Narrow).then_some("32-bit state");
-        let parts: Vec<&str> = [state, words, feedback].into_iter().flatten().collect();
+        let parts: Vec<&str> = [state, coefficients, feedback]
+            .into_iter()
+            .flatten()
+            .collect();
         match parts.is_empty() {
             true => "plain".into(),
             false => parts.join(", "),
         }
     }
 
-    fn realize(&self, site: &Site) -> Option<Realization> {
-        let sections: Vec<Biquad> = site.rows.iter().map(Row::scaled).collect();
+    fn realize(&self, site: &Site) -> Option<SectionKernel> {
+        let sections: Vec<Biquad> = site.rows.iter().map(SiteRow::scaled).collect();
         let attempt = |frac| self.with_fraction(site, &sections, frac);
         match site.filter.frac_bits {
             Some(frac) => attempt(frac.value),
-            None => words::fractions(*self, &sections).find_map(attempt),
+            None => coefficients::fractions(*self, &sections).find_map(attempt),
         }
     }
 }
@@ -140,15 +143,15 @@ enum Multiply {
 /// Everything that is decided before the program is written.
 #[derive(Clone, Debug)]
 struct Sums {
-    rung: Fixed,
-    layout: Layout,
+    rung: FixedDirect,
+    layout: CoefficientFormat,
     multiply: Multiply,
-    terms: Parts<Vec<Term>>,
+    terms: Parts<Vec<DirectTerm>>,
     /// The range of each coefficient, over all the rows that share the kernel.
     ranges: Parts<[(f64, f64); 5]>,
 }
 
-impl Fixed {
+impl FixedDirect {
     fn feedback(self) -> Feedback {
         match self {
             Self::Long { feedback, .. } => feedback,
@@ -156,26 +159,27 @@ impl Fixed {
         }
     }
 
-    fn with_fraction(self, site: &Site, sections: &[Biquad], frac: u32) -> Option<Realization> {
+    fn with_fraction(self, site: &Site, sections: &[Biquad], frac: u32) -> Option<SectionKernel> {
         let tuned = site.is_tuned();
-        let layout = Layout::new(self, frac, sections, !tuned && !site.input.linked);
-        let lattice = |sections: &[Biquad]| Lattice::new(sections, layout.total_bits(), [1.0; 5]);
+        let layout = CoefficientFormat::new(self, frac, sections, !tuned && !site.input.linked);
+        let quantizer =
+            |sections: &[Biquad]| Quantizer::new(sections, layout.total_bits(), [1.0; 5]);
         // A tuning table can keep only the equalities that hold over the whole range.
-        let shared = tuned.then(|| lattice(sections));
+        let shared = tuned.then(|| quantizer(sections));
         let quantize = |section: &Biquad| match &shared {
             Some(shared) => layout.split(shared.quantize(section)),
-            None => layout.split(lattice(&[*section]).quantize(section)),
+            None => layout.split(quantizer(&[*section]).quantize(section)),
         };
         let rows: Vec<Parts<[f64; 5]>> = sections.iter().map(quantize).collect();
         let ranges = layout.ranges(&rows, tuned)?;
 
-        // Interpolated words are rounded one by one, so equal ones need not stay equal.
+        // Interpolated coefficients are rounded one by one, so equal ones need not stay equal.
         let ratios: &[i64] = if tuned { &[] } else { &[1, 2, 4] };
         let terms = Parts::from_fn(|part| {
-            let words: Vec<[f64; 5]> = rows.iter().map(|row| row[part]).collect();
-            let in_use = |word: usize| ranges[part][word] != (0.0, 0.0);
-            let is_a_word = |term: &Term| term.reach(&bounds(site)) < pow2(31);
-            terms::shared(&words, in_use, ratios, is_a_word)
+            let coefficients: Vec<[f64; 5]> = rows.iter().map(|row| row[part]).collect();
+            let in_use = |coefficient: usize| ranges[part][coefficient] != (0.0, 0.0);
+            let is_a_coefficient = |term: &DirectTerm| term.reach(&bounds(site)) < pow2(31);
+            terms::shared(&coefficients, in_use, ratios, is_a_coefficient)
         });
         let sums = Sums {
             rung: self,
@@ -186,18 +190,18 @@ impl Fixed {
         };
         let (sums, program) = sums.narrowest(site)?;
 
-        let words = crate::structure::words(layout.names(), &layout.row(&ranges));
+        let coefficients = crate::structure::coefficients(layout.names(), &layout.row(&ranges));
         let rows: Vec<Vec<f64>> = rows.iter().map(|row| layout.row(row)).collect();
-        // Words that change at run time would have to be packed at every call.
+        // Coefficients that change at run time would have to be packed at every call.
         let may_pack = self == Self::Narrow && !site.is_live();
-        Some(Realization {
+        Some(SectionKernel {
             exact: may_pack.then(|| pairs::exact(site, frac, &rows)).flatten(),
-            tuning: shared.map(|lattice| tuning::new(&sums, lattice)),
+            tuning: shared.map(|quantizer| tuning::new(&sums, quantizer)),
             settle: match site.is_live() {
                 true => Some(settle::program(site, &sums)?),
                 false => None,
             },
-            ..Realization::new(words, rows, program, sums.about())
+            ..SectionKernel::new(coefficients, rows, program, sums.about())
         })
     }
 }
@@ -212,14 +216,14 @@ impl Sums {
     /// The program with the narrowest sum that range analysis passes.
     fn narrowest(mut self, site: &Site) -> Option<(Self, Program)> {
         match self.rung {
-            Fixed::Narrow => {
+            FixedDirect::Narrow => {
                 let short = Self {
                     multiply: Multiply::Short,
                     ..self.clone()
                 };
                 (short.split_until_it_fits(site)).or_else(|| self.checked(site).ok())
             }
-            Fixed::Upper { .. } => {
+            FixedDirect::Upper { .. } => {
                 self.multiply = Multiply::Upper;
                 for at in 0..self.terms.main.len() {
                     if self.rest(&self.terms.main[at]) > f64::from(i16::MAX) {
@@ -230,8 +234,10 @@ impl Sums {
             }
             // Giving up a fraction bit is faster than splitting a coefficient, so only `frac_bits`
             // forces a split.
-            Fixed::Long { .. } if site.filter.frac_bits.is_some() => self.split_until_it_fits(site),
-            Fixed::Long { .. } => self.checked(site).ok(),
+            FixedDirect::Long { .. } if site.filter.frac_bits.is_some() => {
+                self.split_until_it_fits(site)
+            }
+            FixedDirect::Long { .. } => self.checked(site).ok(),
         }
     }
 
@@ -251,7 +257,7 @@ impl Sums {
                 Ok(found) => return Some(found),
                 Err(sums) => *sums,
             };
-            let saving = |term: &Term| {
+            let saving = |term: &DirectTerm| {
                 (self.rest(term) - self.rest(&self.split(term))) * term.reach(&bounds(site))
             };
             let savings = self.terms.main.iter().map(saving).enumerate();
@@ -262,16 +268,16 @@ impl Sums {
     }
 
     /// The largest magnitude of a term's coefficient, once its integer part is taken out.
-    fn rest(&self, term: &Term) -> f64 {
-        let (low, high) = self.ranges.main[term.word];
+    fn rest(&self, term: &DirectTerm) -> f64 {
+        let (low, high) = self.ranges.main[term.coefficient];
         let whole = term.whole as f64 * pow2(self.layout.frac as i32);
         f64::max((low - whole).abs(), (high - whole).abs())
     }
 
     /// `term` with the nearest integer taken out of its coefficient.
-    fn split(&self, term: &Term) -> Term {
-        let (low, high) = self.ranges.main[term.word];
-        Term {
+    fn split(&self, term: &DirectTerm) -> DirectTerm {
+        let (low, high) = self.ranges.main[term.coefficient];
+        DirectTerm {
             whole: ((low + high) / 2.0 / pow2(self.layout.frac as i32)).round() as i64,
             ..*term
         }
@@ -283,7 +289,7 @@ impl Sums {
         let format = q_format(if short { 16 } else { 32 }, self.layout.frac as i32);
         let fine = match (self.terms.fine.is_empty(), self.layout.fine_bits) {
             (true, _) => String::new(),
-            (false, bits) => format!(", plus fine words with {bits} more fraction bits"),
+            (false, bits) => format!(", plus fine coefficients with {bits} more fraction bits"),
         };
         let sum = match self.multiply {
             Multiply::Short => "a 32-bit sum",

@@ -11,12 +11,12 @@ use crate::program::Helper::{
 use crate::program::range::{self, Ranges};
 use crate::program::{Expr, Op, Past, Program, Role, Stmt, Sum, Ty};
 use crate::structure::direct::{A1, A2, B0, B1, B2};
-use crate::structure::{Exact, Site};
+use crate::structure::{ExactSums, Site};
 
-type Step<'a> = (Helper, &'a Expr, &'a Expr);
+type PairedProduct<'a> = (Helper, &'a Expr, &'a Expr);
 
 #[derive(Clone, Copy)]
-struct Sums {
+struct PairedSums {
     frac: u32,
     /// Whether the sum needs 33 bits, and so is made in two halves. If adding the halves saturates, the
     /// output would have saturated anyway.
@@ -24,13 +24,13 @@ struct Sums {
 }
 
 /// The packed program, or `None` if this section cannot use one.
-pub fn exact(site: &Site, frac: u32, rows: &[Vec<f64>]) -> Option<Exact> {
-    let fits = |Exact { pairs: program, .. }: &Exact| {
+pub fn exact(site: &Site, frac: u32, rows: &[Vec<f64>]) -> Option<ExactSums> {
+    let fits = |ExactSums { pairs: program, .. }: &ExactSums| {
         rows.iter().all(|row| {
             let ranges = Ranges {
                 input: Ty::I32.limits(),
                 output: Ty::I32.limits(),
-                words: &range::of_columns(std::slice::from_ref(row)),
+                coefficients: &range::of_columns(std::slice::from_ref(row)),
                 ..Ranges::default()
             };
             range::fits(program, &ranges)
@@ -43,8 +43,8 @@ pub fn exact(site: &Site, frac: u32, rows: &[Vec<f64>]) -> Option<Exact> {
         let middle = |row: &Vec<f64>| f64::from(2 * sign) * row[B0];
         (rows.iter()).all(|row| row[B1] == middle(row) && row[B2] == row[B0])
     };
-    let way = |in_halves| Exact {
-        pairs: write(Sums { frac, in_halves }, site.filter.channels),
+    let way = |in_halves| ExactSums {
+        pairs: write(PairedSums { frac, in_halves }, site.filter.channels),
         frac,
         in_halves,
         double_zero: [1, -1].into_iter().find(is_double).unwrap_or(0),
@@ -52,22 +52,25 @@ pub fn exact(site: &Site, frac: u32, rows: &[Vec<f64>]) -> Option<Exact> {
     ways.map(way).find(fits)
 }
 
-fn write(sums: Sums, channels: usize) -> Program {
+fn write(sums: PairedSums, channels: usize) -> Program {
     let mut program = Program::default();
-    let word = |column: usize| Expr::new(Ty::I32, Op::Word(column));
-    let b21 = program.keep("b2_b1", Pair.call([word(B2), word(B1)]));
-    let b10 = program.keep("b1_b0", Pair.call([word(B1), word(B0)]));
-    let a21 = program.keep("minus_a2_a1", Pair.call([-word(A2), -word(A1)]));
+    let coefficient = |column: usize| Expr::new(Ty::I32, Op::Coefficient(column));
+    let b21 = program.keep("b2_b1", Pair.call([coefficient(B2), coefficient(B1)]));
+    let b10 = program.keep("b1_b0", Pair.call([coefficient(B1), coefficient(B0)]));
+    let a21 = program.keep(
+        "minus_a2_a1",
+        Pair.call([-coefficient(A2), -coefficient(A1)]),
+    );
     let any = Ty::I32.limits();
     let xs = program.remember("x2_x1", Ty::I32, Role::Input(Past::Both), any);
     let ys = program.remember("y2_y1", Ty::I32, Role::Output(Past::Both), any);
-    let first = |program: &mut Program, newest: Step| {
+    let first = |program: &mut Program, newest: PairedProduct| {
         let forward = [(MacPairs, &xs, &b21), newest];
         output(program, sums, "y0", forward, &[(MacPairs, &ys, &a21)])
     };
 
     let x0 = program.bind("x0", Expr::new(Ty::I32, Op::Input));
-    let y0 = first(&mut program, (MacShort, &word(B0), &x0));
+    let y0 = first(&mut program, (MacShort, &coefficient(B0), &x0));
     program.set(&xs, Slide.call([xs.clone(), x0]));
     program.set(&ys, Slide.call([ys.clone(), y0.clone()]));
     program.output(y0.cast(Ty::I16));
@@ -89,12 +92,12 @@ fn write(sums: Sums, channels: usize) -> Program {
 
 fn output(
     program: &mut Program,
-    sums: Sums,
+    sums: PairedSums,
     name: &str,
-    forward: [Step; 2],
-    back: &[Step],
+    forward: [PairedProduct; 2],
+    back: &[PairedProduct],
 ) -> Expr {
-    let mut chain = |part: &str, start: i64, steps: &[Step]| {
+    let mut chain = |part: &str, start: i64, steps: &[PairedProduct]| {
         let mut sum = Sum::new(&format!("{name}_{part}"));
         for &(helper, a, b) in steps {
             sum.update(program, |sum| {

@@ -3,11 +3,11 @@
 use biquad_model::filter::Format;
 use biquad_model::sort::Sort;
 
-use super::words::Part;
-use super::{Feedback, Fixed, Multiply, Sums};
+use super::coefficients::Half;
+use super::{Feedback, FixedDirect, Multiply, Sums};
 use crate::program::{Expr, Helper, Op, Program, Role, Store, Sum, Ty, combination};
-use crate::structure::direct::terms::Term;
-use crate::structure::direct::{A1, A2, B0, B1, B2, NAMES, WORDS};
+use crate::structure::direct::terms::DirectTerm;
+use crate::structure::direct::{A1, A2, B0, B1, B2, COEFFICIENTS, NAMES};
 use crate::structure::{LINK_BITS, Site};
 
 /// If the state has this many bits below the sample's LSB, the output is taken from the state. With
@@ -28,7 +28,7 @@ pub struct History {
     pub fine_remainder: Vec<Expr>,
 }
 
-struct Section<'a> {
+struct DirectWriter<'a> {
     program: Program,
     sums: &'a Sums,
     site: &'a Site<'a>,
@@ -39,8 +39,8 @@ struct Section<'a> {
 }
 
 /// One multiply.
-struct Product {
-    word: Expr,
+struct DirectProduct {
+    coefficient: Expr,
     signal: Expr,
 }
 
@@ -70,7 +70,7 @@ impl Sums {
             inputs,
             outputs,
             output_remainders: remainders(&["e1", "e2"], order),
-            input_remainders: remainders(&["f1", "f2"], 2 * usize::from(site.input.linked)),
+            input_remainders: remainders(&["f1", "f2"], if site.input.linked { 2 } else { 0 }),
             fine_remainder: remainders(&["r1"], usize::from(carries_fine)),
         }
     }
@@ -78,20 +78,20 @@ impl Sums {
 
 /// The input, scaled as its node stores it.
 pub fn input(program: &mut Program, site: &Site) -> Expr {
-    let word = (site.given() >> site.input.link_bits()).cast(Ty::I32);
+    let coefficient = (site.given() >> site.input.link_bits()).cast(Ty::I32);
     let scale = if site.is_first {
         site.input.exponent
     } else {
         0
     };
-    program.bind("x0", shift_up(word, scale as u32))
+    program.bind("x0", shift_up(coefficient, scale as u32))
 }
 
 pub fn write(sums: &Sums, site: &Site) -> Program {
     let (mut program, frac) = (Program::default(), sums.layout.frac);
-    for part in [Part::Main, Part::Fine] {
+    for part in [Half::Main, Half::Fine] {
         for term in &sums.terms[part] {
-            word(&mut program, sums, part, term);
+            coefficient(&mut program, sums, part, term);
         }
     }
     let history = sums.history(&mut program, site);
@@ -107,14 +107,14 @@ pub fn write(sums: &Sums, site: &Site) -> Program {
         &history.output_remainders,
     ];
     let ([x1, x2], [y1, y2]) = (history.inputs.clone(), history.outputs.clone());
-    let mut section = Section {
+    let mut section = DirectWriter {
         program,
         sums,
         site,
         signals: [x0.clone(), x1, x2, y1, y2],
         wholes: Vec::new(),
     };
-    let [products, fine] = [Part::Main, Part::Fine].map(|part| section.products(part));
+    let [products, fine] = [Half::Main, Half::Fine].map(|part| section.products(part));
     let (sum, y0) = match sums.multiply {
         Multiply::Upper => section.upper(products),
         _ => {
@@ -154,9 +154,9 @@ pub fn write(sums: &Sums, site: &Site) -> Program {
 }
 
 /// The expression for a term's coefficient, without its integer part and with the term's sign.
-fn word(program: &mut Program, sums: &Sums, part: Part, term: &Term) -> Expr {
+fn coefficient(program: &mut Program, sums: &Sums, part: Half, term: &DirectTerm) -> Expr {
     let suffix = match (part, term.whole) {
-        (Part::Fine, _) => "_fine",
+        (Half::Fine, _) => "_fine",
         (_, 0) => "",
         _ => "_rest",
     };
@@ -167,18 +167,20 @@ fn word(program: &mut Program, sums: &Sums, part: Part, term: &Term) -> Expr {
     } else {
         Ty::I32
     };
-    let (sign, stored) = (term.sign(), Op::Word(part.column(term.word)));
+    let (sign, stored) = (term.sign(), Op::Coefficient(part.column(term.coefficient)));
     let parts = [
         (sign, Expr::new(Ty::I32, stored).cast(ty)),
         (-sign * term.whole.signum(), Expr::int(ty, whole)),
     ];
-    let rest = combination(parts).expect("the word is there").cast(Ty::I32);
+    let rest = combination(parts)
+        .expect("the coefficient is there")
+        .cast(Ty::I32);
     let rest = match sums.multiply {
         Multiply::Long => rest,
         _ => Helper::Hold.call([rest]),
     };
     let minus = if sign < 0 { "minus_" } else { "" };
-    program.keep(&format!("{minus}{}{suffix}", NAMES[term.word]), rest)
+    program.keep(&format!("{minus}{}{suffix}", NAMES[term.coefficient]), rest)
 }
 
 fn shift_up(value: Expr, bits: u32) -> Expr {
@@ -202,37 +204,45 @@ fn to_sample(y0: Expr, site: &Site) -> Expr {
     site.rounded_sample(y0, exponent)
 }
 
-impl Section<'_> {
-    fn products(&mut self, part: Part) -> Vec<Product> {
+impl DirectWriter<'_> {
+    fn products(&mut self, part: Half) -> Vec<DirectProduct> {
         // Multiply the oldest signals first, which frees registers for the new input and output.
         let mut terms = self.sums.terms[part].clone();
         let ages = [B2, A2, B1, B0, A1];
-        terms.order_by_key(|term| ages.iter().rposition(|&word| term.signals[word] != 0));
+        terms.order_by_key(|term| {
+            ages.iter()
+                .rposition(|&coefficient| term.signals[coefficient] != 0)
+        });
         let mut products = Vec::new();
         for term in &terms {
             let mut signal = term.operand(&self.signals);
             if term.whole != 0 {
                 if !matches!(signal.op, Op::Var(_)) {
-                    signal = (self.program).bind(&format!("{}_sum", NAMES[term.word]), signal);
+                    signal =
+                        (self.program).bind(&format!("{}_sum", NAMES[term.coefficient]), signal);
                 }
                 self.wholes.push((term.sign() * term.whole, signal.clone()));
             }
-            products.push(Product {
-                word: word(&mut self.program, self.sums, part, term),
+            products.push(DirectProduct {
+                coefficient: coefficient(&mut self.program, self.sums, part, term),
                 signal,
             });
         }
         products
     }
 
-    fn accumulate(&mut self, sum: &mut Sum, products: Vec<Product>) {
+    fn accumulate(&mut self, sum: &mut Sum, products: Vec<DirectProduct>) {
         let helpers = match self.sums.multiply {
             Multiply::Short => [Helper::MulShort, Helper::MacShort],
             Multiply::Upper => [Helper::MulUpper, Helper::MacUpper],
             Multiply::Long => [Helper::MulLong, Helper::MacLong],
         };
-        for Product { word, signal } in products {
-            sum.add_product(&mut self.program, helpers, word, signal);
+        for DirectProduct {
+            coefficient,
+            signal,
+        } in products
+        {
+            sum.add_product(&mut self.program, helpers, coefficient, signal);
         }
     }
 
@@ -242,7 +252,7 @@ impl Section<'_> {
         &mut self,
         sum: &mut Sum,
         mut part: Sum,
-        products: Vec<Product>,
+        products: Vec<DirectProduct>,
         bits: u32,
     ) -> Option<Expr> {
         if products.is_empty() {
@@ -256,22 +266,23 @@ impl Section<'_> {
 
     /// Multiplies `remainders` by the last coefficients of the row, so that the last remainder meets
     /// a2.
-    fn through(&mut self, part: Part, remainders: &[Expr]) -> Vec<Product> {
-        let words = &WORDS[WORDS.len() - remainders.len()..];
-        let in_use = |(word, _): &(&usize, _)| self.sums.ranges[part][**word] != (0.0, 0.0);
-        let product = |(&at, remainder): (&usize, &Expr)| Product {
-            word: word(&mut self.program, self.sums, part, &Term::of(at)),
+    fn through(&mut self, part: Half, remainders: &[Expr]) -> Vec<DirectProduct> {
+        let coefficients = &COEFFICIENTS[COEFFICIENTS.len() - remainders.len()..];
+        let in_use =
+            |(coefficient, _): &(&usize, _)| self.sums.ranges[part][**coefficient] != (0.0, 0.0);
+        let product = |(&at, remainder): (&usize, &Expr)| DirectProduct {
+            coefficient: coefficient(&mut self.program, self.sums, part, &DirectTerm::of(at)),
             signal: remainder.clone(),
         };
-        let used = words.iter().zip(remainders).filter(in_use);
+        let used = coefficients.iter().zip(remainders).filter(in_use);
         used.map(product).collect()
     }
 
     /// Returns the sum and the new output, for a kernel whose products are exact.
     fn exact(
         &mut self,
-        mut products: Vec<Product>,
-        fine: Vec<Product>,
+        mut products: Vec<DirectProduct>,
+        fine: Vec<DirectProduct>,
         remainders: &[Expr],
         fine_remainder: Option<&Expr>,
     ) -> (Expr, Expr) {
@@ -285,17 +296,17 @@ impl Section<'_> {
         let mut fine_sum = Sum::new("fine");
         match sums.rung.feedback() {
             Feedback::None => {}
-            Feedback::FirstOrder => products.push(Product {
-                word: Expr::int(Ty::I32, side),
+            Feedback::FirstOrder => products.push(DirectProduct {
+                coefficient: Expr::int(Ty::I32, side),
                 signal: remainders[0].clone(),
             }),
             Feedback::Full | Feedback::FullInBothSums => {
                 if let Some(remainder) = fine_remainder {
                     fine_sum.add(&mut self.program, side, remainder.clone().cast(Ty::I64));
-                    let fed = self.through(Part::Fine, remainders);
+                    let fed = self.through(Half::Fine, remainders);
                     self.add_shifted(&mut fine_sum, Sum::new("fine_fed"), fed, frac);
                 }
-                let fed = self.through(Part::Main, remainders);
+                let fed = self.through(Half::Main, remainders);
                 let (into, bits) = match sums.feeds_fine_sum() {
                     true => (&mut fine_sum, frac - layout.fine_bits),
                     false => (&mut sum, frac),
@@ -308,7 +319,7 @@ impl Section<'_> {
             (self.program).set(remainder, fine.low_bits(layout.fine_bits).cast(Ty::I32));
         }
         self.accumulate(&mut sum, products);
-        if sums.rung == Fixed::Narrow && frac > 0 {
+        if sums.rung == FixedDirect::Narrow && frac > 0 {
             let half = match Expr::int(ty, 1 << (frac - 1)) {
                 half if ty == Ty::I32 => self.program.keep("half", Helper::Hold.call([half])),
                 half => half,
@@ -338,7 +349,7 @@ impl Section<'_> {
     }
 
     /// Returns the sum and the new output, for a kernel whose products lose their low 16 bits.
-    fn upper(&mut self, products: Vec<Product>) -> (Expr, Expr) {
+    fn upper(&mut self, products: Vec<DirectProduct>) -> (Expr, Expr) {
         let mut sum = Sum::new("acc");
         if let Some(wholes) = combination(std::mem::take(&mut self.wholes)) {
             sum.add(&mut self.program, 1, wholes);

@@ -1,7 +1,7 @@
 //! Writes the program that sets the steady state of fixed-point Direct Form 1, from the coefficients in
 //! use.
 
-use super::words::Part;
+use super::coefficients::Half;
 use super::{Sums, program};
 use crate::program::{Expr, Helper, Op, Program, Sum, Ty};
 use crate::structure::Site;
@@ -20,8 +20,14 @@ fn write(site: &Site, sums: &Sums, guard: u32) -> Program {
     let (mut program, fine_bits) = (Program::default(), sums.layout.fine_bits);
     let history = sums.history(&mut program, site);
     let x0 = program::input(&mut program, site);
-    let word = |part: Part, word: usize| Expr::new(Ty::I32, Op::Word(part.column(word)));
-    let parts = &[Part::Fine, Part::Main][usize::from(fine_bits == 0)..];
+    let coefficient = |part: Half, coefficient: usize| {
+        Expr::new(Ty::I32, Op::Coefficient(part.column(coefficient)))
+    };
+    let parts: &[Half] = if fine_bits == 0 {
+        &[Half::Main]
+    } else {
+        &[Half::Fine, Half::Main]
+    };
     let (mut forward, mut back) = (Sum::new("forward"), Sum::new("back"));
     back.add(
         &mut program,
@@ -29,17 +35,22 @@ fn write(site: &Site, sums: &Sums, guard: u32) -> Program {
         Expr::int(Ty::I64, 1 << sums.layout.total_bits()),
     );
     for &part in parts {
-        let is_main = part == Part::Main;
+        let is_main = part == Half::Main;
         if is_main && fine_bits > 0 {
             forward.update(&mut program, |sum| sum.expect("it has begun") >> fine_bits);
         }
         for b in [B0, B1, B2] {
             let helpers = [Helper::MulLong, Helper::MacLong];
-            forward.add_product(&mut program, helpers, word(part, b), x0.clone() >> guard);
+            forward.add_product(
+                &mut program,
+                helpers,
+                coefficient(part, b),
+                x0.clone() >> guard,
+            );
         }
         for a in [A1, A2] {
             let factor = if is_main { 1 << fine_bits } else { 1 };
-            back.add(&mut program, factor, word(part, a).cast(Ty::I64));
+            back.add(&mut program, factor, coefficient(part, a).cast(Ty::I64));
         }
     }
     // Every setting is stable, so the denominator's sum is positive.

@@ -5,46 +5,53 @@
 use biquad_model::analysis::{Poly, Transfer, pow2};
 
 use super::Sums;
-use super::words::{Layout, Part, Parts};
+use super::coefficients::{CoefficientFormat, Half, Parts};
 use crate::program::{Expr, Op, Program, Ty, combination};
-use crate::structure::direct::lattice::{Equation, Lattice};
-use crate::structure::direct::{NAMES, WORDS, flatten};
-use crate::structure::{Parameter, Row, Source, Tunable, Tuner};
+use crate::structure::direct::equalities::Quantizer;
+use crate::structure::direct::{COEFFICIENTS, NAMES};
+use crate::structure::{CoefficientSource, Parameter, SiteRow, Tunable, Tuner};
+use biquad_model::equality::Factors;
 
 #[derive(Debug)]
-struct Interpolated {
-    layout: Layout,
-    lattice: Lattice,
+struct InterpolatedFixed {
+    layout: CoefficientFormat,
+    quantizer: Quantizer,
     ranges: Parts<[(f64, f64); 5]>,
 }
 
-pub fn new(sums: &Sums, lattice: Lattice) -> Tuner {
-    Tuner::Table(Box::new(Interpolated {
+pub fn new(sums: &Sums, quantizer: Quantizer) -> Tuner {
+    Tuner::Table(Box::new(InterpolatedFixed {
         layout: sums.layout,
-        lattice,
+        quantizer,
         ranges: sums.ranges,
     }))
 }
 
-impl Interpolated {
+impl InterpolatedFixed {
     fn exact(&self, point: &[f64]) -> [i128; 5] {
-        (self.lattice).complete(WORDS.map(|word| point[word].round() as i128))
+        (self.quantizer)
+            .complete(COEFFICIENTS.map(|coefficient| point[coefficient].round() as i128))
     }
 
-    fn of_words(&self, [b0, b1, b2, a1, a2]: [i128; 5], one: i128, row: &Row) -> Transfer {
+    fn of_coefficients(
+        &self,
+        [b0, b1, b2, a1, a2]: [i128; 5],
+        one: i128,
+        row: &SiteRow,
+    ) -> Transfer {
         let unit = pow2(-self.layout.total_bits());
         Transfer {
-            b: Poly::from_words([b0, b1, b2], unit / row.scale()),
-            a: Poly::from_words([one, a1, a2], unit),
+            b: Poly::from_coefficients([b0, b1, b2], unit / row.scale()),
+            a: Poly::from_coefficients([one, a1, a2], unit),
         }
     }
 
-    /// A derived word, from the free ones.
-    fn derive(&self, equation: &Equation, words: &[Expr]) -> Expr {
-        let [factors @ .., of_one] = equation;
+    /// A derived coefficient, from the free ones.
+    fn derive(&self, factors: &Factors, coefficients: &[Expr]) -> Expr {
+        let [factors @ .., of_one] = factors;
         let mut constant = (of_one * pow2(self.layout.total_bits())) as i64;
         let mut parts = Vec::new();
-        for (&factor, other) in factors.iter().zip(words) {
+        for (&factor, other) in factors.iter().zip(coefficients) {
             match other.op {
                 Op::Int(value) => constant += factor as i64 * value,
                 _ => parts.push((factor as i64, other.clone())),
@@ -58,78 +65,98 @@ impl Interpolated {
     }
 }
 
-impl Tunable for Interpolated {
+impl Tunable for InterpolatedFixed {
     fn parameters(&self) -> Vec<Parameter> {
-        let parameter = |word: usize| Parameter {
-            name: NAMES[word],
-            source: match self.lattice.derived[word] {
-                Some(_) => Source::Derived,
-                None => Source::Table {
+        let parameter = |coefficient: usize| Parameter {
+            name: NAMES[coefficient],
+            source: match self.quantizer.derived[coefficient] {
+                Some(_) => CoefficientSource::Derived,
+                None => CoefficientSource::Table {
                     fine_bits: self.layout.fine_bits,
                 },
             },
         };
-        WORDS.map(parameter).into()
+        COEFFICIENTS.map(parameter).into()
     }
 
-    fn targets(&self, row: &Row) -> Vec<f64> {
-        (flatten(&row.scaled()).map(|c| c * pow2(self.layout.total_bits()))).into()
+    fn targets(&self, row: &SiteRow) -> Vec<f64> {
+        (row.scaled()
+            .coefficients()
+            .map(|c| c * pow2(self.layout.total_bits())))
+        .into()
     }
 
     fn nearest(&self, point: &[f64]) -> Vec<f64> {
-        self.exact(point).map(|word| word as f64).into()
+        self.exact(point)
+            .map(|coefficient| coefficient as f64)
+            .into()
     }
 
     /// Interpolation may leave each free coefficient one unit off, and so a derived one several units
     /// off.
     fn admits(&self, points: &[Vec<f64>; 3]) -> bool {
-        let in_range = |point: &Vec<f64>, word: usize| {
-            let reach = |[factors @ .., _]: Equation| factors.iter().map(|f| f.abs() as i128).sum();
-            let margin: i128 = self.lattice.derived[word].map_or(0, reach);
-            let (low, high) = self.ranges.main[word];
+        let in_range = |point: &Vec<f64>, coefficient: usize| {
+            let reach = |[factors @ .., _]: Factors| factors.iter().map(|f| f.abs() as i128).sum();
+            let margin: i128 = self.quantizer.derived[coefficient].map_or(0, reach);
+            let (low, high) = self.ranges.main[coefficient];
             [-margin, margin].into_iter().all(|off| {
-                let main = (point[word] as i128 + off) >> self.layout.fine_bits;
+                let main = (point[coefficient] as i128 + off) >> self.layout.fine_bits;
                 (low..=high).contains(&(main as f64))
             })
         };
-        (points.iter()).all(|point| WORDS.into_iter().all(|word| in_range(point, word)))
+        (points.iter()).all(|point| {
+            COEFFICIENTS
+                .into_iter()
+                .all(|coefficient| in_range(point, coefficient))
+        })
     }
 
-    fn transfer(&self, point: &[f64], row: &Row) -> Transfer {
-        self.of_words(self.exact(point), 1 << self.layout.total_bits(), row)
+    fn transfer(&self, point: &[f64], row: &SiteRow) -> Transfer {
+        self.of_coefficients(self.exact(point), 1 << self.layout.total_bits(), row)
     }
 
-    fn tolerances(&self, _: &[f64], row: &Row) -> Vec<Transfer> {
-        let origin = self.lattice.complete([0; 5]);
+    fn tolerances(&self, _: &[f64], row: &SiteRow) -> Vec<Transfer> {
+        let origin = self.quantizer.complete([0; 5]);
         let nudged = |free: usize| {
-            let moved = (self.lattice).complete(WORDS.map(|word| i128::from(word == free)));
-            self.of_words(WORDS.map(|word| moved[word] - origin[word]), 0, row)
+            let moved = (self.quantizer)
+                .complete(COEFFICIENTS.map(|coefficient| i128::from(coefficient == free)));
+            self.of_coefficients(
+                COEFFICIENTS.map(|coefficient| moved[coefficient] - origin[coefficient]),
+                0,
+                row,
+            )
         };
-        let is_free = |word: &usize| self.lattice.derived[*word].is_none();
-        WORDS.into_iter().filter(is_free).map(nudged).collect()
+        let is_free = |coefficient: &usize| self.quantizer.derived[*coefficient].is_none();
+        COEFFICIENTS
+            .into_iter()
+            .filter(is_free)
+            .map(nudged)
+            .collect()
     }
 
-    fn words(&self, program: &mut Program, parameters: &[Expr], suffix: &str) -> Vec<Expr> {
+    fn coefficients(&self, program: &mut Program, parameters: &[Expr], suffix: &str) -> Vec<Expr> {
         let free: Vec<Expr> = parameters.iter().map(|p| p.clone().cast(Ty::I64)).collect();
-        let exact = WORDS.map(|word| match &self.lattice.derived[word] {
-            None => free[word].clone(),
+        let exact = COEFFICIENTS.map(|coefficient| match &self.quantizer.derived[coefficient] {
+            None => free[coefficient].clone(),
             Some(equation) => match self.derive(equation, &free) {
                 constant @ Expr { op: Op::Int(_), .. } => constant,
-                value => program.bind(&format!("{}{suffix}", NAMES[word]), value),
+                value => program.bind(&format!("{}{suffix}", NAMES[coefficient]), value),
             },
         });
         let fine_bits = self.layout.fine_bits;
-        let part = |part: Part, word: usize| {
-            let (low, high) = self.ranges.main[word];
-            let whole = exact[word].clone();
+        let part = |part: Half, coefficient: usize| {
+            let (low, high) = self.ranges.main[coefficient];
+            let whole = exact[coefficient].clone();
             let value = match (part, &whole.op) {
-                (Part::Main, Op::Int(value)) => Expr::int(Ty::I64, value >> fine_bits),
-                (Part::Main, _) => (whole >> fine_bits).proven((low as i64, high as i64)),
-                (Part::Fine, Op::Int(value)) => Expr::int(Ty::I64, value & ((1 << fine_bits) - 1)),
-                (Part::Fine, _) => whole.low_bits(fine_bits),
+                (Half::Main, Op::Int(value)) => Expr::int(Ty::I64, value >> fine_bits),
+                (Half::Main, _) => (whole >> fine_bits).proven((low as i64, high as i64)),
+                (Half::Fine, Op::Int(value)) => Expr::int(Ty::I64, value & ((1 << fine_bits) - 1)),
+                (Half::Fine, _) => whole.low_bits(fine_bits),
             };
             value.cast(Ty::I32)
         };
-        (self.layout).row(&Parts::from_fn(|which| WORDS.map(|word| part(which, word))))
+        (self.layout).row(&Parts::from_fn(|which| {
+            COEFFICIENTS.map(|coefficient| part(which, coefficient))
+        }))
     }
 }

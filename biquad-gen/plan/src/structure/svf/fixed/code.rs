@@ -4,13 +4,15 @@ mod sums;
 
 use biquad_model::analysis::{amplitude, floor_log2, pow2};
 
-use super::Fixed;
-use super::signal::Signal;
+use super::FixedSvf;
+use super::signal::FixedSignal;
 use crate::program::{Expr, Helper, Op, Program, Role, Stmt, Ty, combination, plus};
-use crate::structure::svf::program::{Arithmetic, Integrator, Purpose, STATE, Term, WIDE_STATE};
-use crate::structure::svf::words::{Form, Word, Words};
+use crate::structure::svf::coefficients::{PerCoefficient, SvfCoefficient, SvfForm};
+use crate::structure::svf::program::{
+    Integrator, Purpose, STATE, SvfArithmetic, SvfTerm, WIDE_STATE,
+};
 use crate::structure::{Site, q_format};
-use sums::Product;
+use sums::SvfProduct;
 
 /// With this many fraction bits, a coefficient times the upper half of a signal is twice a step in the
 /// state's scale, so it needs no shift.
@@ -22,25 +24,25 @@ const LEAST_UPPER_BITS: i32 = 16;
 
 /// How an integrator is stored: scaled as in [`Signal::exponent`], and within `range`.
 #[derive(Clone, Copy)]
-pub struct Scale {
+pub struct IntegratorFormat {
     pub exponent: i32,
     pub range: (i64, i64),
 }
 
-pub struct Code<'a> {
+pub struct FixedWriter<'a> {
     pub site: &'a Site<'a>,
-    pub form: &'a Form,
-    /// The largest magnitude of each word.
-    pub sizes: Words<f64>,
+    pub form: &'a SvfForm,
+    /// The largest magnitude of each coefficient.
+    pub sizes: PerCoefficient<f64>,
     /// The fraction bits of each coefficient. The first sum that uses a coefficient decides them.
-    pub fracs: Words<Option<i32>>,
-    rung: Fixed,
+    pub fracs: PerCoefficient<Option<i32>>,
+    rung: FixedSvf,
     /// Whether 64-bit sums give up their last few bits for speed. That is for sections that change,
     /// which have twice the work and no cheaper structure to turn to.
     is_lean: bool,
     /// Whether a step's products are added straight to the 64-bit state.
     is_in_place: bool,
-    scales: [Scale; 2],
+    scales: [IntegratorFormat; 2],
     program: Program,
     /// Each integrator's next value, which is kept here until the integrator advances.
     next: [Option<Expr>; 2],
@@ -48,21 +50,21 @@ pub struct Code<'a> {
     deferred: Vec<Stmt>,
 }
 
-impl<'a> Code<'a> {
+impl<'a> FixedWriter<'a> {
     pub fn new(
         site: &'a Site,
-        form: &'a Form,
-        rung: Fixed,
-        sizes: Words<f64>,
-        scales: [Scale; 2],
+        form: &'a SvfForm,
+        rung: FixedSvf,
+        sizes: PerCoefficient<f64>,
+        scales: [IntegratorFormat; 2],
     ) -> Self {
         let mut code = Self {
             site,
             form,
             sizes,
-            fracs: Words::from_fn(|_| None),
+            fracs: PerCoefficient::from_fn(|_| None),
             rung,
-            is_lean: site.is_live() && matches!(rung, Fixed::WideState | Fixed::WideSignals),
+            is_lean: site.is_live() && matches!(rung, FixedSvf::WideState | FixedSvf::WideSignals),
             is_in_place: false,
             scales,
             program: Program::default(),
@@ -71,22 +73,25 @@ impl<'a> Code<'a> {
         };
         // The poles are only as exact as the coarsest of c1, c2 and c3, so the other two need no more
         // fraction bits than it has.
-        let in_loop = [Word::C1, Word::C2, Word::C3];
-        let frac = in_loop.map(|word| code.most_frac(word)).into_iter().min();
+        let in_loop = [SvfCoefficient::C1, SvfCoefficient::C2, SvfCoefficient::C3];
+        let frac = in_loop
+            .map(|coefficient| code.most_frac(coefficient))
+            .into_iter()
+            .min();
         // A filter with knobs can give up more, since its response limit is looser and it has a more
         // exact rung to fall back on.
-        let slack = WIDE_SLACK * (1 + i32::from(site.is_tuned() && rung == Fixed::WideSignals));
+        let slack = WIDE_SLACK * (1 + i32::from(site.is_tuned() && rung == FixedSvf::WideSignals));
         if let Some(frac) = frac.filter(|&frac| code.is_lean && frac <= IN_PLACE_FRAC + slack) {
             code.is_in_place = true;
-            for word in in_loop {
-                code.fracs[word] = Some(frac.min(IN_PLACE_FRAC));
+            for coefficient in in_loop {
+                code.fracs[coefficient] = Some(frac.min(IN_PLACE_FRAC));
             }
         }
         code
     }
 
     /// Adds these outputs, and returns the program.
-    pub fn finish(&mut self, outputs: impl IntoIterator<Item = Signal>) -> Program {
+    pub fn finish(&mut self, outputs: impl IntoIterator<Item = FixedSignal>) -> Program {
         for y0 in outputs {
             let output = self.output(&y0);
             self.program.output(output.cast(self.site.passed));
@@ -94,7 +99,7 @@ impl<'a> Code<'a> {
         std::mem::take(&mut self.program).pruned()
     }
 
-    fn output(&self, y0: &Signal) -> Expr {
+    fn output(&self, y0: &FixedSignal) -> Expr {
         let (site, [_, exponent]) = (self.site, self.site.extra_bits());
         let (range, frac) = (site.output.passed_range(), y0.exponent - exponent);
         let upper_bits = frac + site.output.link_bits() as i32;
@@ -106,12 +111,12 @@ impl<'a> Code<'a> {
         } else if is_wide && (LEAST_UPPER_BITS..32).contains(&upper_bits) {
             let expr = limited(y0.expr.clone(), upper_bits as u32 + 32);
             let node = if site.output.linked { Ty::I64 } else { Ty::I32 };
-            Signal { expr, ..*y0 }.at(exponent).cast(node)
+            FixedSignal { expr, ..*y0 }.at(exponent).cast(node)
         } else if site.output.linked {
             let coarser = exponent.min(y0.exponent);
             let [low, high] = [range.0, range.1]
                 .map(|end| Expr::int(Ty::I64, end >> (exponent - coarser).min(62)));
-            let clamped = Signal {
+            let clamped = FixedSignal {
                 expr: Helper::Clamp.call([y0.at(coarser), low, high]),
                 exponent: coarser,
                 ..*y0
@@ -147,11 +152,12 @@ impl<'a> Code<'a> {
     }
 
     /// An integrator's state, in its full width.
-    fn kept(&mut self, integrator: Integrator) -> Signal {
-        let (Scale { exponent, range }, ty) = (self.scales[integrator as usize], self.rung.state());
+    fn kept(&mut self, integrator: Integrator) -> FixedSignal {
+        let (IntegratorFormat { exponent, range }, ty) =
+            (self.scales[integrator as usize], self.rung.state());
         let [name, ..] = integrator.names(self.form);
         let role = Role::Own(if ty == Ty::I64 { WIDE_STATE } else { STATE });
-        Signal {
+        FixedSignal {
             expr: (self.var(name)).unwrap_or_else(|| self.program.remember(name, ty, role, range)),
             exponent,
             reach: -range.0 as f64 * pow2(-exponent),
@@ -159,7 +165,7 @@ impl<'a> Code<'a> {
     }
 
     /// The upper half of a 64-bit variable, or else the 31 bits below it.
-    fn half(&mut self, signal: &Signal, is_upper: bool) -> Signal {
+    fn half(&mut self, signal: &FixedSignal, is_upper: bool) -> FixedSignal {
         let Op::Var(index) = signal.expr.op else {
             unreachable!("every 64-bit signal has a name")
         };
@@ -172,7 +178,7 @@ impl<'a> Code<'a> {
         };
         let name = format!("{}_{part}", self.program.vars[index].name);
         let known = self.var(&name);
-        Signal {
+        FixedSignal {
             expr: known.unwrap_or_else(|| self.program.bind(&name, value.cast(Ty::I32))),
             exponent,
             ..*signal
@@ -180,7 +186,7 @@ impl<'a> Code<'a> {
     }
 
     /// A 32-bit signal, or the upper half of a wider one.
-    fn upper(&mut self, signal: &Signal) -> Signal {
+    fn upper(&mut self, signal: &FixedSignal) -> FixedSignal {
         match signal.expr.ty {
             Ty::I64 => self.half(signal, true),
             _ => signal.clone(),
@@ -188,7 +194,7 @@ impl<'a> Code<'a> {
     }
 
     /// Shifts a 32-bit variable up to `exponent`, using its guard bits.
-    fn lifted(&mut self, signal: &Signal, exponent: i32) -> Signal {
+    fn lifted(&mut self, signal: &FixedSignal, exponent: i32) -> FixedSignal {
         let expr = match signal.expr.op {
             Op::Var(index) if exponent > signal.exponent => {
                 let name = format!("{}_full", self.program.vars[index].name);
@@ -196,7 +202,7 @@ impl<'a> Code<'a> {
             }
             _ => return signal.clone(),
         };
-        Signal {
+        FixedSignal {
             expr,
             exponent,
             ..*signal
@@ -204,7 +210,7 @@ impl<'a> Code<'a> {
     }
 
     /// Narrows a value to the width of this rung's signals.
-    fn narrowed(&mut self, signal: Signal) -> Signal {
+    fn narrowed(&mut self, signal: FixedSignal) -> FixedSignal {
         match signal.expr.ty == self.rung.signal() {
             true => signal,
             false => self.half(&signal, true),
@@ -233,7 +239,11 @@ impl<'a> Code<'a> {
 
     /// Adds twice the step to the state. Returns the integrator's output, which is the mean of the old
     /// and the new state.
-    fn integrate_in_place(&mut self, integrator: Integrator, terms: &[Term<Signal>]) -> Signal {
+    fn integrate_in_place(
+        &mut self,
+        integrator: Integrator,
+        terms: &[SvfTerm<FixedSignal>],
+    ) -> FixedSignal {
         let (state, terms) = (self.kept(integrator), self.sorted(terms, Ty::I64));
         let [state_name, step_name, name] = integrator.names(self.form);
         let (exponent, old) = (state.exponent + 1, Some(state.expr.clone()));
@@ -242,7 +252,7 @@ impl<'a> Code<'a> {
         let next = self.accumulate(&next_name, Ty::I64, exponent, products, old.clone());
         self.set_saturated(&next, integrator, next.clone());
         self.next[integrator as usize] = Some(next.clone());
-        let middle = Signal {
+        let middle = FixedSignal {
             expr: (self.program).bind(name, plus(old, self.form.side as i64, next)),
             exponent,
             ..state
@@ -264,28 +274,28 @@ fn limited(value: Expr, bits: u32) -> Expr {
     Helper::AddShifted(32).call([value.low_bits(32), upper])
 }
 
-impl Arithmetic for Code<'_> {
-    type Signal = Signal;
+impl SvfArithmetic for FixedWriter<'_> {
+    type Signal = FixedSignal;
 
-    fn input(&mut self) -> Signal {
+    fn input(&mut self) -> FixedSignal {
         let ty = if self.site.input.linked {
             Ty::I64
         } else {
             Ty::I32
         };
-        Signal {
+        FixedSignal {
             expr: self.program.bind("x0", self.site.given().cast(ty)),
             exponent: self.site.extra_bits()[0],
             reach: self.site.input.bound + 1.0,
         }
     }
 
-    fn state(&mut self, integrator: Integrator) -> Signal {
+    fn state(&mut self, integrator: Integrator) -> FixedSignal {
         let whole = self.kept(integrator);
         self.narrowed(whole)
     }
 
-    fn sum(&mut self, name: &str, purpose: Purpose, terms: &[Term<Signal>]) -> Signal {
+    fn sum(&mut self, name: &str, purpose: Purpose, terms: &[SvfTerm<FixedSignal>]) -> FixedSignal {
         // A node has more fraction bits than the state's upper half. A 32-bit sum would have to round
         // it, and then saturate when it is shifted back.
         let ty = match purpose {
@@ -295,9 +305,10 @@ impl Arithmetic for Code<'_> {
         let terms = self.sorted(terms, ty);
         let low = self.scales[Integrator::Low as usize].exponent;
         let (exponent, slack) = match purpose {
-            Purpose::Drive if self.is_in_place && ty == Ty::I32 => {
-                (low + 1 - self.most_frac(Word::C1), self.outer_slack())
-            }
+            Purpose::Drive if self.is_in_place && ty == Ty::I32 => (
+                low + 1 - self.most_frac(SvfCoefficient::C1),
+                self.outer_slack(),
+            ),
             Purpose::Drive => (low + ty.bits() - self.rung.state().bits(), 1),
             Purpose::Mix => (self.mix_exponent(ty, terms.reach, &terms.exponents), 2),
         };
@@ -306,20 +317,20 @@ impl Arithmetic for Code<'_> {
         let mut products = self.all_products(name, &terms, ty, exponent, slack);
         let mut plain = Vec::new();
         for (sign, term) in &terms.plain {
-            match Product::shifted(*sign, term, exponent) {
+            match SvfProduct::shifted(*sign, term, exponent) {
                 Some(shifted) if is_lean && !products.is_empty() => products.push(shifted),
                 _ => plain.push((*sign, term.to(ty, exponent))),
             }
         }
         let plain = combination(plain).or(products.is_empty().then(|| Expr::int(ty, 0)));
-        Signal {
+        FixedSignal {
             expr: self.accumulate(name, ty, exponent, products, plain),
             exponent,
             reach: terms.reach,
         }
     }
 
-    fn integrate(&mut self, integrator: Integrator, terms: &[Term<Signal>]) -> Signal {
+    fn integrate(&mut self, integrator: Integrator, terms: &[SvfTerm<FixedSignal>]) -> FixedSignal {
         if self.is_in_place {
             return self.integrate_in_place(integrator, terms);
         }
@@ -329,8 +340,8 @@ impl Arithmetic for Code<'_> {
         // A product in the state's own scale is added straight to the state, which saves an operation.
         // 32-bit coefficients can spare the fraction bits that this costs.
         let slack = match self.rung {
-            Fixed::Short => 1,
-            Fixed::Long => 31,
+            FixedSvf::Short => 1,
+            FixedSvf::Long => 31,
             _ => WIDE_SLACK,
         };
         let products = self.all_products(step_name, &terms, ty, state.exponent, slack);
@@ -348,7 +359,7 @@ impl Arithmetic for Code<'_> {
                 Helper::Reflect.call([middle, state.expr.clone()]),
             )
         } else {
-            let step = Signal {
+            let step = FixedSignal {
                 expr: self.accumulate(step_name, ty, exponent, products, None),
                 exponent,
                 reach: terms.reach,
@@ -378,7 +389,7 @@ impl Arithmetic for Code<'_> {
         } else {
             0.0
         };
-        self.narrowed(Signal {
+        self.narrowed(FixedSignal {
             expr: middle,
             reach: state.reach + beyond,
             ..state
@@ -404,7 +415,7 @@ impl Arithmetic for Code<'_> {
         }
     }
 
-    fn overwrite(&mut self, integrator: Integrator, value: Option<&Signal>) {
+    fn overwrite(&mut self, integrator: Integrator, value: Option<&FixedSignal>) {
         let state = self.kept(integrator);
         let ty = state.expr.ty;
         let value = value.map_or(Expr::int(ty, 0), |value| value.to(ty, state.exponent));

@@ -4,14 +4,14 @@ use crate::program::{Expr, Ty};
 
 /// `expr` is a value, in the units of the section's input node, times 2^`exponent`.
 #[derive(Clone, Debug)]
-pub struct Signal {
+pub struct FixedSignal {
     pub expr: Expr,
     pub exponent: i32,
     /// An estimate of the largest value, from which a sum's scale is chosen.
     pub reach: f64,
 }
 
-impl Signal {
+impl FixedSignal {
     /// The same value in another scale. A shift that is too long for the type is cut short, and the
     /// planner's checks then reject the kernel.
     pub fn at(&self, exponent: i32) -> Expr {

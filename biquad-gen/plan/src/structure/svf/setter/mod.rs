@@ -15,19 +15,19 @@ use biquad_model::design::Law;
 use biquad_model::filter::{Control, Response, Types};
 
 use super::Recipe;
-use super::words::Word::{self, *};
-use super::words::{HIGHEST, Words};
-use crate::program::calculator::{Calculator, Columns, Number};
+use super::coefficients::SvfCoefficient::{self, *};
+use super::coefficients::{HIGHEST, PerCoefficient};
+use crate::program::calculator::{Calculator, Columns, Operand};
 use crate::program::{Expr, Program, Ty};
 use crate::structure::tunable::change;
-use crate::structure::{Row, Uncertain};
-use section::Section;
+use crate::structure::{SiteRow, Uncertain};
+use section::ComputedSection;
 
 /// One biquad at one setting.
-pub struct Sample<'a> {
+pub struct SampledSetting<'a> {
     pub recipe: &'a Recipe,
     pub law: Law,
-    pub row: Row,
+    pub row: SiteRow,
     /// Its row in the setter's table.
     pub place: usize,
     pub fs: f64,
@@ -42,13 +42,13 @@ pub struct Sample<'a> {
     pub knobs: Vec<[f64; 3]>,
 }
 
-/// A setter's formulas. The program reads the knobs through `Op::Word`.
+/// A setter's formulas. The program reads the knobs through `Op::Coefficient`.
 #[derive(Clone, Debug)]
 pub struct Formulas {
     pub program: Program,
     pub columns: Columns,
     /// The result for each stored coefficient.
-    pub words: Vec<Expr>,
+    pub coefficients: Vec<Expr>,
     /// For each knob, the fraction bits that are added to its request. With them, a knob that has not
     /// been set can keep a starting value that lies between two requests.
     pub fracs: Vec<i32>,
@@ -61,11 +61,11 @@ impl Formulas {
         ty: Ty,
         types: Types,
         controls: &[Control],
-        samples: &[Sample],
+        samples: &[SampledSetting],
     ) -> Option<(Self, Vec<Uncertain>)> {
         let mut calculator = Calculator::new(ty, samples.iter().map(|one| one.place).collect());
         let mut knobs =
-            [0, 1, 2, 3].map(|at| Number::known(samples.iter().map(|one| one.values[at])));
+            [0, 1, 2, 3].map(|at| Operand::known(samples.iter().map(|one| one.values[at])));
         let (mut fracs, mut kind) = (Vec::new(), None);
         for (at, &control) in controls.iter().enumerate() {
             if control == Control::Type {
@@ -77,16 +77,16 @@ impl Formulas {
             fracs.push(knob.frac());
             knobs[control as usize] = calculator.name(&format!("{}_knob", control.name()), knob);
         }
-        let section = Section::new(&mut calculator, samples, controls, knobs, kind);
-        let words = words(&mut calculator, samples, section);
-        for word in words.iter().filter(|_| !ty.is_float()) {
-            calculator.interval(&word.expr());
+        let section = ComputedSection::new(&mut calculator, samples, controls, knobs, kind);
+        let coefficients = coefficients(&mut calculator, samples, section);
+        for coefficient in coefficients.iter().filter(|_| !ty.is_float()) {
+            calculator.interval(&coefficient.expr());
         }
-        let built = |(at, sample)| uncertain(&words, at, sample);
+        let built = |(at, sample)| uncertain(&coefficients, at, sample);
         let formulas = Self {
             program: calculator.program,
             columns: calculator.columns,
-            words: words.iter().map(Number::expr).collect(),
+            coefficients: coefficients.iter().map(Operand::expr).collect(),
             fracs,
         };
         (calculator.fits).then(|| (formulas, samples.iter().enumerate().map(built).collect()))
@@ -94,28 +94,37 @@ impl Formulas {
 }
 
 /// Declares a knob as an input, in the units that its setter takes.
-fn input(calculator: &mut Calculator, samples: &[Sample], at: usize, control: Control) -> Number {
+fn input(
+    calculator: &mut Calculator,
+    samples: &[SampledSetting],
+    at: usize,
+    control: Control,
+) -> Operand {
     let (ty, unit) = (calculator.ty, calculator.ty.request_unit());
     let ends = || samples.iter().flat_map(|sample| sample.knobs[at]);
     let frac = match ty.is_float() {
         true => 0,
         false => floor_log2(f64::from(i32::MAX) / largest(ends().map(f64::abs))).min(30),
     };
-    let word = |value: f64| ty.nearest(value * pow2(frac));
-    let low = ends().map(word).fold(f64::INFINITY, f64::min);
-    let range = (low, ends().map(word).fold(low, f64::max));
+    let coefficient = |value: f64| ty.nearest(value * pow2(frac));
+    let low = ends().map(coefficient).fold(f64::INFINITY, f64::min);
+    let range = (low, ends().map(coefficient).fold(low, f64::max));
     let starts = samples.iter().map(|sample| sample.knobs[at][2]);
-    let doubt = largest(starts.map(|start| (word(start) * pow2(-frac) / start - 1.0).abs()));
+    let doubt = largest(starts.map(|start| (coefficient(start) * pow2(-frac) / start - 1.0).abs()));
     let values = samples
         .iter()
         .map(|one| one.values[control as usize] / unit);
-    calculator.input(Number::known(values), frac, range, doubt)
+    calculator.input(Operand::known(values), frac, range, doubt)
 }
 
-/// The stored words, each in the format of the first sample's recipe.
-fn words(calculator: &mut Calculator, samples: &[Sample], section: Section) -> Vec<Number> {
+/// The stored coefficients, each in the format of the first sample's recipe.
+fn coefficients(
+    calculator: &mut Calculator,
+    samples: &[SampledSetting],
+    section: ComputedSection,
+) -> Vec<Operand> {
     let Recipe { form, fracs, .. } = samples[0].recipe;
-    let each = |of: &dyn Fn(&Sample) -> f64| Number::known(samples.iter().map(of));
+    let each = |of: &dyn Fn(&SampledSetting) -> f64| Operand::known(samples.iter().map(of));
     let level = match form.constants[Level] {
         Some(_) => each(&|one| one.recipe.form.constants[Level].unwrap_or(1.0)),
         None => level(calculator, samples, &section),
@@ -124,16 +133,16 @@ fn words(calculator: &mut Calculator, samples: &[Sample], section: Section) -> V
     let lift = calculator.over(&one, "level", &level);
     let lift = calculator.name("lift", lift);
     // Each section's scale is folded into its constants, where it costs nothing.
-    let mix = |calculator: &mut Calculator, word: Word| {
-        let scale = |(one, high): (&Sample, f64)| {
-            let rescale = pow2(one.recipe.fracs[word] - fracs[word]);
-            match (word, form.lead) {
+    let mix = |calculator: &mut Calculator, coefficient: SvfCoefficient| {
+        let scale = |(one, high): (&SampledSetting, f64)| {
+            let rescale = pow2(one.recipe.fracs[coefficient] - fracs[coefficient]);
+            match (coefficient, form.lead) {
                 (Gain, _) | (_, None) => rescale * one.gain * one.row.scale(),
                 _ => rescale / high,
             }
         };
-        let scale = Number::known(samples.iter().zip(section.high.values()).map(scale));
-        let (term, lift) = match word {
+        let scale = Operand::known(samples.iter().zip(section.high.values()).map(scale));
+        let (term, lift) = match coefficient {
             MixBand => (&section.band, &lift),
             MixLow => (&section.low, &lift),
             _ => (&section.high, &one),
@@ -141,34 +150,49 @@ fn words(calculator: &mut Calculator, samples: &[Sample], section: Section) -> V
         let scaled = calculator.times(term, &scale);
         calculator.times(&scaled, lift)
     };
-    let poles = (section.poles).words(calculator, [C1, C2, C3].map(|word| fracs[word]));
-    let stored = |(column, word): (usize, Word)| {
-        let value = match word {
+    let poles = (section.poles).coefficients(
+        calculator,
+        [C1, C2, C3].map(|coefficient| fracs[coefficient]),
+    );
+    let stored = |(column, coefficient): (usize, SvfCoefficient)| {
+        let value = match coefficient {
             Level => calculator.times(
                 &level,
-                &each(&|one| pow2(one.recipe.fracs[word] - fracs[word])),
+                &each(&|one| pow2(one.recipe.fracs[coefficient] - fracs[coefficient])),
             ),
-            C1 | C2 | C3 => poles[word as usize - C1 as usize].clone(),
-            _ => mix(calculator, word),
+            C1 | C2 | C3 => poles[coefficient as usize - C1 as usize].clone(),
+            _ => mix(calculator, coefficient),
         };
         if calculator.ty.is_float() {
-            // The words that place the poles have their scale already.
-            let exponent = if word.is_in_loop() { 0 } else { fracs[word] };
+            // The coefficients that place the poles have their scale already.
+            let exponent = if coefficient.is_in_loop() {
+                0
+            } else {
+                fracs[coefficient]
+            };
             let scaled = calculator.times(&value, &calculator.constant(pow2(exponent)));
             return calculator.in_format(&scaled, 0);
         }
-        let value = calculator.in_format(&value, fracs[word]);
+        let value = calculator.in_format(&value, fracs[coefficient]);
         // The kernels have been proven for coefficients in these ranges. No setting should leave them,
         // and the clamp makes sure.
         let low = each(&|one| one.recipe.ranges[column].0 * value.unit());
         let high = each(&|one| one.recipe.ranges[column].1 * value.unit());
-        calculator.clamp(&format!("{}_word", word.name()), &value, [&low, &high])
+        calculator.clamp(
+            &format!("{}_coefficient", coefficient.name()),
+            &value,
+            [&low, &high],
+        )
     };
     form.stored().into_iter().enumerate().map(stored).collect()
 }
 
 /// The coefficient `level`, by the same rule as `Levelling::level`.
-fn level(calculator: &mut Calculator, samples: &[Sample], section: &Section) -> Number {
+fn level(
+    calculator: &mut Calculator,
+    samples: &[SampledSetting],
+    section: &ComputedSection,
+) -> Operand {
     let levelling = samples[0].recipe.form.levelling;
     let mut factors = Vec::new();
     if levelling.width {
@@ -179,7 +203,7 @@ fn level(calculator: &mut Calculator, samples: &[Sample], section: &Section) -> 
         factors.push(calculator.hold("lowness", &height, [0.0, 1.0]));
     }
     if levelling.firm {
-        factors.extend([&section.poles.cosine, &section.root_of_widening].map(Number::clone));
+        factors.extend([&section.poles.cosine, &section.root_of_widening].map(Operand::clone));
     }
     let one = calculator.constant(1.0);
     let level = (factors.iter()).fold(one, |level, factor| calculator.times(&level, factor));
@@ -188,26 +212,28 @@ fn level(calculator: &mut Calculator, samples: &[Sample], section: &Section) -> 
 
 /// The section that the coefficients give for sample number `at`, and the change that each rounding can
 /// make in it.
-fn uncertain(words: &[Number], at: usize, sample: &Sample) -> Uncertain {
+fn uncertain(coefficients: &[Operand], at: usize, sample: &SampledSetting) -> Uncertain {
     let Recipe { form, fracs, .. } = sample.recipe;
     let stored = form.stored();
     let transfer = |values: &[f64]| {
-        let mut all = Words::from_fn(|word| form.constants[word].unwrap_or(0.0));
-        (stored.iter().zip(values)).for_each(|(&word, &value)| all[word] = value);
+        let mut all =
+            PerCoefficient::from_fn(|coefficient| form.constants[coefficient].unwrap_or(0.0));
+        (stored.iter().zip(values)).for_each(|(&coefficient, &value)| all[coefficient] = value);
         let Transfer { b, a } = form.transfer(&all, sample.row.output);
         let b = b.scaled(1.0 / sample.row.scale());
         Transfer { b, a }
     };
-    let scales =
-        (words.iter().zip(&stored)).map(|(number, &word)| pow2(number.frac() - fracs[word]));
+    let scales = (coefficients.iter().zip(&stored))
+        .map(|(number, &coefficient)| pow2(number.frac() - fracs[coefficient]));
     let scales: Vec<f64> = scales.collect();
-    let values = (words.iter().zip(&scales)).map(|(word, scale)| word.samples[at].value * scale);
+    let values = (coefficients.iter().zip(&scales))
+        .map(|(coefficient, scale)| coefficient.samples[at].value * scale);
     let values: Vec<f64> = values.collect();
     let mut tolerances: Vec<Transfer> = Vec::new();
-    for (index, word) in words.iter().enumerate() {
+    for (index, coefficient) in coefficients.iter().enumerate() {
         let amount = 1e-7 * values[index].abs().max(1e-9);
         let slope = change(transfer, &values, index, amount);
-        let errors = &word.samples[at].errors;
+        let errors = &coefficient.samples[at].errors;
         let zero = Transfer {
             b: Poly::default(),
             a: Poly::default(),

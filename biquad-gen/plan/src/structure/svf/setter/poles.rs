@@ -1,38 +1,38 @@
-//! The words that place the poles, from k and a pair whose ratio is g.
+//! The coefficients that place the poles, from k and a pair whose ratio is g.
 //!
 //! ```text
 //! r  ≤ 1 / (sine² + k·sine·cosine + cosine²)
 //! c1 = r·sine·cosine      c3 = r·sine²      c2 = c3 + k·c1
 //! ```
 //!
-//! Each is rounded in its safe direction, so any sine, cosine and k that are not negative give words
+//! Each is rounded in its safe direction, so any sine, cosine and k that are not negative give coefficients
 //! that shorten the state. With one pole, c1 = sine / (sine + cosine) need only stay between 0 and 1.
 
 use biquad_model::analysis::{floor_log2, pow2};
 
-use crate::program::calculator::{Calculator, Number};
+use crate::program::calculator::{Calculator, Operand};
 
 /// Floats round to nearest, so r and c1 are each made smaller by this many unit roundoffs. That gives
 /// c1² < c3·(1 − c2) a margin of twelve roundoffs, and its roundings can use at most eleven.
 const SHRINK: f64 = 4.0;
 
 pub struct Poles {
-    pub sine: Number,
-    pub cosine: Number,
+    pub sine: Operand,
+    pub cosine: Operand,
     /// 1/Q, or `None` for a section with one pole.
-    pub k: Option<Number>,
+    pub k: Option<Operand>,
     /// The least factor by which a shelf or a family multiplies the sine.
     pub tilt: f64,
     /// The value of r, if that does not depend on the knobs.
-    pub steady: Option<Number>,
+    pub steady: Option<Operand>,
 }
 
 impl Poles {
     /// Computes c1, and with two poles also c2 and c3. Integers get `fracs` fraction bits.
-    pub fn words(&self, calculator: &mut Calculator, fracs: [i32; 3]) -> Vec<Number> {
+    pub fn coefficients(&self, calculator: &mut Calculator, fracs: [i32; 3]) -> Vec<Operand> {
         // From here on nothing is worked out in advance. The proof of safety needs every product to be
         // made from the very numbers that the program holds.
-        let mut operand = |name: &str, number: &Number| {
+        let mut operand = |name: &str, number: &Operand| {
             let coded = calculator.coded(number);
             match calculator.ty.is_float() {
                 true => calculator.name(name, coded),
@@ -50,13 +50,13 @@ impl Poles {
     fn in_integers(
         &self,
         calculator: &mut Calculator,
-        [sine, cosine]: [&Number; 2],
-        k: Option<Number>,
+        [sine, cosine]: [&Operand; 2],
+        k: Option<Operand>,
         [frac1, frac2, frac3]: [i32; 3],
-    ) -> Vec<Number> {
+    ) -> Vec<Operand> {
         let any = f64::INFINITY;
         let mut most =
-            |number: &Number| calculator.interval(&number.expr()).1 as f64 * number.unit();
+            |number: &Operand| calculator.interval(&number.expr()).1 as f64 * number.unit();
         let (most_sine, most_cosine) = (most(sine), most(cosine));
         let Some(k) = k else {
             let sum = calculator.sum(sine, 1.0, cosine);
@@ -120,10 +120,10 @@ impl Poles {
 
 fn in_floats(
     calculator: &mut Calculator,
-    [sine, cosine]: [&Number; 2],
-    k: Option<Number>,
+    [sine, cosine]: [&Operand; 2],
+    k: Option<Operand>,
     exponent: i32,
-) -> Vec<Number> {
+) -> Vec<Operand> {
     let shrink = calculator.constant(1.0 - SHRINK * calculator.ty.unit_roundoff());
     let scale = calculator.times(&shrink, &calculator.constant(pow2(exponent)));
     let Some(k) = k else {
@@ -131,7 +131,7 @@ fn in_floats(
         let r = calculator.over(&scale, "sum", &sum);
         return vec![calculator.times(sine, &r)];
     };
-    let mut named = |name: &str, p: &Number, q: &Number| {
+    let mut named = |name: &str, p: &Operand, q: &Operand| {
         let product = calculator.times(p, q);
         calculator.name(name, product)
     };

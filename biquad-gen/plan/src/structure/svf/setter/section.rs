@@ -8,30 +8,30 @@ use biquad_model::filter;
 use biquad_model::filter::{Control, Response, Types, Width};
 use biquad_model::sort::Sort;
 
-use super::Sample;
+use super::SampledSetting;
 use super::poles::Poles;
 use crate::program::Expr;
-use crate::program::calculator::{Calculator, Number};
+use crate::program::calculator::{Calculator, Operand};
 
 /// No computed sine or cosine is more than this many times the true one.
 const ROUNDED: f64 = 1.0 + 1e-6;
 
-pub struct Section {
+pub struct ComputedSection {
     pub poles: Poles,
     /// The weights of the input, of the band-pass integrator and of the low-pass integrator in the
     /// output.
-    pub high: Number,
-    pub band: Number,
-    pub low: Number,
+    pub high: Operand,
+    pub band: Operand,
+    pub low: Operand,
     /// 1/Q without the effect of a gain knob.
-    pub width: Number,
+    pub width: Operand,
     /// The square root of the factor by which a gain knob has multiplied 1/Q.
-    pub root_of_widening: Number,
+    pub root_of_widening: Operand,
 }
 
-struct Writer<'a> {
+struct FormulaWriter<'a> {
     calculator: &'a mut Calculator,
-    samples: &'a [Sample<'a>],
+    samples: &'a [SampledSetting<'a>],
     controls: &'a [Control],
     /// If the type is a knob: the expression for its number, and the list that the number indexes.
     kind: Option<(Expr, Types)>,
@@ -39,24 +39,24 @@ struct Writer<'a> {
 
 /// The angle π·x, as its sine and its cosine.
 struct Angle {
-    sine: Number,
-    cosine: Number,
+    sine: Operand,
+    cosine: Operand,
     /// The sine over x.
-    sinc: Number,
+    sinc: Operand,
     /// The strength of a harmonic that fades out near fs/2, from one down to zero.
-    presence: Number,
+    presence: Operand,
 }
 
-impl Section {
+impl ComputedSection {
     /// The array has f0, Q, the gain and the depth. Those among `controls` are in their setters' units.
     pub fn new(
         calculator: &mut Calculator,
-        samples: &[Sample],
+        samples: &[SampledSetting],
         controls: &[Control],
-        [f0, q, gain, depth]: [Number; 4],
+        [f0, q, gain, depth]: [Operand; 4],
         kind: Option<(Expr, Types)>,
     ) -> Self {
-        let mut writer = Writer {
+        let mut writer = FormulaWriter {
             calculator,
             samples,
             controls,
@@ -89,7 +89,7 @@ impl Section {
         let [high, band, low] = [(0, "high"), (1, "band"), (2, "low")].map(|(at, name)| {
             writer.by_type(name, |writer, response| {
                 let gains = writer.each(|one| match response {
-                    // A filter with several outputs has the words of its high-pass.
+                    // A filter with several outputs has the coefficients of its high-pass.
                     _ if !one.recipe.form.outputs.is_empty() => f64::from(at == 0),
                     Some(chosen) if writer.kind.is_some() => Law::gains(chosen)[at],
                     _ => one.law.gains[at],
@@ -114,14 +114,14 @@ impl Section {
         let is_widened =
             law.response == Some(Response::Peaking) && controls.contains(&Control::GainDb);
         // With a width in hertz, k·sine·cosine is constant, and so is r.
-        let steady = |(one, widening): (&Sample, f64)| match one.law.width {
+        let steady = |(one, widening): (&SampledSetting, f64)| match one.law.width {
             Width::Hz(hz) if controls == [Control::F0] && tilt.values().all(|tilt| tilt == 1.0) => {
                 Some(1.0 / (1.0 + widening * libm::tan(PI * hz / one.fs)))
             }
             _ => None,
         };
         let steady: Option<Vec<f64>> = samples.iter().zip(widening.values()).map(steady).collect();
-        let steady = steady.map(Number::known);
+        let steady = steady.map(Operand::known);
         Self {
             poles: Poles {
                 sine: writer.calculator.times(&angle.sine, &tilt),
@@ -139,9 +139,9 @@ impl Section {
     }
 }
 
-impl Writer<'_> {
-    fn each(&self, of: impl Fn(&Sample) -> f64) -> Number {
-        Number::known(self.samples.iter().map(of))
+impl FormulaWriter<'_> {
+    fn each(&self, of: impl Fn(&SampledSetting) -> f64) -> Operand {
+        Operand::known(self.samples.iter().map(of))
     }
 
     /// The unit of a key's value, in hertz or decibels.
@@ -152,7 +152,7 @@ impl Writer<'_> {
         }
     }
 
-    fn times(&mut self, name: &str, p: &Number, q: &Number) -> Number {
+    fn times(&mut self, name: &str, p: &Operand, q: &Operand) -> Operand {
         let product = self.calculator.times(p, q);
         self.calculator.name(name, product)
     }
@@ -162,13 +162,13 @@ impl Writer<'_> {
     fn by_type(
         &mut self,
         name: &str,
-        of: impl Fn(&mut Self, Option<Response>) -> Number,
-    ) -> Number {
+        of: impl Fn(&mut Self, Option<Response>) -> Operand,
+    ) -> Operand {
         let law = self.samples[0].law;
         let Some((kind, all)) = self.kind.clone() else {
             return of(self, law.response);
         };
-        let mut choices: Vec<(Number, Vec<Response>)> = Vec::new();
+        let mut choices: Vec<(Operand, Vec<Response>)> = Vec::new();
         for &response in law.types.iter() {
             let number = of(self, Some(response));
             match choices.iter_mut().find(|(known, _)| known.is_same(&number)) {
@@ -181,7 +181,7 @@ impl Writer<'_> {
         let (mut chosen, _) = choices.remove(0);
         for (number, types) in choices {
             let condition = kind.is_among(types.iter().filter_map(|&one| all.number(one)));
-            let holds = |one: &Sample| one.response.is_some_and(|own| types.contains(&own));
+            let holds = |one: &SampledSetting| one.response.is_some_and(|own| types.contains(&own));
             let holds: Vec<bool> = self.samples.iter().map(holds).collect();
             chosen = self
                 .calculator
@@ -192,7 +192,7 @@ impl Writer<'_> {
     }
 
     /// The gain at the centre of a notch.
-    fn floor(&mut self, depth: &Number) -> Number {
+    fn floor(&mut self, depth: &Operand) -> Operand {
         let rate = -self.unit(Control::DepthDb) * LOG2_10 / 20.0;
         let exponent = self.times("octaves_down", depth, &self.each(|_| rate));
         self.calculator.exp2("bottom", &exponent)
@@ -200,7 +200,7 @@ impl Writer<'_> {
 
     /// √A and its reciprocal. A float gets the reciprocal by division, and an integer by a second power
     /// of two.
-    fn root_of_a(&mut self, gain: &Number) -> [Number; 2] {
+    fn root_of_a(&mut self, gain: &Operand) -> [Operand; 2] {
         let rate = self.unit(Control::GainDb) * LOG2_10 / 80.0;
         let exponent = self.times("octaves", gain, &self.each(|_| rate));
         let root = self.calculator.exp2("root", &exponent);
@@ -214,7 +214,7 @@ impl Writer<'_> {
         [root, reciprocal]
     }
 
-    fn angle(&mut self, mut f0: Number) -> Angle {
+    fn angle(&mut self, mut f0: Operand) -> Angle {
         let (unit, [start, end]) = (self.unit(Control::F0), filter::Section::FADE);
         // The knob's value at which this biquad's frequency is `share` times fs.
         let at =
@@ -274,7 +274,7 @@ impl Writer<'_> {
     }
 
     /// 1/Q, from the key that gives the width.
-    fn width(&mut self, q: Number, angle: &Angle, [a, per_a]: [&Number; 2]) -> Number {
+    fn width(&mut self, q: Operand, angle: &Angle, [a, per_a]: [&Operand; 2]) -> Operand {
         let unit = self.unit(Control::Q);
         let constant = self.each(|one| match one.law.width {
             Width::Q(_) | Width::FirstOrder => 1.0 / unit,

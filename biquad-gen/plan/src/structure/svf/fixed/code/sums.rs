@@ -4,13 +4,13 @@
 use biquad_model::analysis::{floor_log2, pow2};
 use biquad_model::sort::Sort;
 
-use super::Code;
+use super::FixedWriter;
 use crate::program::{Expr, Helper, Op, Sum, Ty, combination, is_shift, plus};
+use crate::structure::svf::coefficients::SvfCoefficient;
 use crate::structure::svf::fixed::round::MOST_MOVE;
-use crate::structure::svf::fixed::signal::Signal;
-use crate::structure::svf::fixed::{FINE_BITS, Fixed};
-use crate::structure::svf::program::Term;
-use crate::structure::svf::words::Word;
+use crate::structure::svf::fixed::signal::FixedSignal;
+use crate::structure::svf::fixed::{FINE_BITS, FixedSvf};
+use crate::structure::svf::program::SvfTerm;
 
 /// The most fraction bits that a coefficient may have, so that a setter can still make it from a 64-bit
 /// product.
@@ -18,8 +18,8 @@ const MOST_FRAC: i32 = 56;
 
 /// The terms of a sum, by whether they need a multiply.
 pub struct Terms {
-    pub plain: Vec<(i64, Signal)>,
-    multiplied: Vec<(i64, Word, Signal)>,
+    pub plain: Vec<(i64, FixedSignal)>,
+    multiplied: Vec<(i64, SvfCoefficient, FixedSignal)>,
     /// The exponent of each term but the input, which is exact. The output's sum gains nothing by being
     /// finer than any of them.
     pub exponents: Vec<i32>,
@@ -27,25 +27,25 @@ pub struct Terms {
 }
 
 /// A factor times a 32-bit signal.
-pub struct Product {
-    factor: Factor,
+pub struct SvfProduct {
+    factor: Multiplier,
     signal: Expr,
     pub exponent: i32,
 }
 
-enum Factor {
-    Word(Expr),
+enum Multiplier {
+    Coefficient(Expr),
     /// Two to this power, in a 64-bit sum.
     Power(u32),
 }
 
-impl Product {
+impl SvfProduct {
     /// Writes a term without a coefficient as a product with a power of two, if a 64-bit sum of this
     /// scale can then add it in one instruction.
-    pub fn shifted(sign: i64, term: &Signal, exponent: i32) -> Option<Self> {
+    pub fn shifted(sign: i64, term: &FixedSignal, exponent: i32) -> Option<Self> {
         let bits = exponent - term.exponent;
         (sign > 0 && term.expr.ty == Ty::I32 && (0..32).contains(&bits)).then(|| Self {
-            factor: Factor::Power(bits as u32),
+            factor: Multiplier::Power(bits as u32),
             signal: term.expr.clone(),
             exponent,
         })
@@ -54,42 +54,49 @@ impl Product {
     /// The product on its own by the helper `multiply`, or added to `sum` by the helper `accumulate`.
     fn onto(self, sum: Option<Expr>, [multiply, accumulate]: [Helper; 2]) -> Expr {
         match (self.factor, sum) {
-            (Factor::Word(word), None) => multiply.call([word, self.signal]),
-            (Factor::Word(word), Some(sum)) => accumulate.call([sum, word, self.signal]),
-            (Factor::Power(bits), None) => self.signal.cast(Ty::I64).shifted_up(bits),
-            (Factor::Power(bits), Some(sum)) => Helper::AddShifted(bits).call([sum, self.signal]),
+            (Multiplier::Coefficient(coefficient), None) => {
+                multiply.call([coefficient, self.signal])
+            }
+            (Multiplier::Coefficient(coefficient), Some(sum)) => {
+                accumulate.call([sum, coefficient, self.signal])
+            }
+            (Multiplier::Power(bits), None) => self.signal.cast(Ty::I64).shifted_up(bits),
+            (Multiplier::Power(bits), Some(sum)) => {
+                Helper::AddShifted(bits).call([sum, self.signal])
+            }
         }
     }
 }
 
-impl Code<'_> {
+impl FixedWriter<'_> {
     /// How many of a product's bits a sum of type `ty` drops.
     fn dropped(&self, ty: Ty) -> i32 {
         if ty == Ty::I64 {
             0
         } else {
-            self.rung.word_bits() as i32
+            self.rung.coefficient_bits() as i32
         }
     }
 
     /// The exponent of the product of `signal` with a coefficient that has no fraction bits.
-    fn product_exponent(&self, signal: &Signal, ty: Ty) -> i32 {
+    fn product_exponent(&self, signal: &FixedSignal, ty: Ty) -> i32 {
         signal.exponent - (signal.expr.ty.bits() - 32) - self.dropped(ty)
     }
 
-    pub(super) fn most_frac(&self, word: Word) -> i32 {
+    pub(super) fn most_frac(&self, coefficient: SvfCoefficient) -> i32 {
         // The size of a tuned coefficient already includes a margin.
         let margin = if self.site.is_tuned() {
             1.0
         } else {
             1.0 + MOST_MOVE
         };
-        let room = pow2(self.rung.word_bits() as i32 - 1) / (self.sizes[word] * margin);
+        let room =
+            pow2(self.rung.coefficient_bits() as i32 - 1) / (self.sizes[coefficient] * margin);
         let fitting = floor_log2(room.min(pow2(MOST_FRAC)));
         // In a filter that changes, the coefficients that place the poles are all below one.
-        let least = self.rung.word_bits() as i32 - 1;
-        let is_below_one = self.site.is_live() && word.is_in_loop();
-        self.fracs[word].unwrap_or(if is_below_one {
+        let least = self.rung.coefficient_bits() as i32 - 1;
+        let is_below_one = self.site.is_live() && coefficient.is_in_loop();
+        self.fracs[coefficient].unwrap_or(if is_below_one {
             fitting.max(least)
         } else {
             fitting
@@ -106,44 +113,56 @@ impl Code<'_> {
 
     /// Chooses the fraction bits of each coefficient that has none yet. It gets all that fit, less up
     /// to `slack` where that saves a shift.
-    fn settle_fracs(&mut self, terms: &[(i64, Word, Signal)], ty: Ty, wanted: i32, slack: i32) {
-        let finest = |&(_, word, ref signal): &(_, Word, Signal)| {
-            (self.product_exponent(signal, ty) + self.most_frac(word)).min(wanted + ty.bits() - 3)
+    fn settle_fracs(
+        &mut self,
+        terms: &[(i64, SvfCoefficient, FixedSignal)],
+        ty: Ty,
+        wanted: i32,
+        slack: i32,
+    ) {
+        let finest = |&(_, coefficient, ref signal): &(_, SvfCoefficient, FixedSignal)| {
+            (self.product_exponent(signal, ty) + self.most_frac(coefficient))
+                .min(wanted + ty.bits() - 3)
         };
         let finest: Vec<i32> = terms.iter().map(finest).collect();
-        for (&(_, word, ref signal), &own) in terms.iter().zip(&finest) {
+        for (&(_, coefficient, ref signal), &own) in terms.iter().zip(&finest) {
             let others = finest.iter().copied().chain([wanted]);
             let exponent = others
                 .filter(|other| (own - slack..=own).contains(other))
                 .min();
             let frac = exponent.unwrap_or(own) - self.product_exponent(signal, ty);
-            self.fracs[word].get_or_insert(frac);
+            self.fracs[coefficient].get_or_insert(frac);
         }
     }
 
-    pub(super) fn sorted(&mut self, terms: &[Term<Signal>], ty: Ty) -> Terms {
+    pub(super) fn sorted(&mut self, terms: &[SvfTerm<FixedSignal>], ty: Ty) -> Terms {
         let mut sorted = Terms {
             plain: Vec::new(),
             multiplied: Vec::new(),
             exponents: Vec::new(),
             reach: 0.0,
         };
-        for &(sign, word, signal) in terms {
-            match (word, word.and_then(|word| self.form.constants[word])) {
+        for &(sign, coefficient, signal) in terms {
+            match (
+                coefficient,
+                coefficient.and_then(|coefficient| self.form.constants[coefficient]),
+            ) {
                 (_, Some(0.0)) => {}
-                (Some(word), None) => {
-                    let signal = self.filled(signal, word);
-                    sorted.reach += self.sizes[word] * signal.reach;
+                (Some(coefficient), None) => {
+                    let signal = self.filled(signal, coefficient);
+                    sorted.reach += self.sizes[coefficient] * signal.reach;
                     (sorted.exponents)
-                        .push(self.product_exponent(&signal, ty) + self.most_frac(word));
-                    sorted.multiplied.push((sign, word, signal));
+                        .push(self.product_exponent(&signal, ty) + self.most_frac(coefficient));
+                    sorted.multiplied.push((sign, coefficient, signal));
                 }
                 (_, constant) => {
                     let constant = constant.unwrap_or(1.0);
                     let exponent = signal.exponent - floor_log2(constant.abs());
                     sorted.reach += constant.abs() * signal.reach;
-                    (sorted.exponents).extend((word != Some(Word::MixInput)).then_some(exponent));
-                    let term = Signal {
+                    (sorted.exponents).extend(
+                        (coefficient != Some(SvfCoefficient::MixInput)).then_some(exponent),
+                    );
+                    let term = FixedSignal {
                         exponent,
                         ..signal.clone()
                     };
@@ -156,13 +175,16 @@ impl Code<'_> {
 
     /// Shifts a 16-bit sample to the top of its 32 bits, so that the upper half of a product keeps all
     /// its precision.
-    fn filled(&mut self, signal: &Signal, word: Word) -> Signal {
-        let is_input = matches!(word, Word::Level | Word::MixInput);
+    fn filled(&mut self, signal: &FixedSignal, coefficient: SvfCoefficient) -> FixedSignal {
+        let is_input = matches!(
+            coefficient,
+            SvfCoefficient::Level | SvfCoefficient::MixInput
+        );
         if !(is_input && self.site.is_first && self.site.sample() == Ty::I16) {
             return signal.clone();
         }
         let (known, exponent) = (self.var("x0_full"), signal.exponent + 16);
-        Signal {
+        FixedSignal {
             expr: known.unwrap_or_else(|| self.program.bind("x0_full", signal.at(exponent))),
             exponent,
             ..*signal
@@ -177,20 +199,20 @@ impl Code<'_> {
         ty: Ty,
         wanted: i32,
         slack: i32,
-    ) -> Vec<Product> {
+    ) -> Vec<SvfProduct> {
         self.settle_fracs(&terms.multiplied, ty, wanted, slack);
         let (mut products, mut lowers) = (Vec::new(), Vec::new());
-        for (sign, word, signal) in &terms.multiplied {
-            let frac = self.most_frac(*word) - self.dropped(ty);
-            let product = |word: &Expr, frac: i32, signal: Signal| Product {
-                factor: Factor::Word(word.clone()),
+        for (sign, coefficient, signal) in &terms.multiplied {
+            let frac = self.most_frac(*coefficient) - self.dropped(ty);
+            let product = |coefficient: &Expr, frac: i32, signal: FixedSignal| SvfProduct {
+                factor: Multiplier::Coefficient(coefficient.clone()),
                 signal: signal.expr,
                 exponent: signal.exponent + frac,
             };
-            let main = self.word(*sign, *word, false);
+            let main = self.coefficient(*sign, *coefficient, false);
             let is_wide = signal.expr.ty == Ty::I64;
             let mut upper = self.upper(signal);
-            if self.is_in_place && word.is_in_loop() {
+            if self.is_in_place && coefficient.is_in_loop() {
                 upper = self.lifted(&upper, wanted - frac);
             }
             products.push(product(&main, frac, upper.clone()));
@@ -201,8 +223,8 @@ impl Code<'_> {
             } else if is_wide {
                 products.push(product(&main, frac, self.half(signal, false)));
             }
-            if self.rung == Fixed::WideWords {
-                let fine = self.word(*sign, *word, true);
+            if self.rung == FixedSvf::WideCoefficients {
+                let fine = self.coefficient(*sign, *coefficient, true);
                 products.push(product(&fine, frac + FINE_BITS, upper));
             }
         }
@@ -211,13 +233,13 @@ impl Code<'_> {
         let pairs = (lowers.chunk_by(|p, q| p.0 == q.0)).flat_map(|like| like.chunks(2));
         for (at, pair) in pairs.enumerate() {
             let mut sum = Sum::new(&format!("{name}_rest{}", ["", "2", "3"][at]));
-            for (_, word, lower) in pair.iter().cloned() {
+            for (_, coefficient, lower) in pair.iter().cloned() {
                 let helpers = [Helper::MulHigh, Helper::MacHigh];
-                sum.add_product(&mut self.program, helpers, word, lower);
+                sum.add_product(&mut self.program, helpers, coefficient, lower);
             }
             let (exponent, bits) = pair[0].0;
-            products.push(Product {
-                factor: Factor::Power(bits),
+            products.push(SvfProduct {
+                factor: Multiplier::Power(bits),
                 signal: sum.value(Ty::I32),
                 exponent,
             });
@@ -226,18 +248,25 @@ impl Code<'_> {
     }
 
     /// The expression for a stored coefficient, or for its fine part, with this sign.
-    fn word(&mut self, sign: i64, word: Word, is_fine: bool) -> Expr {
+    fn coefficient(&mut self, sign: i64, coefficient: SvfCoefficient, is_fine: bool) -> Expr {
         let stored = self.form.stored();
-        let column = stored.iter().take_while(|&&other| other != word).count();
-        let column = column + usize::from(is_fine) * stored.len();
-        let value = Expr::new(Ty::I32, Op::Word(column));
+        let column = stored
+            .iter()
+            .take_while(|&&other| other != coefficient)
+            .count();
+        let column = if is_fine {
+            column + stored.len()
+        } else {
+            column
+        };
+        let value = Expr::new(Ty::I32, Op::Coefficient(column));
         let mut value = plus(None, sign, value);
-        if self.rung == Fixed::Short {
+        if self.rung == FixedSvf::Short {
             value = Helper::Hold.call([value]);
         }
         let prefix = if sign < 0 { "minus_" } else { "" };
         let suffix = if is_fine { "_fine" } else { "" };
-        (self.program).keep(&format!("{prefix}{}{suffix}", word.name()), value)
+        (self.program).keep(&format!("{prefix}{}{suffix}", coefficient.name()), value)
     }
 
     /// Adds up `products` and the terms `plain`. It starts with the finest product, and shifts the sum
@@ -247,16 +276,16 @@ impl Code<'_> {
         name: &str,
         ty: Ty,
         exponent: i32,
-        mut products: Vec<Product>,
+        mut products: Vec<SvfProduct>,
         mut plain: Option<Expr>,
     ) -> Expr {
         let helpers = match (ty, self.rung) {
             (Ty::I64, _) => [Helper::MulLong, Helper::MacLong],
-            (_, Fixed::Short) => [Helper::MulUpper, Helper::MacUpper],
+            (_, FixedSvf::Short) => [Helper::MulUpper, Helper::MacUpper],
             _ => [Helper::MulHigh, Helper::MacHigh],
         };
         let rescaled = |expr: Expr, from: i32, to: i32| {
-            let signal = Signal {
+            let signal = FixedSignal {
                 expr,
                 exponent: from,
                 reach: 0.0,
@@ -277,7 +306,7 @@ impl Code<'_> {
         {
             // Start with a shifted term if there is one, since a multiply-add would first have to copy
             // the variable.
-            let is_shift = |p: &Product| matches!(p.factor, Factor::Power(_));
+            let is_shift = |p: &SvfProduct| matches!(p.factor, Multiplier::Power(_));
             let first = products.iter().position(is_shift);
             let first = first.filter(|&at| products[at].exponent == exponent);
             let first = products.remove(first.unwrap_or(0));

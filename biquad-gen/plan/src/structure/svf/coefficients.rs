@@ -1,4 +1,4 @@
-//! The ideal words of the state-variable form, and which of them need a multiply.
+//! The ideal coefficients of the state-variable form, and which of them need a multiply.
 
 use std::ops::{Index, IndexMut};
 
@@ -6,7 +6,7 @@ use biquad_model::analysis::{Path, Poly, Transfer, Wide, abs_sum, floor_log2, la
 use biquad_model::filter;
 use biquad_model::filter::{Control, Preset, Response};
 
-use crate::structure::{Pole, Row, Site};
+use crate::structure::{Pole, Site, SiteRow};
 
 /// A change whose estimated peak is less than this is not worth a multiply to quieten it.
 const HARMLESS_THUMP: f64 = 1.5;
@@ -15,7 +15,7 @@ const HARMLESS_THUMP: f64 = 1.5;
 pub const HIGHEST: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Word {
+pub enum SvfCoefficient {
     Level,
     C1,
     C2,
@@ -27,11 +27,11 @@ pub enum Word {
     Gain,
 }
 
-use Word::*;
+use SvfCoefficient::*;
 
-const MIX: [Word; 3] = [MixInput, MixBand, MixLow];
+const MIX: [SvfCoefficient; 3] = [MixInput, MixBand, MixLow];
 
-impl Word {
+impl SvfCoefficient {
     pub const ALL: [Self; 8] = [Level, C1, C2, C3, MixInput, MixBand, MixLow, Gain];
 
     pub fn name(self) -> &'static str {
@@ -55,25 +55,25 @@ impl Word {
 
 /// A value for each coefficient.
 #[derive(Clone, Copy, Debug)]
-pub struct Words<T>([T; 8]);
+pub struct PerCoefficient<T>([T; 8]);
 
-impl<T> Words<T> {
-    pub fn from_fn(make: impl FnMut(Word) -> T) -> Self {
-        Self(Word::ALL.map(make))
+impl<T> PerCoefficient<T> {
+    pub fn from_fn(make: impl FnMut(SvfCoefficient) -> T) -> Self {
+        Self(SvfCoefficient::ALL.map(make))
     }
 }
 
-impl<T> Index<Word> for Words<T> {
+impl<T> Index<SvfCoefficient> for PerCoefficient<T> {
     type Output = T;
 
-    fn index(&self, word: Word) -> &T {
-        &self.0[word as usize]
+    fn index(&self, coefficient: SvfCoefficient) -> &T {
+        &self.0[coefficient as usize]
     }
 }
 
-impl<T> IndexMut<Word> for Words<T> {
-    fn index_mut(&mut self, word: Word) -> &mut T {
-        &mut self.0[word as usize]
+impl<T> IndexMut<SvfCoefficient> for PerCoefficient<T> {
+    fn index_mut(&mut self, coefficient: SvfCoefficient) -> &mut T {
+        &mut self.0[coefficient as usize]
     }
 }
 
@@ -103,16 +103,16 @@ pub struct Levelling {
 
 /// The variant of the state-variable form that serves all the rows of a site.
 #[derive(Clone, Debug)]
-pub struct Form {
+pub struct SvfForm {
     pub coupling: Coupling,
     /// −1 if the state changes sign after each sample, and otherwise 1.
     pub side: f64,
     /// The value of each coefficient that needs no multiply, because it is zero or a power of two in
     /// every row.
-    pub constants: Words<Option<f64>>,
+    pub constants: PerCoefficient<Option<f64>>,
     pub levelling: Levelling,
-    /// The term of the output whose coefficient is factored out as [`Word::Gain`].
-    pub lead: Option<Word>,
+    /// The term of the output whose coefficient is factored out as [`Coefficient::Gain`].
+    pub lead: Option<SvfCoefficient>,
     /// The largest relative change that may be made to a gain, to undo the f64 rounding of the design.
     most_snap: f64,
     /// For a filter with several outputs, their types. They share the coefficients of a high-pass with
@@ -123,7 +123,7 @@ pub struct Form {
 
 /// A section written as a weighted sum of a high-pass, a 0 dB band-pass and a low-pass that have its
 /// poles.
-pub struct Shape {
+pub struct Mix {
     pub a: Poly,
     high: f64,
     band: f64,
@@ -135,7 +135,7 @@ pub struct Shape {
     pub rounding: f64,
 }
 
-impl Shape {
+impl Mix {
     pub fn g(&self) -> f64 {
         (self.a.dc / self.a.nyquist).sqrt()
     }
@@ -146,7 +146,7 @@ impl Shape {
 }
 
 impl Levelling {
-    fn level(self, shape: &Shape) -> f64 {
+    fn level(self, shape: &Mix) -> f64 {
         let factors = [
             (self.width, (shape.k() / shape.widening).min(1.0)),
             (self.height, (HIGHEST * shape.cosine).min(1.0)),
@@ -158,7 +158,7 @@ impl Levelling {
 
     /// Estimates the peak of a switch between these rows: the most that one row's state can show in
     /// another's output, relative to their gains.
-    fn thump(self, shapes: &[&Shape]) -> f64 {
+    fn thump(self, shapes: &[&Mix]) -> f64 {
         let [mut held, mut shown] = [[0.0; 2]; 2];
         for shape in shapes {
             let (k, high) = (shape.k(), shape.high);
@@ -177,9 +177,9 @@ impl Levelling {
     }
 
     /// The least levelling that keeps a switch quiet, or else the quietest.
-    fn choose(site: &Site, shapes: &[Shape]) -> Self {
+    fn choose(site: &Site, shapes: &[Mix]) -> Self {
         let of_section = |levelling: Self, first: usize| {
-            let rows: Vec<&Shape> = shapes[first..].iter().step_by(site.sections).collect();
+            let rows: Vec<&Mix> = shapes[first..].iter().step_by(site.sections).collect();
             levelling.thump(&rows)
         };
         let thump = |levelling| largest((0..site.sections).map(|at| of_section(levelling, at)));
@@ -212,11 +212,11 @@ impl Levelling {
     }
 }
 
-impl Form {
+impl SvfForm {
     /// Returns the form, and its ideal coefficients for each row. With `is_exact`, no gain of the f64
     /// design is snapped to a simpler value.
-    pub fn new(site: &Site, is_exact: bool) -> (Self, Vec<Words<f64>>) {
-        let is_first_order = |row: &Row| row.ideal.a[2] == 0.0 && row.ideal.b[2] == 0.0;
+    pub fn new(site: &Site, is_exact: bool) -> (Self, Vec<PerCoefficient<f64>>) {
+        let is_first_order = |row: &SiteRow| row.ideal.a[2] == 0.0 && row.ideal.b[2] == 0.0;
         let ends = |side: f64| {
             let sums = site
                 .rows
@@ -240,14 +240,14 @@ impl Form {
                 true => -1.0,
                 false => 1.0,
             },
-            constants: Words::from_fn(|_| None),
+            constants: PerCoefficient::from_fn(|_| None),
             levelling: Levelling::default(),
             lead: None,
             most_snap: if is_exact { 4.0 * f64::EPSILON } else { 1e-6 },
             outputs: site.filter.outputs.iter().filter_map(response).collect(),
             gain: site.filter.presets[0].gain(),
         };
-        let shapes: Vec<Shape> = site.rows.iter().map(|row| form.shape(row)).collect();
+        let shapes: Vec<Mix> = site.rows.iter().map(|row| form.shape(row)).collect();
         if form.coupling == Coupling::Parallel && !site.is_straight {
             form.levelling = Levelling::choose(site, &shapes);
         }
@@ -264,41 +264,53 @@ impl Form {
                 ..form.clone()
             };
             factored.find_constants(site, &shapes);
-            let is_finite = |shape| factored.words_of(shape).0.iter().all(|w| w.is_finite());
+            let is_finite = |shape| {
+                factored
+                    .coefficients_of(shape)
+                    .0
+                    .iter()
+                    .all(|w| w.is_finite())
+            };
             if stored(&factored) < stored(&form) && shapes.iter().all(is_finite) {
                 form = factored;
             }
         }
-        let words = shapes.iter().map(|shape| form.words_of(shape)).collect();
-        (form, words)
+        let coefficients = shapes
+            .iter()
+            .map(|shape| form.coefficients_of(shape))
+            .collect();
+        (form, coefficients)
     }
 
-    fn find_constants(&mut self, site: &Site, shapes: &[Shape]) {
-        self.constants = Words::from_fn(|_| None);
-        let rows: Vec<Words<f64>> = shapes.iter().map(|shape| self.words_of(shape)).collect();
-        self.constants = Words::from_fn(|word| {
-            let first = rows[0][word];
+    fn find_constants(&mut self, site: &Site, shapes: &[Mix]) {
+        self.constants = PerCoefficient::from_fn(|_| None);
+        let rows: Vec<PerCoefficient<f64>> = shapes
+            .iter()
+            .map(|shape| self.coefficients_of(shape))
+            .collect();
+        self.constants = PerCoefficient::from_fn(|coefficient| {
+            let first = rows[0][coefficient];
             let constant = match first {
                 0.0 => 0.0,
-                _ if word.is_in_loop() => return None,
+                _ if coefficient.is_in_loop() => return None,
                 // For a float, a power of two still costs a multiply.
                 _ if !site.format().is_fixed() => first.signum(),
                 _ => pow2(floor_log2(1.5 * first.abs())).copysign(first),
             };
-            let is_near = |(row, shape): (&Words<f64>, &Shape)| {
-                (row[word] - constant).abs() <= 2.0 * shape.rounding * constant.abs()
+            let is_near = |(row, shape): (&PerCoefficient<f64>, &Mix)| {
+                (row[coefficient] - constant).abs() <= 2.0 * shape.rounding * constant.abs()
             };
             rows.iter().zip(shapes).all(is_near).then_some(constant)
         });
     }
 
-    /// The words that a row of the table holds.
-    pub fn stored(&self) -> Vec<Word> {
-        let is_stored = |word: &Word| self.constants[*word].is_none();
-        Word::ALL.into_iter().filter(is_stored).collect()
+    /// The coefficients that a row of the table holds.
+    pub fn stored(&self) -> Vec<SvfCoefficient> {
+        let is_stored = |coefficient: &SvfCoefficient| self.constants[*coefficient].is_none();
+        SvfCoefficient::ALL.into_iter().filter(is_stored).collect()
     }
 
-    pub fn shape(&self, row: &Row) -> Shape {
+    pub fn shape(&self, row: &SiteRow) -> Mix {
         let ideal = row.scaled();
         let [b, a] = [ideal.b, ideal.a].map(|c| Poly::from_wide(c.map(Wide::new)));
         let [b, a] = [b, a].map(|poly| poly.mirrored(self.side));
@@ -315,7 +327,7 @@ impl Form {
             gains = [self.gain * row.scale(), 0.0, 0.0];
         }
         let [high, band, low] = gains;
-        Shape {
+        Mix {
             a,
             high,
             band,
@@ -326,7 +338,7 @@ impl Form {
         }
     }
 
-    pub fn words_of(&self, shape: &Shape) -> Words<f64> {
+    pub fn coefficients_of(&self, shape: &Mix) -> PerCoefficient<f64> {
         let Poly { dc, nyquist, odd } = shape.a;
         let (band, damping) = (shape.band - shape.high, (dc + 2.0 * odd) / 4.0);
         let (c1, c2, c3, band) = match self.coupling {
@@ -338,9 +350,10 @@ impl Form {
             }
         };
         let level = self.levelling.level(shape);
-        let is_used = |word| (0..self.outputs.len().max(1)).any(|at| self.sign(at, word) != 0);
-        let mut words = Words::from_fn(|word| match word {
-            _ if !is_used(word) => 0.0,
+        let is_used =
+            |coefficient| (0..self.outputs.len().max(1)).any(|at| self.sign(at, coefficient) != 0);
+        let mut coefficients = PerCoefficient::from_fn(|coefficient| match coefficient {
+            _ if !is_used(coefficient) => 0.0,
             Level => level,
             C1 => c1,
             C2 => c2,
@@ -351,17 +364,20 @@ impl Form {
             Gain => 1.0,
         });
         if let Some(lead) = self.lead {
-            let gain = words[lead];
-            MIX.into_iter().for_each(|word| words[word] /= gain);
-            words[Gain] = gain;
+            let gain = coefficients[lead];
+            MIX.into_iter()
+                .for_each(|coefficient| coefficients[coefficient] /= gain);
+            coefficients[Gain] = gain;
         }
-        Words::from_fn(|word| self.constants[word].unwrap_or(words[word]))
+        PerCoefficient::from_fn(|coefficient| {
+            self.constants[coefficient].unwrap_or(coefficients[coefficient])
+        })
     }
 
     /// The sign with which an output uses a coefficient, or zero. Each output is made from the terms of
     /// the high-pass.
-    pub fn sign(&self, output: usize, word: Word) -> i64 {
-        match (self.outputs.get(output), word) {
+    pub fn sign(&self, output: usize, coefficient: SvfCoefficient) -> i64 {
+        match (self.outputs.get(output), coefficient) {
             (Some(Response::Lowpass), MixLow) | (Some(Response::Bandpass), MixBand) => -1,
             (Some(Response::Lowpass | Response::Bandpass), MixInput | MixBand | MixLow)
             | (Some(Response::Notch), MixLow) => 0,
@@ -371,31 +387,31 @@ impl Form {
 
     /// The direction in which a coefficient is safely rounded: 1 for up, −1 for down, or 0 for the
     /// nearest.
-    pub fn direction(&self, word: Word) -> f64 {
-        match (self.coupling, word) {
+    pub fn direction(&self, coefficient: SvfCoefficient) -> f64 {
+        match (self.coupling, coefficient) {
             (Coupling::Parallel, C1 | C2) => -1.0,
             (Coupling::Parallel, C3) => 1.0,
             _ => 0.0,
         }
     }
 
-    /// How each stored word stays safe in a glide.
+    /// How each stored coefficient stays safe in a glide.
     pub fn poles(&self) -> impl Iterator<Item = Option<Pole>> {
-        let pole = |word: Word| Pole {
-            rounds_up: word == C3,
-            centre: match (word, self.coupling) {
+        let pole = |coefficient: SvfCoefficient| Pole {
+            rounds_up: coefficient == C3,
+            centre: match (coefficient, self.coupling) {
                 (C1, Coupling::Parallel) => 0.0,
                 _ => 0.5,
             },
         };
         let stored = self.stored().into_iter();
-        stored.map(move |word| word.is_in_loop().then(|| pole(word)))
+        stored.map(move |coefficient| coefficient.is_in_loop().then(|| pole(coefficient)))
     }
 
     /// Estimates the most that s1 and s2 hold for an input within ±1. This only chooses their scale;
     /// the planner then proves the range of the resulting program.
-    pub fn state_gains(&self, words: &Words<f64>) -> [f64; 2] {
-        let [level, c1, c2, c3] = [Level, C1, C2, C3].map(|word| words[word]);
+    pub fn state_gains(&self, coefficients: &PerCoefficient<f64>) -> [f64; 2] {
+        let [level, c1, c2, c3] = [Level, C1, C2, C3].map(|coefficient| coefficients[coefficient]);
         let (dc, odd) = match self.coupling {
             Coupling::OnePole => (2.0 * c1, 1.0),
             Coupling::Serial => (4.0 * c1 * c3, 2.0 * (c2 - c1 * c3)),
@@ -416,9 +432,11 @@ impl Form {
     }
 
     /// The transfer function that these coefficients give, with parallel coupling or one pole.
-    pub fn transfer(&self, words: &Words<f64>, output: usize) -> Transfer {
-        let words = Words::from_fn(|word| words[word] * self.sign(output, word) as f64);
-        let [c1, c2, c3] = [C1, C2, C3].map(|word| words[word]);
+    pub fn transfer(&self, coefficients: &PerCoefficient<f64>, output: usize) -> Transfer {
+        let coefficients = PerCoefficient::from_fn(|coefficient| {
+            coefficients[coefficient] * self.sign(output, coefficient) as f64
+        });
+        let [c1, c2, c3] = [C1, C2, C3].map(|coefficient| coefficients[coefficient]);
         let poly = |dc, nyquist, odd| Poly { dc, nyquist, odd };
         let (a, band, low) = if self.coupling == Coupling::OnePole {
             let a = poly(2.0 * c1, 2.0 - 2.0 * c1, 1.0);
@@ -433,8 +451,8 @@ impl Form {
             )
         };
         let mix = |part: fn(&Poly) -> f64| {
-            let states = words[MixBand] * part(&band) + words[MixLow] * part(&low);
-            words[Gain] * (words[MixInput] * part(&a) + words[Level] * states)
+            let states = coefficients[MixBand] * part(&band) + coefficients[MixLow] * part(&low);
+            coefficients[Gain] * (coefficients[MixInput] * part(&a) + coefficients[Level] * states)
         };
         Transfer {
             b: poly(mix(|p| p.dc), mix(|p| p.nyquist), mix(|p| p.odd)),

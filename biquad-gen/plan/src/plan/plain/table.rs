@@ -1,21 +1,21 @@
-//! The size of the table under `precision = "plain"`.
+//! How many segments the table behind `set_f0` has, which decides the interpolated coefficients.
 //!
-//! The size decides the words, and `plain` keeps its bits from release to release. So this rule is
-//! frozen, with its own estimate of the error. No figure that is reported comes from it.
+//! It has its own estimate of the error, so that the planner's can improve without changing it. No figure
+//! that is reported comes from here.
 
 use std::f64::consts::PI;
 
 use biquad_model::analysis::{Transfer, largest, magnitude, pow2};
 
-use super::{Curves, Fitter, Result};
 use crate::plan::assess::Spectra;
+use crate::plan::tuning::{FittedCurves, Fitter, Result};
 use crate::structure::Uncertain;
 
 /// An error this large has stopped growing with the distance from the resonance, so a table that
 /// does not lower it may still be getting closer.
 const OFF_THE_RESONANCE: f64 = 0.3;
 
-pub fn curves(fitter: &Fitter) -> Result<Option<Curves>> {
+pub fn curves(fitter: &Fitter) -> Result<Option<FittedCurves>> {
     let start = &fitter.plan.presets[0];
     let exact = |section: &crate::plan::Quantized| Uncertain {
         transfer: section.transfer,
@@ -27,7 +27,7 @@ pub fn curves(fitter: &Fitter) -> Result<Option<Curves>> {
         sections[index].tolerances = fitter.uncertain(index, point).tolerances;
     }
     let least = estimate(fitter, &Transfer::of_stages(&start.ideal), &sections, 1.0);
-    let mut best: Option<(Curves, f64)> = None;
+    let mut best: Option<(FittedCurves, f64)> = None;
     for per_octave in fitter.sizes() {
         let curves = fitter.curves(per_octave)?;
         if !fitter.is_safe(&curves) {
@@ -48,7 +48,7 @@ pub fn curves(fitter: &Fitter) -> Result<Option<Curves>> {
     Ok(best.map(|(curves, _)| curves))
 }
 
-fn worst(fitter: &Fitter, curves: &Curves) -> Result<f64> {
+fn worst(fitter: &Fitter, curves: &FittedCurves) -> Result<f64> {
     let scale = curves.scale;
     let (count, per_octave) = (scale.segments, scale.per_octave());
     let is_checked = |&segment: &usize| {
@@ -94,7 +94,12 @@ fn estimate(fitter: &Fitter, ideal: &[Transfer], sections: &[Uncertain], margin:
 /// A direct form's rounding, taken as white, as periodic and as constant: the worst of the three.
 fn float_rounding(spectra: &Spectra, index: usize, section: &Transfer) -> f64 {
     let (points, biquad) = (&spectra.grid.points, section.biquad());
-    let twice_squares = |words: [f64; 3]| 2.0 * words.iter().map(|word| word * word).sum::<f64>();
+    let twice_squares = |coefficients: [f64; 3]| {
+        2.0 * coefficients
+            .iter()
+            .map(|coefficient| coefficient * coefficient)
+            .sum::<f64>()
+    };
     let (forward, back) = (
         twice_squares(biquad.b),
         twice_squares([biquad.a[1], biquad.a[2], 0.7]),

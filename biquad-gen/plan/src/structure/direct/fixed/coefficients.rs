@@ -6,12 +6,12 @@ use std::ops::Index;
 use biquad_model::analysis::{floor_log2, largest, pow2};
 use biquad_model::design::Biquad;
 
-use super::Fixed;
-use crate::structure::direct::{A1, NAMES, WORDS, flatten};
+use super::FixedDirect;
+use crate::structure::direct::{A1, COEFFICIENTS, NAMES};
 
 /// A coefficient is (main part + fine part / 2^fine_bits) / 2^frac.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Part {
+pub enum Half {
     Main,
     Fine,
 }
@@ -22,51 +22,51 @@ pub struct Parts<T> {
     pub fine: T,
 }
 
-impl Part {
+impl Half {
     /// The column of this part of a coefficient in the table.
-    pub fn column(self, word: usize) -> usize {
+    pub fn column(self, coefficient: usize) -> usize {
         match self {
-            Self::Main => word,
-            Self::Fine => WORDS.len() + word,
+            Self::Main => coefficient,
+            Self::Fine => COEFFICIENTS.len() + coefficient,
         }
     }
 }
 
 impl<T> Parts<T> {
-    pub fn from_fn(make: impl Fn(Part) -> T) -> Self {
+    pub fn from_fn(make: impl Fn(Half) -> T) -> Self {
         Self {
-            main: make(Part::Main),
-            fine: make(Part::Fine),
+            main: make(Half::Main),
+            fine: make(Half::Fine),
         }
     }
 }
 
-impl<T> Index<Part> for Parts<T> {
+impl<T> Index<Half> for Parts<T> {
     type Output = T;
 
-    fn index(&self, part: Part) -> &T {
+    fn index(&self, part: Half) -> &T {
         match part {
-            Part::Main => &self.main,
-            Part::Fine => &self.fine,
+            Half::Main => &self.main,
+            Half::Fine => &self.fine,
         }
     }
 }
 
 /// The numbers of fraction bits worth trying, most first.
-pub fn fractions(rung: Fixed, sections: &[Biquad]) -> impl Iterator<Item = u32> {
-    let size = largest(sections.iter().flat_map(flatten).map(f64::abs)).max(0.25);
-    let fitting = |word_bits: i32| word_bits - 2 - floor_log2(size);
+pub fn fractions(rung: FixedDirect, sections: &[Biquad]) -> impl Iterator<Item = u32> {
+    let size = largest(sections.iter().flat_map(Biquad::coefficients).map(f64::abs)).max(0.25);
+    let fitting = |bits: i32| bits - 2 - floor_log2(size);
     let (most, tries) = match rung {
-        Fixed::Narrow => (fitting(16).min(15), 2),
-        Fixed::Upper { split: false } => (fitting(16).min(16), 2),
-        Fixed::Upper { split: true } => (16, usize::from(fitting(32) >= 16)),
-        Fixed::Long { .. } => (fitting(32).min(31), 4),
+        FixedDirect::Narrow => (fitting(16).min(15), 2),
+        FixedDirect::Upper { split: false } => (fitting(16).min(16), 2),
+        FixedDirect::Upper { split: true } => (16, usize::from(fitting(32) >= 16)),
+        FixedDirect::Long { .. } => (fitting(32).min(31), 4),
     };
     (1..=most.max(0) as u32).rev().take(tries)
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Layout {
+pub struct CoefficientFormat {
     pub frac: u32,
     pub fine_bits: u32,
     /// The largest magnitude that a stored part may have.
@@ -75,20 +75,25 @@ pub struct Layout {
     fine_numerator: bool,
 }
 
-impl Layout {
-    pub fn new(rung: Fixed, frac: u32, sections: &[Biquad], may_move_numerator: bool) -> Self {
+impl CoefficientFormat {
+    pub fn new(
+        rung: FixedDirect,
+        frac: u32,
+        sections: &[Biquad],
+        may_move_numerator: bool,
+    ) -> Self {
         let (most, fine_bits) = match rung {
-            Fixed::Narrow | Fixed::Upper { split: false } => (i16::MAX.into(), 0),
-            Fixed::Upper { split: true } => (i32::MAX.into(), 0),
-            Fixed::Long { fine_bits, .. } => (i32::MAX.into(), fine_bits),
+            FixedDirect::Narrow | FixedDirect::Upper { split: false } => (i16::MAX.into(), 0),
+            FixedDirect::Upper { split: true } => (i32::MAX.into(), 0),
+            FixedDirect::Long { fine_bits, .. } => (i32::MAX.into(), fine_bits),
         };
         let numerator = largest(sections.iter().flat_map(|section| section.b).map(f64::abs));
-        let fits_fine_words = numerator * pow2((frac + fine_bits) as i32) <= 0.98 * pow2(29);
+        let fits_fine_coefficients = numerator * pow2((frac + fine_bits) as i32) <= 0.98 * pow2(29);
         Self {
             frac,
             fine_bits,
             most,
-            fine_numerator: may_move_numerator && fine_bits > 0 && fits_fine_words,
+            fine_numerator: may_move_numerator && fine_bits > 0 && fits_fine_coefficients,
         }
     }
 
@@ -111,27 +116,29 @@ impl Layout {
 
     pub fn split(&self, exact: [i128; 5]) -> Parts<[f64; 5]> {
         let shift = self.fine_bits;
-        let mut main = exact.map(|word| (word + (1 << shift >> 1)) >> shift);
+        let mut main = exact.map(|coefficient| (coefficient + (1 << shift >> 1)) >> shift);
         if self.fine_numerator {
             main[..A1].fill(0);
         }
         Parts {
-            main: main.map(|word| word as f64),
-            fine: WORDS.map(|word| (exact[word] - (main[word] << shift)) as f64),
+            main: main.map(|coefficient| coefficient as f64),
+            fine: COEFFICIENTS
+                .map(|coefficient| (exact[coefficient] - (main[coefficient] << shift)) as f64),
         }
     }
 
     /// The range of each stored part over `rows`, or `None` if one does not fit. A tuned filter gets a
     /// margin for the frequencies between its samples.
     pub fn ranges(&self, rows: &[Parts<[f64; 5]>], tuned: bool) -> Option<Parts<[(f64, f64); 5]>> {
-        let hull = |part: Part, word: usize| {
-            let values = || rows.iter().map(|row| row[part][word]);
+        let hull = |part: Half, coefficient: usize| {
+            let values = || rows.iter().map(|row| row[part][coefficient]);
             (
                 values().fold(f64::INFINITY, f64::min),
                 values().fold(f64::NEG_INFINITY, f64::max),
             )
         };
-        let mut ranges = Parts::from_fn(|part| WORDS.map(|word| hull(part, word)));
+        let mut ranges =
+            Parts::from_fn(|part| COEFFICIENTS.map(|coefficient| hull(part, coefficient)));
         let fits = |&(low, high): &(f64, f64)| -self.most <= low && high <= self.most;
         if !ranges.main.iter().chain(&ranges.fine).all(fits) {
             return None;

@@ -1,27 +1,28 @@
 //! Rounds sections to the words of a layout.
 
+use biquad_model::biquad::{A2, B0, B1, B2};
 use biquad_model::design::{Biquad, Stage};
 use biquad_model::diagnostic::Diagnostic;
+use biquad_model::equality::{Equality, sum};
 
 use super::cascade::Cascade;
-use super::layout::{COEFFICIENTS, Slot, Word};
+use super::layout::{COEFFICIENTS, LayoutWord, WordFormat};
+
+/// b0 + b2 = 1 + a2. Where b1 = a1, the gain is then one at both DC and fs/2.
+const EQUAL_ENDS: Equality = Equality([1.0, 0.0, 1.0, 0.0, -1.0, -1.0]);
 
 /// The word format and the order and factors of the words in a section.
 #[derive(Clone, Copy)]
 pub struct Encoding<'a> {
-    pub order: &'a [Slot],
-    pub word: Word,
-}
-
-fn coefficients(&Biquad { b, a }: &Biquad) -> [f64; 5] {
-    [b[0], b[1], b[2], a[1], a[2]]
+    pub order: &'a [LayoutWord],
+    pub word: WordFormat,
 }
 
 impl Encoding<'_> {
     /// The words of a section that `round` has given. Those of a fixed-point format are whole.
     pub fn words(self, biquad: &Biquad) -> Vec<f64> {
-        let values = coefficients(biquad);
-        let word = |slot: &Slot| slot.coefficient.map_or(0.0, |i| values[i] * slot.factor);
+        let values = biquad.coefficients();
+        let word = |slot: &LayoutWord| slot.coefficient.map_or(0.0, |i| values[i] * slot.factor);
         let words = self.order.iter().map(word);
         words.map(|value| value * self.unity() + 0.0).collect()
     }
@@ -40,7 +41,7 @@ impl Encoding<'_> {
             let message = format!("a section of `{}` {message}", of.name());
             Err(Diagnostic::error(of.span(stage), message, fix))
         };
-        for (i, value) in coefficients(&stage.biquad).into_iter().enumerate() {
+        for (i, value) in stage.biquad.coefficients().into_iter().enumerate() {
             // The margin forgives the rounding of a numerator that was scaled to fit.
             if value.abs() > self.range(i) * (1.0 + 1e-12) {
                 let name = COEFFICIENTS[i];
@@ -69,23 +70,29 @@ impl Encoding<'_> {
         }
     }
 
-    /// Keeps zeros at DC and fs/2 in place, and the unity gain there of a notch or a peak.
+    /// Rounds each coefficient to nearest, as vendors' tools do, except those that an equality decides.
+    /// So zeros at DC and fs/2 stay in place, and a notch or a peak keeps its unity gain there.
     fn nearest(self, ideal: &Biquad) -> Biquad {
-        let Biquad { b, a } = *ideal;
-        let values = coefficients(ideal);
-        let [mut b0, mut b1, b2, a1, a2] = std::array::from_fn(|i| self.snap(i, values[i]));
-        if b[0] == b[2] && b[1].abs() == 2.0 * b[0].abs() {
-            b1 = self.snap(1, (2.0 * b0).copysign(b[1]));
-        } else if b[2] == 0.0 && b[1].abs() == b[0].abs() {
-            b0 = self.snap(0, b1.copysign(b[0]));
+        let values = ideal.coefficients();
+        let mut rounded = std::array::from_fn(|i| self.snap(i, values[i]));
+        let holds = |equality: Equality| self.word != WordFormat::F64 && equality.holds_in(ideal);
+        let derived = |mut all: [f64; 5], i: usize, equality: Equality| {
+            all[i] = self.snap(i, sum(equality.solved_for(i), all));
+            all
+        };
+        for zero in [1.0, -1.0].map(Equality::zero_at) {
+            if holds(zero) && holds(Equality::symmetry(1.0)) {
+                rounded = derived(rounded, B1, zero);
+            } else if holds(zero) && holds(Equality::zero(B2)) {
+                rounded = derived(rounded, B0, zero);
+            }
         }
-        let with = |a2| Biquad::normalised([b0, b1, b2], [1.0, a1, a2]);
-        let unity_at_ends = b[1] == a[1] && (b[0] + b[2] - 1.0 - a[2]).abs() < 1e-14;
-        let balanced = with(self.snap(4, b0 + b2 - 1.0));
-        if unity_at_ends && self.word != Word::F64 && balanced.is_stable() {
-            balanced
-        } else {
-            with(a2)
+        let biquad =
+            |[b0, b1, b2, a1, a2]: [f64; 5]| Biquad::normalised([b0, b1, b2], [1.0, a1, a2]);
+        let balanced = biquad(derived(rounded, A2, EQUAL_ENDS));
+        match holds(Equality::middles(1.0)) && holds(EQUAL_ENDS) && balanced.is_stable() {
+            true => balanced,
+            false => biquad(rounded),
         }
     }
 
@@ -93,9 +100,9 @@ impl Encoding<'_> {
     /// the end of the range becomes the largest word, as 1.0 does in vendors' Q1.31 tables.
     fn snap(self, i: usize, value: f64) -> f64 {
         match self.word {
-            Word::F32 => f64::from(value as f32),
-            Word::F64 => value,
-            Word::Fixed { .. } => {
+            WordFormat::F32 => f64::from(value as f32),
+            WordFormat::F64 => value,
+            WordFormat::Fixed { .. } => {
                 let step = 1.0 / (self.factor(i) * self.unity());
                 let largest = self.range(i) - step;
                 (libm::round(value / step) * step).clamp(-largest, largest)
@@ -105,9 +112,9 @@ impl Encoding<'_> {
 
     fn range(self, i: usize) -> f64 {
         match self.word {
-            Word::Fixed { integer, .. } => f64::from(1_u32 << (integer - 1)) / self.factor(i),
-            Word::F32 => f64::from(f32::MAX) / 2.0,
-            Word::F64 => f64::MAX / 2.0,
+            WordFormat::Fixed { integer, .. } => f64::from(1_u32 << (integer - 1)) / self.factor(i),
+            WordFormat::F32 => f64::from(f32::MAX) / 2.0,
+            WordFormat::F64 => f64::MAX / 2.0,
         }
     }
 
@@ -118,23 +125,23 @@ impl Encoding<'_> {
 
     fn unity(self) -> f64 {
         match self.word {
-            Word::Fixed { fraction, .. } => f64::from(1_u32 << fraction),
-            Word::F32 | Word::F64 => 1.0,
+            WordFormat::Fixed { fraction, .. } => f64::from(1_u32 << fraction),
+            WordFormat::F32 | WordFormat::F64 => 1.0,
         }
     }
 
     /// A word as a decimal literal; `f32_suffix` is C's `f`, or nothing.
     pub fn literal(self, word: f64, f32_suffix: &str) -> String {
         match self.word {
-            Word::Fixed { .. } => format!("{word}"),
-            Word::F32 => format!("{:?}{f32_suffix}", word as f32),
-            Word::F64 => format!("{word:?}"),
+            WordFormat::Fixed { .. } => format!("{word}"),
+            WordFormat::F32 => format!("{:?}{f32_suffix}", word as f32),
+            WordFormat::F64 => format!("{word:?}"),
         }
     }
 
     /// Such as "b0, b1/2, b2, -a1/2, -a2".
     pub fn columns(self) -> String {
-        let names: Vec<_> = self.order.iter().map(Slot::to_string).collect();
+        let names: Vec<_> = self.order.iter().map(LayoutWord::to_string).collect();
         names.join(", ")
     }
 }
