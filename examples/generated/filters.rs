@@ -107,8 +107,7 @@ impl Hum {
     }
 
     /// For each section: c1, c2, c3, m_band.
-    /// Signs are the Audio EQ Cookbook's and scipy's, with a0 = 1. Each section amounts to
-    /// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
+    /// The comment above each section's code says how it uses them.
     #[allow(clippy::large_const_arrays)]
     pub const COEFFICIENTS: [[[i16; 4]; 1]; 2] = [
         [ // eu
@@ -125,9 +124,14 @@ impl Hum {
     /// Section 1 of `us`: notch, f0 = 60 Hz, q = 30. Ideally,
     /// b = [0.999869118784, -1.99967656093, 0.999869118784]
     /// a = [1, -1.99967656093, 0.999738237568]
-    /// Kernel: state-variable, 16-bit words. Two trapezoidal integrators give a band-pass and a
-    /// low-pass, which are mixed with x. The words are c1 in, c2 in, c3 in,
-    /// m_band in; s1 is Q8.24 and s2 is Q8.24, saturating.
+    /// Kernel: state-variable, 16-bit coefficients. Two trapezoidal integrators give a band-pass
+    /// and a low-pass, which are mixed with x. The coefficients are c1 in units of 2^-22, c2 in
+    /// units of 2^-27, c3 in units of 2^-28, m_band in units of 2^-19; s1 is in Q8.24 and s2 is in
+    /// Q8.24, saturating.
+    /// Apart from rounding and scaling, each sample x0 gives, in this order:
+    /// `drive = x0 - s2; t1 = -c2 s1 + c1 drive; band = s1 + t1`
+    /// `t2 = c1 s1 + c3 drive; low = s2 + t2; s1 = s1 + 2 t1`
+    /// `s2 = s2 + 2 t2; y0 = x0 + m_band band`
     #[inline(always)]
     fn section1<const TILE: usize>(
         &mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>],
@@ -154,7 +158,7 @@ impl Hum {
             s1 = op::limit::<31>(s1 + (t1 >> 5));
             s2 = op::limit::<31>(s2 + (t2 >> 5));
 
-            let mut y0: i32 = x0 * 4096;
+            let mut y0: i32 = x0 * (1 << 12);
             y0 = op::mac_upper(y0, m_band, band);
             op::saturate16::<12>(y0 + 2048) as i16
         });
@@ -162,7 +166,7 @@ impl Hum {
         self.state[1] = s2;
     }
 
-    /// The cascade, for a whole number of tiles.
+    /// All sections, on a whole number of tiles. A tile is `TILE` samples whose code is unrolled.
     #[inline(always)]
     fn run<const TILE: usize>(
         &mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>],
@@ -170,14 +174,14 @@ impl Hum {
         self.section1::<TILE>(input, output);
     }
 
-    /// What fills no tile, and then whole tiles, in which the state rotates by renaming.
+    /// Filters the few samples that do not fill a tile one by one, and then the whole tiles.
     #[inline(always)]
     fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>]) {
         use biquad_runtime::kernel as op;
         const TILE: usize = op::tile(8, 8);
         let [odd, (input, output)] = op::lead::<1, TILE, _, _>(input, output);
         for ([x], y) in op::frames(odd) {
-            // With no caller here, `process` is the likelier to be inlined in its own.
+            // Fast code avoids `process` here, so that LLVM will inline it in your own loop.
             if op::SMALL { y[0].set(self.process(x)) } else { self.run::<1>(&[x], y) }
         }
         if !input.is_empty() {
@@ -209,7 +213,7 @@ biquad_runtime::impl_filter!(Hum, i16);
 #[derive(Clone, Debug, PartialEq)]
 #[repr(C)]
 pub struct Voicing {
-    /// Two past values, older first, of the input and then of each section's output.
+    /// Two past values, older first, of each section's input or output that a kernel reads.
     delay: [[i32; 6]; 2],
     /// The integrators of each state-variable section that needs 64 bits for them.
     wide_state: [[i64; 2]; 2],
@@ -279,24 +283,22 @@ impl Voicing {
     /// If there is no such channel.
     #[inline]
     pub fn prime_channel(&mut self, channel: usize, x: i32) {
-        use biquad_runtime::kernel as op;
-        let level1: i32 = op::saturate32::<61>(op::mac(1152921504606846976, 0, x));
-        let level2: i64 = i64::from(x) * 1073741824;
-        self.delay[channel][0] = level1;
-        self.delay[channel][1] = level1;
+        let level1: i64 = i64::from(x) * (1 << 30);
+        self.delay[channel][0] = 0;
+        self.delay[channel][1] = 0;
         self.delay[channel][2] = 0;
         self.delay[channel][3] = 0;
         self.delay[channel][4] = 0;
         self.delay[channel][5] = 0;
         self.wide_state[channel][0] = 0;
-        self.wide_state[channel][1] = level2;
+        self.wide_state[channel][1] = level1;
         self.carry[channel][0] = 0;
         self.carry[channel][1] = 0;
     }
 
     /// For section 1: c1, c2, c3.
     /// For sections 2 to 3: b0, b1, b2, a1, a2.
-    /// Signs are the Audio EQ Cookbook's and scipy's, with a0 = 1. Each section amounts to
+    /// b0 to a2 have the Audio EQ Cookbook's and scipy's signs, with a0 = 1. They stand for
     /// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
     #[allow(clippy::large_const_arrays)]
     pub const COEFFICIENTS: [[i32; 5]; 3] = [
@@ -309,9 +311,14 @@ impl Voicing {
     /// b = [0.996140622801, -1.9922812456, 0.996140622801]
     /// a = [1, -1.99227250645, 0.992289984752]
     /// Kernel: state-variable, 64-bit state. Two trapezoidal integrators give a band-pass and a
-    /// low-pass, which are mixed with x. The words are c1 in, c2 in, c3 in; s1
-    /// is Q2.62 and s2 is Q3.61. y is Q3.29. y has room for the largest value that any input can
-    /// cause.
+    /// low-pass, which are mixed with x. The coefficients are c1 in units of 2^-39, c2 in units of
+    /// 2^-38, c3 in units of 2^-40; s1 is in Q2.62 and s2 is in Q3.61. y is in Q3.29. y has room
+    /// for the largest value that any input can cause.
+    /// Apart from rounding and scaling, each sample x0 gives, in this order:
+    /// `drive = x0 - s2; t1 = -c2 s1 + c1 drive; band = s1 + t1`
+    /// `s1 = s1 + 2 t1; t2 = c3 band; low = s2 + t2`
+    /// `s2 = s2 + 2 t2; y0 = 0.25 x0 - 0.25 band - 0.25 low`
+    /// `op::now` returns its argument unchanged; it only stops LLVM from putting that sum off.
     #[inline(always)]
     fn section1<const TILE: usize>(
         &mut self, channel: usize, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>],
@@ -351,8 +358,8 @@ impl Voicing {
     /// Section 2: part of Butterworth highpass, order = 4, f0 = 32 Hz. Ideally,
     /// b = [0.99839521003, -1.99679042006, 0.99839521003]
     /// a = [1, -1.99678166113, 0.996799178988]
-    /// Kernel: full error feedback. Coefficients in Q3.29; a 64-bit sum. x is Q3.29 and y is Q3.29.
-    /// y has room for the largest value that any input can cause.
+    /// Kernel: full error feedback. Coefficients in Q3.29; a 64-bit sum. x is in Q3.29 and y is in
+    /// Q3.29. y has room for the largest value that any input can cause.
     #[inline(always)]
     fn section2<const TILE: usize>(
         &mut self, channel: usize, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>],
@@ -400,8 +407,8 @@ impl Voicing {
     /// Section 3: peaking, f0 = 3300 Hz, bw_octaves = 1, gain_db = 3. Ideally,
     /// b = [0.741239517967, -1.13924935307, 0.513242579027]
     /// a = [1, -1.6092324839, 0.77200306106]
-    /// Kernel: plain. Coefficients in Q2.30; a 64-bit sum. x is Q3.29 and y is Q3.29. y has room
-    /// for the largest value that any input can cause.
+    /// Kernel: plain. Coefficients in Q2.30; a 64-bit sum. x is in Q3.29 and y is in Q3.29. y has
+    /// room for the largest value that any input can cause.
     #[inline(always)]
     fn section3<const TILE: usize>(
         &mut self, channel: usize, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>],
@@ -439,7 +446,7 @@ impl Voicing {
         self.delay[channel][4] = y2;
     }
 
-    /// The cascade, for a whole number of tiles.
+    /// All sections, on a whole number of tiles. A tile is `TILE` samples whose code is unrolled.
     #[inline(always)]
     fn run<const TILE: usize>(
         &mut self, channel: usize, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>],
@@ -449,7 +456,7 @@ impl Voicing {
         self.section3::<TILE>(channel, output, output);
     }
 
-    /// What fills no tile, and then whole tiles, in which the state rotates by renaming.
+    /// Filters the few samples that do not fill a tile one by one, and then the whole tiles.
     #[inline(always)]
     fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<i32>], output: &[core::cell::Cell<i32>]) {
         use biquad_runtime::kernel as op;
@@ -542,7 +549,7 @@ impl Position {
     /// Sets the state as if `x` had always been the input.
     #[inline]
     pub fn prime(&mut self, x: i16) {
-        let level1: i32 = i32::from(x) * 16384;
+        let level1: i32 = i32::from(x) * (1 << 14);
         self.state[0] = 0;
         self.state[1] = level1;
     }
@@ -565,8 +572,7 @@ impl Position {
     }
 
     /// For each section: c1, c2, c3.
-    /// Signs are the Audio EQ Cookbook's and scipy's, with a0 = 1. Each section amounts to
-    /// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
+    /// The comment above each section's code says how it uses them.
     #[allow(clippy::large_const_arrays)]
     pub const COEFFICIENTS: [[i32; 3]; 1] = [
         [186643489, 94358374, 23854508],
@@ -575,9 +581,13 @@ impl Position {
     /// Section 1: lowpass, f0 = 5 Hz, q = 0.7071068. Ideally,
     /// b = [0.000241359049042, 0.000482718098084, 0.000241359049042]
     /// a = [1, -1.95557824032, 0.956543676511]
-    /// Kernel: state-variable, 32-bit words. Two trapezoidal integrators give a band-pass and a
-    /// low-pass, which are mixed with x. The words are c1 in, c2 in Q0.32, c3 in Q1.31; s1
-    /// is Q2.30 and s2 is Q3.29.
+    /// Kernel: state-variable, 32-bit coefficients. Two trapezoidal integrators give a band-pass
+    /// and a low-pass, which are mixed with x. The coefficients are c1 in units of 2^-33, c2 in
+    /// units of 2^-32, c3 in Q1.31; s1 is in Q2.30 and s2 is in Q3.29.
+    /// Apart from rounding and scaling, each sample x0 gives, in this order:
+    /// `drive = x0 - s2; t1 = -c2 s1 + c1 drive; band = s1 + t1`
+    /// `s1 = s1 + 2 t1; t2 = c3 band; low = s2 + t2`
+    /// `s2 = s2 + 2 t2; y0 = low`
     #[inline(always)]
     fn section1<const TILE: usize>(
         &mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>],
@@ -592,7 +602,7 @@ impl Position {
 
         op::Lane::<1, TILE>(0).samples(input, output, #[inline(always)] |x| {
             let x0: i32 = x.read();
-            let drive: i32 = x0 * 16384 - s2;
+            let drive: i32 = x0 * (1 << 14) - s2;
             let mut band: i32 = op::mac_high(s1, minus_c2, s1);
             band = op::mac_high(band, c1, drive);
             s1 = op::reflect(band, s1);
@@ -600,13 +610,13 @@ impl Position {
             s2 = op::reflect(low, s2);
 
             let y0: i32 = low;
-            op::saturate16::<14>(y0 + 8192) as i16
+            op::saturate16::<14>(y0 + (1 << 13)) as i16
         });
         self.state[0] = s1;
         self.state[1] = s2;
     }
 
-    /// The cascade, for a whole number of tiles.
+    /// All sections, on a whole number of tiles. A tile is `TILE` samples whose code is unrolled.
     #[inline(always)]
     fn run<const TILE: usize>(
         &mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>],
@@ -614,14 +624,14 @@ impl Position {
         self.section1::<TILE>(input, output);
     }
 
-    /// What fills no tile, and then whole tiles, in which the state rotates by renaming.
+    /// Filters the few samples that do not fill a tile one by one, and then the whole tiles.
     #[inline(always)]
     fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>]) {
         use biquad_runtime::kernel as op;
         const TILE: usize = op::tile(8, 4);
         let [odd, (input, output)] = op::lead::<1, TILE, _, _>(input, output);
         for ([x], y) in op::frames(odd) {
-            // With no caller here, `process` is the likelier to be inlined in its own.
+            // Fast code avoids `process` here, so that LLVM will inline it in your own loop.
             if op::SMALL { y[0].set(self.process(x)) } else { self.run::<1>(&[x], y) }
         }
         if !input.is_empty() {
@@ -658,7 +668,7 @@ pub struct Motor {
     state: [f32; 2],
     /// The coefficients of each tuned section, once its flag in `tuned` is set.
     words: [[f32; 4]; 1],
-    /// Whether a setter has been called for each of them.
+    /// For each tuned section, whether a setter has been called.
     tuned: [u32; 1],
 }
 
@@ -667,9 +677,9 @@ pub struct Motor {
 impl Motor {
     /// The sample rate in Hz.
     pub const FS: f64 = 8000.0;
-    /// The least that [`Self::set_f0`] takes.
+    /// The least value that [`Self::set_f0`] takes.
     pub const F0_MIN: f32 = 80.0;
-    /// The most that it takes.
+    /// The greatest value that it takes.
     pub const F0_MAX: f32 = 400.0;
 
     /// A filter at rest.
@@ -707,7 +717,7 @@ impl Motor {
         self.block(samples, samples);
     }
 
-    /// Puts the filter at rest, with the spec's values.
+    /// Puts the filter at rest, with the spec's values. A NaN in the state stays until then.
     #[inline]
     pub fn reset(&mut self) {
         *self = Self::new();
@@ -746,8 +756,7 @@ impl Motor {
     }
 
     /// For each section: c1, c2, c3, m_band.
-    /// Signs are the Audio EQ Cookbook's and scipy's, with a0 = 1. Each section amounts to
-    /// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
+    /// The comment above each section's code says how it uses them.
     #[allow(clippy::large_const_arrays)]
     pub const COEFFICIENTS: [[f32; 4]; 1] = [
         [0.031199355, 0.00722035, 0.0009804794, -0.2],
@@ -758,6 +767,10 @@ impl Motor {
     /// a = [1, -1.98359833983, 0.987520257048]
     /// Kernel: state-variable. Two trapezoidal integrators give a band-pass and a low-pass, which
     /// are mixed with x.
+    /// Apart from rounding and scaling, each sample x0 gives, in this order:
+    /// `drive = x0 - s2; t1 = -c2 s1 + c1 drive; band = s1 + t1`
+    /// `t2 = c1 s1 + c3 drive; low = s2 + t2; s1 = s1 + 2 t1`
+    /// `s2 = s2 + 2 t2; y0 = x0 + m_band band`
     #[inline(always)]
     fn section1<const TILE: usize>(&mut self, v: &mut [f32; TILE]) {
         let c = if self.tuned[0] != 0 { &self.words[0] } else { &Self::COEFFICIENTS[0] };
@@ -785,13 +798,14 @@ impl Motor {
             let term5: f32 = m_band * band;
             let y0: f32 = x0 + term5;
             *sample = y0;
+            // `apart` runs no instruction and changes no value. It keeps LLVM from a slower multiply-add.
             biquad_runtime::kernel::apart([term1, term2, term3, term4, term5]);
         }
         self.state[0] = s1;
         self.state[1] = s2;
     }
 
-    /// The cascade, for a whole number of tiles.
+    /// All sections, on a whole number of tiles. A tile is `TILE` samples whose code is unrolled.
     #[inline(always)]
     fn run<const TILE: usize>(
         &mut self, input: &[impl biquad_runtime::kernel::Read<f32>], output: &[core::cell::Cell<f32>],
@@ -805,14 +819,14 @@ impl Motor {
         });
     }
 
-    /// What fills no tile, and then whole tiles, in which the state rotates by renaming.
+    /// Filters the few samples that do not fill a tile one by one, and then the whole tiles.
     #[inline(always)]
     fn block(&mut self, input: &[impl biquad_runtime::kernel::Read<f32>], output: &[core::cell::Cell<f32>]) {
         use biquad_runtime::kernel as op;
         const TILE: usize = if op::FPU { 8 } else { op::tile(8, 1) };
         let [odd, (input, output)] = op::lead::<1, TILE, _, _>(input, output);
         for ([x], y) in op::frames(odd) {
-            // With no caller here, `process` is the likelier to be inlined in its own.
+            // Fast code avoids `process` here, so that LLVM will inline it in your own loop.
             if op::SMALL { y[0].set(self.process(x)) } else { self.run::<1>(&[x], y) }
         }
         if !input.is_empty() {
@@ -820,14 +834,16 @@ impl Motor {
         }
     }
 
-    /// The sections' own operations on whole tiles, put in order for the FPU of a Cortex-M.
+    /// The sections above as FPU instructions, in an order that avoids stalls on a Cortex-M. They give
+    /// the same bits. The macro admits only arithmetic on FPU registers,
+    /// and the runtime checks the buffers' bounds, so no listing can reach other memory.
     #[inline(always)]
     fn run_on_fpu(
         &mut self, input: &[impl biquad_runtime::kernel::Read<f32>], output: &[core::cell::Cell<f32>],
     ) {
         use biquad_runtime::kernel as op;
         {
-            // The state is in s0 on, the words in s2 on, the outputs in s6 on and the inputs in s8 on.
+            // The state starts at s0, the coefficients at s2, the outputs at s6 and the inputs at s8.
             let run = op::fpu_loop! {
                 vsub s6, s8, s1;    vmul s7, s2, s0;    vmul s16, s3, s0;   vmul s17, s4, s6;   vmul s6, s3, s6;
                 vadd s16, s16, s17; vsub s6, s6, s7;    vadd s1, s1, s16;   vadd s0, s0, s6;    vadd s1, s16, s1;
@@ -851,13 +867,13 @@ impl Motor {
                 vmul s12, s4, s12;  vadd s16, s16, s13; vadd s17, s17, s12; vadd s12, s14, s1;  vadd s1, s0, s17;
                 vmul s14, s5, s16;  vadd s0, s13, s16;  vadd s1, s17, s1;   vadd s13, s15, s14;
             };
-            let words = &{
+            let coefficients = &{
                 let c1 = if self.tuned[0] != 0 { &self.words[0] } else { &Self::COEFFICIENTS[0] };
                 [c1[1], c1[0], c1[2], c1[3]]
             };
             let state = [self.state[0], self.state[1]];
             let lane = op::Lane::<1, 8>(0);
-            [self.state[0], self.state[1]] = run(lane, input, output, state, words);
+            [self.state[0], self.state[1]] = run(lane, input, output, state, coefficients);
         }
     }
 

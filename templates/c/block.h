@@ -15,7 +15,7 @@
 {%- endmacro -%}
 
 {%- if f.is_multi() && f.legs.is_none() -%}
-/* Whole tiles of one channel. Apart from the loop over channels, it has all the registers. */
+/* Whole tiles of one channel. It is not inlined, so that the loop over channels takes none of its registers. */
 BQG_NEVER_INLINE BQG_PLACED void {{ f.snake }}_run_channel({{ f.snake }}_state *BQG_RESTRICT s, size_t channel, const {{ f.sample }} *in, {{ f.sample }} *out, size_t n)
 {
 {%- call tiles(f, tile, "    ") %}{% endcall %}
@@ -30,7 +30,7 @@ BQG_NEVER_INLINE BQG_PLACED void {{ f.snake }}_run_channel({{ f.snake }}_state *
         return;
     }
 {%- endif %}
-    /* What fills no tile goes first, so that nothing need be kept for it. */
+    /* The few samples that do not fill a tile go first, so that no register is kept for them. */
 {%- if let Some(legs) = f.legs %}
 #ifdef {{ legs.guard }}
     const size_t tiled = n - n % {{ legs.tile }};

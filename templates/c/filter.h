@@ -43,7 +43,7 @@ static BQG_STORED const {{ f.work }} {{ f.snake }}_dc_gains[{{ f.presets.len() }
 {%- endif %}
 {%- for pass in f.settles %}
 
-/* What a constant input leaves in a section, with the coefficients in use.{% if pass.code.has_output %} Gives its output.{% endif %} */
+/* Sets the state that a constant input leaves in a section.{% if pass.code.has_output %} Returns its output.{% endif %} */
 static inline BQG_PLACED {% if pass.code.has_output %}{{ f.passed }}{% else %}void{% endif %} {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}{% if pass.count > 1 %}size_t at, {% endif %}{{ f.passed }} x)
 {
 {%- if pass.code.reads_coefficients %}

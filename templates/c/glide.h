@@ -39,7 +39,7 @@ BQG_LOCAL void {{ f.snake }}_{{ function.name }}({{ f.snake }}_state *s, {{ f.mu
 }
 {%- endfor %}
 
-/* The cascade while it glides, for {% if f.is_multi() %}one channel of one frame{% else %}one sample{% endif %} or a full buffer. Small code has no other. */
+/* The cascade while it glides, for {% if f.is_multi() %}one channel of one frame{% else %}one sample{% endif %} or a full buffer. Small code also runs it at rest. */
 BQG_LOCAL void {{ f.snake }}_glide({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}const {{ f.sample }} *in, {{ f.sample }} *out, size_t n)
 {
     {{ glide.carried }} v[{{ most }}];
@@ -94,7 +94,7 @@ BQG_LOCAL void {{ f.snake }}_glide({{ f.snake }}_state *s, {{ f.multi("size_t ch
 }
 {%- if f.is_tiled %}
 
-/* These stand apart, so that they cost a filter at rest no registers. */
+/* These are not inlined, so that they take no registers from a filter at rest. */
 {%- if f.is_multi() %}
 BQG_NEVER_INLINE BQG_PLACED void {{ f.snake }}_glide_frame({{ f.snake }}_state *s, const {{ f.sample }} *in, {{ f.sample }} *out)
 {

@@ -39,7 +39,9 @@ typedef struct {
 } {{ f.snake }}_outputs;
 {%- endif %}
 
-/* All zero bytes are a filter at rest. */
+/* All zero bytes are a filter at rest. Calls on one state must not interrupt each other
+{%- if f.has_presets() || f.is_tuned() %}: call
+ * {% if f.is_tuned() %}the setters{% if f.has_presets() %} and {% endif %}{% endif %}{% if f.has_presets() %}`select`{% endif %} from the interrupt that filters, or with that interrupt masked{% endif %}. */
 typedef struct {
 {%- for field in f.members %}
     /* {{ field.about }} */
@@ -58,7 +60,7 @@ typedef struct {
 {% endif -%}
 /* Filters n {% if f.is_multi() %}frames{% else %}samples{% endif %}. {% if f.outputs.is_empty() %}`in` may equal `out`; they must not otherwise overlap{% else %}`in` and `out` must not overlap{% endif %}. */
 {{ linkage }}void {{ f.snake }}_process_block({{ state }}, const {{ f.sample }} *in, {{ output }} *out, size_t n);
-/* Puts the filter at rest{{ f.at_rest() }}. */
+/* Puts the filter at rest{{ f.at_rest() }}.{% if f.is_float %} A NaN in the state stays until then.{% endif %} */
 {{ linkage }}void {{ f.snake }}_reset({{ state }});
 /* Sets the state as if x had always been the input{{ f.multi(": of every channel, or of one") }}.{{ f.if_glides(" Ends any glide.") }} */
 {{ linkage }}void {{ f.snake }}_prime({{ state }}, {{ f.sample }} x);

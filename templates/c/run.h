@@ -1,4 +1,4 @@
-/* The cascade, for a number of {% if f.is_multi() %}frames{% else %}samples{% endif %} that is a multiple of `tile`, and not zero. */
+/* All sections, on n {% if f.is_multi() %}frames{% else %}samples{% endif %}, `tile` of which are unrolled. n is a multiple of `tile`, and not zero. */
 BQG_LOCAL void {{ f.snake }}_run({{ f.snake }}_state *s, {{ f.multi("size_t channel, ") }}const {{ f.sample }} *in, {{ f.sample }} *out, size_t n, size_t tile)
 {
 {%- if f.loops_over_sections() %}

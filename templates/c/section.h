@@ -74,7 +74,7 @@ BQG_LOCAL void {{ f.snake }}_{{ pass.name }}({{ f.snake }}_state *s, {{ f.multi(
 }
 {%- if let Some(pairs) = pass.pairs %}
 #else
-/* The same sums on packed samples: x0 and the next, xn. A name lists its low half first. */
+/* The same sums, two samples at a time: x0 and the next, xn. `a_b` has a in its low half. */
 {% call head(f, pass, pairs, true) %}{% endcall %}
 
     if (tile == 1) {

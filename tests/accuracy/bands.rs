@@ -8,7 +8,7 @@ use fastrand::Rng;
 
 use crate::draw::{self, ALL_FORMATS, FORMATS, between, pick};
 use crate::knobs::{assert_within_figures, ideal, random_values, set, turn};
-use crate::{Ideal, build, coefficients_error, largest, noise, realized, request, rms, signal};
+use crate::{Ideal, build, largest, noise, realized, request, response_error, rms, signal};
 
 const TYPES: [&str; 10] = [
     "peaking",
@@ -70,7 +70,7 @@ fn each_type_is_the_section_that_is_written_with_it() {
             let poles = ideal(&built, 0, &values).sections[0].1;
             wanted.sections.push((poles, poles));
             turn(&built, &mut machine, &values);
-            let error = coefficients_error(&built, machine.coefficients(), &wanted);
+            let error = response_error(&built, machine.coefficients(), &wanted);
             assert!(
                 error <= built.worst().coefficient_error + 1e-9,
                 "{format} {keys}: {error}"
@@ -153,7 +153,7 @@ fn ten_bands_of_any_type_keep_their_figures_where_they_remove_what_others_boost(
             turn(&built, &mut machine, &values);
             machine.prime(0.0);
             let error =
-                coefficients_error(&built, machine.coefficients(), &wanted) * wanted.peak_gain();
+                response_error(&built, machine.coefficients(), &wanted) * wanted.peak_gain();
             assert!(
                 error <= worst.coefficient_error * gain,
                 "{format} {values:?}: {error}"
@@ -290,7 +290,7 @@ fn knobs_keep_their_values_across_presets_and_a_bypass() {
                  tau_us = {tau} }}, {{ type = 'highshelf', f0 = {f0}, gain_db = 6 }}]"
             ));
             machine.select(preset);
-            let error = coefficients_error(&built, machine.coefficients(), &Ideal::new(&wanted));
+            let error = response_error(&built, machine.coefficients(), &Ideal::new(&wanted));
             assert!(
                 error <= built.plan.limits.response,
                 "{format} {preset}: {error}"

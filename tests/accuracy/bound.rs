@@ -13,7 +13,7 @@ fn worst_error(built: &Built, overload: bool) -> f64 {
     let mut impulse = vec![0.0; length];
     impulse[0] = 1.0;
     let ideal = Ideal::new(built).run(&impulse);
-    // The built filter's own response, with its exact words but none of its rounding.
+    // The built filter's own response, with its exact coefficients but none of its rounding.
     let mut exact = Ideal::new(built);
     let sections = built.plan.presets[0]
         .sections
@@ -100,7 +100,7 @@ fn the_reported_bound_holds_for_every_kernel() {
 
 #[test]
 fn the_bound_is_nearly_reached() {
-    // With 16-bit words the coefficients' error dominates, and the sign pattern draws all of it out.
+    // With 16-bit coefficients their error dominates, and the sign pattern draws all of it out.
     let built = build(
         "fs = 8000; format = 'q15'; type = 'peaking'; f0 = 900; q = 1; gain_db = 3; scale_db = -9; precision = 'plain'; frac_bits = 8",
     );

@@ -8,7 +8,7 @@ use fastrand::Rng;
 
 use crate::draw::{self, FORMATS, between, pick};
 use crate::knobs::{ideal, random_values, section, turn};
-use crate::{attempt, build, coefficients_error, largest, noise, request, rms, signal};
+use crate::{attempt, build, largest, noise, request, response_error, rms, signal};
 
 const RANGES: &str = "f0 = [20, 20000], q = [0.3, 10], gain_db = [-12, 12]";
 
@@ -70,8 +70,7 @@ fn ten_bells_share_their_code_and_keep_70_db_however_they_pile_up() {
                 *f0 = request(&built, (*f0 * (1.0 + 1e-3 * random.f64())).min(20000.0)).1;
             }
             turn(&built, &mut machine, &values);
-            let error =
-                coefficients_error(&built, machine.coefficients(), &ideal(&built, 0, &values));
+            let error = response_error(&built, machine.coefficients(), &ideal(&built, 0, &values));
             assert!(
                 error <= worst.coefficient_error.min(limit),
                 "{format} {values:?}: {error}"
@@ -138,7 +137,7 @@ fn a_graphic_equalizer_keeps_its_figure_with_ten_times_the_bands() {
             .map(|_| pick(&mut random, &[-12.0, 12.0]))
             .collect();
         turn(&built, &mut machine, &values);
-        let error = coefficients_error(&built, machine.coefficients(), &ideal(&built, 0, &values));
+        let error = response_error(&built, machine.coefficients(), &ideal(&built, 0, &values));
         assert!(
             error <= built.plan.judged()[0].coefficient_error,
             "{format}: {error}"

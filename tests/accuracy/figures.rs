@@ -192,7 +192,7 @@ fn assert_tuned_figure_holds(keys: &str, built: &Built, random: &mut Rng) {
         };
         let (request, hz) = request(built, hz);
         machine.set(0, request);
-        let error = crate::coefficients_error(
+        let error = crate::response_error(
             built,
             machine.coefficients(),
             &Ideal::at(built, 0, Some(hz)),

@@ -8,7 +8,7 @@ use biquad_plan::program::Linear;
 use fastrand::Rng;
 
 use crate::draw::{self, ALL_FORMATS, between, pick};
-use crate::{Ideal, attempt, build, coefficients_error, largest, noise, request, rms, signal};
+use crate::{Ideal, attempt, build, largest, noise, request, response_error, rms, signal};
 
 const BELL: &str = "fs = 48000; type = 'peaking'; \
     tune = { f0 = [30, 16000], q = [0.5, 4], gain_db = [-15, 15] }";
@@ -168,7 +168,7 @@ pub fn assert_within_figures(keys: &str, built: &Built, random: &mut Rng) {
                 "{keys} at {values:?}"
             );
         }
-        let error = coefficients_error(
+        let error = response_error(
             built,
             machine.coefficients(),
             &ideal(built, preset, &values),

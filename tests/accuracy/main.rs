@@ -185,10 +185,10 @@ impl Ideal {
     }
 }
 
-/// The filter that the kernels make of `words`, but for their roundings.
-fn realized(built: &Built, words: &[Vec<f64>]) -> Ideal {
-    let section = |(run, words): (&Run, &Vec<f64>)| {
-        let linear = Linear::of(&run.kernel.program, words);
+/// The filter that the kernels make of `coefficients`, but for their roundings.
+fn realized(built: &Built, coefficients: &[Vec<f64>]) -> Ideal {
+    let section = |(run, coefficients): (&Run, &Vec<f64>)| {
+        let linear = Linear::of(&run.kernel.program, coefficients);
         let path = linear.responses(&linear.output).to_input();
         (
             [0, 1, 2].map(|delay| path.tap(delay).high),
@@ -199,16 +199,16 @@ fn realized(built: &Built, words: &[Vec<f64>]) -> Ideal {
         sections: built
             .plan
             .runs_by_section()
-            .zip(words)
+            .zip(coefficients)
             .map(section)
             .collect(),
         state: Vec::new(),
     }
 }
 
-/// The largest distance of the response that `words` give from the ideal one, over its peak.
-fn words_error(built: &Built, words: &[Vec<f64>], ideal: &Ideal) -> f64 {
-    let actual = realized(built, words);
+/// The largest distance of the response that `coefficients` give from the ideal one, over its peak.
+fn response_error(built: &Built, coefficients: &[Vec<f64>], ideal: &Ideal) -> f64 {
+    let actual = realized(built, coefficients);
     let gaps = ideal
         .frequencies()
         .into_iter()

@@ -26,13 +26,17 @@ fn the_draw_has_every_key_that_shapes_code() {
 }
 
 #[test]
-fn a_switched_section_with_short_words_primes_ahead_of_a_tuned_one() {
+fn a_switched_section_with_short_coefficients_primes_ahead_of_a_tuned_one() {
     let suite = Suite::new(
         "[filter.f]\nformat = 'q15'\npresets = { cd = { fs = 44100 }, dvd = { fs = 48000 } }\n\
          sections = [{ type = 'deemphasis', tau_us = 50 }, \
          { name = 't', type = 'lowpass', tune = { f0 = [1000, 10000] } }]",
     );
-    assert!(suite.filters[0].plan.runs[0].name.contains("16-bit words"));
+    assert!(
+        suite.filters[0].plan.runs[0]
+            .name
+            .contains("16-bit coefficients")
+    );
     check_c_on_host(&suite, "short-prime", &format!("cc -std=c99 {WARNINGS}"));
 }
 

@@ -97,7 +97,7 @@ fn filters_for_all_cores_meet_in_one_file() {
 }
 
 #[test]
-fn plain_keeps_its_words_and_bits_for_every_core_and_size() {
+fn plain_keeps_its_coefficients_and_bits_for_every_core_and_size() {
     for format in ["q15", "q31", "f32"] {
         let digests = |keys: &str| {
             let spec = format!(

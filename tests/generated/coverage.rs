@@ -23,8 +23,8 @@ fn parts(suite: &Suite) -> BTreeSet<(&'static str, String)> {
 fn every_rung_of_the_ladder() {
     let fixed = "plain, 47-bit coefficients, 60-bit coefficients, first-order error feedback, \
                  full error feedback, full error feedback in both sums, state-variable, \
-                 32-bit words, 64-bit state, 64-bit signals, 64-bit signals and words";
-    let q15 = "32-bit state, split coefficients, 32-bit coefficients, 16-bit words";
+                 32-bit coefficients, 64-bit state, 64-bit signals, 64-bit signals and coefficients";
+    let q15 = "32-bit state, split coefficients, 32-bit coefficients, 16-bit coefficients";
     let f32 = "plain, transposed, delta form, compensated delta form, f64 state, state-variable, \
                compensated sums";
     let ladders = [
@@ -59,7 +59,7 @@ fn is(filter: &Built, format: &str, kernel: &str) -> bool {
         && filter.plan.runs.iter().any(|run| run.name.contains(kernel))
 }
 
-/// Whether `prime` works its gains out from the words.
+/// Whether `prime` works its gains out from the coefficients.
 fn settles(filter: &Built) -> bool {
     !filter.kernel.prime.passes.is_empty()
 }
@@ -191,7 +191,7 @@ fn every_special_case() {
         ("a settling q15 cascade", |f| {
             settles(f) && is(f, "q15", "plain") && f.kernel.sections() > 1
         }),
-        ("settling with fine words", |f| {
+        ("settling with fine coefficients", |f| {
             settles(f) && is(f, "q31", "47-bit")
         }),
         ("a settling state-variable form", |f| {

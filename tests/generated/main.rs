@@ -5,6 +5,7 @@ mod support;
 
 mod bits;
 mod combinations;
+mod comments;
 mod cores;
 mod coverage;
 #[cfg(feature = "cli")]

@@ -24,7 +24,7 @@ fn a_notch_has_scipys_coefficients_and_edges() {
 }
 
 #[test]
-fn the_depth_of_a_built_notch_follows_from_its_words() {
+fn the_depth_of_a_built_notch_follows_from_its_coefficients() {
     let preset = preset(&format!(
         "{NOTCH}format = 'q15'\nprecision = 'plain'\nfrac_bits = 13"
     ));

@@ -9,7 +9,7 @@ use biquad_model::filter::{Filter, Format, Knob, Preset, Range};
 use biquad_model::number::figure;
 use biquad_plan::plan::{Figures, PresetPlan, Run, SwitchPeak};
 use biquad_plan::program::Role;
-use biquad_plan::structure::{Node, q_format};
+use biquad_plan::structure::{Node, fixed_format};
 
 const WIDTH: usize = 92;
 
@@ -23,7 +23,7 @@ pub const FLUSHES: &str = "In C, blocks run in Helium lanes, which take subnorma
     signal that has decayed to about 1e-38 ends in other bits there than on other targets.";
 
 const SIGNS: [&str; 2] = [
-    "Signs are the Audio EQ Cookbook's and scipy's, with a0 = 1. Each section amounts to",
+    "b0 to a2 have the Audio EQ Cookbook's and scipy's signs, with a0 = 1. They stand for",
     "`y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.",
 ];
 
@@ -232,9 +232,9 @@ fn cycles(built: &Built) -> Vec<String> {
     lines
 }
 
-/// The fixed-point format of a node's values, relative to full scale.
-pub fn node_format(node: &Node, filter: &Filter) -> String {
-    q_format(node.bits, node.exponent + floor_log2(filter.inner_scale()))
+/// How many bits of a node's values are below full scale.
+pub fn fraction_bits(node: &Node, filter: &Filter) -> i32 {
+    node.exponent + floor_log2(filter.inner_scale())
 }
 
 /// Which of the spec's sections a biquad comes from.
@@ -265,7 +265,7 @@ pub fn sections(built: &Built, sections: &std::ops::Range<usize>) -> Vec<String>
     for alike in runs.chunk_by(|p, q| kernel(built, p) == kernel(built, q)) {
         let all = alike[0].sections.start..alike[alike.len() - 1].sections.end;
         lines.extend(all.flat_map(|section| ideal(built, section)));
-        lines.extend(wrap(&kernel(built, alike[0])));
+        lines.extend(kernel(built, alike[0]));
     }
     if sections.len() > 1 {
         lines.push("`at` counts these sections from zero.".to_owned());
@@ -289,7 +289,8 @@ fn ideal(built: &Built, section: usize) -> Vec<String> {
     presets.enumerate().flat_map(lines).collect()
 }
 
-fn kernel(built: &Built, run: &Run) -> String {
+/// A kernel's name, formats and equations.
+fn kernel(built: &Built, run: &Run) -> Vec<String> {
     let (first, format) = (run.sections.start, built.spec.format);
     let mut text = format!("Kernel: {}. {}", run.name, run.kernel.about);
     let memory = &run.kernel.program.memory;
@@ -304,7 +305,12 @@ fn kernel(built: &Built, run: &Run) -> String {
         let [x_is_node, y_is_node] = [first > 0, !is_last].map(|inner| inner || keeps_outputs);
         let formats = [(x_is_node, "x", x), (y_is_node, "y", y)];
         let formats: Vec<String> = (formats.iter().filter(|(is_node, ..)| *is_node))
-            .map(|(_, name, node)| format!("{name} is {}", node_format(node, &built.spec)))
+            .map(|(_, name, node)| {
+                format!(
+                    "{name} is in {}",
+                    fixed_format(node.bits, fraction_bits(node, &built.spec))
+                )
+            })
             .collect();
         if run.sections.len() == 1 && !formats.is_empty() {
             text += &format!(" {}.", formats.join(" and "));
@@ -319,7 +325,15 @@ fn kernel(built: &Built, run: &Run) -> String {
             text += " y has room for the largest value that any input can cause.";
         }
     }
-    text
+    let mut lines = wrap(&text);
+    let recurrence = &run.kernel.recurrence;
+    if !recurrence.is_empty() {
+        lines.push(
+            "Apart from rounding and scaling, each sample x0 gives, in this order:".to_owned(),
+        );
+        lines.extend((recurrence.chunks(3)).map(|some| format!("`{}`", some.join("; "))));
+    }
+    lines
 }
 
 /// What the table of coefficients holds.
@@ -350,6 +364,16 @@ pub fn columns(built: &Built) -> Vec<String> {
         wrap(&format!("For {sections}: {}.", names(&group[0])))
     };
     let mut lines: Vec<String> = groups.iter().flat_map(sentence).collect();
-    lines.extend(SIGNS.map(str::to_owned));
+    let mut all = built
+        .plan
+        .runs
+        .iter()
+        .flat_map(|run| &run.kernel.coefficients);
+    match all.any(|coefficient| coefficient.name == "b0") {
+        true => lines.extend(SIGNS.map(str::to_owned)),
+        false => {
+            lines.push("The comment above each section's code says how it uses them.".to_owned())
+        }
+    }
     lines
 }

@@ -79,6 +79,10 @@ impl<const IN_LANES: bool> Language for C<IN_LANES> {
         }
     }
 
+    fn one(ty: Ty) -> String {
+        format!("({})1", Self::ty(ty))
+    }
+
     fn float_in_code(literal: Text) -> Text {
         Text::atom(format!("BQG_CONST({})", literal.0))
     }

@@ -1,11 +1,12 @@
 //! What a report needs to know of one preset, whichever arithmetic runs it.
 
-use biquad_emit::comment::node_format;
+use biquad_emit::comment::fraction_bits;
 use biquad_kernel::built::Built;
 use biquad_kernel::kernel::Machine;
 use biquad_model::analysis::{Transfer, pow2};
 use biquad_model::design::{Biquad, Stage};
 use biquad_model::filter::{Filter, Preset};
+use biquad_plan::structure::q_format;
 
 use super::exact::ExactCascade;
 use super::model::Pair;
@@ -53,7 +54,7 @@ impl<'a> Subject<'a> {
                 error: planned.sections[k].error,
                 coefficients: planned.sections[k].coefficients.clone(),
                 output_format: match format.is_fixed() {
-                    true => node_format(node, &built.spec),
+                    true => q_format(node.bits, fraction_bits(node, &built.spec)),
                     false => format.name().to_owned(),
                 },
                 room: pow2(node.bits as i32 - 1 - node.exponent) / built.spec.inner_scale(),

@@ -49,7 +49,7 @@
  * them into chains of shifts, and interleaves samples until it runs out of registers. */
 #define BQG_ASM __asm__ __volatile__
 
-/* A block is filtered a tile of samples at a time, so that the state rotates by renaming. */
+/* A block is filtered a tile of samples at a time, unrolled so that the state need not be moved. */
 #if BQG_GNU && defined(__OPTIMIZE__) && !defined(__OPTIMIZE_SIZE__) && !defined(BQG_SMALL) && (defined(__clang__) || __GNUC__ >= 8)
 #define BQG_UNROLLS 1
 #define BQG_INLINE BQG_ALWAYS_INLINE

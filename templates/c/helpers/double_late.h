@@ -1,6 +1,6 @@
 #ifndef BQG_HAS_DOUBLE_LATE
 #define BQG_HAS_DOUBLE_LATE
-/* Twice x, saturated, unless `turn` is zero. It keeps its place among the multiplies, whose waits hide it. */
+/* Twice x, saturated, unless `turn` is zero. It stays between the multiplies, where the core would wait anyway. */
 BQG_LOCAL int32_t bqg_op_double(int32_t x, size_t turn)
 {
     if (turn != 0) {

@@ -1,7 +1,7 @@
 #ifndef BQG_HAS_FETCH
 #define BQG_HAS_FETCH
 #if BQG_THUMB1
-/* c, out of the high register in which it may be held. */
+/* Returns c, in a low register where it was held in a high one. */
 BQG_LOCAL int32_t bqg_op_fetch(int32_t c)
 {
 #if BQG_GCC

@@ -1,6 +1,6 @@
 #ifndef BQG_HAS_HOLD
 #define BQG_HAS_HOLD
-/* c itself. In a loop on Cortex-M0 it waits in a high register, which leaves room for the state. */
+/* Returns c. In a loop on Cortex-M0 it waits in a high register, which leaves room for the state. */
 BQG_LOCAL int32_t bqg_op_hold(int32_t c, size_t tile)
 {
     if (tile > 1) {

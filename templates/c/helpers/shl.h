@@ -1,7 +1,7 @@
 #ifndef BQG_HAS_SHL
 #define BQG_HAS_SHL
 #if BQG_AVR
-/* x << n, which fits. The compiler would loop over the bits. */
+/* x << n, which cannot overflow. The compiler would loop over the bits. */
 #define BQG_SHL(x, n) bqg_op_shl(x, n)
 BQG_ALWAYS_INLINE int32_t bqg_op_shl(int32_t x, int n)
 {

@@ -6,7 +6,7 @@
 #define BQG_IS_WORD(p) BQG_IS_ALIGNED(p)
 #endif
 
-/* Loads one pair or two, and gives the place after them. The instruction steps the pointer for nothing. */
+/* Loads one pair or two, and gives the place after them. The load advances the pointer at no cost. */
 BQG_LOCAL const int16_t *bqg_op_take_pairs(int32_t *v, const int16_t *in, bool takes_two)
 {
     if (takes_two && BQG_IS_WORD(in)) {

@@ -1,6 +1,6 @@
-/* A whole 16-bit section on Cortex-M0, four samples to a turn. No compiler finds room for it all:
- * r4 to r7 hold the past, and the high registers the coefficients. It leaves r9 alone, which a platform may
- * reserve, so b1 waits on the stack. Its sums are exact, so the bits are the same.
+/* A whole 16-bit section on Cortex-M0, four samples at a time. No compiler finds registers for it all:
+ * r4 to r7 hold the past samples, and the high registers the coefficients. A platform may reserve r9,
+ * so b1 is on the stack instead. The sums are exact, so the bits are those of the portable code.
  * `halves`: the sum may need 33 bits. `zero`: b1 is 2 * zero * b0 and b2 is b0, unless it is 0.
  * `keeps`: it stores its past outputs after its past inputs, as no next section will. */
 #if BQG_THUMB1 && BQG_UNROLLS && !defined(BQG_SWEEP)

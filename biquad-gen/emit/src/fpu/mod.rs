@@ -180,10 +180,10 @@ impl Loop {
             coefficients: listing.coefficients.iter().map(coefficient).collect(),
             about: match fpu.streams {
                 true => format!(
-                    "The state is in s0 on, and the coefficients in s{first_coefficient} on. Each turn takes {tile} frames."
+                    "The state starts at s0, and the coefficients at s{first_coefficient}. The loop takes {tile} frames at a time."
                 ),
                 false => format!(
-                    "The state is in s0 on, the coefficients in s{first_coefficient} on, the outputs in s{outputs} on and the inputs in s{} on.",
+                    "The state starts at s0, the coefficients at s{first_coefficient}, the outputs at s{outputs} and the inputs at s{}.",
                     outputs + LEAD,
                 ),
             },

@@ -93,6 +93,14 @@ pub trait Language {
     fn ty(ty: Ty) -> &'static str;
     /// A literal of this type. `digits` is the number as Rust prints it.
     fn literal(ty: Ty, digits: String) -> String;
+    /// The number one, such that it can be shifted up to the top of an integer of this type.
+    fn one(_ty: Ty) -> String {
+        "1".to_owned()
+    }
+    /// What a reviewer must be told of the helpers that these statements call.
+    fn note(_statements: &str) -> Option<&'static str> {
+        None
+    }
     /// Wraps a nonzero float constant that stands in a statement, and not in a table.
     fn float_in_code(literal: Text) -> Text {
         literal

@@ -16,6 +16,9 @@ use biquad_plan::program::{At, Binary, Call, Expr, Helper, Op, Program, Slot, St
 pub use language::{Binding, Body, Language, Shift, Text};
 pub use table::{row, rows};
 
+/// A power of two from this one on is written as a shift, since few readers know its digits.
+const LEAST_POWER: i64 = 4096;
+
 /// The shortest digits that give `value` again in `ty`.
 pub fn number<L: Language>(ty: Ty, value: f64) -> String {
     let digits = match ty {
@@ -226,6 +229,10 @@ impl<L: Language> Printer<'_, L> {
             false => Text::atom(text),
         };
         match &expr.op {
+            Op::Int(value @ LEAST_POWER..) if value.count_ones() == 1 => Text(
+                format!("{} << {}", L::one(expr.ty), value.ilog2()),
+                Binding::Bits,
+            ),
             Op::Int(value) => signed(L::literal(expr.ty, value.to_string())),
             Op::Float(value) if value.to_bits() == 0 => Text::atom(number::<L>(expr.ty, 0.0)),
             Op::Float(value) => L::float_in_code(signed(number::<L>(expr.ty, *value))),

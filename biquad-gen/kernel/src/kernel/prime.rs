@@ -127,10 +127,11 @@ fn program(
     (program, table)
 }
 
-/// A gain as generated code will hold it, which for f32 samples is as an f32.
+/// A gain as generated code will hold it. An integer factor has at most 61 fraction bits.
 fn rounded(gain: f64, sample: Ty) -> f64 {
     match sample {
         Ty::F32 => (gain as f32).clamp(f32::MIN, f32::MAX).into(),
+        Ty::I16 | Ty::I32 if gain.abs() < pow2(-62) => 0.0,
         _ => gain,
     }
 }

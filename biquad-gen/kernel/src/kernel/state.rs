@@ -5,7 +5,7 @@ use biquad_plan::program::{Expr, Memory, Op, Past, Program, Role, Slot, Stmt, St
 
 const DELAY: &Store = &Store {
     name: "delay",
-    about: "Two past values, older first, of the input and then of each section's output.",
+    about: "Two past values, older first, of each section's input or output that a kernel reads.",
 };
 
 pub const PRESET: &Store = &Store {

@@ -5,7 +5,7 @@ use biquad_model::analysis::{floor_log2, largest, pow2};
 use biquad_model::filter::Format;
 
 use super::float::FloatWriter;
-use super::{Rung, Rungs, SectionKernel, Site, q_format};
+use super::{Rung, Rungs, SectionKernel, Site, fixed_format};
 use crate::program::{Expr, Helper, Op, Program, Ty, range};
 
 const ABOUT: &str = "The output is the input times the gain";
@@ -62,7 +62,7 @@ impl Rung for GainRung {
         let ranges = range::of_columns(&rows);
         let about = format!(
             "{ABOUT}, which is in {}.",
-            q_format(self.coefficient_bits, frac)
+            fixed_format(self.coefficient_bits, frac)
         );
         let coefficients = super::coefficients(["gain".to_owned()], &ranges);
         (site.fits(&program, &ranges))

@@ -50,6 +50,8 @@ pub struct SectionKernel {
     pub program: Program,
     /// Sentences on the coefficients and the sums, for comments and reports.
     pub about: String,
+    /// The assignments of one sample in exact arithmetic, unless the coefficients' names say it all.
+    pub recurrence: Vec<String>,
     pub exact: Option<ExactSums>,
     /// How to find the coefficients at run time, if the site is tuned.
     pub tuning: Option<Tuner>,
@@ -113,6 +115,7 @@ impl SectionKernel {
             rows,
             program,
             about,
+            recurrence: Vec::new(),
             exact: None,
             tuning: None,
             settle: None,
@@ -146,4 +149,13 @@ fn coefficients(
 /// Qm.n, with the sign counted in m.
 pub fn q_format(bits: u32, frac: i32) -> String {
     format!("Q{}.{frac}", bits as i32 - frac)
+}
+
+/// A format as a comment names it. Where Qm.n would have a negative number, this gives the weight of
+/// the lowest bit.
+pub fn fixed_format(bits: u32, frac: i32) -> String {
+    match (0..bits as i32).contains(&frac) {
+        true => q_format(bits, frac),
+        false => format!("units of 2^{}", -frac),
+    }
 }

@@ -25,7 +25,7 @@ use ramp::{Pace, Ramp};
 
 const RAMPS: &Store = &Store {
     name: "ramps",
-    about: "For each of those sections, the line along which its coefficients glide.",
+    about: "For each section that changes, the line along which its coefficients glide.",
 };
 const LEFT: &Store = &Store {
     name: "left",
@@ -33,7 +33,7 @@ const LEFT: &Store = &Store {
 };
 const GLIDING: &Store = &Store {
     name: "gliding",
-    about: "The most of those.",
+    about: "The samples until every glide has ended.",
 };
 
 #[derive(Clone, Debug)]

@@ -17,12 +17,12 @@ use crate::kernel::title;
 
 const KNOBS: &Store = &Store {
     name: "knobs",
-    about: "Their settings, where another setter or `select` needs them.",
+    about: "The value of each knob that another setter or `select` needs.",
 };
 
 const TYPES: &Store = &Store {
     name: "types",
-    about: "The same for their types.",
+    about: "The type of each section whose type is tuned.",
 };
 
 /// Writes the programs of one group of like sections. Here a knob is named by its index among the knobs

@@ -22,7 +22,7 @@ const COEFFICIENTS: &Store = &Store {
 };
 const TUNED: &Store = &Store {
     name: "tuned",
-    about: "Whether a setter has been called for each of them.",
+    about: "For each tuned section, whether a setter has been called.",
 };
 
 #[derive(Clone, Debug)]

@@ -25,8 +25,8 @@ const STORE: &Store = &Store {
     name: "delta",
     about: "The variables of each delta-form section.",
 };
-const ABOUT: &str = "The coefficients are k, m, h, alpha and beta. The output is k x + w, where w is the \
-    slow part of the response and d its change, so that the poles magnify no large rounding.";
+const ABOUT: &str = "w is the slow part of the response and d its change, so that the poles magnify no \
+    large rounding. x1, w1 and d1 are one sample old, and x2 is two.";
 
 pub fn ladder(site: &Site) -> Rungs {
     let is_offered = !site.format().is_fixed() && !site.is_plain() && site.may_have(Structure::Df1);
@@ -103,6 +103,7 @@ impl Rung for Delta {
         let rebases = site.change == Change::Switched && writer.constant("k").is_none();
         let y0 = self.program(&mut writer, side, rebases);
         Some(SectionKernel {
+            recurrence: recurrence(side),
             tuning,
             settle,
             ..writer.finish(y0, ABOUT.into())
@@ -191,6 +192,17 @@ impl Delta {
         let y0 = output(&mut writer, &x0, own[0].clone());
         writer.into_program(y0)
     }
+}
+
+/// The equations at the top of this file, for poles near z = `side`.
+fn recurrence(side: i64) -> Vec<String> {
+    let (plus, minus) = if side > 0 { ('+', '-') } else { ('-', '+') };
+    vec![
+        format!("gap = h x0 {plus} h x1 {minus} w1"),
+        format!("d0 = m x0 - m x2 + beta gap {minus} alpha d1 {plus} d1"),
+        format!("w0 = d0 {plus} w1"),
+        "y0 = k x0 + w0".to_owned(),
+    ]
 }
 
 fn output(writer: &mut FloatWriter, x0: &Expr, w0: Expr) -> Expr {

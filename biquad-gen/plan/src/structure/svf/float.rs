@@ -105,7 +105,7 @@ impl Rung for FloatSvf {
             about += " Each coefficient is the sum of two f32, and the arithmetic is f64.";
         }
         if is_doubled {
-            about += " c1, c2 and c3 are doubled, and m_band and m_low are halved.";
+            about += " The table holds twice c1, c2 and c3, and half of m_band and m_low.";
         }
         let mut kernel = code.writer.finish(y0, about);
         for (coefficient, pole) in kernel.coefficients.iter_mut().zip(form.poles()) {
@@ -116,6 +116,7 @@ impl Rung for FloatSvf {
             });
         }
         Some(SectionKernel {
+            recurrence: super::recurrence::recurrence(&form),
             tuning: site
                 .is_tuned()
                 .then(|| tuning::recipe(&form, exponents, &[])),

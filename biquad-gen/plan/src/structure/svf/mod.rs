@@ -30,6 +30,7 @@ mod coefficients;
 mod fixed;
 mod float;
 mod program;
+mod recurrence;
 mod setter;
 mod tuning;
 

@@ -20,7 +20,7 @@ use biquad_model::filter::{Format, Structure};
 use super::equalities::Quantizer;
 use super::terms::{self, DirectTerm};
 use crate::program::Program;
-use crate::structure::{Rung, Rungs, SectionKernel, Site, SiteRow, q_format};
+use crate::structure::{Rung, Rungs, SectionKernel, Site, SiteRow, fixed_format};
 use coefficients::{CoefficientFormat, Parts};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -286,7 +286,7 @@ impl Sums {
     fn about(&self) -> String {
         let is_short = |range: &(f64, f64)| range.1.max(-range.0) < 32768.0;
         let short = self.multiply != Multiply::Long && self.ranges.main.iter().all(is_short);
-        let format = q_format(if short { 16 } else { 32 }, self.layout.frac as i32);
+        let format = fixed_format(if short { 16 } else { 32 }, self.layout.frac as i32);
         let fine = match (self.terms.fine.is_empty(), self.layout.fine_bits) {
             (true, _) => String::new(),
             (false, bits) => format!(", plus fine coefficients with {bits} more fraction bits"),

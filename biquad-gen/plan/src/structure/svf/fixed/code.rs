@@ -11,7 +11,7 @@ use crate::structure::svf::coefficients::{PerCoefficient, SvfCoefficient, SvfFor
 use crate::structure::svf::program::{
     Integrator, Purpose, STATE, SvfArithmetic, SvfTerm, WIDE_STATE,
 };
-use crate::structure::{Site, q_format};
+use crate::structure::{Site, fixed_format};
 use sums::SvfProduct;
 
 /// With this many fraction bits, a coefficient times the upper half of a signal is twice a step in the
@@ -133,8 +133,8 @@ impl<'a> FixedWriter<'a> {
             let frac = full_scale + self.scales[integrator as usize].exponent;
             let [name, ..] = integrator.names(self.form);
             format!(
-                "{name} is {}",
-                q_format(self.rung.state().bits() as u32, frac)
+                "{name} is in {}",
+                fixed_format(self.rung.state().bits() as u32, frac)
             )
         };
         let formats: Vec<String> = Integrator::all(self.form).iter().map(format).collect();

@@ -14,7 +14,7 @@ use biquad_model::filter::Format;
 use super::coefficients::{Coupling, PerCoefficient, SvfCoefficient, SvfForm};
 use super::{program, tuning};
 use crate::program::{Ty, range};
-use crate::structure::{Rung, Rungs, SectionKernel, Site, needs_every_bit, q_format};
+use crate::structure::{Rung, Rungs, SectionKernel, Site, fixed_format, needs_every_bit};
 use code::{FixedWriter, IntegratorFormat};
 
 /// Room in the state beyond its largest value with ideal coefficients, for rounded coefficients and for
@@ -208,7 +208,7 @@ impl FixedSvf {
             format!(
                 "{} in {}",
                 coefficient.name(),
-                q_format(self.coefficient_bits(), fracs[coefficient])
+                fixed_format(self.coefficient_bits(), fracs[coefficient])
             )
         };
         let about = format!(
@@ -223,6 +223,7 @@ impl FixedSvf {
             code.state_formats(),
         );
         Some(SectionKernel {
+            recurrence: super::recurrence::recurrence(form),
             tuning,
             settle,
             longest_glide: round::longest_glide(form, &fracs, &rows),
