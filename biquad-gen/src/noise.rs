@@ -16,11 +16,13 @@ pub fn sample(format: Format, value: f64) -> f64 {
 
 /// Uniform white noise within ±`peak`, which is the same on every run.
 pub fn white(format: Format, peak: f64, length: usize) -> Vec<f64> {
-    // The multiplier is that of Knuth's MMIX generator, whose upper half is the random one.
-    let mut seed = 1_u64;
+    // Marsaglia's xorshift generator.
+    let mut seed = 0x9e37_79b9_7f4a_7c15_u64;
     let next = |_| {
-        seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1);
-        sample(format, f64::from((seed >> 32) as i32) / 2147483648.0 * peak)
+        seed ^= seed << 13;
+        seed ^= seed >> 7;
+        seed ^= seed << 17;
+        sample(format, seed as i64 as f64 / i64::MAX as f64 * peak)
     };
     (0..length).map(next).collect()
 }

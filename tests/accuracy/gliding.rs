@@ -96,12 +96,14 @@ fn random_glide(random: &mut Rng, lengths: &[f64]) -> Option<(String, Built)> {
     attempt(&keys).ok().map(|built| (keys, built))
 }
 
-/// How far the rounding of `steps` steps can take a coefficient from its line, if the coefficients are this large.
+/// How far the rounding of `steps` steps can take a coefficient from its line, if the coefficients are
+/// this large.
 fn slack(built: &Built, size: f64, steps: usize) -> f64 {
     match built.spec.format.name() {
         "f32" => size * 1e-6 * steps as f64,
         "f64" => size * 2e-15 * steps as f64,
-        // The phase has 15 bits for short coefficients, and falls short by up to a bit a step otherwise.
+        // The phase has 15 bits for short coefficients, and falls short by up to a bit a step
+        // otherwise.
         _ => 4.0 + size * steps as f64 * 0.5f64.powi(30),
     }
 }

@@ -29,8 +29,8 @@ pub fn share(first: usize) -> Suite {
     }
 }
 
-/// With `keys` as defaults: the filters of `paths.toml`, and a few of the corpus from number `first` on.
-/// With `BIQUAD_ALL_CASES=1`, all of the corpus.
+/// With `keys` as defaults: the filters of `paths.toml`, and a few of the corpus from number `first`
+/// on. With `BIQUAD_ALL_CASES=1`, all of the corpus.
 pub fn with_keys(keys: &str, first: usize) -> Suite {
     let step = if cases(4) == 4 { 1 } else { 24 };
     let mut corpus = spec(&format!("{keys}\n{}", include_str!("corpus.toml")));

@@ -111,7 +111,8 @@ fn a_float_product_on_rv32_is_neither_fused_nor_stored() {
     }
 }
 
-/// Debian's Xtensa compiler has no FPU, so this is told that it could fuse, and must only choose the fence.
+/// Debian's Xtensa compiler has no FPU, so this is told that it could fuse, and must only choose the
+/// fence.
 #[test]
 #[ignore = "needs xtensa-lx106-elf-gcc"]
 fn an_esp32_takes_the_fence_in_a_float_register() {

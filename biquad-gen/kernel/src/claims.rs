@@ -118,7 +118,8 @@ impl Gaps {
     }
 }
 
-/// A program that turns parameters into coefficients. It reads the parameters through `Op::Coefficient`.
+/// A program that turns parameters into coefficients. It reads the parameters through
+/// `Op::Coefficient`.
 fn coefficients_program(tunable: &dyn Tunable) -> Program {
     let parameter = |(at, source)| match source {
         CoefficientSource::Table { fine_bits: 0 } => Expr::new(Ty::I32, Op::Coefficient(at)),

@@ -32,7 +32,8 @@ pub fn nearest<'a, T>(word: &str, candidates: impl Iterator<Item = (&'a str, T)>
         .map(|(_, meaning)| meaning)
 }
 
-/// The user's text for a message: in backticks, without control characters, and cut short if it is long.
+/// The user's text for a message: in backticks, without control characters, and cut short if it is
+/// long.
 pub fn quoted(text: &str) -> String {
     const LONGEST: usize = 70;
     let visible = |c: char| if c.is_control() { '?' } else { c };

@@ -1,4 +1,7 @@
 //! What a [`Generator`](crate::Generator) can make. `NAME` is the spec's name without its extension.
+//!
+//! Each function gives one [`Product`] to pass to the generator. Start with [`c()`] or [`rust`]. They
+//! only connect the emitters, the reports and the exports to it, and touch no file.
 
 #[cfg(feature = "reports")]
 mod reports;

@@ -26,8 +26,8 @@ pub fn reports(forms: &[Report]) -> Product {
     })
 }
 
-/// The same for the tables of [`cmsis`](super::cmsis), as CMSIS-DSP runs them. It leaves out a filter that
-/// `cmsis` refuses, so ask for both.
+/// The same for the tables of [`cmsis`](super::cmsis), as CMSIS-DSP runs them. It leaves out a filter
+/// that `cmsis` refuses, so ask for both.
 pub fn cmsis_reports(forms: &[Report]) -> Product {
     let forms = forms.to_vec();
     Product::of_designs(move |job| {

@@ -23,7 +23,8 @@ pub fn of_generated(built: &Built) -> FilterReport {
     of_built(built, measure)
 }
 
-/// The same without running the kernel, which takes most of the time. Nothing in `measured` is filled in.
+/// The same without running the kernel, which takes most of the time. Nothing in `measured` is filled
+/// in.
 pub fn unmeasured(built: &Built) -> FilterReport {
     of_built(built, |_| Measured::default())
 }

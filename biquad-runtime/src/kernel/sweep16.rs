@@ -38,8 +38,8 @@ macro_rules! clip {
 }
 
 impl<const CHANNELS: usize> Lane<CHANNELS, 4> {
-    /// Filters each whole tile by the coefficients b0, b1, b2, a1 and a2, which have `FRAC` fraction bits.
-    /// `past` has two inputs and two outputs, older first. Does nothing unless [`SWEEP16`].
+    /// Filters each whole tile by the coefficients b0, b1, b2, a1 and a2, which have `FRAC` fraction
+    /// bits. `past` has two inputs and two outputs, older first. Does nothing unless [`SWEEP16`].
     ///
     /// - `HALVES`: the sum may need 33 bits.
     /// - `ZERO`: b1 is 2 × `ZERO` × b0 and b2 is b0, unless it is 0.

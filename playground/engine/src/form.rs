@@ -1,4 +1,5 @@
-//! The form, which shows a few keys of the spec and writes them back. The spec's text is its only memory.
+//! The form, which shows a few keys of the spec and writes them back. The spec's text is its only
+//! memory.
 
 use std::collections::BTreeMap;
 

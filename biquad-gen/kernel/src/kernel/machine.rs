@@ -62,7 +62,8 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// Takes thousandths in fixed point, or the number of a type. Does nothing if there is no such knob.
+    /// Takes thousandths in fixed point, or the number of a type. Does nothing if there is no such
+    /// knob.
     pub fn set(&mut self, knob: usize, request: f64) {
         if let Some(setter) = self.kernel.setters().get(knob) {
             let index = setter.index.unwrap_or(0);

@@ -1,7 +1,8 @@
 //! Puts a plan's sections together as one filter: its tables, its state and its programs. [`Machine`]
 //! runs them, and the emitters print them in C and Rust.
 //!
-//! It uses the plan and the programs, and knows nothing of either language. Start with [`Kernel::new`].
+//! It uses the plan and the programs, and knows nothing of either language. Start with
+//! [`FilterKernel::new`].
 
 mod align;
 mod cycles;

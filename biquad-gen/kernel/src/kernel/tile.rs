@@ -10,7 +10,8 @@ use super::{FilterKernel, Glide, Pass};
 const CHANGING_LOOP_SIZE: usize = 1024;
 
 impl FilterKernel {
-    /// Whether blocks are taken a tile of samples at a time, where the build does not ask for small code.
+    /// Whether blocks are taken a tile of samples at a time, where the build does not ask for small
+    /// code.
     pub fn is_tiled(&self) -> bool {
         !self.is_small && self.target != Target::Portable
     }

@@ -128,7 +128,7 @@ fn peaks_less_as_highpass([w_squared, damping, _]: Quadratic, centre: f64) -> bo
     highpass_peak / centre < 1.0 / damping
 }
 
-/// c[0] + c[1]·s + c[2]·s².
+/// The polynomial `c[0] + c[1]·s + c[2]·s²`.
 type Quadratic = [f64; 3];
 
 const AT_INFINITY: Quadratic = [1.0, 0.0, 0.0];

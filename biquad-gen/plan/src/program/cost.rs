@@ -98,7 +98,8 @@ impl Program {
         total + (registers - core.registers).max(0.0) * spill
     }
 
-    /// Roughly the bytes of its code for one sample, with the loads of its coefficients and of its state.
+    /// Roughly the bytes of its code for one sample, with the loads of its coefficients and of its
+    /// state.
     pub fn bytes(&self, core: &Core) -> f64 {
         use Helper::{MacHigh, MacLong, MulHigh, MulLong, Product};
         // In a cascade, a section's past inputs are the previous section's past outputs, so they cost

@@ -16,7 +16,8 @@ impl Default for Value {
 }
 
 impl Value {
-    /// Rounds to `ty`. For a sum, product or quotient of two f32, rounding first to f64 changes nothing.
+    /// Rounds to `ty`. For a sum, product or quotient of two f32, rounding first to f64 changes
+    /// nothing.
     pub fn new(ty: Ty, value: f64) -> Self {
         match ty {
             Ty::F32 => Self::Float((value as f32).into()),

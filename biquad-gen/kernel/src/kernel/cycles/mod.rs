@@ -1,8 +1,8 @@
 //! Models the cycles of a whole filter: the planner's count of operations, and the loads, loops and
 //! calls that generated C puts around them.
 //!
-//! The prices come from `biquad_model::cores`. Start with [`Kernel::cycles`], and see `work` for one
-//! section's share.
+//! The prices come from `biquad_model::cores`. Start with [`FilterKernel::cycles`], and see `work` for
+//! one section's share.
 
 mod work;
 

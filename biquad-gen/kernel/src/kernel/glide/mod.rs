@@ -229,7 +229,8 @@ fn gliding(resting: &Program, ramp: &Ramp) -> Program {
     program.each.extend(uses);
     let prepared = program.each.len();
     program.each.extend(each);
-    // Each coefficient is worked out where it is first needed, so that it holds a register only briefly.
+    // Each coefficient is worked out where it is first needed, so that it holds a register only
+    // briefly.
     for at in (0..prepared).rev() {
         if let Stmt::Let(var, _) = program.each[at] {
             let reads = |stmt: &Stmt| stmt.uses(|op| *op == Op::Var(var));

@@ -1,9 +1,9 @@
 //! The frozen rules of `precision = "plain"`, which keeps its bits from release to release.
 //!
 //! Each rule here decides a coefficient or a rounding. The rest of the planner may have a better one by
-//! now, but these must stay as they are. The kernel itself is the first rung of `structure::direct`, and
-//! `tests/release` holds its bits. Elsewhere, the code asks for `plain` only to call these rules, to
-//! leave out other kernels, or to word its advice.
+//! now, but these must stay as they are. The kernel itself is the first rung of `structure::direct`,
+//! and `tests/release` holds its bits. Elsewhere, the code asks for `plain` only to call these rules,
+//! to leave out other kernels, or to word its advice.
 
 pub(super) mod table;
 

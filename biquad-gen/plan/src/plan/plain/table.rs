@@ -1,7 +1,7 @@
 //! How many segments the table behind `set_f0` has, which decides the interpolated coefficients.
 //!
-//! It has its own estimate of the error, so that the planner's can improve without changing it. No figure
-//! that is reported comes from here.
+//! It has its own estimate of the error, so that the planner's can improve without changing it. No
+//! figure that is reported comes from here.
 
 use std::f64::consts::PI;
 

@@ -1,5 +1,5 @@
-//! The delta form, for floats. It has Direct Form 1's response to a change of coefficients, and far less
-//! of its rounding error. For poles near z = 1:
+//! The delta form, for floats. It has Direct Form 1's response to a change of coefficients, and far
+//! less of its rounding error. For poles near z = 1:
 //!
 //! ```text
 //! d0 = d1 + m·(x0 − x2) + beta·(h·(x0 + x1) − w1) − alpha·d1

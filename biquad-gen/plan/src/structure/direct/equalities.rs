@@ -11,7 +11,8 @@ const EXACT_GAIN_BITS: i32 = 4;
 /// Every factor in a solved equality is a multiple of 2^-FACTOR_BITS.
 const FACTOR_BITS: i32 = 2 * EXACT_GAIN_BITS + 4;
 
-/// Rounds coefficients to whole units of 2^-`frac`. Each equality makes one of them depend on the others.
+/// Rounds coefficients to whole units of 2^-`frac`. Each equality makes one of them depend on the
+/// others.
 #[derive(Clone, Debug)]
 pub struct Quantizer {
     frac: i32,

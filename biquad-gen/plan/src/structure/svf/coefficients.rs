@@ -111,7 +111,7 @@ pub struct SvfForm {
     /// every row.
     pub constants: PerCoefficient<Option<f64>>,
     pub levelling: Levelling,
-    /// The term of the output whose coefficient is factored out as [`Coefficient::Gain`].
+    /// The term of the output whose coefficient is factored out as [`SvfCoefficient::Gain`].
     pub lead: Option<SvfCoefficient>,
     /// The largest relative change that may be made to a gain, to undo the f64 rounding of the design.
     most_snap: f64,
@@ -128,7 +128,7 @@ pub struct Mix {
     high: f64,
     band: f64,
     low: f64,
-    /// See [`Row::cosine`].
+    /// See [`SiteRow::cosine`].
     cosine: f64,
     widening: f64,
     /// The relative uncertainty that the f64 rounding of the design leaves in the three weights.

@@ -8,8 +8,8 @@
 //! ```
 //!
 //! With g = tan(π·f0/fs), k = 1/Q and d = 1/(1 + g·k + g²), the coefficients are c1 = g·k·d, c2 = 1 − d
-//! and c3 = g/k, and `band` peaks at 0 dB. Any stable biquad has a g and a k. The coefficients need only
-//! relative precision, which makes this the cheap way to low corners. For poles near z = −1 the
+//! and c3 = g/k, and `band` peaks at 0 dB. Any stable biquad has a g and a k. The coefficients need
+//! only relative precision, which makes this the cheap way to low corners. For poles near z = −1 the
 //! state changes sign after each sample. A first-order section has only `t2 = c1·drive`.
 //!
 //! A filter that changes spends one more multiply, so that both steps come from the old state:
@@ -18,9 +18,9 @@
 //! t2 = c1·s1 + c3·drive     with c1 = g·d and c3 = g²·d
 //! ```
 //!
-//! Then a sample shortens the vector (s1, s2) whenever c1² < c3·(1 − c2) and c3 ≤ c2. Exact coefficients
-//! meet the first with equality, so rounding c1 and c2 down and c3 up is enough. In fixed point the
-//! state saturates, which cannot lengthen it either. `docs/changing.md` has the argument.
+//! Then a sample shortens the vector (s1, s2) whenever c1² < c3·(1 − c2) and c3 ≤ c2. Exact
+//! coefficients meet the first with equality, so rounding c1 and c2 down and c3 up is enough. In fixed
+//! point the state saturates, which cannot lengthen it either. `docs/changing.md` has the argument.
 //!
 //! Start with `program`, which has these equations once for every arithmetic. `coefficients` works out
 //! the ideal values, `fixed` and `float` supply the arithmetic, and `setter` writes the formulas for

@@ -22,7 +22,7 @@ const WIDE_SLACK: i32 = 2;
 /// To saturate a node, it is enough to clamp its upper half if that has at least this many bits.
 const LEAST_UPPER_BITS: i32 = 16;
 
-/// How an integrator is stored: scaled as in [`Signal::exponent`], and within `range`.
+/// How an integrator is stored: scaled as in [`FixedSignal::exponent`], and within `range`.
 #[derive(Clone, Copy)]
 pub struct IntegratorFormat {
     pub exponent: i32,

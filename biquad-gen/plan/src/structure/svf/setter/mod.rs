@@ -179,7 +179,7 @@ fn coefficients(
         let low = each(&|one| one.recipe.ranges[column].0 * value.unit());
         let high = each(&|one| one.recipe.ranges[column].1 * value.unit());
         calculator.clamp(
-            &format!("{}_coefficient", coefficient.name()),
+            &format!("{}_stored", coefficient.name()),
             &value,
             [&low, &high],
         )

@@ -5,8 +5,9 @@
 //! c1 = r·sine·cosine      c3 = r·sine²      c2 = c3 + k·c1
 //! ```
 //!
-//! Each is rounded in its safe direction, so any sine, cosine and k that are not negative give coefficients
-//! that shorten the state. With one pole, c1 = sine / (sine + cosine) need only stay between 0 and 1.
+//! Each is rounded in its safe direction, so any sine, cosine and k that are not negative give
+//! coefficients that shorten the state. With one pole, c1 = sine / (sine + cosine) need only stay
+//! between 0 and 1.
 
 use biquad_model::analysis::{floor_log2, pow2};
 
