@@ -152,7 +152,10 @@ fn any_filter_builds_and_runs_or_is_explained() {
                 biquad_emit::rust(&filters, &origin),
             ] {
                 assert!(
-                    !text.replace("or NaN", "").contains("NaN")
+                    !text
+                        .replace("or NaN", "")
+                        .replace("A NaN", "")
+                        .contains("NaN")
                         && !text.contains("inf,")
                         && !text.contains("inff"),
                     "{text}"

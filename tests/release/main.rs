@@ -3,6 +3,7 @@
 
 mod format1;
 mod format2;
+mod guide;
 mod install;
 mod links;
 mod page;

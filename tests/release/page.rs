@@ -29,6 +29,7 @@ impl Page {
             .collect();
         paths.sort();
         paths.extend(["", "biquad-macros/", "biquad-runtime/"].map(|at| format!("{at}README.md")));
+        paths.push("CONTRIBUTING.md".to_owned());
         paths.iter().map(|path| Self::read(path)).collect()
     }
 

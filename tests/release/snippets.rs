@@ -1,4 +1,5 @@
-//! Runs the blocks of each page in order, in a folder that starts as an empty crate.
+//! Runs the blocks of each page in order, in a folder that starts as an empty crate. The guide has its own
+//! test.
 //!
 //! | Block | What is done |
 //! |---|---|
@@ -30,7 +31,9 @@ fn runs_elsewhere(line: &str) -> bool {
     match words[..] {
         // `.ci/run` runs every test, and builds and tests the playground.
         [".ci/run"] | [".ci/run", "lint" | "test" | "playground"] => true,
-        ["scripts/build-playground"] => read(&repository(".ci/run")).contains(line),
+        ["scripts/build-playground"] | ["cargo", "fmt" | "clippy", ..] => {
+            read(&repository(".ci/run")).contains(line)
+        }
         ["npm", "--prefix", "playground", "run", script] => {
             read(&repository("playground/package.json")).contains(&format!("\"{script}\":"))
         }
@@ -151,6 +154,7 @@ impl Reader {
 fn follow_pages(with_rust: bool) {
     let mut pages = Page::all();
     pages.retain(|page| page.blocks.iter().any(|block| block.language == "rust") == with_rust);
+    pages.retain(|page| page.path != crate::guide::GUIDE);
     assert!(!pages.is_empty());
     for page in pages {
         let mut reader = Reader::new(&page.path);

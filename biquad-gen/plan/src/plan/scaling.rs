@@ -48,7 +48,7 @@ pub fn worst_gains(problem: &Problem) -> Vec<f64> {
         if let (Some(surroundings), false) = (&part.surroundings, part.knobs.is_empty()) {
             alone = alone.max(gains[problem.untuned] * own[own.len() - 1]);
             let last = &mut gains[part.sections.end];
-            *last = last.min(alone.max(CREST * surroundings.reach));
+            *last = last.min(alone.max(CREST * surroundings.gain_to_here));
         }
     }
     if problem.parts.len() > 1 {

@@ -27,7 +27,7 @@ pub struct Surroundings {
     /// The most gain that is allowed for in a leading or a trailing part of the cascade.
     pub room: f64,
     /// The most gain from the filter's input to this part's output, but no more than `room`.
-    pub reach: f64,
+    pub gain_to_here: f64,
     /// With `tune.type`, the least gain that an error is measured against. A band of any type can
     /// remove all that the others boost, or the whole signal, and that makes no error louder. So in
     /// such a filter, an error is also measured against the peak gain without this part.
@@ -149,7 +149,7 @@ pub fn apply(filter: &Filter, parts: &mut [Part]) -> f64 {
             before: leading[at].clone(),
             after: trailing[own.len() - 1 - at].clone(),
             room,
-            reach: leading[at + 1].peak().min(room),
+            gain_to_here: leading[at + 1].peak().min(room),
             floor,
         };
         let is_fixed = filter.format.is_fixed();

@@ -121,9 +121,9 @@ impl Snapshot {
     fn upset(&self, point: &Point, state: &[Complex]) -> (Complex, Vec<Complex>, f64) {
         let (output, wanted) = self.steady(point);
         let offsets: Vec<Complex> = state.iter().zip(wanted).map(|(p, q)| p - q).collect();
-        let reach = offsets.iter().zip(&self.envelope);
-        let reach = reach.map(|(offset, most)| magnitude(*offset) * most).sum();
-        (output, offsets, reach)
+        let swing = offsets.iter().zip(&self.envelope);
+        let swing = swing.map(|(offset, most)| magnitude(*offset) * most).sum();
+        (output, offsets, swing)
     }
 
     /// A quick measure of how much a switch from `old` disturbs the output.
@@ -158,9 +158,9 @@ impl Snapshot {
         mut peak: f64,
         floor: f64,
     ) -> f64 {
-        let (output, offsets, reach) = upset;
+        let (output, offsets, swing) = upset;
         let level = magnitude(output);
-        if level + reach <= floor {
+        if level + swing <= floor {
             return peak;
         }
         for (time, weights) in &self.free_response {

@@ -41,7 +41,7 @@ impl DirectTerm {
     }
 
     /// The largest magnitude of the sum of signals, given the largest magnitude of each.
-    pub fn reach(&self, bounds: &[f64; 5]) -> f64 {
+    pub fn largest(&self, bounds: &[f64; 5]) -> f64 {
         self.signals
             .iter()
             .zip(bounds)

@@ -178,7 +178,7 @@ impl FixedDirect {
         let terms = Parts::from_fn(|part| {
             let coefficients: Vec<[f64; 5]> = rows.iter().map(|row| row[part]).collect();
             let in_use = |coefficient: usize| ranges[part][coefficient] != (0.0, 0.0);
-            let is_a_coefficient = |term: &DirectTerm| term.reach(&bounds(site)) < pow2(31);
+            let is_a_coefficient = |term: &DirectTerm| term.largest(&bounds(site)) < pow2(31);
             terms::shared(&coefficients, in_use, ratios, is_a_coefficient)
         });
         let sums = Sums {
@@ -258,7 +258,7 @@ impl Sums {
                 Err(sums) => *sums,
             };
             let saving = |term: &DirectTerm| {
-                (self.rest(term) - self.rest(&self.split(term))) * term.reach(&bounds(site))
+                (self.rest(term) - self.rest(&self.split(term))) * term.largest(&bounds(site))
             };
             let savings = self.terms.main.iter().map(saving).enumerate();
             let best = savings.max_by(|p, q| p.1.total_cmp(&q.1));

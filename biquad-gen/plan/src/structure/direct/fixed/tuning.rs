@@ -96,8 +96,8 @@ impl Tunable for InterpolatedFixed {
     /// off.
     fn admits(&self, points: &[Vec<f64>; 3]) -> bool {
         let in_range = |point: &Vec<f64>, coefficient: usize| {
-            let reach = |[factors @ .., _]: Factors| factors.iter().map(|f| f.abs() as i128).sum();
-            let margin: i128 = self.quantizer.derived[coefficient].map_or(0, reach);
+            let spread = |[factors @ .., _]: Factors| factors.iter().map(|f| f.abs() as i128).sum();
+            let margin: i128 = self.quantizer.derived[coefficient].map_or(0, spread);
             let (low, high) = self.ranges.main[coefficient];
             [-margin, margin].into_iter().all(|off| {
                 let main = (point[coefficient] as i128 + off) >> self.layout.fine_bits;

@@ -160,7 +160,7 @@ impl<'a> FixedWriter<'a> {
         FixedSignal {
             expr: (self.var(name)).unwrap_or_else(|| self.program.remember(name, ty, role, range)),
             exponent,
-            reach: -range.0 as f64 * pow2(-exponent),
+            largest: -range.0 as f64 * pow2(-exponent),
         }
     }
 
@@ -286,7 +286,7 @@ impl SvfArithmetic for FixedWriter<'_> {
         FixedSignal {
             expr: self.program.bind("x0", self.site.given().cast(ty)),
             exponent: self.site.extra_bits()[0],
-            reach: self.site.input.bound + 1.0,
+            largest: self.site.input.bound + 1.0,
         }
     }
 
@@ -310,7 +310,7 @@ impl SvfArithmetic for FixedWriter<'_> {
                 self.outer_slack(),
             ),
             Purpose::Drive => (low + ty.bits() - self.rung.state().bits(), 1),
-            Purpose::Mix => (self.mix_exponent(ty, terms.reach, &terms.exponents), 2),
+            Purpose::Mix => (self.mix_exponent(ty, terms.largest, &terms.exponents), 2),
         };
         let is_lean = self.is_lean && ty == Ty::I64;
         let slack = if is_lean { self.outer_slack() } else { slack };
@@ -326,7 +326,7 @@ impl SvfArithmetic for FixedWriter<'_> {
         FixedSignal {
             expr: self.accumulate(name, ty, exponent, products, plain),
             exponent,
-            reach: terms.reach,
+            largest: terms.largest,
         }
     }
 
@@ -362,7 +362,7 @@ impl SvfArithmetic for FixedWriter<'_> {
             let step = FixedSignal {
                 expr: self.accumulate(step_name, ty, exponent, products, None),
                 exponent,
-                reach: terms.reach,
+                largest: terms.largest,
             };
             let mut half = step.at(state.exponent);
             // Shift the step once and use it twice. In 64 bits the second rounding does not matter, and
@@ -385,13 +385,13 @@ impl SvfArithmetic for FixedWriter<'_> {
         };
         self.next[integrator as usize] = Some(next);
         let beyond = if is_direct || self.site.is_live() {
-            terms.reach
+            terms.largest
         } else {
             0.0
         };
         self.narrowed(FixedSignal {
             expr: middle,
-            reach: state.reach + beyond,
+            largest: state.largest + beyond,
             ..state
         })
     }

@@ -8,7 +8,7 @@ pub struct FixedSignal {
     pub expr: Expr,
     pub exponent: i32,
     /// An estimate of the largest value, from which a sum's scale is chosen.
-    pub reach: f64,
+    pub largest: f64,
 }
 
 impl FixedSignal {

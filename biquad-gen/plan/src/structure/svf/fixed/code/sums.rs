@@ -23,7 +23,7 @@ pub struct Terms {
     /// The exponent of each term but the input, which is exact. The output's sum gains nothing by being
     /// finer than any of them.
     pub exponents: Vec<i32>,
-    pub reach: f64,
+    pub largest: f64,
 }
 
 /// A factor times a 32-bit signal.
@@ -104,8 +104,8 @@ impl FixedWriter<'_> {
     }
 
     /// The scale of the output's sum: as fine as its coarsest term, if the sum fits.
-    pub(super) fn mix_exponent(&self, ty: Ty, reach: f64, exponents: &[i32]) -> i32 {
-        let fitting = floor_log2(0.99 * pow2(ty.bits() - 1) / reach.max(1e-30));
+    pub(super) fn mix_exponent(&self, ty: Ty, largest: f64, exponents: &[i32]) -> i32 {
+        let fitting = floor_log2(0.99 * pow2(ty.bits() - 1) / largest.max(1e-30));
         let [_, output] = self.site.extra_bits();
         let finest = fitting.min(output + ty.bits() - 2);
         exponents.iter().copied().fold(finest, i32::min)
@@ -140,7 +140,7 @@ impl FixedWriter<'_> {
             plain: Vec::new(),
             multiplied: Vec::new(),
             exponents: Vec::new(),
-            reach: 0.0,
+            largest: 0.0,
         };
         for &(sign, coefficient, signal) in terms {
             match (
@@ -150,7 +150,7 @@ impl FixedWriter<'_> {
                 (_, Some(0.0)) => {}
                 (Some(coefficient), None) => {
                     let signal = self.filled(signal, coefficient);
-                    sorted.reach += self.sizes[coefficient] * signal.reach;
+                    sorted.largest += self.sizes[coefficient] * signal.largest;
                     (sorted.exponents)
                         .push(self.product_exponent(&signal, ty) + self.most_frac(coefficient));
                     sorted.multiplied.push((sign, coefficient, signal));
@@ -158,7 +158,7 @@ impl FixedWriter<'_> {
                 (_, constant) => {
                     let constant = constant.unwrap_or(1.0);
                     let exponent = signal.exponent - floor_log2(constant.abs());
-                    sorted.reach += constant.abs() * signal.reach;
+                    sorted.largest += constant.abs() * signal.largest;
                     (sorted.exponents).extend(
                         (coefficient != Some(SvfCoefficient::MixInput)).then_some(exponent),
                     );
@@ -288,7 +288,7 @@ impl FixedWriter<'_> {
             let signal = FixedSignal {
                 expr,
                 exponent: from,
-                reach: 0.0,
+                largest: 0.0,
             };
             signal.at(to)
         };
