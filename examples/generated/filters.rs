@@ -107,7 +107,6 @@ impl Hum {
     }
 
     /// For each section: c1, c2, c3, m_band.
-    /// The comment above each section's code says how it uses them.
     #[allow(clippy::large_const_arrays)]
     pub const COEFFICIENTS: [[[i16; 4]; 1]; 2] = [
         [ // eu
@@ -129,9 +128,8 @@ impl Hum {
     /// units of 2^-27, c3 in units of 2^-28, m_band in units of 2^-19; s1 is in Q8.24 and s2 is in
     /// Q8.24, saturating.
     /// Apart from rounding and scaling, each sample x0 gives, in this order:
-    /// `drive = x0 - s2; t1 = -c2 s1 + c1 drive; band = s1 + t1`
-    /// `t2 = c1 s1 + c3 drive; low = s2 + t2; s1 = s1 + 2 t1`
-    /// `s2 = s2 + 2 t2; y0 = x0 + m_band band`
+    /// `drive = x0 - s2; t1 = -c2 s1 + c1 drive; band = s1 + t1; t2 = c1 s1 + c3 drive`
+    /// `low = s2 + t2; s1 = s1 + 2 t1; s2 = s2 + 2 t2; y0 = x0 + m_band band`
     #[inline(always)]
     fn section1<const TILE: usize>(
         &mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>],
@@ -315,9 +313,8 @@ impl Voicing {
     /// 2^-38, c3 in units of 2^-40; s1 is in Q2.62 and s2 is in Q3.61. y is in Q3.29. y has room
     /// for the largest value that any input can cause.
     /// Apart from rounding and scaling, each sample x0 gives, in this order:
-    /// `drive = x0 - s2; t1 = -c2 s1 + c1 drive; band = s1 + t1`
-    /// `s1 = s1 + 2 t1; t2 = c3 band; low = s2 + t2`
-    /// `s2 = s2 + 2 t2; y0 = 0.25 x0 - 0.25 band - 0.25 low`
+    /// `drive = x0 - s2; t1 = -c2 s1 + c1 drive; band = s1 + t1; s1 = s1 + 2 t1; t2 = c3 band`
+    /// `low = s2 + t2; s2 = s2 + 2 t2; y0 = 0.25 x0 - 0.25 band - 0.25 low`
     /// `op::now` returns its argument unchanged; it only stops LLVM from putting that sum off.
     #[inline(always)]
     fn section1<const TILE: usize>(
@@ -572,7 +569,6 @@ impl Position {
     }
 
     /// For each section: c1, c2, c3.
-    /// The comment above each section's code says how it uses them.
     #[allow(clippy::large_const_arrays)]
     pub const COEFFICIENTS: [[i32; 3]; 1] = [
         [186643489, 94358374, 23854508],
@@ -585,9 +581,8 @@ impl Position {
     /// and a low-pass, which are mixed with x. The coefficients are c1 in units of 2^-33, c2 in
     /// units of 2^-32, c3 in Q1.31; s1 is in Q2.30 and s2 is in Q3.29.
     /// Apart from rounding and scaling, each sample x0 gives, in this order:
-    /// `drive = x0 - s2; t1 = -c2 s1 + c1 drive; band = s1 + t1`
-    /// `s1 = s1 + 2 t1; t2 = c3 band; low = s2 + t2`
-    /// `s2 = s2 + 2 t2; y0 = low`
+    /// `drive = x0 - s2; t1 = -c2 s1 + c1 drive; band = s1 + t1; s1 = s1 + 2 t1; t2 = c3 band`
+    /// `low = s2 + t2; s2 = s2 + 2 t2; y0 = low`
     #[inline(always)]
     fn section1<const TILE: usize>(
         &mut self, input: &[impl biquad_runtime::kernel::Read<i16>], output: &[core::cell::Cell<i16>],
@@ -756,7 +751,6 @@ impl Motor {
     }
 
     /// For each section: c1, c2, c3, m_band.
-    /// The comment above each section's code says how it uses them.
     #[allow(clippy::large_const_arrays)]
     pub const COEFFICIENTS: [[f32; 4]; 1] = [
         [0.031199355, 0.00722035, 0.0009804794, -0.2],
@@ -768,9 +762,8 @@ impl Motor {
     /// Kernel: state-variable. Two trapezoidal integrators give a band-pass and a low-pass, which
     /// are mixed with x.
     /// Apart from rounding and scaling, each sample x0 gives, in this order:
-    /// `drive = x0 - s2; t1 = -c2 s1 + c1 drive; band = s1 + t1`
-    /// `t2 = c1 s1 + c3 drive; low = s2 + t2; s1 = s1 + 2 t1`
-    /// `s2 = s2 + 2 t2; y0 = x0 + m_band band`
+    /// `drive = x0 - s2; t1 = -c2 s1 + c1 drive; band = s1 + t1; t2 = c1 s1 + c3 drive`
+    /// `low = s2 + t2; s1 = s1 + 2 t1; s2 = s2 + 2 t2; y0 = x0 + m_band band`
     #[inline(always)]
     fn section1<const TILE: usize>(&mut self, v: &mut [f32; TILE]) {
         let c = if self.tuned[0] != 0 { &self.words[0] } else { &Self::COEFFICIENTS[0] };

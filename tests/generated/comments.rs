@@ -104,7 +104,7 @@ fn each_printed_recurrence_is_its_section_but_for_a_power_of_two() {
             );
         }
     }
-    assert!(checked >= 80 && mirrored >= 4, "{checked}, {mirrored}");
+    assert!(checked >= 70 && mirrored >= 4, "{checked}, {mirrored}");
 }
 
 #[test]
@@ -126,6 +126,8 @@ fn a_comment_speaks_only_of_what_its_filter_has() {
                 !spec.format.is_fixed(),
                 "{name}"
             );
+            // The helpers of a header come before this line.
+            let text = text.rsplit("/* ---- `").next().unwrap();
             assert!(!text.contains("Q-") && !text.contains(", 0, x)"), "{name}");
             assert!(
                 !text.contains("* 65536") && !text.contains("* 2147483648"),

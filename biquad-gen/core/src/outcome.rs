@@ -12,7 +12,7 @@ use biquad_model::sort::Sort;
 pub struct File {
     /// The name that `--out-dir` would give it, without a folder.
     pub name: String,
-    /// The same on every host.
+    /// Its contents, which are the same on every host.
     pub text: String,
     /// What follows the spec's stem in the name.
     #[doc(hidden)]
@@ -69,9 +69,9 @@ impl fmt::Display for Outcome<'_> {
 /// A place in a text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Position {
-    /// From 1.
+    /// It counts from 1.
     pub line: usize,
-    /// From 1, in characters.
+    /// It counts characters, from 1.
     pub column: usize,
 }
 
@@ -108,7 +108,7 @@ impl<'a> Diagnostic<'a> {
         position(start)..position(end.max(start))
     }
 
-    /// The same as the checker counts it, which in a macro is by tokens.
+    /// The place in the units of the spec's reader: bytes in a file, and tokens in a macro.
     #[doc(hidden)]
     pub fn span(&self) -> Span {
         let source = self.sources.get(self.found.span.source);

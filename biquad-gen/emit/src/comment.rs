@@ -34,13 +34,22 @@ fn wrap(text: &str) -> Vec<String> {
         let number = word.strip_suffix(['.', ')']);
         matches!(word, "-" | "+" | "*" | ">") || number.is_some_and(|n| n.parse::<u32>().is_ok())
     };
+    fill(text.split(' '), " ", is_bullet)
+}
+
+/// Joins as many pieces as fit on each line. A piece that `clings` stays on the line before.
+fn fill<'a>(
+    pieces: impl Iterator<Item = &'a str>,
+    joint: &str,
+    clings: impl Fn(&str) -> bool,
+) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
-    for word in text.split(' ') {
+    for piece in pieces {
         match lines.last_mut() {
-            Some(line) if line.len() + 1 + word.len() <= WIDTH || is_bullet(word) => {
-                *line += &format!(" {word}")
+            Some(line) if line.len() + joint.len() + piece.len() <= WIDTH || clings(piece) => {
+                line.extend([joint, piece]);
             }
-            _ => lines.push(word.to_owned()),
+            _ => lines.push(piece.to_owned()),
         }
     }
     lines
@@ -331,7 +340,8 @@ fn kernel(built: &Built, run: &Run) -> Vec<String> {
         lines.push(
             "Apart from rounding and scaling, each sample x0 gives, in this order:".to_owned(),
         );
-        lines.extend((recurrence.chunks(3)).map(|some| format!("`{}`", some.join("; "))));
+        let filled = fill(recurrence.iter().map(String::as_str), "; ", |_| false);
+        lines.extend(filled.iter().map(|line| format!("`{line}`")));
     }
     lines
 }
@@ -369,11 +379,8 @@ pub fn columns(built: &Built) -> Vec<String> {
         .runs
         .iter()
         .flat_map(|run| &run.kernel.coefficients);
-    match all.any(|coefficient| coefficient.name == "b0") {
-        true => lines.extend(SIGNS.map(str::to_owned)),
-        false => {
-            lines.push("The comment above each section's code says how it uses them.".to_owned())
-        }
+    if all.any(|coefficient| coefficient.name == "b0") {
+        lines.extend(SIGNS.map(str::to_owned));
     }
     lines
 }

@@ -54,7 +54,7 @@ pub enum Tab {
 
 #[derive(Serialize)]
 pub struct TabOutput {
-    /// What makes the same files from the spec.
+    /// The command line that makes the same files from the spec.
     command: Option<String>,
     /// Each file's name and text. There are none if there is an error.
     files: Vec<(String, String)>,

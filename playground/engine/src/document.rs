@@ -19,7 +19,7 @@ pub enum PathStep {
     Index(usize),
 }
 
-/// The way from the top of the spec to a table or a value.
+/// The keys that lead from the top of the spec to a table or a value.
 pub type KeyPath = Vec<PathStep>;
 
 /// A spec that is valid TOML, whether or not its keys are right.

@@ -40,7 +40,7 @@ pub struct Form {
     filter: String,
     /// A title for each of a cascade's sections.
     sections: Vec<String>,
-    /// Those that apply. A key that is left out has an empty value.
+    /// The fields that apply. A key that is left out has an empty value.
     fields: BTreeMap<FormField, String>,
 }
 
@@ -84,7 +84,7 @@ impl FormField {
     }
 }
 
-/// One place of a spec.
+/// The form for one selected filter, preset and section.
 struct Sheet {
     document: Document,
     scopes: Scopes,
@@ -229,7 +229,7 @@ fn parse(text: &str) -> Value {
     parsed.unwrap_or_else(|| text.trim().into())
 }
 
-/// A value as the form shows it. A word is given in its first spelling.
+/// A value as the form shows it. A keyword is given in its first spelling.
 fn text(document: &Document, (key, path): &(Key, KeyPath)) -> String {
     match document.item(path).and_then(Item::as_value) {
         Some(Value::String(text)) => {
