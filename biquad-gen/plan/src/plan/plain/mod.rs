@@ -3,7 +3,7 @@
 //! Each rule here decides a coefficient or a rounding. The rest of the planner may have a better one by
 //! now, but these must stay as they are. The kernel itself is the first rung of `structure::direct`,
 //! and `tests/release` holds its bits. Elsewhere, the code asks for `plain` only to call these rules,
-//! to leave out other kernels, or to word its advice.
+//! to leave out other kernels, or to give advice.
 
 pub(super) mod table;
 
