@@ -29,6 +29,7 @@
 mod coefficients;
 mod fixed;
 mod float;
+mod levelling;
 mod program;
 mod recurrence;
 mod setter;

@@ -15,8 +15,9 @@ use biquad_model::design::Law;
 use biquad_model::filter::{Control, Response, Types};
 
 use super::Recipe;
+use super::coefficients::PerCoefficient;
 use super::coefficients::SvfCoefficient::{self, *};
-use super::coefficients::{HIGHEST, PerCoefficient};
+use super::levelling::HIGHEST;
 use crate::program::calculator::{Calculator, Columns, Operand};
 use crate::program::{Expr, Program, Ty};
 use crate::structure::tunable::change;
