@@ -30,14 +30,14 @@ export function codeView(name: string, text: string): EditorView {
   });
 }
 
-/** Offers a key at the start of an entry, and one of its words within its quotes. */
+/** Offers a key at the start of an entry, and one of its keywords within its quotes. */
 function completions(keys: Key[]): CompletionSource {
   return (context) => {
     const before = context.matchBefore(/^.*/)?.text ?? "";
-    const [, name, word = ""] = /(\w+)\s*=\s*"([\w-]*)$/.exec(before) ?? [];
+    const [, name, keyword = ""] = /(\w+)\s*=\s*"([\w-]*)$/.exec(before) ?? [];
     if (name) {
-      const words = keys.find((key) => key.name === name)?.words ?? [];
-      return { from: context.pos - word.length, options: words.map((label) => ({ label })) };
+      const keywords = keys.find((key) => key.name === name)?.keywords ?? [];
+      return { from: context.pos - keyword.length, options: keywords.map((label) => ({ label })) };
     }
     const start = /(?:^|^[^#]*[{,])\s*([a-z]\w*)?$/.exec(before);
     if (!start || !(start[1] || context.explicit)) return null;

@@ -9,9 +9,9 @@ const controls = [...byId<HTMLFormElement>("form").querySelectorAll<Control>("[n
 
 export function startForm(keys: Key[], onEdit: (field: Field, value: string) => void): void {
   for (const control of controls) {
-    if (control.hasAttribute("data-words")) {
-      const words = keys.find((key) => key.name === control.name)?.words ?? [];
-      control.append(...words.map((word) => new Option(word)));
+    if (control.hasAttribute("data-keywords")) {
+      const keywords = keys.find((key) => key.name === control.name)?.keywords ?? [];
+      control.append(...keywords.map((keyword) => new Option(keyword)));
     }
     control.oninput = () => onEdit(control.name as Field, control.value);
   }

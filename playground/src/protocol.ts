@@ -15,7 +15,7 @@ export interface Key {
   name: string;
   meaning: string;
   example: string;
-  words: string[];
+  keywords: string[];
 }
 
 export interface Form {

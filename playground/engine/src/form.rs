@@ -50,7 +50,7 @@ pub struct Help {
     name: &'static str,
     meaning: &'static str,
     example: &'static str,
-    words: Vec<&'static str>,
+    keywords: Vec<&'static str>,
 }
 
 pub fn keys() -> Vec<Help> {
@@ -58,14 +58,17 @@ pub fn keys() -> Vec<Help> {
         name: known.key.name(),
         meaning: known.meaning,
         example: known.example,
-        words: words(known.key).iter().map(|word| word[0]).collect(),
+        keywords: keywords(known.key)
+            .iter()
+            .map(|keyword| keyword[0])
+            .collect(),
     });
     help.collect()
 }
 
-fn words(key: Key) -> &'static [Spellings] {
+fn keywords(key: Key) -> &'static [Spellings] {
     match key.definition().kind {
-        ValueKind::Keyword(words) => words,
+        ValueKind::Keyword(keywords) => keywords,
         _ => &[],
     }
 }
@@ -233,10 +236,10 @@ fn parse(text: &str) -> Value {
 fn text(document: &Document, (key, path): &(Key, KeyPath)) -> String {
     match document.item(path).and_then(Item::as_value) {
         Some(Value::String(text)) => {
-            let known = words(*key)
+            let known = keywords(*key)
                 .iter()
-                .find(|word| is_one_of(text.value(), word));
-            known.map_or(text.value().clone(), |word| word[0].to_owned())
+                .find(|keyword| is_one_of(text.value(), keyword));
+            known.map_or(text.value().clone(), |keyword| keyword[0].to_owned())
         }
         Some(value) => value.clone().decorated("", "").to_string(),
         None => String::new(),
