@@ -764,6 +764,7 @@ impl Motor {
     /// Apart from rounding and scaling, each sample x0 gives, in this order:
     /// `drive = x0 - s2; t1 = -c2 s1 + c1 drive; band = s1 + t1; t2 = c1 s1 + c3 drive`
     /// `low = s2 + t2; s1 = s1 + 2 t1; s2 = s2 + 2 t2; y0 = x0 + m_band band`
+    /// `apart` runs no instruction and changes no value. It keeps LLVM from a slower multiply-add.
     #[inline(always)]
     fn section1<const TILE: usize>(&mut self, v: &mut [f32; TILE]) {
         let c = if self.tuned[0] != 0 { &self.words[0] } else { &Self::COEFFICIENTS[0] };
@@ -791,7 +792,6 @@ impl Motor {
             let term5: f32 = m_band * band;
             let y0: f32 = x0 + term5;
             *sample = y0;
-            // `apart` runs no instruction and changes no value. It keeps LLVM from a slower multiply-add.
             biquad_runtime::kernel::apart([term1, term2, term3, term4, term5]);
         }
         self.state[0] = s1;

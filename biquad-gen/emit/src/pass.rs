@@ -63,11 +63,9 @@ impl PassView {
         program.each.clone_from(last_stores);
         let pairs = pass.exact.as_ref().filter(|_| target.has(Feature::Dsp));
         let pairs = pairs.map(|exact| &exact.pairs);
-        let mut about = comment::sections(built, &pass.sections);
-        about.extend(L::note(&code.each).map(str::to_owned));
         Self {
             name: name(&pass.sections),
-            about,
+            about: comment::sections(built, &pass.sections),
             count: pass.sections.len(),
             coefficients: coefficients::<L>(built, &pass.sections),
             code,

@@ -103,11 +103,6 @@ impl Language for Rust {
         Some(format!("op::now({})", value.0))
     }
 
-    fn note(statements: &str) -> Option<&'static str> {
-        let note = "`op::now` returns its argument unchanged; it only stops LLVM from putting that sum off.";
-        statements.contains("op::now").then_some(note)
-    }
-
     fn declare(var: &Var, value: &str) -> String {
         format!(
             "let {}{}: {} = {value};",

@@ -97,10 +97,6 @@ pub trait Language {
     fn one(_ty: Ty) -> String {
         "1".to_owned()
     }
-    /// What a reviewer must be told of the helpers that these statements call.
-    fn note(_statements: &str) -> Option<&'static str> {
-        None
-    }
     /// Wraps a nonzero float constant that stands in a statement, and not in a table.
     fn float_in_code(literal: Text) -> Text {
         literal

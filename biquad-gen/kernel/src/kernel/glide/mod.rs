@@ -129,7 +129,9 @@ impl Glide {
                 ),
                 routine(
                     "aim",
-                    format!("Sets the coefficients of {whose} gliding from there to the new ones."),
+                    format!(
+                        "Sets the coefficients of {whose} gliding from where they were to the new ones."
+                    ),
                     aim,
                 ),
             ];
